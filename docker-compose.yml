@@ -13,7 +13,7 @@ x-confined: &confined
 
 x-ivme: &ivme
   <<: *confined
-  image: ivme:0.1.0
+  image: ivme:0.2.0
   pull_policy: never
   env_file: .env
   environment:
@@ -143,7 +143,7 @@ services:
   scheduler:
     <<: *confined
     profiles: [dask]
-    image: ivme:0.1.0
+    image: ivme:0.2.0
     pull_policy: never
     command:
       - dask

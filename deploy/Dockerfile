@@ -1,4 +1,4 @@
-# From the project's folder: docker build --file deploy/Dockerfile --tag ivme:0.1.0 .
+# From the project's folder: docker build --file deploy/Dockerfile --tag ivme:0.2.0 .
 FROM python:3.12.14-slim-bookworm AS base
 ENV PATH=/opt/ivme/bin:/opt/ivme/venv/bin:$PATH \
     PIP_DISABLE_PIP_VERSION_CHECK=1

@@ -27,7 +27,7 @@ spec:
             matchLabels: {app.kubernetes.io/component: gateway}
       containers:
         - name: gateway
-          image: registry.example.com/ivme:0.1.0
+          image: registry.example.com/ivme:0.2.0
           args: [ivme, gateway, --host, 0.0.0.0, --port, "8000"]
           envFrom:
             - configMapRef: {name: ivme}

@@ -24,7 +24,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: worker
-          image: registry.example.com/ivme:0.1.0
+          image: registry.example.com/ivme:0.2.0
           args: [ivme, worker, --processes, "1"]
           envFrom:
             - configMapRef: {name: ivme}

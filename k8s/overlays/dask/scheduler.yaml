@@ -22,7 +22,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: scheduler
-          image: registry.example.com/ivme:0.1.0
+          image: registry.example.com/ivme:0.2.0
           args:
             - dask
             - scheduler

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from ivme.errors import InputError
 from ivme.matching.goal import Fit, Goal, check_method
+from ivme.records import origins
 from ivme.records.model import Header, Rejection
 from ivme.records.origins import MATCHED
 from ivme.suites.rules.clauses import some
@@ -138,15 +139,15 @@ def _record(
     headers: dict[str, Header] = {}
     for role, changed in about["headers"].items():
         old = seed.record.components[role]
-        scaled = f"{old.file} scaled by {about['factors'][role]:.6g}"
+        factor = about["factors"][role]
         headers[role] = replace(
-            old,
+            origins.scaled(old, factor),
             **changed,
             # Under the seed's name, a later table would give a factor beside a file that it is not for.
             file=f"{seed.record.id}_{role.upper()}.AT2",
             metadata={**old.metadata, MATCHED: "yes"},
             start_s=None if old.start_s is None else old.start_s - about["lead"] * old.dt_s,
-            history=(*old.history, scaled, *[step] * (role in roles)),
+            history=(*old.history, f"{old.file} scaled by {factor:.6g}", *[step] * (role in roles)),
         )
     facts = {name: value for name, value in seed.record.metadata.items() if name not in _STALE}
     record = replace(seed.record.with_components(headers), metadata={**facts, MATCHED: "yes"})

@@ -9,7 +9,7 @@ import numpy as np
 
 from ivme.errors import InputError
 from ivme.records.model import Header, Record
-from ivme.records.origins import MATCHED, NOT_RECORDED, marks
+from ivme.records.origins import MATCHED, NOT_RECORDED, marks, total_factor
 from ivme.suites.durations import Bracket
 from ivme.suites.events import event_labels
 from ivme.suites.motions import Motion, Motions, interpolated
@@ -100,6 +100,7 @@ class MotionSource:
         frequency_hz = _number(entry, "lowest_usable_freq_hz")
         usable_s = 1 / frequency_hz if frequency_hz > 0 else math.nan
         name, marked = entry.record.id, marks(entry.record.metadata)
+        headers = entry.record.components.items()
         return Motion(
             name,
             measure,
@@ -108,6 +109,7 @@ class MotionSource:
             original=self._originals[name],
             matched=MATCHED in marked,
             not_recorded=marked.get(NOT_RECORDED, ""),
+            applied=tuple(total_factor(h) for role, h in headers if role in roles_of(measure)) or (1.0,),
         )
 
     def _computed(
@@ -136,7 +138,7 @@ class MotionSource:
             if not names:
                 held = " and ".join(entry.record.components)
                 self.refused[entry.record.id] = f"it has no {self._measure} spectrum, having only {held}"
-            elif not all(parts[0].peaks[name].min() > 0 for name in (*names, *pair, *_roles(names[0]))):
+            elif not all(parts[0].peaks[name].min() > 0 for name in (*names, *pair, *roles_of(names[0]))):
                 self.refused[entry.record.id] = "a component has no motion"
             else:
                 psa_g = np.array([peaks[name] for name in (*names, *pair)])
@@ -146,7 +148,7 @@ class MotionSource:
                     yield _Row(motion, values, psa_g[-2:] if pair else None)
 
     def _measured(self, entry: Entry, measure: str, spectra: Spectra, brackets: dict[str, Bracket]) -> Motion:
-        roles = _roles(measure)
+        roles = roles_of(measure)
         return replace(
             self._motion(entry, measure),
             pga_g=float(spectra.peaks[measure][0, 0, 0]),
@@ -193,7 +195,7 @@ class MotionSource:
             yield _Row(replace(motion, pga_g=peak_g, significant_s=lasts_s, stand_ins=stand_ins), psa_g)
 
 
-def _roles(measure: str) -> tuple[str, ...]:
+def roles_of(measure: str) -> tuple[str, ...]:
     return (measure,) if measure in _SINGLE else ("h1", "h2")
 
 

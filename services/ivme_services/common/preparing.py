@@ -88,7 +88,7 @@ def _run(store: ObjectStore, shard: Shard) -> pa.Table:
     return pa.Table.from_pylist(rows, _SCHEMA)
 
 
-PREPARE = Task("prepare", "Preparing records", "spectra", version=1, run=_run, folder="records")
+PREPARE = Task("prepare", "Preparing records", "spectra", version=2, run=_run, folder="records")
 
 
 def plan_prepared(

@@ -78,7 +78,7 @@ def _warm_up() -> None:
     parse_numbers("0")
 
 
-READ = Task("read", "Reading files", service="spectra", version=4, run=_read, warm_up=_warm_up)
+READ = Task("read", "Reading files", service="spectra", version=5, run=_read, warm_up=_warm_up)
 
 
 def plan_files(paths: list[str], table: str | None, options: ReadOptions, planner: Planner) -> RecordSet:

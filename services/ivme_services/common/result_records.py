@@ -8,6 +8,7 @@ import pyarrow as pa
 from pydantic import TypeAdapter
 
 from ivme.records.model import Header, Record, Rejection, samples_digest
+from ivme.records.origins import scaled
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.objects import digest, get_table
@@ -65,17 +66,12 @@ def _run(store: ObjectStore, shard: Shard) -> pa.Table:
             factor, header = item["factors"][role], part.header
             accel_g = factor * part.accel_g
             row[role] = packed(accel_g)
-            headers[role] = replace(
-                header,
-                pga_g=factor * header.pga_g,
-                digest=samples_digest(header.dt_s, accel_g),
-                history=(*header.history, f"scaled by {factor!r}"),
-            )
+            headers[role] = replace(scaled(header, factor), digest=samples_digest(header.dt_s, accel_g))
         rows.append(row | {"record": _RECORD.dump_json(record.with_components(headers))})
     return pa.Table.from_pylist(rows, _SCHEMA)
 
 
-APPLY_FACTORS = Task("apply-factors", "Scaling records", "scaling", version=1, run=_run)
+APPLY_FACTORS = Task("apply-factors", "Scaling records", "scaling", version=2, run=_run)
 
 
 def plan_offered(result_id: str, job: str, planner: Planner) -> RecordSet:

@@ -76,7 +76,7 @@ def listed_set(found: RecordSet, rows: list[Listed], factor: float) -> Suite:
             name, roles = f"{name}-{meant[0]}", (meant[0],)
         if reason := _unfit(entry, roles):
             raise InputError(f"suite: {name} cannot be run: {reason}")
-        shakings.append(Shaking(name, entry, roles, factor * row.scale_factor))
+        shakings.append(Shaking(name, entry, roles, factor * (row.scale_factor or 1.0)))
     for name, times in Counter(shaking.name for shaking in shakings).items():
         if times > 1:
             raise InputError(f"suite: {name} is listed {times} times")

@@ -43,10 +43,14 @@ def names_in(folder: str) -> list[str]:
 
 @cache
 def load(folder: str, name: str) -> dict[str, Any]:
-    """Return one of the package's TOML files, or nothing if there is none of that name."""
-    if name not in names_in(folder):
-        return {}
-    return tomllib.loads((files("ivme_services.report") / folder / f"{name}.toml").read_text("utf-8"))
+    """Return a TOML file of the package with its topics, such as `names.sites`; or nothing if it has none."""
+    merged: dict[str, Any] = {}
+    for part in (each for each in names_in(folder) if each.partition(".")[0] == name):
+        content = tomllib.loads((files("ivme_services.report") / folder / f"{part}.toml").read_text("utf-8"))
+        merged |= content | (
+            {"messages": content["messages"] + merged["messages"]} if "messages" in merged else {}
+        )
+    return merged
 
 
 class Words:

@@ -15,11 +15,12 @@ from ivme.suites.rules.clauses import FactorLimits
 from ivme_jobs.kinds import JobKind
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
-from ivme_services.common.motion_source import MOTION_TASKS, MotionSource
+from ivme_services.common.motion_source import MOTION_TASKS, MotionSource, roles_of
 from ivme_services.common.record_set import Entry
 from ivme_services.common.rules import RulesSection, needs_brackets
 from ivme_services.common.scaling_spec import ScalingSpec
 from ivme_services.common.sources import plan_records
+from ivme_services.common.suite_factors import Asked, Meaning, further_factors, with_listed_past
 from ivme_services.common.suite_result import write_suite
 from ivme_services.common.suite_section import Suite, listed_entry, listed_rows, meant_roles
 from ivme_services.common.target import load_target
@@ -34,6 +35,9 @@ class CheckSpec(ScalingSpec):
     rules: RulesSection
     suite: Suite | None = None
     """Records and their factors: a list, a mapping or a table. Without it, all the records as they are."""
+    factors: Meaning | None = None
+    """For records that are scaled already: `further` scales them again, and `total` counts from the motions
+    as recorded. By default they are further factors, but one that a record already has is refused."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,10 @@ def _plan(spec: CheckSpec, planner: Planner) -> _Plan:
     listed, warnings = listed_rows(spec.suite, planner.store)
     found = plan_records(spec.records, planner, waveforms=False)
     wanted = [(listed_entry(row.record, found), row) for row in listed]
-    entries = {entry.record.id: _with_event(entry, row.event) for entry, row in wanted}
+    entries: dict[str, Entry] = {}
+    for entry, row in wanted:
+        name = entry.record.id
+        entries[name] = with_listed_past(_with_event(entries.get(name, entry), row.event), row)
     found = replace(found, entries=list(entries.values()) or found.entries)
     if len(found.entries) > _MOST_RECORDS:
         raise InputError(
@@ -65,12 +72,17 @@ def _plan(spec: CheckSpec, planner: Planner) -> _Plan:
     for name, reason in source.refused.items():
         raise InputError(f"suite: {name} cannot be checked: {reason}")
     rows = [_row(library.members, entry, row.component) for entry, row in wanted] or range(len(library))
-    for row, times in Counter(rows).items():
+    for place, times in Counter(rows).items():
         if times > 1:
-            raise InputError(f"suite: {library.members[row].name} is listed {times} times")
+            raise InputError(f"suite: {library.members[place].name} is listed {times} times")
     suite = library.take(rows)
-    factors = np.array([row.scale_factor for row in listed] or [1.0] * len(suite))
-    return _Plan(rules, rules.audit(suite, factors, partial(source.at, suite.members)), source, warnings)
+    asked = [
+        Asked(row, entries[member.record], roles_of(member.measure))
+        for row, member in zip(listed, suite.members, strict=False)
+    ]
+    further, doubts = further_factors(asked, spec.factors)
+    audit = rules.audit(suite, np.array(further or [1.0] * len(suite)), partial(source.at, suite.members))
+    return _Plan(rules, audit, source, doubts + warnings)
 
 
 def _with_event(entry: Entry, event: str) -> Entry:
@@ -102,4 +114,4 @@ def _combine(spec: CheckSpec, plan: _Plan, writer: ResultWriter) -> None:
     plan.source.report().write(writer)
 
 
-CHECK = JobKind(CheckSpec, "scaling", version=2, plan=_plan, tasks=MOTION_TASKS, combine=_combine)
+CHECK = JobKind(CheckSpec, "scaling", version=3, plan=_plan, tasks=MOTION_TASKS, combine=_combine)

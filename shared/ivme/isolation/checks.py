@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from ivme.findings import Verdict
 from ivme.isolation.building import Building
 from ivme.isolation.isolators import Isolator
 from ivme.isolation.static import Equivalent
-from ivme.suites.rules.model import Verdict
 from ivme.targets.target import Target
 
 Performance = Literal["KK", "SH", "KH"]

@@ -17,6 +17,8 @@ from ivme.units import FloatArray
 Metadata = Mapping[str, str | float | int]
 """Facts by column name (`event`, `station`, `mw`, `rrup_km`, ...). A missing fact has no key."""
 
+ORIGIN_LENGTH = 16
+
 
 @dataclass(frozen=True, kw_only=True)
 class Header:
@@ -46,6 +48,10 @@ class Header:
     lowpass_hz: float | None = None
     history: tuple[str, ...] = ()
     """Each step by which Ivme changed the samples, in order."""
+    factors: tuple[float, ...] = ()
+    """What the motion has been multiplied by since it was recorded, in order. Read it through `origins`."""
+    origin: str | None = None
+    """The start of the `digest` that the samples had when Ivme first read them. Release 0.1.0 kept none."""
     metadata: Metadata = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 

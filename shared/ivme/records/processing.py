@@ -9,6 +9,7 @@ import numpy as np
 
 from ivme.errors import InputError
 from ivme.records.model import Component, Header, Metadata, Record, samples_digest
+from ivme.records.origins import origin_of
 from ivme.units import FloatArray
 
 _USABLE = "lowest_usable_freq_hz"
@@ -123,6 +124,7 @@ def process(component: Component, processing: Processing) -> Component:
         highpass_hz=max(processing.highpass_hz, header.highpass_hz or 0),
         lowpass_hz=min(filter(None, (processing.lowpass_hz, header.lowpass_hz)), default=None),
         history=(*header.history, *steps),
+        origin=origin_of(header),
         metadata=_usable_from(header.metadata, processing.lowest_usable_freq_hz),
         warnings=(*header.warnings, *doubts, *_doubts(header, processing)),
     )

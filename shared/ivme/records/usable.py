@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from ivme.records.model import Header, Metadata
+from ivme.records.origins import factors_in
 
 _USABLE = "lowest_usable_freq_hz"
 
@@ -18,6 +19,11 @@ def within_filter(facts: Metadata, horizontals: Iterable[Header | None]) -> Meta
     own = [
         float(header.metadata.get(_USABLE, 0))
         for header in horizontals
-        if header and (header.history or listed < (header.highpass_hz or 0))
+        if header and (_changed(header) or listed < (header.highpass_hz or 0))
     ]
     return {**facts, _USABLE: max([listed, *own])}
+
+
+def _changed(header: Header) -> bool:
+    """Scaling leaves the usable band as it is."""
+    return len(header.history) > len(factors_in(header.history))

@@ -41,6 +41,12 @@ class Motion:
     matched: bool = False
     not_recorded: str = ""
     """`artificial`, `simulated` or `yes`; empty for a recording."""
+    applied: tuple[float, ...] = (1.0,)
+    """What each of its components has been multiplied by already, since it was recorded."""
+
+    def total(self, factor: float) -> float:
+        """Return the factor from the motion as recorded; of components that differ, the greater."""
+        return factor * max(self.applied)
 
     @property
     def recording(self) -> str:
@@ -58,7 +64,7 @@ class Motion:
 
 @dataclass(frozen=True, eq=False)
 class Motions:
-    """Unscaled spectra at common periods."""
+    """Spectra at common periods, before the factors of the job in hand."""
 
     members: tuple[Motion, ...]
     period_s: FloatArray

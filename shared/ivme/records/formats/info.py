@@ -3,14 +3,19 @@
 import csv
 import io
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 
 from ivme.errors import InputError
 from ivme.records.formats import facts
-from ivme.records.origins import MATCHED, NOT_RECORDED, marks
+from ivme.records.formats.lineage import Lineage
+from ivme.records.origins import factors_in
 from ivme.text import decode
+from ivme.text.table import name_key
 
 _START = re.compile(rb'(?:\xef\xbb\xbf)?(?:record: .*\nlayout: |"name","value"\r?\n"record",)')
+_ESCAPE = re.compile(r"(?:(?<=: )|(?<=;))'(?= *[=+@-])")
+"""What kept a spreadsheet from running a text as a formula."""
+_FACT = re.compile(r"(?:(?:unscaled record|record before this factor): )?(\w+): (.*)")
 _DESCRIBED = re.compile(r"(?P<stem>.+?)(?:_(?P<role>H1|H2|V)\.txt|(?<!_info)\.csv)")
 
 
@@ -24,6 +29,7 @@ class Written:
     corrected: bool | None
     highpass_hz: float | None
     lowpass_hz: float | None
+    lineage: Lineage
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,8 +40,6 @@ class Info:
     unit: str
     dt_s: float | None
     components: tuple[Written, ...]
-    marks: dict[str, str] = field(default_factory=dict, hash=False)
-    """See `ivme.records.origins`."""
 
 
 def info_name(file: str) -> str | None:
@@ -57,13 +61,14 @@ def is_info(data: bytes) -> bool:
 
 
 def read_info(data: bytes, file: str) -> Info:
-    """Read the unit, the time step, and each component's direction and processing."""
+    """Read the unit, the time step, and each component's direction, processing and past."""
     text = decode(data)
     try:
         rows = csv.reader(io.StringIO(text)) if text.startswith('"') else None
-        keys = facts.keyed_lines([": ".join(row) for row in rows] if rows else text.split("\n"))
+        lines = [_ESCAPE.sub("", ": ".join(row)) for row in rows] if rows else text.split("\n")
     except csv.Error as error:
         raise InputError(f"the record's description is damaged ({error})") from None
+    keys = facts.keyed_lines(lines)
     components = tuple(
         Written(
             role=role,
@@ -72,10 +77,22 @@ def read_info(data: bytes, file: str) -> Info:
             corrected={"yes": True, "no": False}.get(keys.get(f"{role}corrected", "")),
             highpass_hz=facts.number(keys.get(f"{role}highpasshz")),
             lowpass_hz=facts.number(keys.get(f"{role}lowpasshz")),
+            lineage=_lineage(role, keys, lines),
         )
         for role in ("h1", "h2", "v")
         if f"{role}npts" in keys
     )
     dt_s = facts.exact_number(keys.get("dts"), "dt_s")
-    marked = marks({NOT_RECORDED: keys.get("notrecorded"), MATCHED: keys.get("matched")})
-    return Info(file=file, unit=keys.get("unit", ""), dt_s=dt_s, components=components, marks=marked)
+    return Info(file=file, unit=keys.get("unit", ""), dt_s=dt_s, components=components)
+
+
+def _lineage(role: str, keys: dict[str, str], lines: list[str]) -> Lineage:
+    """Release 0.1.0 wrote only the last factor, and told of the earlier ones among the steps."""
+    pairs = [(found[1], found[2].strip()) for found in map(_FACT.match, lines) if found]
+    history = tuple(value for name, value in pairs if name == f"{role}_processing")
+    factors = keys.get(f"{role}factors") or keys.get(f"{role}totalfactor")
+    if factors is None:
+        factors = "*".join([*map(repr, factors_in(history)), keys.get("scalefactorapplied", "1")])
+    names = {"record": "record", "origin": f"{role}_origin", "pga_g": f"{role}_scaled_pga_g"}
+    items = {item: keys[name_key(name)] for item, name in names.items() if name_key(name) in keys}
+    return replace(Lineage.stated(factors, items, dict(reversed(pairs))), history=history)

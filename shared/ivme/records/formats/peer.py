@@ -7,11 +7,11 @@ from ivme.records.directions import direction_of
 from ivme.records.filenames import FileName, parse_file_name
 from ivme.records.formats.body import counted_values
 from ivme.records.formats.facts import number
+from ivme.records.formats.lineage import Lineage
 from ivme.records.formats.peer_title import parse_title
 from ivme.records.formats.samples import Treatment, check_time_step, make_component
 from ivme.records.formats.source import Source
 from ivme.records.model import Component
-from ivme.records.origins import MATCHED, NOT_RECORDED
 
 _HEADER_WITHIN = 4096
 
@@ -33,7 +33,7 @@ _UNIT = re.compile(
 _PEER_WORDING = re.compile(r"\bUNITS OF\b|\d[ \t,;]+NPTS[ ,;]+DT\b", _FLAGS)
 _CORNER = re.compile(r"\b(HP|LP) ?= ?([\d.,]+)", _FLAGS)
 _UNCORRECTED = re.compile(r"\bUN(?:CORRECTED|PROCESSED|FILTERED)\b", _FLAGS)
-_NOT_RECORDED = re.compile(r"\bNOT RECORDED(?:: (ARTIFICIAL|SIMULATED))?", _FLAGS)
+_NOTED = re.compile(r"WRITTEN BY IVME|NOT RECORDED|MATCHED TO A SPECTRUM|SCALED BY \d", _FLAGS)
 _NO_LABEL = {"", "NA", "N/A", "-999", "999"}
 
 
@@ -64,18 +64,18 @@ def read(source: Source) -> list[Component]:
     if name.rsn is not None:
         facts = {"rsn": name.rsn, **facts}
     label = _label(label, name)
-    return [
-        make_component(
-            samples,
-            unit=unit,
-            dt_s=dt_s,
-            file=source.file,
-            name=label,
-            metadata={**facts, **_marks(above)},
-            processing=_processing(above),
-            warnings=unit_conflict + source.options.step_conflict(dt_s) + name.conflict_with(label),
-        )
-    ]
+    component = make_component(
+        samples,
+        unit=unit,
+        dt_s=dt_s,
+        file=source.file,
+        name=label,
+        metadata=facts,
+        processing=_processing(above),
+        warnings=unit_conflict + source.options.step_conflict(dt_s) + name.conflict_with(label),
+    )
+    banners = " ".join(filter(_ANY_BANNER.match, above))
+    return [Lineage.in_note(banners).restored(component) if _NOTED.search(banners) else component]
 
 
 def _acceleration_unit(line: str, name: FileName) -> str | None:
@@ -104,16 +104,6 @@ def _processing(above: list[str]) -> Treatment:
         return Treatment(corrected=False)
     known = corners or (banners and ("LAYOUT ONLY" not in banners or "PROCESSED" in banners))
     return Treatment(True if known else None, corners.get("HP"), corners.get("LP"))
-
-
-def _marks(above: list[str]) -> dict[str, str]:
-    """Return what Ivme noted after the banner, if the motion is not as it was recorded."""
-    banners, found = " ".join(filter(_ANY_BANNER.match, above)), {}
-    if kind := _NOT_RECORDED.search(banners):
-        found[NOT_RECORDED] = (kind[1] or "yes").lower()
-    if "MATCHED TO A SPECTRUM" in banners.upper():
-        found[MATCHED] = "yes"
-    return found
 
 
 def _size(line: str, line_number: int) -> tuple[int, float]:

@@ -83,24 +83,24 @@ def read_columns(text: str, file: str, options: ReadOptions, context: Context) -
             raise InputError("the steps are uneven and the values never change sign, as in a spectrum")
         conflict = name.conflict_with(label) if len(labels) == 1 else ()
         processing, direction = context.processing, None
-        if info and (written := written_as(info, file, label)):
+        written = info and written_as(info, file, label)
+        if info and written:
             check_count(values.size, written.npts, f"{written.role}_npts in {info.file}", "samples")
             processing = Treatment(written.corrected, written.highpass_hz, written.lowpass_hz)
             direction = Direction(written.azimuth_deg, vertical=written.role == "v")
-        components.append(
-            make_component(
-                sampling.even(values),
-                unit=unit,
-                dt_s=sampling.dt_s,
-                file=file,
-                name=label,
-                metadata={**stated.metadata, **context.metadata, **(info.marks if info else {})},
-                direction=direction,
-                recording=recording,
-                processing=replace(processing, history=sampling.history),
-                warnings=warnings + unit_conflict + sampling.warnings + conflict + _one_sided(values),
-            )
+        component = make_component(
+            sampling.even(values),
+            unit=unit,
+            dt_s=sampling.dt_s,
+            file=file,
+            name=label,
+            metadata={**stated.metadata, **context.metadata},
+            direction=direction,
+            recording=recording,
+            processing=replace(processing, history=sampling.history),
+            warnings=warnings + unit_conflict + sampling.warnings + conflict + _one_sided(values),
         )
+        components.append(written.lineage.restored(component) if written else component)
     return components
 
 

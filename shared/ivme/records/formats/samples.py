@@ -6,7 +6,7 @@ import numpy as np
 
 from ivme.errors import InputError
 from ivme.records.directions import Direction, direction_of
-from ivme.records.model import Component, Header, Metadata, samples_digest
+from ivme.records.model import ORIGIN_LENGTH, Component, Header, Metadata, samples_digest
 from ivme.units import G_CM_S2, FloatArray, one_g_in
 
 # Outside the possible range a file is refused; outside the plausible one it gets a warning.
@@ -72,13 +72,15 @@ def make_component(
     highpass_hz, lowpass_hz = _corner(processing.highpass_hz), _corner(processing.lowpass_hz)
     if highpass_hz:
         metadata = {"lowest_usable_freq_hz": round(_USABLE_MARGIN * highpass_hz, 9), **metadata}
+    digest = samples_digest(dt_s, accel_g)
     header = Header(
         file=file,
         name=name,
         npts=accel_g.size,
         dt_s=dt_s,
         pga_g=pga_g,
-        digest=samples_digest(dt_s, accel_g),
+        digest=digest,
+        origin=digest[:ORIGIN_LENGTH],
         azimuth_deg=direction.azimuth_deg,
         vertical=direction.vertical,
         recording=recording,

@@ -10,9 +10,10 @@ from typing import Self
 import numpy as np
 
 from ivme.errors import InputError
+from ivme.records.formats.lineage import Lineage
 from ivme.records.formats.samples import check_time_step
 from ivme.records.model import Component, Header, Record
-from ivme.records.origins import marks, marks_in
+from ivme.records.origins import factors_of, marks
 from ivme.records.writers._names import file_stem, one_line
 from ivme.units import FloatArray, one_g_in
 
@@ -62,10 +63,8 @@ class Export:
             )
         return cls(record, _UNITS.get(one_g, one_line(units)), float(scale_factor), dt_s, samples)
 
-    @property
-    def marks(self) -> dict[str, str]:
-        """Whether it is not recorded, and whether it is matched."""
-        return marks(self.record.metadata) | marks_in(part.header for part in self.record.components.values())
+    def lineage(self, role: str) -> Lineage:
+        return Lineage.of(self.record, role, self.scale_factor)
 
     def name(self, ending: str, *, ascii_only: bool = False) -> str:
         """Return the name of one of the record's files."""
@@ -83,18 +82,29 @@ class Export:
         """Yield all that a file of bare numbers cannot say."""
         yield from (("record", self.record.id), ("layout", layout), ("unit", self.unit))
         yield from (("dt_s", self.dt_s), ("scale_factor_applied", self.scale_factor))
-        yield from self.marks.items()
+        pasts = {role: self.lineage(role) for role in self.samples}
+        if len(totals := {past.total_factor for past in pasts.values()}) == 1:
+            yield "total_factor", totals.pop()
+        yield from marks(next(iter(pasts.values())).facts).items()
         for role, part in self.record.components.items():
-            yield from ((f"{role}_{name}", value) for name, value in self._component_facts(part.header))
-        yield from ((f"unscaled record: {name}", value) for name, value in self.record.metadata.items())
+            yield from (
+                (f"{role}_{name}", value) for name, value in _component_facts(part.header, pasts[role])
+            )
+        rescaled = any(factors_of(part.header) for part in self.record.components.values())
+        whose = "record before this factor" if rescaled else "unscaled record"
+        yield from ((f"{whose}: {name}", value) for name, value in self.record.metadata.items())
         yield from (("warning", warning) for warning in self.record.warnings)
 
-    def _component_facts(self, header: Header) -> Iterator[Fact]:
-        yield from (("component", header.name), ("npts", header.npts), ("source", header.file))
-        yield "scaled_pga_g", header.pga_g * self.scale_factor
-        for name in ("azimuth_deg", "highpass_hz", "lowpass_hz"):
-            if (value := getattr(header, name)) is not None:
-                yield name, value
-        if header.corrected is not None:
-            yield "corrected", "yes" if header.corrected else "no"
-        yield from (("processing", step) for step in header.history)
+
+def _component_facts(header: Header, past: Lineage) -> Iterator[Fact]:
+    yield from (("component", header.name), ("npts", header.npts), ("source", header.file))
+    yield from (("scaled_pga_g", past.pga_g or 0.0), ("total_factor", past.total_factor))
+    if len(past.factors) > 1:
+        yield "factors", past.steps
+    yield "origin", past.origin or ""
+    for name in ("azimuth_deg", "highpass_hz", "lowpass_hz"):
+        if (value := getattr(header, name)) is not None:
+            yield name, value
+    if header.corrected is not None:
+        yield "corrected", "yes" if header.corrected else "no"
+    yield from (("processing", step) for step in past.history)

@@ -11,7 +11,7 @@ from ivme.records.writers._names import one_line
 
 _BANNER = "PEER NGA STRONG MOTION DATABASE RECORD"
 _PER_LINE = 5
-_LONGEST_FIELD, _LONGEST_NOTE = 120, 200
+_LONGEST_FIELD, _LONGEST_NOTE = 120, 3000
 
 
 def write_at2(

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from ivme.errors import InputError
 from ivme.records.directions import Direction, direction_of
 from ivme.records.model import Component, Header, Metadata, Record
-from ivme.records.origins import MATCHED, NOT_RECORDED
 from ivme.records.writers._columns import CSI, ONE_COLUMN, SEISMOSTRUCT, TWO_COLUMNS
 from ivme.records.writers._export import Export
 from ivme.records.writers._opensees import write_opensees
@@ -22,25 +21,20 @@ def _at2_files(export: Export) -> dict[str, bytes]:
     if export.unit != "g":
         raise InputError(f"AT2 files are in g, which other programs take for granted; not in {export.unit}")
     facts, files = export.record.metadata, {}
+    when = _when(facts)
+    in_title = ("event", "station", *["date"] * bool(when), *["time"] * (" " in when))
     for role, part in export.record.components.items():
-        notes = ["LAYOUT ONLY; WRITTEN BY IVME"]
-        if kind := export.marks.get(NOT_RECORDED):
-            notes.append("NOT RECORDED" + f": {kind.upper()}" * (kind != "yes"))
-        if MATCHED in export.marks:
-            notes.append("MATCHED TO A SPECTRUM")
-        if export.scale_factor != 1:
-            notes.append(f"SCALED BY {export.scale_factor!r}")
-        if part.header.corrected is False:
-            notes.append("UNCORRECTED")
-        elif part.header.history:
-            notes.append("PROCESSED")
+        lineage = export.lineage(role)
+        notes = ["LAYOUT ONLY; WRITTEN BY IVME", lineage.items(in_title), *lineage.words()]
+        if part.header.corrected is not None:
+            notes.append("PROCESSED" if part.header.corrected else "UNCORRECTED")
         corners = {"HP": part.header.highpass_hz, "LP": part.header.lowpass_hz}
         notes += (f"{name}={hz:g} Hz" for name, hz in corners.items() if hz)
         files[export.name(f"_{role.upper()}.AT2")] = write_at2(
             export.samples[role],
             export.dt_s,
             event=str(facts.get("event", "")),
-            date=_when(facts),
+            date=when,
             station=str(facts.get("station", "")),
             component=_label(role, part.header),
             note="; ".join(notes),

@@ -7,10 +7,11 @@ from typing import Literal
 
 import numpy as np
 
+from ivme.findings import Finding
 from ivme.suites import grids
 from ivme.suites.factors import Limits
 from ivme.suites.motions import Motion, Motions
-from ivme.suites.rules.model import Clause, Constraints, Finding
+from ivme.suites.rules.model import Clause, Constraints
 from ivme.units import FloatArray
 
 _ROUNDING = 1e-9
@@ -184,7 +185,7 @@ class Duration(Clause):
 
 @dataclass(frozen=True)
 class FactorLimits(Clause):
-    """The user's limits. They are no part of any code."""
+    """The user's limits on the total factors. They are no part of any code."""
 
     limits: Limits
 
@@ -194,8 +195,9 @@ class FactorLimits(Clause):
 
     def judge(self, suite: Motions, factors: FloatArray, target_g: FloatArray) -> Finding:
         low, high = self.limits
-        outside = [m.name for m, f in zip(suite.members, factors, strict=True) if not low <= f <= high]
-        least, largest = float(factors.min()), float(factors.max())
+        totals = {m.name: f * np.array(m.applied) for m, f in zip(suite.members, factors, strict=True)}
+        outside = [n for n, t in totals.items() if not (_reaches(t.min(), low) and _reaches(high, t.max()))]
+        least, largest = (float(pick(np.concatenate([*totals.values()]))) for pick in (min, max))
         nearer = (low, least) if low / least > largest / high else (high, largest)
         return self._finding(not outside, *nearer, note=f"outside: {some(outside)}" if outside else "")
 

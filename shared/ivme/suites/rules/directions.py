@@ -5,8 +5,9 @@ from itertools import product
 
 import numpy as np
 
+from ivme.findings import Finding
 from ivme.suites.motions import Motions
-from ivme.suites.rules.model import Clause, Constraints, Finding
+from ivme.suites.rules.model import Clause, Constraints
 from ivme.units import FloatArray
 
 _BLOCK = 11

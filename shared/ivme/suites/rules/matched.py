@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass, replace
 
+from ivme.findings import Finding
 from ivme.suites.motions import Motions
 from ivme.suites.rules.clauses import ForEngineer, MeanSpectrum, some
-from ivme.suites.rules.model import Constraints, Finding
+from ivme.suites.rules.model import Constraints
 from ivme.units import FloatArray
 
 

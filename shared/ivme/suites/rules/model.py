@@ -8,13 +8,12 @@ from typing import Literal
 import numpy as np
 
 from ivme.errors import InputError
+from ivme.findings import Finding, Verdict, worst
 from ivme.suites import grids
 from ivme.suites.motions import Motion, Motions
 from ivme.targets.target import Target
 from ivme.units import FloatArray
 
-Verdict = Literal["pass", "provisional", "fail", "unchecked", "engineer"]
-"""`provisional` passes on a stand-in. `unchecked` lacks its data. `engineer` is not a matter of numbers."""
 Measure = Literal["component", "geomean", "srss", "rotd50", "rotd100", "v"]
 """`component` is either horizontal of a record, alone."""
 Periods = float | tuple[float, float]
@@ -23,22 +22,6 @@ Constraints = tuple[FloatArray, FloatArray]
 """Coefficients [constraint, member], and the least that their mean over a scaled suite may be."""
 
 _RANGE_S = (0.002, 100.0)
-
-
-@dataclass(frozen=True)
-class Finding:
-    """One line of a compliance table."""
-
-    clause: str
-    check: str
-    required: float | None
-    reached: float | None
-    period_s: float | None
-    """Where the clause is nearest to failing, or fails worst."""
-    verdict: Verdict
-    confirmed: bool
-    """False if the rule's wording was not confirmed against a source."""
-    note: str
 
 
 @dataclass(frozen=True)
@@ -108,9 +91,7 @@ class Audit:
     @property
     def verdict(self) -> Verdict:
         """The worst of the findings."""
-        found = {finding.verdict for finding in self.findings}
-        worst: tuple[Verdict, ...] = ("fail", "unchecked", "provisional")
-        return next((verdict for verdict in worst if verdict in found), "pass")
+        return worst(finding.verdict for finding in self.findings)
 
     @property
     def compliant(self) -> bool:

@@ -30,6 +30,7 @@ class Brief:
 
     count: int
     limits: Limits = (0.25, 4.0)
+    """Of the total factor, from the motion as recorded."""
     include: tuple[str, ...] = ()
     """Records, or components such as `RSN175 h1`, that the suite must hold."""
     exclude: tuple[str, ...] = ()
@@ -71,8 +72,8 @@ class Pool:
         fit = log_mean_factor(motions.psa_g, floor_g, weights)
         misfit = np.sqrt(np.log(fit[:, None] * motions.psa_g / floor_g) ** 2 @ weights)
         lasting = [max(clause.least_factor(member) for clause in rules.clauses) for member in members]
-        low = np.maximum(lasting, max(brief.limits[0], _LEAST_FACTOR))
-        high = np.full(len(members), float(brief.limits[1]))
+        least, high = _further_limits(members, brief.limits)
+        low = np.maximum(lasting, least)
         forced, reasons = _named(members, brief.include), np.full(len(members), "", object)
         record = _numbered(member.recording for member in members)
         event = _numbered(member.event or (member.recording,) for member in members)
@@ -110,9 +111,8 @@ class Pool:
     def near(self, fit: FloatArray, spread: float) -> Self:
         """Leave out those that can take no factor within `spread` times their own fit."""
         pool = replace(self, fit=fit).without(fit / spread > self.high, OVER_LIMIT)
-        return pool.without(fit * spread < self.brief.limits[0], UNDER_LIMIT).without(
-            fit * spread < self.low, TOO_SHORT
-        )
+        least, _ = _further_limits(self.motions.members, self.brief.limits)
+        return pool.without(fit * spread < least, UNDER_LIMIT).without(fit * spread < self.low, TOO_SHORT)
 
     def first(self, order: Indices, most: int) -> list[int]:
         """Return the forced records, and then the first in `order` that the rules let into one suite."""
@@ -138,6 +138,12 @@ class Pool:
 
 def least_count(rules: Rules) -> int:
     return max((clause.least for clause in rules.clauses if isinstance(clause, LeastCount)), default=1)
+
+
+def _further_limits(members: tuple[Motion, ...], limits: Limits) -> tuple[FloatArray, FloatArray]:
+    """Return the factors that keep each member's total within the limits."""
+    least, most = np.array([(min(member.applied), max(member.applied)) for member in members]).T
+    return np.maximum(limits[0] / least, _LEAST_FACTOR), limits[1] / most
 
 
 def _check(library: Motions, rules: Rules, brief: Brief) -> None:

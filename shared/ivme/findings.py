@@ -1,0 +1,33 @@
+"""A row of a code check, whatever was checked: a site, a target, a suite or a building."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+Verdict = Literal["pass", "provisional", "fail", "unchecked", "engineer"]
+"""`provisional` is met on a stand-in. `unchecked` lacks data that the code demands. `engineer` is a matter of
+judgement, or of what Ivme cannot know."""
+
+_WORST_FIRST: tuple[Verdict, ...] = ("fail", "unchecked", "provisional")
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One line of a compliance table."""
+
+    clause: str
+    check: str
+    required: float | None
+    reached: float | None
+    period_s: float | None
+    """Where the clause is nearest to failing, or fails worst."""
+    verdict: Verdict
+    confirmed: bool
+    """False if the rule's wording was not confirmed against a source."""
+    note: str
+
+
+def worst(verdicts: Iterable[Verdict]) -> Verdict:
+    """Return the verdict of a whole check. Rows for the engineer decide nothing."""
+    found = set(verdicts)
+    return next((verdict for verdict in _WORST_FIRST if verdict in found), "pass")
