@@ -11,9 +11,9 @@ from ivme.errors import InputError
 from ivme.records.model import Header, Record
 from ivme.records.origins import MATCHED, NOT_RECORDED, marks, total_factor
 from ivme.suites.durations import Bracket
-from ivme.suites.events import event_labels
+from ivme.suites.events import event_doubts, event_labels
 from ivme.suites.motions import Motion, Motions, interpolated
-from ivme.suites.repeats import originals
+from ivme.suites.repeats import originals, recording_doubts
 from ivme.suites.stand_ins import Recipe, recipes
 from ivme.units import FloatArray
 from ivme_jobs.planning import Planner
@@ -58,9 +58,9 @@ class MotionSource:
         self._found, self._planner = found, planner
         self._measure, self._damping, self._brackets = measure, damping, brackets
         self._tables = tabulated_spectra(planner.store, [e for e in found.entries if not e.samples])
-        labels = event_labels([record.metadata for record in found.records])
-        self._events = dict(zip(self.entries, labels, strict=True))
-        self._originals = dict(zip(self.entries, originals(found.records), strict=True))
+        records, facts = found.records, [record.metadata for record in found.records]
+        known = event_labels(facts), event_doubts(facts), originals(records), recording_doubts(records)
+        self._identities = dict(zip(self.entries, zip(*known, strict=True), strict=True))
 
     def motions(self, period_s: FloatArray, bands: Sequence[FloatArray] = ()) -> Motions:
         """Return every record that has the measure. With `bands`, interpolate between their periods."""
@@ -101,12 +101,15 @@ class MotionSource:
         usable_s = 1 / frequency_hz if frequency_hz > 0 else math.nan
         name, marked = entry.record.id, marks(entry.record.metadata)
         headers = entry.record.components.items()
+        event, event_doubt, original, recording_doubt = self._identities[name]
         return Motion(
             name,
             measure,
-            self._events[name],
+            event,
+            event_doubt=event_doubt,
+            recording_doubt=recording_doubt,
             usable_s=usable_s,
-            original=self._originals[name],
+            original=original,
             matched=MATCHED in marked,
             not_recorded=marked.get(NOT_RECORDED, ""),
             applied=tuple(total_factor(h) for role, h in headers if role in roles_of(measure)) or (1.0,),

@@ -15,7 +15,8 @@ from ivme.suites.factors import relative_error_pct
 from ivme.suites.motions import Motion
 from ivme.suites.repeats import look_alikes
 from ivme.suites.rules import Audit, Rules
-from ivme.suites.rules.clauses import Duration, MostFromEvent, some
+from ivme.suites.rules.clauses import Duration, some
+from ivme.suites.rules.counts import MostFromEvent
 from ivme_jobs.results import ResultWriter
 from ivme_services.common.motion_source import MotionSource
 from ivme_services.common.record_set import record_loader

@@ -92,3 +92,8 @@ def _day(record: Metadata) -> tuple[int, ...]:
 def _key(record: Metadata, column: str) -> str:
     text = str(record.get(column, "")).strip()
     return "" if _NO_NAME.fullmatch(text) else name_key(text)
+
+
+def event_doubts(records: Sequence[Metadata]) -> list[str]:
+    """Return for each record why its earthquake is only presumed to be another record's, if it is."""
+    return [""] * len(records)

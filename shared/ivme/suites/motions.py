@@ -38,6 +38,9 @@ class Motion:
     """Whether h2, rather than h1, acts along the building's X axis."""
     original: str | None = None
     """The first record of the library that is the same recording."""
+    event_doubt: str = ""
+    recording_doubt: str = ""
+    """Why `event`, or `original`, is only presumed to be shared with another record."""
     matched: bool = False
     not_recorded: str = ""
     """`artificial`, `simulated` or `yes`; empty for a recording."""

@@ -1,6 +1,7 @@
 """What DBYBHY 2007 and EN 1998-1 have in common: rules for single accelerograms, from 0.2 T1 to 2 T1."""
 
-from ivme.suites.rules.clauses import LeastCount, MeanPga, MeanSpectrum
+from ivme.suites.rules.clauses import MeanPga, MeanSpectrum
+from ivme.suites.rules.counts import LeastCount
 from ivme.suites.rules.model import Periods, Rules, period_range, target_notes
 from ivme.targets.target import Target
 

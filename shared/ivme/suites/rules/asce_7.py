@@ -1,7 +1,8 @@
 """ASCE/SEI 7-10 and 7-16: scaled records by chapter 16, or by chapter 17 for isolated buildings."""
 
 from ivme.errors import InputError
-from ivme.suites.rules.clauses import ForEngineer, LeastCount, MeanOnAverage, MeanSpectrum, Unchecked
+from ivme.suites.rules.clauses import ForEngineer, MeanOnAverage, MeanSpectrum, Unchecked
+from ivme.suites.rules.counts import LeastCount
 from ivme.suites.rules.directions import DirectionBalance
 from ivme.suites.rules.matched import IfMatched, MatchedMean
 from ivme.suites.rules.model import Clause, Periods, Rules, period_range, target_notes

@@ -1,7 +1,8 @@
 """Rules that belong to no code: a project's own criteria."""
 
 from ivme.suites.grids import Range
-from ivme.suites.rules.clauses import LeastCount, MeanSpectrum, MostFromEvent
+from ivme.suites.rules.clauses import MeanSpectrum
+from ivme.suites.rules.counts import LeastCount, MostFromEvent
 from ivme.suites.rules.model import Clause, Measure, Rules
 from ivme.targets.target import Target
 

@@ -1,6 +1,7 @@
 """Türkiye Bina Deprem Yönetmeliği (2018): section 2.5, and 14.14.4.2 for isolated buildings."""
 
-from ivme.suites.rules.clauses import ForEngineer, LeastCount, MeanSpectrum, MostFromEvent
+from ivme.suites.rules.clauses import ForEngineer, MeanSpectrum
+from ivme.suites.rules.counts import LeastCount, MostFromEvent
 from ivme.suites.rules.matched import IfMatched, IfNotRecorded, MatchedMean
 from ivme.suites.rules.model import Periods, Rules, period_range, target_notes
 from ivme.targets.target import Target

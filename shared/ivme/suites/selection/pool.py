@@ -13,7 +13,8 @@ from ivme.errors import InputError
 from ivme.suites import grids
 from ivme.suites.factors import Limits, log_mean_factor
 from ivme.suites.motions import Indices, Motion, Motions
-from ivme.suites.rules.clauses import LeastCount, MostFromEvent, some
+from ivme.suites.rules.clauses import some
+from ivme.suites.rules.counts import LeastCount, MostFromEvent
 from ivme.suites.rules.model import Rules
 from ivme.units import FloatArray
 
