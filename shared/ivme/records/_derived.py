@@ -111,6 +111,16 @@ def _esm(facts: Facts) -> None:
         ids.append(f"{event}_{name}" if event and sensor[1] else None)
     facts.fill("record", ids)
     facts.fill("mw", _numbers(facts, "emec_mw"))
+    preferred = map(facts.get, ("preferred_vs30_method", "vs30_from_slope_mps"))
+    facts.fill(
+        "vs30_mps",
+        (
+            None if vs30 == from_slope or "topograph" in str(method).casefold() else vs30
+            for vs30, method, from_slope in zip(
+                _numbers(facts, "preferred_vs30_mps"), *preferred, strict=True
+            )
+        ),
+    )
     corners = zip(_numbers(facts, "highpass_h1_hz"), _numbers(facts, "highpass_h2_hz"), strict=True)
     facts.fill(
         "lowest_usable_freq_hz",

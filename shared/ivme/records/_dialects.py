@@ -64,8 +64,15 @@ PEER_SUMMARY = Dialect(
 )
 ESM = Dialect(
     name="esm",
-    marks=("event_id|network_code|station_code|U_pga|V_pga",),
+    marks=("event_id|network_code|station_code|U_pga|V_pga", "esm_event_id|station_code"),
     renamed={
+        # The web service's names, where they are not those of the flatfile of 2018.
+        "esm_event_id": "event_id",
+        "channel_code": "instrument_code",
+        "vs30_m_s_WA": "vs30_from_slope_mps",
+        "preferred_vs30_m_s": "preferred_vs30_mps",
+        "preferred_estimation_method_vs30_ec8": "preferred_vs30_method",
+        "hyp_dist": "rhypo_km",
         "U_pga": "PGA h1 (cm/s2)",
         "V_pga": "PGA h2 (cm/s2)",
         "W_pga": "PGA v (cm/s2)",
