@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
+from ivme.records.model import Header
+
 _VERTICAL = {"UP", "DWN", "DOWN", "DN", "UD", "DU", "UPDOWN", "U", "V", "V1", "Z", "VER", "VRT", "VERT"}
 _VERTICAL |= {"VERTICAL", "UD1", "UD2", "DUSEY", "DIKEY", "VT", "ZU", "ZUP"}
 _COMPASS = {
@@ -47,6 +49,14 @@ def direction_of(label: str) -> Direction | None:
         turn = float(bearing[2]) if bearing[1] + bearing[3] in ("NE", "SW") else -float(bearing[2])
         return Direction((_COMPASS[bearing[1]] + turn) % 360)
     return None
+
+
+def is_assumed(header: Header) -> bool:
+    """Return whether a component is taken as horizontal though nothing says that it is."""
+    if header.flags is not None or header.vertical or header.direction_assumed:
+        return header.direction_assumed
+    stated = direction_of(header.name)
+    return stated.vertical if stated else header.azimuth_deg is None
 
 
 def angle_between_deg(first_deg: float, second_deg: float) -> float:

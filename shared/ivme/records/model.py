@@ -36,6 +36,8 @@ class Header:
     azimuth_deg: float | None = None
     """Clockwise from north, where the file gives it."""
     vertical: bool = False
+    direction_assumed: bool = False
+    """Whether it is taken as horizontal though nothing says so. Read it through `directions.is_assumed`."""
     recording: str | None = None
     """An id that the components of one sensor's recording share, where the file gives enough to make one.
     Raw and processed versions have different ids."""
@@ -52,6 +54,8 @@ class Header:
     """What the motion has been multiplied by since it was recorded, in order. Read it through `origins`."""
     origin: str | None = None
     """The start of the `digest` that the samples had when Ivme first read them. Release 0.1.0 kept none."""
+    flags: tuple[str, ...] | None = None
+    """What screening found when the motion was first read, or None if it was not screened. See `quality`."""
     metadata: Metadata = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 

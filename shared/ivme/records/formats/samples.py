@@ -68,7 +68,8 @@ def make_component(
     if not pga_g <= _POSSIBLE_PGA_G:
         raise InputError(f"the peak acceleration is {pga_g:.4g} g: the file is damaged")
     accel_g = np.ascontiguousarray(samples if one_g == 1 else samples / one_g)
-    direction = direction or direction_of(name) or Direction()
+    stated = direction or direction_of(name)
+    direction = stated or Direction()
     highpass_hz, lowpass_hz = _corner(processing.highpass_hz), _corner(processing.lowpass_hz)
     if highpass_hz:
         metadata = {"lowest_usable_freq_hz": round(_USABLE_MARGIN * highpass_hz, 9), **metadata}
@@ -83,6 +84,8 @@ def make_component(
         origin=digest[:ORIGIN_LENGTH],
         azimuth_deg=direction.azimuth_deg,
         vertical=direction.vertical,
+        direction_assumed=stated is None,
+        flags=(),
         recording=recording,
         start_s=start_s,
         corrected=processing.corrected,
