@@ -10,3 +10,10 @@ def tbdy2018_findings(target: Target, range_s: tuple[float, float]) -> tuple[Fin
         return ()
     check = "a site-specific spectrum is nowhere under 90 % of the standard one"
     return (Finding("TBDY 2018, 2.4.1.2", check, None, None, None, "engineer", True, ""),)
+
+
+def tbdy2018_notes(target: Target, range_s: tuple[float, float]) -> tuple[str, ...]:
+    """Return the warnings that go with the rows. Whoever shows those repeats these."""
+    if target.origin == "tbdy2018":
+        return ()
+    return ("the target is not checked against 90 % of the site's standard spectrum (TBDY 2018, 2.4.1.2)",)

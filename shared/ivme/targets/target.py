@@ -42,6 +42,19 @@ class Target:
     notes: tuple[str, ...] = ()
     """What is approximate, unconfirmed or doubtful. Every result that uses the target must repeat them."""
 
+    @property
+    def reduced(self) -> bool:
+        """Whether it is divided by a behaviour factor: the parameter `r`, or `reduced` where R is unknown."""
+        return "r" in self.parameters or bool(self.parameters.get("reduced"))
+
+    @property
+    def origin(self) -> str:
+        """The `code` of the spectrum that this one derives from, through any number of jobs and tables.
+
+        Besides the codes there are `table`, `uniform_hazard`, `conditional_mean` and `record`.
+        """
+        return str(self.parameters.get("origin", self.code)) if self.code in ("job", "table") else self.code
+
     def sa_g(self, period_s: ArrayLike) -> FloatArray:
         """Return a flat array of ordinates, where period 0 is PGA. Outside the range, raise `InputError`."""
         periods_s = as_periods(period_s)
