@@ -8,9 +8,7 @@ import pyarrow.parquet as pq
 from ivme_jobs.errors import JobError
 from ivme_jobs.objects import Json
 from ivme_services.cli.display import progress_bars, say
-from ivme_services.cli.run import check_writable, follow, open_jobs
-from ivme_services.local import LocalJobs
-from ivme_services.registry import REGISTRY
+from ivme_services.cli.run import check_writable, open_jobs, run_job
 
 
 def import_records(library: str, source: Json, out: Path | None, server: str | None) -> None:
@@ -19,11 +17,7 @@ def import_records(library: str, source: Json, out: Path | None, server: str | N
         check_writable(out)
     try:
         with progress_bars() as progress:
-            if isinstance(jobs, LocalJobs):
-                job_id = jobs.run(REGISTRY.parse(job), Path(), library, progress)
-            else:
-                job_id = jobs.submit(job, name=library).id
-                follow(jobs, job_id, progress)
+            job_id = run_job(jobs, job, library, progress)
     except KeyboardInterrupt:
         raise JobError("interrupted. What was finished is kept: run the same command to resume.") from None
     if out:

@@ -7,7 +7,7 @@ import typer
 
 from ivme_jobs.errors import BadInputError
 from ivme_services.cli.display import say, say_json, say_table
-from ivme_services.cli.options import AsJson, Server
+from ivme_services.cli.options import AsJson, Highpass, Lowpass, Server, processing, typed_value
 
 if TYPE_CHECKING:
     from ivme_services.client import Client
@@ -48,13 +48,6 @@ def _shelf(server: str | None) -> "Client | Shelf":
     return Shelf(jobs.book.store) if isinstance(jobs, LocalJobs) else jobs
 
 
-def _value(text: str) -> str | float:
-    from ivme_services.jobfile import plain_number
-
-    number = plain_number(text.strip())
-    return text if number is None else number
-
-
 def _where(conditions: list[str] | None) -> dict[str, dict[str, object]]:
     import re
 
@@ -69,12 +62,12 @@ def _where(conditions: list[str] | None) -> dict[str, dict[str, object]]:
         elif sign in (">=", "<=") or (sign == "=" and ".." in value):
             low, _, high = {">=": f"{value}..", "<=": f"..{value}"}.get(sign, value).partition("..")
             condition.update(
-                (key, _value(bound)) for key, bound in (("min", low), ("max", high)) if bound.strip()
+                (key, typed_value(bound)) for key, bound in (("min", low), ("max", high)) if bound.strip()
             )
         else:
             values = condition.setdefault("any_of" if sign == "=" else "none_of", [])
             assert isinstance(values, list)
-            values.append(_value(value))
+            values.append(typed_value(value))
     return where
 
 
@@ -95,8 +88,8 @@ def add(
     columns: Annotated[str | None, typer.Option(help="What unnamed columns hold, like time,h1,h2,v.")] = None,
     measure: Annotated[str | None, typer.Option(help="What a flatfile's spectra are, like rotd50.")] = None,
     damping: Annotated[str | None, typer.Option(metavar="FRACTION", help="A flatfile's damping.")] = None,
-    highpass: Annotated[str | None, typer.Option(metavar="HZ", help="Process uncorrected records.")] = None,
-    lowpass: Annotated[str | None, typer.Option(metavar="HZ")] = None,
+    highpass: Highpass = None,
+    lowpass: Lowpass = None,
     where: Conditions = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Also write the import's tables here.")
@@ -108,7 +101,6 @@ def add(
 
     if bool(paths) == bool(flatfile):
         raise BadInputError("give record files, or else --flatfile")
-    corners = {key: _value(hz) for key, hz in (("highpass_hz", highpass), ("lowpass_hz", lowpass)) if hz}
     source = {
         "path": paths,
         "metadata": metadata,
@@ -117,8 +109,8 @@ def add(
         "dt": dt,
         "columns": columns,
         "measure": measure,
-        "damping": damping and _value(damping),
-        "processing": corners or None,
+        "damping": damping and typed_value(damping),
+        "processing": processing(highpass, lowpass),
         "where": _where(where),
     }
     import_records(name, {key: value for key, value in source.items() if value is not None}, out, server)

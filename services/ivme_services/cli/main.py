@@ -14,10 +14,14 @@ from ivme_services.cli import admin, init, inspect, jobs, library, report, serve
 from ivme_services.cli.options import (
     Field,
     Format,
+    Highpass,
     Language,
+    Lowpass,
+    Out,
     Report,
     Server,
     TableFormat,
+    processing,
     report_options,
 )
 
@@ -76,6 +80,39 @@ def run(
 
     options = report_options(with_report, language, project, engineer, date)
     run_job_file(job, out, table_format.value, threads, server, options)
+
+
+@app.command()
+def finish(
+    provisional: Annotated[
+        Path, typer.Argument(help="A provisional selection's folder, or its job file.", metavar="RESULT|JOB")
+    ],
+    out: Out,
+    records: Annotated[
+        list[str] | None,
+        typer.Option(metavar="PATH", help="The downloaded files: a folder, glob or zip. May be repeated."),
+    ] = None,
+    library_name: Annotated[
+        str | None, typer.Option("--library", metavar="NAME", help="Or the library that they are in.")
+    ] = None,
+    highpass: Highpass = None,
+    lowpass: Lowpass = None,
+    table_format: TableFormat = Format.CSV,
+    server: Server = None,
+    language: Language = None,
+    project: Field = None,
+    engineer: Field = None,
+    date: Field = None,
+) -> None:
+    """Finish a selection from a flatfile on the waveforms of its suite and spares."""
+    from ivme_services.cli.finish import finish_selection
+
+    if bool(records) == bool(library_name):
+        raise BadInputError("say where the waveforms are, with either --records or --library")
+    source = {"path": records, "library": library_name, "processing": processing(highpass, lowpass)}
+    options = report_options(False, language, project, engineer, date)
+    waveforms = {key: value for key, value in source.items() if value}
+    finish_selection(provisional, waveforms, out, table_format.value, server, options)
 
 
 @app.command()

@@ -36,6 +36,9 @@ StackData = Annotated[
     ),
 ]
 
+Highpass = Annotated[str | None, typer.Option(metavar="HZ", help="Process uncorrected records.")]
+Lowpass = Annotated[str | None, typer.Option(metavar="HZ")]
+
 _PANEL = "Report"
 Report = Annotated[
     bool,
@@ -58,3 +61,16 @@ def report_options(
     if not (wanted or language or project or engineer or date):
         return None
     return ReportOptions("tr" if language is Tongue.TR else "en", project or "", engineer or "", date or "")
+
+
+def typed_value(text: str) -> str | float:
+    """Return the number that a job file would take an option's text for, or else the text."""
+    from ivme_services.jobfile import plain_number
+
+    number = plain_number(text.strip())
+    return text if number is None else number
+
+
+def processing(highpass: str | None, lowpass: str | None) -> dict[str, str | float] | None:
+    corners = {"highpass_hz": highpass, "lowpass_hz": lowpass}
+    return {key: typed_value(hz) for key, hz in corners.items() if hz} or None

@@ -1,6 +1,7 @@
 """`ivme run`, here or on a server."""
 
 import os
+import shlex
 import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -36,12 +37,7 @@ def run_job_file(
     jobs = open_jobs(server, threads)
     try:
         with progress_bars() as progress:
-            if isinstance(jobs, LocalJobs):
-                job_id = jobs.run(REGISTRY.parse(read_job_file(job)), job.parent, job.name, progress)
-            else:
-                progress("Uploading files", 0, 1)
-                job_id = jobs.submit(job).id
-                progress("Uploading files", 1, 1)
+            job_id = run_job(jobs, job, job.name, progress)
             summary = _fetch(jobs, job_id, out, table_format, progress, options)
     except BadInputError as error:
         raise BadInputError(f"{job}: {error}") from error
@@ -49,6 +45,18 @@ def run_job_file(
         raise JobError("interrupted. What was finished is kept: run the same command to resume.") from None
     report(summary, out, table_format)
     return summary
+
+
+def run_job(jobs: "Client | LocalJobs", job: Path | Json, name: str, progress: Progress) -> str:
+    """Run a job file, or a job's content, until it has succeeded. Return its id."""
+    if isinstance(jobs, LocalJobs):
+        content, base = (read_job_file(job), job.parent) if isinstance(job, Path) else (job, Path())
+        return jobs.run(REGISTRY.parse(content), base, name, progress)
+    progress("Uploading files", 0, 1)
+    job_id = jobs.submit(job, name=name[:200]).id
+    progress("Uploading files", 1, 1)
+    follow(jobs, job_id, progress)
+    return job_id
 
 
 def open_jobs(server: str | None, threads: int | None = None) -> "Client | LocalJobs":
@@ -71,6 +79,8 @@ def fetch_job(
 ) -> None:
     check_writable(out)
     with progress_bars() as progress:
+        if not isinstance(jobs, LocalJobs) and jobs.status(job_id).state != "succeeded":
+            follow(jobs, job_id, progress)
         summary = _fetch(jobs, job_id, out, table_format, progress, options)
     report(summary, out, table_format)
 
@@ -83,8 +93,6 @@ def _fetch(
     progress: Progress,
     options: ReportOptions | None,
 ) -> Json:
-    if not isinstance(jobs, LocalJobs):
-        follow(jobs, job_id, progress)
     progress("Writing results", 0, 1)
     summary = jobs.fetch(job_id, out, table_format, options)
     progress("Writing results", 1, 1)
@@ -139,3 +147,12 @@ def report(summary: Json, out: Path, table_format: TableFormat) -> None:
         f" of {summary['records']} record{'s' * (summary['records'] != 1)}" if "records" in summary else ""
     )
     say(f"Wrote the {summary['kind']} result{count} to {out}")
+    if downloads := summary.get("downloads"):
+        say("The suite is provisional. Get the waveforms of its records, and of the spares that follow them:")
+        say_downloads(downloads)
+        say(f"Then run: ivme finish {shlex.quote(str(out))} --records FOLDER (or --library NAME) --out DIR")
+
+
+def say_downloads(lists: list[Json]) -> None:
+    for each in lists:
+        say("\n  ".join([each["advice"], *each["lines"]]))
