@@ -94,7 +94,7 @@ def _combine(spec: HazardSpec, plan: _Plan, writer: ResultWriter) -> None:
 HAZARD = JobKind(
     HazardSpec,
     "hazard",
-    version=2,
+    version=3,
     plan=_plan,
     tasks=(*CURVE_TASKS, DISAGGREGATE, CONDITION),
     combine=_combine,

@@ -160,4 +160,4 @@ def _write_blocks(
     table.flush()
 
 
-SENSITIVITY = JobKind(SensitivitySpec, "hazard", version=2, plan=_plan, tasks=CURVE_TASKS, combine=_combine)
+SENSITIVITY = JobKind(SensitivitySpec, "hazard", version=3, plan=_plan, tasks=CURVE_TASKS, combine=_combine)

@@ -107,4 +107,4 @@ def _factors_table(sites: SiteSet, years: list[float], factors: SiteFactors) -> 
     )
 
 
-SITE_FACTORS = JobKind(SiteFactorsSpec, "hazard", version=2, plan=_plan, tasks=CURVE_TASKS, combine=_combine)
+SITE_FACTORS = JobKind(SiteFactorsSpec, "hazard", version=3, plan=_plan, tasks=CURVE_TASKS, combine=_combine)

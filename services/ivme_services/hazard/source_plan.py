@@ -130,7 +130,7 @@ def _row(source: Source, step: float) -> Json:
     }
 
 
-READ_SOURCES = Task("sources", "Reading the source models", "hazard", version=2, run=_read)
+READ_SOURCES = Task("sources", "Reading the source models", "hazard", version=3, run=_read)
 SOURCE_TASKS = (READ_SOURCES,)
 """What `plan_sources` asks for. A kind that calls it lists these among its tasks."""
 

@@ -1,5 +1,6 @@
 """Changes that a branch of a logic tree makes to the sources of a model."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -82,12 +83,15 @@ def _rates(law: Rates, change: Change) -> Rates:
 
 
 def on_whole_bins(source: Source, width: float) -> Source:
-    """Return the source with the ends of its law moved to multiples of the bin width, as OpenQuake does."""
+    """Return the source with the ends of its law moved to multiples of the bin width, as OpenQuake does.
+
+    An end that lies half-way goes up.
+    """
     if isinstance(source, GridSource):
         return source
 
     def rounded(mw: float, width: float) -> float:
-        return round(round(mw / width) * width, 9)
+        return round(math.floor(mw / width + 0.5) * width, 9)
 
     with blaming(f"source {source.id[:60]!r}, with its magnitudes rounded to bins of {width:g}"):
         law = source.rates
