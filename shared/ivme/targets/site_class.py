@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import groupby
 from typing import Literal, get_args
 
 from ivme.errors import InputError
@@ -12,6 +13,8 @@ Material = Literal["rock", "soil", "clay", "peat", "organic", "liquefiable", "se
 
 _DEPTH_M = 30.0
 _ROCK_M_S = 760.0
+_WEAK_ROCK_M_S = 360.0
+_MOST_COVER_M = 3.0
 _MEDIUM_STIFF_KPA = 50.0
 _PLAUSIBLE = {
     "vs_m_s": (10, 5000),
@@ -35,7 +38,7 @@ class Layer:
     """In percent."""
     water_content_pct: float | None = None
     material: Material | None = None
-    """Without it, a layer is rock from a Vs of 760 m/s."""
+    """Without it, a layer is rock from a Vs of 760 m/s. Under 360 m/s, Table 16.1 knows no rock."""
 
     def __post_init__(self) -> None:
         require_within("thickness_m", self.thickness_m, 0, 10_000)
@@ -51,7 +54,9 @@ class Layer:
 
     @property
     def is_rock(self) -> bool:
-        return self.material == "rock" if self.material else (self.vs_m_s or 0) >= _ROCK_M_S
+        if self.material is None:
+            return (self.vs_m_s or 0) >= _ROCK_M_S
+        return self.material == "rock" and (self.vs_m_s or math.inf) >= _WEAK_ROCK_M_S
 
 
 @dataclass(frozen=True)
@@ -62,12 +67,15 @@ class Site:
     means: dict[str, float]
     """Those of `vs30_m_s`, `n60_30` and `cu30_kpa` that the layers give."""
     notes: tuple[str, ...] = ()
+    facts: dict[str, float | str] = field(default_factory=dict)
+    """What the clauses are checked on. `other_site_class` is the class by another reading of the code."""
 
 
 def classify_site(layers: Sequence[Layer], *, foundation_depth_m: float = 0.0, piles: bool = False) -> Site:
     """Classify the layers, listed from the top, that lie under the foundation or pile cap.
 
-    Where the code is silent, the softer class is taken and a note says so.
+    The top 30 m decide (16.4.2), but the soils of class ZF count at any depth. Where the code can be read in
+    two ways, a note says so.
     """
     if not 0 <= foundation_depth_m < math.inf:
         raise InputError(f"foundation_depth_m cannot be {foundation_depth_m:g}")
@@ -76,51 +84,109 @@ def classify_site(layers: Sequence[Layer], *, foundation_depth_m: float = 0.0, p
     whole = _thickness_m(top) >= _DEPTH_M
     means = {name: mean for name in _BOUNDS if whole and (mean := _mean(top, name)) is not None}
     named = {_MEANS[name]: mean for name, mean in means.items()}
+    facts: dict[str, float | str] = {"foundation_depth_m": foundation_depth_m, "piles": piles}
+    facts["profile_depth_m"] = _thickness_m(below)
     if special := _special_soil(below):
-        return Site("ZF", special, named)
+        deep = "layers below the top 30 m make the site ZF: the soils of that class are counted at any depth"
+        return Site("ZF", special, named, () if _special_soil(top) else (deep,), facts)
     if not whole:
         raise InputError(
             f"the layers reach {_thickness_m(top):g} m below the foundation, and the site class needs 30 m"
         )
-    soft_m, maybe_soft_m = _thickness_m(below, _soft_clay), _thickness_m(below, _likely_soft_clay)
     notes = [
-        "the site class comes from the layers as given: Ivme does not assess liquefaction or collapse (ZF)"
+        "the site class comes from the layers as given: Ivme does not assess liquefaction or collapse (ZF)",
+        *_open_end_notes(below),
     ]
-    if soft_m > 3:
-        return Site("ZE", f"{soft_m:g} m of soft clay (PI > 20, w > 40 %, cu < 25 kPa)", named, tuple(notes))
-    if not means:
+    classes = _classes(means)
+    if (soft_m := _thickness_m(top, _soft_clay)) > 3:
+        reason = f"{soft_m:g} m of soft clay (PI > 20, w > 40 %, cu < 25 kPa)"
+        return Site("ZE", reason, named, tuple(notes), facts)
+    if not classes:
         raise InputError(
             "the site class needs vs_m_s, n60 or cu_kpa: the same one in every layer of the top 30 m"
         )
 
-    classes = {name: _class_by(name, mean) for name, mean in means.items()}
-    # N60 and cu cannot tell ZC from anything stiffer.
-    telling = {
-        n: c for n, c in classes.items() if n == "vs_m_s" or c != "ZC" or classes.get("vs_m_s", c) > "ZB"
-    }
-    site_class = max(telling.values())
-    reason = ", ".join(f"{_MEANS[name]} = {means[name]:.4g} gives {each}" for name, each in telling.items())
-    if maybe_soft_m > 3 and site_class != "ZE":
-        raise InputError(
-            f"{maybe_soft_m:g} m of the profile may be soft clay, which would make the site ZE; give "
-            "cu_kpa, plasticity_index and water_content_pct for each such layer"
-        )
-    if site_class != "ZE" and (weak_m := _thickness_m(below, _possibly_soft_clay)) > 3:
-        notes.append(
-            f"{weak_m:g} m of the profile is soft or loose; if it is soft clay the site is ZE, "
-            "which cannot be checked without cu_kpa, plasticity_index and water_content_pct"
-        )
-    if len(set(telling.values())) > 1:
+    site_class, other = max(classes.values()), min(classes.values())
+    reason = ", ".join(f"{_MEANS[name]} = {means[name]:.4g} gives {each}" for name, each in classes.items())
+    if site_class != "ZE":
+        notes += _soft_clay_notes(top, below)
+    if other != site_class:
         notes.append(
             f"{reason}. TBDY 2018 does not say which governs, and the softest is taken; "
             "a stiffer class can give the higher spectrum at short periods"
         )
     notes += _notes_on_means(top, means)
-    rock = next((index for index, layer in enumerate(below) if layer.is_rock), len(below))
-    if site_class <= "ZB" and not piles and (cover_m := _thickness_m(below[:rock])) > 3:
-        site_class = "ZC"
-        reason += f", but {cover_m:g} m of soil between a shallow foundation and rock bars ZA and ZB (16.4.3)"
-    return Site(site_class, reason, named, tuple(notes))
+    if other <= "ZB" and not piles:
+        cover_m, rock_notes = _cover(top)
+        if site_class <= "ZB":
+            notes += rock_notes
+            facts["soil_over_rock_m"] = cover_m
+        if cover_m > _MOST_COVER_M:
+            if site_class <= "ZB":
+                reason = (
+                    f"{reason}, but {cover_m:g} m of soil between a shallow foundation and rock bars ZA and "
+                    "ZB (16.4.3)"
+                )
+            site_class, other = max(site_class, "ZC"), "ZC"
+    if _thickness_m(below, _soft_clay) > 3 and site_class != "ZE":
+        other = "ZE"
+    if other != site_class:
+        facts["other_site_class"] = other
+    return Site(site_class, reason, named, tuple(notes), facts)
+
+
+def _classes(means: dict[str, float]) -> dict[str, str]:
+    """Return the class by each mean. N60 and cu cannot tell ZC from anything stiffer."""
+    classes = {name: _class_by(name, mean) for name, mean in means.items()}
+    return {n: c for n, c in classes.items() if n == "vs_m_s" or c != "ZC" or classes.get("vs_m_s", c) > "ZB"}
+
+
+def _cover(top: Sequence[Layer]) -> tuple[float, list[str]]:
+    """Return the thickness of soil over the rock that continues downward (16.4.3), and notes on it.
+
+    Rock with soil under it is a lens, unless it is over 3 m thick and twice as thick as all that soil.
+    """
+    runs = [(rock, _thickness_m(list(run))) for rock, run in groupby(top, lambda layer: layer.is_rock)]
+    cover_m, soil_m, notes = 0.0, _thickness_m(top, lambda layer: not layer.is_rock), []
+    for rock, thickness_m in runs:
+        under_m = round(soil_m - cover_m, 6)
+        if not rock:
+            cover_m = round(cover_m + thickness_m, 6)
+        elif under_m == 0 or (thickness_m > _MOST_COVER_M and thickness_m >= 2 * under_m):
+            if cover_m <= _MOST_COVER_M < soil_m:
+                notes.append(
+                    f"the rock is taken to begin at a layer {thickness_m:g} m thick, though {under_m:g} m of "
+                    "softer ground lies under it; if that layer does not continue, the site is ZC (16.4.3)"
+                )
+            break
+        elif cover_m <= _MOST_COVER_M < soil_m and not notes:
+            notes.append(
+                f"{thickness_m:g} m of rock with soil under it is taken as a lens, and not as the top of the "
+                "rock (16.4.3)"
+            )
+    return cover_m, notes
+
+
+def _soft_clay_notes(top: Sequence[Layer], below: Sequence[Layer]) -> list[str]:
+    """For a site that is not ZE by its top 30 m as they are given."""
+    if (maybe_m := _thickness_m(top, _likely_soft_clay)) > 3:
+        raise InputError(
+            f"{maybe_m:g} m of the profile may be soft clay, which would make the site ZE; give "
+            "cu_kpa, plasticity_index and water_content_pct for each such layer"
+        )
+    if (soft_m := _thickness_m(below, _soft_clay)) > 3:
+        deep_m = soft_m - _thickness_m(top, _soft_clay)
+        return [
+            f"the profile has {soft_m:g} m of soft clay, of which {deep_m:g} m lies below the top 30 m and "
+            "is not counted (TBDY 2018, 16.4.2); Table 16.1 names no depth for it, and if it counts the site "
+            "is ZE"
+        ]
+    if (weak_m := _thickness_m(below, _possibly_soft_clay)) > 3:
+        return [
+            f"{weak_m:g} m of the profile is soft or loose; if it is soft clay the site is ZE, "
+            "which cannot be checked without cu_kpa, plasticity_index and water_content_pct"
+        ]
+    return []
 
 
 def _between(layers: Sequence[Layer], top_m: float, bottom_m: float) -> list[Layer]:
@@ -190,21 +256,34 @@ def _possibly_soft_clay(layer: Layer) -> bool:
     return _likely_soft_clay(layer) or (slow and False not in _soft_clay_tests(layer))
 
 
+_SPECIAL: list[tuple[float, str, Callable[[Layer], bool]]] = [
+    (
+        0,
+        "soil that may liquefy or collapse",
+        lambda x: x.material in ("liquefiable", "sensitive", "collapsible"),
+    ),
+    (3, "peat or highly organic clay", lambda x: x.material in ("peat", "organic")),
+    (8, "clay with PI > 50", lambda x: (x.plasticity_index or 0) > 50),
+    (
+        35,
+        f"soft or medium-stiff clay (taken as cu < {_MEDIUM_STIFF_KPA:g} kPa; the code gives no number)",
+        lambda x: (x.cu_kpa or math.inf) < _MEDIUM_STIFF_KPA,
+    ),
+]
+"""The soils of class ZF, each after the most of it that another class may have, in m."""
+
+
 def _special_soil(layers: Sequence[Layer]) -> str | None:
     """Return what makes the site ZF, if anything does."""
-    rules: list[tuple[float, str, Callable[[Layer], bool]]] = [
-        (
-            0,
-            "soil that may liquefy or collapse",
-            lambda x: x.material in ("liquefiable", "sensitive", "collapsible"),
-        ),
-        (3, "peat or highly organic clay", lambda x: x.material in ("peat", "organic")),
-        (8, "clay with PI > 50", lambda x: (x.plasticity_index or 0) > 50),
-        (
-            35,
-            f"soft or medium-stiff clay (taken as cu < {_MEDIUM_STIFF_KPA:g} kPa; the code gives no number)",
-            lambda x: (x.cu_kpa or math.inf) < _MEDIUM_STIFF_KPA,
-        ),
-    ]
-    found = ((_thickness_m(layers, counts), most_m, what) for most_m, what, counts in rules)
+    found = ((_thickness_m(layers, counts), most_m, what) for most_m, what, counts in _SPECIAL)
     return next((f"{total_m:g} m of {what}" for total_m, most_m, what in found if total_m > most_m), None)
+
+
+def _open_end_notes(layers: Sequence[Layer]) -> list[str]:
+    """A boring that stops in one of those soils does not show how thick it is."""
+    return [
+        f"the profile ends in a soil of which over {most_m:g} m makes the site ZF (Table 16.1), and holds "
+        f"{_thickness_m(layers, counts):g} m of it so far; give the layers under it"
+        for most_m, _, counts in _SPECIAL
+        if counts(layers[-1])
+    ]
