@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Discriminator, Tag, field_validator
 
 from ivme.errors import InputError
 from ivme.targets import Target, read_spectrum
+from ivme.targets.meaning import stated
 from ivme.targets.target import Direction
 from ivme.text.table import name_key
 from ivme.units import one_g_in
@@ -14,11 +15,11 @@ from ivme_jobs.objects import Json
 from ivme_jobs.specs import InputFile
 from ivme_jobs.store import ObjectStore
 from ivme_services.common.target_base import Damping, Store, TargetForm, opened
-from ivme_services.common.target_codes import Asce7, Dbybhy2007, Ec8, Kale2017, Ryteie2019, Tbdy2018
+from ivme_services.common.target_codes import Asce7, Dbybhy2007, Ec8, Kale2017, Ryteie2019, Supplied, Tbdy2018
 from ivme_services.common.target_job import JobResult
 
 
-class UserTable(TargetForm):
+class UserTable(Supplied):
     path: InputFile
     """Periods and accelerations, as text or xlsx."""
     units: str | None = None
@@ -29,6 +30,8 @@ class UserTable(TargetForm):
     """The table's own damping, if it is not 0.05."""
     direction: Direction | None = None
     """What the table's ordinates are. By default what a column `direction` says, or `horizontal`."""
+    reduced: bool | None = None
+    """Whether the table is divided by a behaviour factor. By default what its heading says, or elastic."""
 
     @field_validator("units")
     @classmethod
@@ -37,9 +40,9 @@ class UserTable(TargetForm):
             one_g_in(units)
         return units
 
-    def unconverted(self, store: Store) -> Target:
+    def supplied(self, store: Store) -> Target:
         with opened(store, self.path) as (name, data):
-            return read_spectrum(
+            target = read_spectrum(
                 data,
                 label=name,
                 units=self.units,
@@ -47,6 +50,7 @@ class UserTable(TargetForm):
                 damping=self.table_damping,
                 direction=self.direction,
             )
+        return stated(target, reduced=self.reduced)
 
 
 _CODES: dict[str, type[TargetForm]] = {
@@ -118,4 +122,4 @@ def describe_target(target: Target) -> Json:
     """Return what a summary says of its target."""
     about = {key: getattr(target, key) for key in ("code", "label", "citation", "damping", "direction")}
     ranges = {"period_range_s": list(target.period_range_s), "corners_s": list(target.corners_s)}
-    return {**about, **target.parameters, **ranges}
+    return {**about, **target.parameters, "origin": target.origin, "reduced": target.reduced, **ranges}

@@ -5,6 +5,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, ValidationError, model_validator
@@ -15,6 +16,7 @@ from ivme.spectra.damping import Scenario
 from ivme.spectra.inputs import check_damping
 from ivme.targets import Target, to_damping, to_maximum_direction
 from ivme.targets.max_direction import Ratios
+from ivme.targets.plausibility import ordinate_notes
 from ivme_jobs.specs import Section
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
@@ -72,7 +74,7 @@ class TargetForm(Section):
     def build(self, store: Store) -> Target:
         if self.damping_model and self.damping is None:
             raise InputError("damping_model needs `damping`, the damping to convert to")
-        target = self.unconverted(store)
+        source = target = self.unconverted(store)
         if self.damping is not None and not math.isclose(self.damping, target.damping):
             if not self.damping_model:
                 raise InputError(
@@ -86,7 +88,11 @@ class TargetForm(Section):
                 raise InputError(str(error).replace("the record's metadata", "`scenario`")) from None
         if self.max_direction:
             target = to_maximum_direction(target, self.max_direction)
-        return target if self.factor == 1 else target.scaled(self.factor)
+        target = target if self.factor == 1 else target.scaled(self.factor)
+        # Doubts about the source's ordinates give way to those about the ordinates that will be used.
+        outdated = ordinate_notes(source) if target is not source else ()
+        notes = tuple(note for note in target.notes if note not in outdated)
+        return replace(target, notes=notes).annotated(*ordinate_notes(target))
 
     @model_validator(mode="before")
     @classmethod

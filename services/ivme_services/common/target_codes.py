@@ -1,6 +1,6 @@
 """The forms of `target` that name a design code."""
 
-import re
+from abc import abstractmethod
 from dataclasses import replace
 from typing import Annotated, Literal
 
@@ -11,9 +11,11 @@ from ivme.errors import InputError
 from ivme.targets import Target
 from ivme.targets.asce_7 import Edition, Level
 from ivme.targets.dbybhy_2007 import A0_BY_ZONE, Reduction
+from ivme.targets.floor import with_floor
 from ivme.targets.kale2017 import VS30_M_S
+from ivme.targets.meaning import level_name, stated
 from ivme.targets.ryteie_2019 import Height
-from ivme.targets.tbdy_2018 import RETURN_PERIOD_YR, TL_S
+from ivme.targets.tbdy_2018 import FLOOR_RATIO, RETURN_PERIOD_YR, TL_S
 from ivme.text.table import name_key
 from ivme_jobs.specs import Section
 from ivme_services.common.sections import Number
@@ -22,7 +24,7 @@ from ivme_services.common.target_site import Findings, SiteClass, TurkishSite
 
 
 def _level(value: object) -> object:
-    return re.sub(r"(?i)^dd[-_ ]?", "DD-", value) if isinstance(value, str) else value
+    return level_name(value) if isinstance(value, str) else value
 
 
 def _pair(**values: float | None) -> tuple[float, float] | None:
@@ -67,6 +69,31 @@ class Tbdy2018(TurkishSite):
             target = replace(target, label=f"{target.label}, {self.level}")
             found.parameters |= {"level": self.level, "return_period_yr": RETURN_PERIOD_YR[self.level]}
         return found.added_to(target)
+
+
+class Supplied(TargetForm):
+    """A spectrum from outside the codes, which the job may say more about."""
+
+    level: Annotated[
+        Literal["DD-1", "DD-2", "DD-3", "DD-4", "design", "mce"] | None, BeforeValidator(_level)
+    ] = None
+    """The hazard level that the spectrum is for, where its source does not say."""
+    floor: Tbdy2018 | None = None
+    """The site's standard spectrum by TBDY 2018. Ordinates under `floor_ratio` of it are raised (2.4.1.2)."""
+    floor_ratio: Number | None = Field(None, gt=0, le=2)
+    """By default 0.9."""
+
+    @abstractmethod
+    def supplied(self, store: Store) -> Target:
+        """Return the spectrum with what its source says of it."""
+
+    def unconverted(self, store: Store) -> Target:
+        if self.floor_ratio is not None and self.floor is None:
+            raise InputError("floor_ratio needs `floor`, the code's spectrum that it is a fraction of")
+        target = stated(self.supplied(store), level=self.level)
+        if self.floor is None:
+            return target
+        return with_floor(target, self.floor.build(store), self.floor_ratio or FLOOR_RATIO)
 
 
 class Mapped(Section):

@@ -11,7 +11,8 @@ from pydantic.json_schema import SkipJsonSchema
 from ivme.errors import InputError
 from ivme.suites.correlation import Condition
 from ivme.targets import Target, return_period_yr, tabulated
-from ivme.targets.floor import with_floor
+from ivme.targets.meaning import level_at, stated
+from ivme.targets.standard import restored
 from ivme.targets.target import Direction
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.jobs import JobBook
@@ -20,8 +21,8 @@ from ivme_jobs.results import Result, manifest_key
 from ivme_jobs.store import ObjectStore
 from ivme_services.common.period_gaps import wide_gaps
 from ivme_services.common.sections import Number
-from ivme_services.common.target_base import Store, TargetForm, present
-from ivme_services.common.target_codes import Tbdy2018
+from ivme_services.common.target_base import Store, present
+from ivme_services.common.target_codes import Supplied
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -36,15 +37,14 @@ _PICKED_BY = {
     CONDITIONAL: ("site", "return_period_yr", "probability", "conditioning_period_s"),
 }
 _DIRECTIONS: dict[str, Direction] = {"rotd100": "maximum", "srss": "srss", "v": "vertical"}
-_BINDING = ("r", "level", "factor")
-"""The parameters by which a code's rules may refuse a target, or warn of it."""
+_NO_PARAMETERS = ("code", "label", "citation", "damping", "direction", "kind", "probability_in_50_yr")
+"""Of the numbers and words in a summary."""
 _ROUNDING = 0.005
 """So that 475 years is 10 % in 50, which is 474.6."""
-_TBDY_FLOOR = 0.9
 _PGA_PERIOD_S = 0.01
 
 
-class JobResult(TargetForm):
+class JobResult(Supplied):
     job: str = Field(max_length=80)
     """The id of a job of this project that has succeeded."""
     table: str | None = None
@@ -58,10 +58,6 @@ class JobResult(TargetForm):
     years: Number = 50.0
     conditioning_period_s: Number | None = Field(None, ge=0, le=100)
     """Takes a hazard job's conditional mean spectrum, in place of its uniform hazard."""
-    floor: Tbdy2018 | None = None
-    """The standard spectrum of TBDY 2018, under `floor_ratio` of which no ordinate may fall (2.4.1.2)."""
-    floor_ratio: Number | None = Field(None, gt=0, le=2)
-    """By default 0.9."""
     result: SkipJsonSchema[str | None] = None
     """Set at submission from `job`, whatever it held before."""
 
@@ -96,10 +92,8 @@ class JobResult(TargetForm):
                 raise InputError(f"{key}: it does not apply to the table `{table}` of job {self.job}")
         return table
 
-    def unconverted(self, store: Store) -> Target:
+    def supplied(self, store: Store) -> Target:
         wanted_yr = wanted_return_period(self.return_period_yr, self.probability, self.years)
-        if self.floor_ratio is not None and self.floor is None:
-            raise InputError("floor_ratio needs `floor`, the code's spectrum that it is a fraction of")
         reader = present(store)
         result = stored_result(reader, self.job, self.result)
         if (table := self.table_in(result)) == "spectra":
@@ -108,8 +102,6 @@ class JobResult(TargetForm):
             rows = get_table(reader, result.table_key(table))
             target = self._of_target(rows, result) if table == "target" else self._of_site(rows, wanted_yr)
             target = target.annotated(*result.summary["warnings"])
-        if self.floor:
-            target = with_floor(target, self.floor.build(store), self.floor_ratio or _TBDY_FLOOR)
         return replace(target, code="job", citation=f"the table `{table}` of job {self.job}")
 
     def condition(self, store: ObjectStore) -> Condition | None:
@@ -133,13 +125,17 @@ class JobResult(TargetForm):
         target = _spectrum(
             rows, "sa_g", label=about["label"], damping=about["damping"], direction=about["direction"]
         )
+        held = {key: value for key, value in about.items() if isinstance(value, int | float | str)}
+        held = {"origin": about.get("code", "job")} | {
+            k: v for k, v in held.items() if k not in _NO_PARAMETERS
+        }
+        target = restored(target.annotated(**held))
         low_s, high_s = target.period_range_s
         missed = [
             f"{corner:.3g}"
             for corner in about.get("corners_s", [])
             if low_s < corner < high_s and not any(math.isclose(corner, knot) for knot in target.corners_s)
         ]
-        target = target.annotated(**{key: about[key] for key in _BINDING if key in about})
         note = f"the periods of job {self.job} miss its corners at {', '.join(missed[:5])} s, which are cut"
         return target.annotated(note) if missed else target
 
@@ -157,7 +153,9 @@ class JobResult(TargetForm):
         what = "uniform hazard" if at_s is None else f"conditional mean, given {at_s:g} s,"
         label = f"{what} at {about['site']}, {about['return_period_yr']:.0f} years"
         target = _spectrum(rows, "sa_g", label=label)
-        return target.annotated(*_gap_notes(self.job, target), **about)
+        origin = "uniform_hazard" if at_s is None else "conditional_mean"
+        target = target.annotated(*_gap_notes(self.job, target), origin=origin, **about)
+        return stated(target, level=level_at(about["return_period_yr"]))
 
     def _of_record(self, store: ObjectStore, result: Result) -> Target:
         rows = get_table(
@@ -169,6 +167,7 @@ class JobResult(TargetForm):
         rows, damping = pick(rows, "damping", wanted, lambda each: math.isclose(each, wanted))
         direction = _DIRECTIONS.get(measure, "horizontal")
         target = _spectrum(rows, "psa_g", label=f"{record} {measure}", damping=damping, direction=direction)
+        target = target.annotated(origin="record")
         if "warnings" not in result.summary["tables"]:
             return target
         warned = get_table(store, result.table_key("warnings")).to_pylist()

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from ivme.errors import InputError
 from ivme.targets import HazardGrid, Layer, Target, classify_site, read_profile
 from ivme.targets.site_class import Material
+from ivme.targets.tbdy_2018 import site_factors
 from ivme_jobs.specs import InputFile, Section
 from ivme_services.common.sections import Number
 from ivme_services.common.target_base import Store, TargetForm, opened
@@ -71,7 +72,17 @@ class Findings:
     parameters: dict[str, float | str] = field(default_factory=dict)
 
     def added_to(self, target: Target) -> Target:
-        return target.annotated(*self.notes, **self.parameters)
+        target = target.annotated(*self.notes, **self.parameters)
+        if not (other := self.parameters.get("other_site_class")):
+            return target
+        held = target.parameters
+        fs, f1 = site_factors(float(held["ss"]), float(held["s1"]), str(other))
+        sds, sd1 = float(held["sds"]), float(held["sd1"])
+        return target.annotated(
+            f"as {other} the site would have SDS {sds * fs / float(held['fs']):.3f} and SD1 "
+            f"{sd1 * f1 / float(held['f1']):.3f}, against {sds:.3f} and {sd1:.3f} as {held['site_class']}; "
+            "if the class is in doubt, check the design for both"
+        )
 
 
 class TurkishSite(TargetForm):
@@ -100,12 +111,13 @@ class TurkishSite(TargetForm):
                 found.notes.append(f"these columns of {name} were not used: {', '.join(unused)}")
         site = classify_site(layers, foundation_depth_m=profile.foundation_depth_m, piles=profile.piles)
         if site.site_class == "ZF" and not allow_zf:
-            raise InputError(
+            refusal = (
                 f"the profile is of site class ZF, with {site.reason}; it needs a site response analysis "
                 "(TBDY 2018, 16.5), whose spectrum can be given as a table"
             )
+            raise InputError("; ".join([refusal, *site.notes]))
         found.notes += site.notes
-        found.parameters |= {**site.means, "site_class_reason": site.reason}
+        found.parameters |= {**site.means, **site.facts, "site_class_reason": site.reason}
         return site.site_class
 
     def mapped(

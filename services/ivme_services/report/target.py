@@ -4,16 +4,16 @@ import math
 
 from ivme_jobs.objects import Json
 from ivme_services.report.charts import COLOURS, Axis, Curve
-from ivme_services.report.document import Bullets, Facts, Prose
+from ivme_services.report.document import Bullets, Facts, Prose, Text
 from ivme_services.report.draft import Draft
 from ivme_services.report.words import Words, load
 
 _FIRST = (
-    *("label", "citation", "level", "return_period_yr", "probability_in_50_yr", "lat", "lon", "site_class"),
+    *("label", "citation", "origin", "reduced", "r", "direction", "damping", "level", "return_period_yr"),
+    *("probability_in_50_yr", "factor", "governing", "floor_ratio", "lat", "lon", "site_class"),
     *("vs30_m_s", "n60_30", "cu30_kpa", "site_class_reason", "ss", "s1", "fs", "f1", "fa", "fv"),
     *("sms", "sm1", "sds", "sd1", "a0", "agr", "importance", "ag", "s", "ta_s", "t0_s", "tb_s"),
 )
-_LAST = ("damping", "direction")
 _UNSAID = (
     "compared",
     "code",
@@ -25,8 +25,9 @@ _UNSAID = (
     "files",
     "provenance",
 )
+_TITLES = {"origin": "target_origin", "reduced": "target_reduced"}
 _LAYER = ("thickness_m", "material", "vs_m_s", "n60", "cu_kpa", "plasticity_index", "water_content_pct")
-_CONVERSIONS = ("damping_model", "max_direction", "factor", "r")
+_CONVERSIONS = ("damping_model", "max_direction", "factor", "r", "floor_ratio")
 
 
 def described(draft: Draft) -> Json | None:
@@ -40,11 +41,15 @@ def site_and_target(draft: Draft) -> None:
         return
     words = Words(draft.words.language)  # a kind's own `level` or `damping` is not the target's
     draft.section("target")
-    keys = dict.fromkeys([*_FIRST, *(key for key in about if key not in (*_UNSAID, *_LAST)), *_LAST])
-    repeated = about.get("citation") == about["label"]
-    keys = {key: None for key in keys if key in about and not (repeated and key == "citation")}
-    draft.blocks.append(Facts([(words.name(key), draft.cell(key, about[key])) for key in keys]))
-    if (code := about.get("code")) in load("catalogue", "references"):
+    cells = {key: draft.cell(key, value) for key, value in about.items() if key not in _UNSAID}
+    cells |= _meaning(words, about)
+    if about.get("citation") == about["label"]:
+        del cells["citation"]
+    if _origin(about) == about.get("code"):
+        cells.pop("origin", None)
+    keys = dict.fromkeys(key for key in (*_FIRST, *cells) if key in cells)
+    draft.blocks.append(Facts([(words.name(_TITLES.get(key, key)), cells[key]) for key in keys]))
+    if (code := _origin(about)) in load("catalogue", "references"):
         draft.cite(code, *["tbdy2018"] * (code == "ryteie2019"))
     if _is_plain_tbdy(about):
         draft.blocks += [
@@ -54,6 +59,24 @@ def site_and_target(draft: Draft) -> None:
     if layers := draft.source.at("spec.target.profile.layers"):
         cut = words("more_in_summary", count=len(layers) - 60) if len(layers) > 60 else ()
         draft.table(words("soil_profile"), _LAYER, layers[:60], cut)
+
+
+def _origin(about: Json) -> object:
+    return about.get("origin", about.get("code"))
+
+
+def _meaning(words: Words, about: Json) -> dict[str, Text]:
+    """Put in words what the target is, and say so where its source leaves that open."""
+    cells = {}
+    if (phrase := f"target_from_{_origin(about)}") in load("catalogue", "phrases"):
+        cells["origin"] = words(phrase)
+    if about.get("reduced") or "r" in about:
+        cells["reduced"] = words("target_reduced")
+    else:
+        cells["reduced"] = words("target_taken_as_elastic" if _origin(about) == "table" else "target_elastic")
+    if _origin(about) in ("tbdy2018", "table") and not about.keys() & {"level", "return_period_yr"}:
+        cells["level"] = words("target_level_unknown")
+    return cells
 
 
 def design_spectrum(draft: Draft, period_s: list[float], target_g: list[float]) -> None:
@@ -83,4 +106,4 @@ def design_spectrum(draft: Draft, period_s: list[float], target_g: list[float]) 
 
 def _is_plain_tbdy(about: Json) -> bool:
     plain = about.get("direction") == "horizontal" and not about.keys() & set(_CONVERSIONS)
-    return plain and about.get("code") == "tbdy2018"
+    return plain and _origin(about) == "tbdy2018"

@@ -38,6 +38,11 @@ def write_comparison(
                 f"{name} ({target.direction}, damping {target.damping:g}) is compared as it is with "
                 f"{names[0]} ({first.direction}, damping {first.damping:g})"
             )
+        if target.reduced != first.reduced:
+            reduced, elastic = (name, names[0]) if target.reduced else (names[0], name)
+            writer.warn(
+                f"{reduced} is a reduced spectrum, and is compared as it is with the elastic {elastic}"
+            )
     writer.summary["compared"] = [describe_target(target) for target in targets[1:]]
     if plots:
         writer.add_file("plots/comparison.png", _plot(names, targets, max(float(period_s.max()), 1.0)))

@@ -1,5 +1,6 @@
 """The job kind `target`."""
 
+from dataclasses import asdict
 from typing import Literal
 
 import numpy as np
@@ -8,6 +9,8 @@ from pydantic import Field
 
 from ivme.errors import InputError
 from ivme.targets import Target, exceedance_probability
+from ivme.targets.clauses import on_its_own
+from ivme.targets.meaning import as_columns
 from ivme.units import FloatArray
 from ivme_jobs.kinds import JobKind
 from ivme_jobs.planning import Planner
@@ -16,6 +19,12 @@ from ivme_jobs.specs import JobSpec
 from ivme_services.common.sections import Periods, period_values
 from ivme_services.common.target import TargetSource, describe_target, load_target
 from ivme_services.scaling.target_comparison import write_comparison
+
+_COMPLIANCE = pa.schema(
+    dict.fromkeys(("clause", "check"), pa.string())
+    | dict.fromkeys(("required", "reached", "period_s"), pa.float64())
+    | {"verdict": pa.string(), "confirmed": pa.bool_(), "note": pa.string()}
+)
 
 
 class TargetSpec(JobSpec):
@@ -51,19 +60,17 @@ def _combine(spec: TargetSpec, targets: list[Target], writer: ResultWriter) -> N
     period_s = _default_periods_s(target) if spec.periods is None else np.array(period_values(spec.periods))
     columns = {"period_s": period_s, "sa_g": target.sa_g(period_s)}
     # A spectrum reduced by R gives design forces, and no displacement.
-    if "r" not in target.parameters:
+    if not target.reduced:
         columns["sd_m"] = target.sd_m(period_s)
-    # Read back as a target, the table must not pass for an elastic horizontal spectrum unless it is one.
-    marks: dict[str, float | str] = {"damping": target.damping}
-    if target.direction != "horizontal":
-        marks["direction"] = target.direction
-    if "r" in target.parameters:
-        marks["reduced_by_r"] = target.parameters["r"]
+    marks = as_columns(target)
     writer.append("target", pa.table(columns | {key: [mark] * period_s.size for key, mark in marks.items()}))
     writer.summary |= describe_target(target)
     if years := target.parameters.get("return_period_yr"):
         writer.summary["probability_in_50_yr"] = exceedance_probability(float(years))
-    for note in target.notes:
+    findings, notes = on_its_own(target)
+    if findings:
+        writer.append("compliance", pa.Table.from_pylist(list(map(asdict, findings)), _COMPLIANCE))
+    for note in (*target.notes, *notes):
         writer.warn(note)
     if spec.plots:
         from ivme_services.scaling.target_plot import target_plot
@@ -73,4 +80,4 @@ def _combine(spec: TargetSpec, targets: list[Target], writer: ResultWriter) -> N
         write_comparison(targets, period_s, writer, plots=spec.plots)
 
 
-TARGET = JobKind(TargetSpec, "scaling", version=2, plan=_plan, tasks=(), combine=_combine)
+TARGET = JobKind(TargetSpec, "scaling", version=3, plan=_plan, tasks=(), combine=_combine)

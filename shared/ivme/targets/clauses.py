@@ -1,19 +1,185 @@
 """What TBDY 2018 asks of a target and its site, as rows for any check that uses the target."""
 
-from ivme.findings import Finding
+from dataclasses import dataclass
+
+import numpy as np
+
+from ivme.findings import Finding, Verdict
+from ivme.targets.standard import STANDARD_ORIGINS, standards
 from ivme.targets.target import Target
+from ivme.targets.tbdy_2018 import FLOOR_RATIO, RETURN_PERIOD_YR
+
+Range = tuple[float, float]
+
+_CLASSES = ("ZA", "ZB", "ZC", "ZD", "ZE", "ZF")
+_SUPPLIED = ("table", "uniform_hazard", "conditional_mean")
+_FLOOR = "least ratio of the target to the site's standard spectrum"
+_LONGEST_S = 10.0
+_DIGITS = 9
+"""So that 0.9 × the standard spectrum is not under 0.9 of it."""
+_STANDARD = 0.995
+"""From this ratio on, a spectrum is the standard one but for the rounding of a table."""
 
 
-def tbdy2018_findings(target: Target, range_s: tuple[float, float]) -> tuple[Finding, ...]:
-    """`range_s` holds the periods that the job depends on."""
-    if target.code == "tbdy2018":
-        return ()
-    check = "a site-specific spectrum is nowhere under 90 % of the standard one"
-    return (Finding("TBDY 2018, 2.4.1.2", check, None, None, None, "engineer", True, ""),)
+@dataclass(frozen=True)
+class _Least:
+    ratio: float
+    period_s: float
 
 
-def tbdy2018_notes(target: Target, range_s: tuple[float, float]) -> tuple[str, ...]:
+def tbdy2018_findings(target: Target, range_s: Range) -> tuple[Finding, ...]:
+    """Return the rows of 2.4 and 16.4. `range_s` holds the periods that the job depends on."""
+    least = _least(target, range_s)
+    return (*_source_rows(target, least), _floor_row(target, least), *_site_rows(target))
+
+
+def tbdy2018_notes(target: Target, range_s: Range) -> tuple[str, ...]:
     """Return the warnings that go with the rows. Whoever shows those repeats these."""
-    if target.origin == "tbdy2018":
-        return ()
-    return ("the target is not checked against 90 % of the site's standard spectrum (TBDY 2018, 2.4.1.2)",)
+    least, held, notes = _least(target, range_s), target.parameters, []
+    if least is None and target.origin in (*_SUPPLIED, "job", "record"):
+        notes.append(
+            "the target may be site-specific, and is not checked against the floor of 90 % of the standard "
+            "spectrum (TBDY 2018, 2.4.1.2); give the site as `floor` under `target`"
+        )
+    elif least is None:
+        notes.append(
+            "the target is not a spectrum of TBDY 2018, and is not checked against the floor of 90 % of the "
+            "site's standard spectrum (2.4.1.2)"
+        )
+    elif FLOOR_RATIO <= least.ratio < _STANDARD and target.origin in STANDARD_ORIGINS:
+        notes.append(
+            f"the target is {100 * least.ratio:.3g} % of the standard spectrum at {least.period_s:.3g} s, "
+            "which TBDY 2018 allows only after a site-specific hazard analysis (2.4.1)"
+        )
+    if _is_capped(target):
+        notes.append(
+            f"the rules of TBDY 2018 are checked against RYTEİE 2019's cap of 1.5 × DD-2, whose SDS is "
+            f"{float(held['sds']):.3f} against {float(held['sds_dd1']):.3f} at DD-1; it serves only "
+            "to assess an existing building"
+        )
+    return tuple(notes)
+
+
+def on_its_own(target: Target) -> tuple[tuple[Finding, ...], tuple[str, ...]]:
+    """Return the rows and warnings of a target that no rules are applied to. Other codes' have none."""
+    whole_s = target.period_range_s
+    least = _least(target, whole_s)
+    if target.reduced or (least is None and target.origin not in _SUPPLIED):
+        return (), ()
+    if target.origin == "ryteie2019":
+        return tuple(_site_rows(target)), ()
+    rows = tbdy2018_findings(target, whole_s)
+    # A coarse table of the standard spectrum is low only between its periods, and has a warning of its own.
+    coarse = target.origin == "tbdy2018" and float(target.parameters.get("factor", 1)) >= FLOOR_RATIO
+    if least is None or least.ratio >= FLOOR_RATIO or coarse:
+        return rows, ()
+    return rows, (
+        f"{target.label} falls to {100 * least.ratio:.3g} % of the site's standard spectrum, where "
+        "TBDY 2018, 2.4.1.2 demands 90 %",
+    )
+
+
+def _row(
+    clause: str,
+    check: str,
+    verdict: Verdict = "engineer",
+    note: str = "",
+    limit_and_value: tuple[float | None, float | None] = (None, None),
+    period_s: float | None = None,
+) -> Finding:
+    return Finding(f"TBDY 2018, {clause}", check, *limit_and_value, period_s, verdict, True, note)
+
+
+def _least(target: Target, range_s: Range) -> _Least | None:
+    """Return the least ratio to the standard spectrum, if the site is known.
+
+    A site-specific spectrum may be under the floor nowhere, and a conditional mean is held to it at its
+    conditioning period (2.5.2.2). A table of the standard spectrum matters only where it is used.
+    """
+    if target.origin == "conditional_mean" and "conditioning_period_s" in target.parameters:
+        range_s = (float(target.parameters["conditioning_period_s"]),) * 2
+    elif target.origin not in STANDARD_ORIGINS:
+        range_s = (0.0, max(_LONGEST_S, range_s[1]))
+    found = []
+    for standard in standards(target):
+        lows_s, highs_s = zip(range_s, target.period_range_s, standard.period_range_s, strict=True)
+        if (low_s := max(lows_s)) <= (high_s := min(highs_s)):
+            knots_s = np.clip([low_s, high_s, *target.corners_s, *standard.corners_s], low_s, high_s)
+            knots_s = np.unique(knots_s)
+            period_s = np.union1d(knots_s, np.linspace(knots_s[:-1], knots_s[1:], 32))
+            ratios = np.round(target.formula(period_s) / standard.formula(period_s), _DIGITS)
+            found.append(_Least(float(ratios.min()), float(period_s[ratios.argmin()])))
+    return min(found, key=lambda each: each.ratio, default=None)
+
+
+def _is_capped(target: Target) -> bool:
+    held = target.parameters
+    return held.keys() >= {"sds", "sds_dd1", "governing"} and held["governing"] != held.get("level")
+
+
+def _source_rows(target: Target, least: _Least | None) -> list[Finding]:
+    rows, origin = [], target.origin
+    lowered = least is None or least.ratio < _STANDARD
+    if target.reduced:
+        rows.append(_row("2.3.4", "the target is an elastic spectrum", "fail", "it is reduced", (1.0, 0.0)))
+    if origin not in STANDARD_ORIGINS or lowered:
+        check = "the target is the standard elastic spectrum, or comes from a site-specific hazard analysis"
+        rows.append(_row("2.4.1.1", check))
+    if _is_capped(target):
+        note = "it is RYTEİE 2019's cap of 1.5 × DD-2, for assessing an existing building"
+        rows.append(_row("2.3.4", "the target may stand in for the DD-1 spectrum", note=note))
+    if origin == "conditional_mean":
+        check = "the hazard is site-specific, and suites are conditioned at enough of the building's periods"
+        rows.append(_row("2.5.2.2", check))
+    if origin == "table" and lowered:
+        check = "a spectrum from a site response analysis is nowhere under the standard one, except on ZF"
+        rows.append(_row("16.5.2.5", check, note="for such a spectrum, set `floor_ratio: 1`"))
+    return rows
+
+
+def _floor_row(target: Target, least: _Least | None) -> Finding:
+    if least is None:
+        return _row(
+            "2.4.1.2", _FLOOR, note="the job does not give the site", limit_and_value=(FLOOR_RATIO, None)
+        )
+    values, held = (FLOOR_RATIO, least.ratio), target.parameters
+    if least.ratio < FLOOR_RATIO:
+        note = "no design spectrum may be under 90 % of the standard one"
+        return _row("2.4.1.2", _FLOOR, "fail", note, values, least.period_s)
+    level, floor_level = str(held.get("level")), str(held.get("standard_level"))
+    if RETURN_PERIOD_YR.get(level, 0) > RETURN_PERIOD_YR.get(floor_level, np.inf):
+        note = f"the target is for {level}, but its `floor` for {floor_level}"
+        return _row("2.4.1.2", _FLOOR, "unchecked", note, (FLOOR_RATIO, None))
+    uniform = target.origin in STANDARD_ORIGINS and least.ratio == round(
+        float(held.get("factor", 1)), _DIGITS
+    )
+    return _row("2.4.1.2", _FLOOR, "pass", "", values, None if uniform else least.period_s)
+
+
+def _site_rows(target: Target) -> list[Finding]:
+    held = target.parameters
+    site_class = str(held["site_class"]) if held.get("site_class") in _CLASSES else ""
+    special = "the soil is not of class ZF, or the target comes from a site response analysis"
+    rows = [_row("16.4.1(a)", special, note="ZF" * (site_class == "ZF"))]
+    by_table = "the site class follows from a soil investigation, by Table 16.1"
+    cover = "most soil between a shallow foundation and rock, on ZA or ZB (m)"
+    if "profile_depth_m" not in held:
+        rows.append(_row("16.4.1(b) and 16.4.2", by_table, note=site_class))
+        return rows + [_row("16.4.3", cover, limit_and_value=(3.0, None))] * (site_class in ("ZA", "ZB"))
+    if site_class == "ZF":
+        return rows
+    if other := held.get("other_site_class"):
+        rows.append(
+            _row("16.4.1(b)", by_table, note=f"{site_class} is taken, and another reading gives {other}")
+        )
+    else:
+        rows.append(_row("16.4.1(b)", by_table, "pass", str(held.get("site_class_reason", ""))))
+    depth = "least depth of the profile under the foundation (m)"
+    rows.append(_row("16.4.2", depth, "pass", "", (30.0, float(held["profile_depth_m"]))))
+    if site_class > "ZB":
+        rows.append(_row("16.4.3", cover, "pass", "the site is not classed as ZA or ZB"))
+    elif "soil_over_rock_m" in held:
+        rows.append(_row("16.4.3", cover, "pass", "", (3.0, float(held["soil_over_rock_m"]))))
+    else:
+        rows.append(_row("16.4.3", cover, "pass", "the foundation is on piles"))
+    return rows

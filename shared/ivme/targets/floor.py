@@ -5,15 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from ivme.errors import InputError
-from ivme.targets.target import Target
+from ivme.targets.meaning import SITE
+from ivme.targets.target import Parameters, Target
+from ivme.targets.tbdy_2018 import FLOOR_RATIO
 from ivme.units import FloatArray
 
 _SAMPLES = 32
 """Between neighbouring corners, in the search for crossings."""
 
 
-def with_floor(target: Target, floor: Target, ratio: float = 0.9) -> Target:
+def with_floor(target: Target, floor: Target, ratio: float = FLOOR_RATIO) -> Target:
     """Return the larger of `target` and `ratio` × `floor` at every period, not only at a table's own."""
+    if target.reduced:
+        raise InputError(f"the floor is an elastic spectrum, but {target.label} is reduced")
     if (floor.damping, floor.direction) != (target.damping, target.direction):
         raise InputError(
             f"the floor is {floor.direction} at a damping of {floor.damping:g}, but the spectrum is "
@@ -43,4 +47,15 @@ def with_floor(target: Target, floor: Target, ratio: float = 0.9) -> Target:
         label=f"{target.label}, at least {share}",
         formula=lambda at_s: np.maximum(target.formula(at_s), ratio * floor.formula(at_s)),
         corners_s=tuple(np.union1d(knots_s, after_s).tolist()),
-    ).annotated(*floor.notes, *notes, floor_ratio=ratio)
+    ).annotated(*floor.notes, *notes, **_site(target, floor), floor_ratio=ratio)
+
+
+def _site(target: Target, floor: Target) -> Parameters:
+    """Return what a floor from TBDY 2018 tells of the site, and the target does not."""
+    if floor.origin != "tbdy2018":
+        return {}
+    own, given = target.parameters, floor.parameters
+    site = {} if own.keys() & {"site_class", "ss"} else {key: given[key] for key in SITE if key in given}
+    if not own.keys() & {"level", "return_period_yr"}:
+        site |= {key: given[key] for key in ("level", "return_period_yr") if key in given}
+    return site | {f"standard_{key}": given[key] for key in ("sds", "sd1", "level") if key in given}

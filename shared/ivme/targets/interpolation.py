@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from ivme.errors import InputError
 from ivme.spectra.inputs import as_numbers, as_periods, check_damping
+from ivme.targets.plausibility import ordinate_notes
 from ivme.targets.target import Direction, Target
 from ivme.units import FloatArray
 
@@ -33,7 +34,7 @@ def tabulated(
         # The straight line also gives back the table's own values to the last bit.
         return np.where((at_s < first_s) | np.isin(at_s, knots_s), np.interp(at_s, knots_s, values_g), curved)
 
-    return Target(
+    target = Target(
         code="table",
         label=label,
         citation=label,
@@ -43,6 +44,7 @@ def tabulated(
         damping=check_damping(damping),
         direction=direction,
     )
+    return target.annotated(*ordinate_notes(target))
 
 
 def _points(period_s: FloatArray, sa_g: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -1,7 +1,7 @@
 """From a 5 % spectrum to another damping."""
 
 import math
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 
@@ -56,8 +56,9 @@ def to_damping(target: Target, damping: float, model: str, scenario: Scenario = 
         return before_g + share * change * changed_g
 
     fading = f" Here the factor fades to 1 from {fade_s:.3g} s down to 0, so the PGA stays." if fade_s else ""
+    earthquake = {key: value for key, value in asdict(scenario).items() if value is not None}
     return replace(
-        target,
+        target.annotated(**earthquake),
         label=f"{target.label}, {100 * damping:g} % damping",
         citation=f"{target.citation}; damping by {chosen.label}",
         formula=sa_g,

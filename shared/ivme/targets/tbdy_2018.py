@@ -10,6 +10,8 @@ from ivme.units import FloatArray
 RETURN_PERIOD_YR = {"DD-1": 2475, "DD-2": 475, "DD-3": 72, "DD-4": 43}
 """The ground-motion levels (2.2)."""
 TL_S = 6.0
+FLOOR_RATIO = 0.9
+"""The least ratio of a site-specific spectrum to the standard one (2.4.1.2)."""
 
 _SS = (0.25, 0.5, 0.75, 1.0, 1.25, 1.5)
 _FS = {

@@ -1,0 +1,141 @@
+"""What a target means, as it travels: in a job's keys, and in the columns of an exported table."""
+
+import math
+import re
+from dataclasses import replace
+
+from ivme.errors import InputError
+from ivme.targets.standard import departure, own_standard, restored
+from ivme.targets.target import Parameters, Target, require_one_of, require_within
+from ivme.targets.tbdy_2018 import RETURN_PERIOD_YR
+from ivme.text.columns import Column, number
+from ivme.text.table import Table, name_key
+
+LEVELS = (*RETURN_PERIOD_YR, "design", "mce")
+SITE = (
+    *("site_class", "site_class_reason", "other_site_class", "vs30_m_s", "n60_30", "cu30_kpa"),
+    *("foundation_depth_m", "profile_depth_m", "soil_over_rock_m", "piles", "lat", "lon", "approximate"),
+    *("ss", "s1"),
+)
+"""The parameters that describe a site."""
+
+_PREFIX = "meta_"
+"""Keeps the columns apart from a user's own, and from the parameters of a study."""
+_WORDS = ("origin", "level", "site_class", "governing", "damping_model", "max_direction", "standard_level")
+_FLAGS = ("reduced", "approximate")
+_NUMBERS = (
+    *("return_period_yr", "conditioning_period_s", "factor", "importance", "lat", "lon", "vs30_m_s"),
+    *("ss", "s1", "sds", "sd1", "sds_dd1", "floor_ratio", "standard_sds", "standard_sd1"),
+    *("mw", "rrup_km", "pulse_period_s"),
+)
+_KEYS = {name_key(_PREFIX + key): key for key in (*_WORDS, *_FLAGS, *_NUMBERS)} | {"level": "level"}
+_TRUTH = {"true": True, "dogru": True, "1": True, "false": False, "yanlis": False, "0": False}
+_ROUNDED = 0.02
+"""A table that was saved with few digits departs so far from its formula."""
+
+
+def level_name(text: str) -> str:
+    """Spell `dd1` or `DD 1` as `DD-1`, and `MCER` as `mce`."""
+    key = name_key(text)
+    return f"DD-{key[2]}" if re.fullmatch(r"dd\d", key) else {"mcer": "mce"}.get(key, key)
+
+
+def level_at(return_period_yr: float) -> str | None:
+    """Return the level of TBDY 2018 that has this return period, but for rounding."""
+    near = (
+        each for each, yr in RETURN_PERIOD_YR.items() if math.isclose(yr, return_period_yr, rel_tol=0.025)
+    )
+    return next(near, None)
+
+
+def stated(target: Target, *, level: str | None = None, reduced: bool | None = None) -> Target:
+    """Add what a job says of a spectrum, and refuse what the spectrum's own source contradicts."""
+    held = target.parameters
+    if reduced is not None:
+        if held.keys() & {"r", "reduced"} and reduced != target.reduced:
+            raise InputError(
+                f"`reduced` is {str(reduced).lower()}, but {target.label} is marked as "
+                f"{'reduced' if target.reduced else 'elastic'}; leave the key out, or give another spectrum"
+            )
+        target = target.annotated(reduced=reduced)
+    if level is None:
+        return target
+    require_one_of("level", level, LEVELS)
+    own, years = held.get("level"), held.get("return_period_yr")
+    if own is None and years is not None and level in RETURN_PERIOD_YR:
+        own = level_at(float(years)) or f"{float(years):.0f} years"
+    if own not in (None, level):
+        raise InputError(
+            f"the level is given as {level}, but {target.label} is for {own}; a level names a spectrum and "
+            "does not change it, so give the spectrum of the level that you need"
+        )
+    if years is None and level in RETURN_PERIOD_YR:
+        target = target.annotated(return_period_yr=RETURN_PERIOD_YR[level])
+    return target.annotated(level=level)
+
+
+def inherited(target: Target) -> Parameters:
+    """Return the parameters that stay true of a spectrum of another shape that is made from this one."""
+    held = target.parameters
+    kept = (*SITE, "r", "reduced", "factor", "level", "return_period_yr", "max_direction")
+    own = {f"standard_{key}": held[key] for key in ("sds", "sd1") if own_standard(target)}
+    return own | {key: value for key, value in held.items() if key in kept or key.startswith("standard_")}
+
+
+def as_columns(target: Target) -> Parameters:
+    """Return the further columns by which a table of the target keeps its meaning."""
+    columns: dict[str, float | str] = {"damping": target.damping}
+    if target.direction != "horizontal":
+        columns["direction"] = target.direction
+    if "r" in target.parameters:
+        columns["reduced_by_r"] = target.parameters["r"]
+    held = {**target.parameters, "origin": target.origin, "reduced": target.reduced}
+    kept = {key: held[key] for key in (*_WORDS, *_FLAGS, *_NUMBERS) if key in held}
+    return columns | {_PREFIX + key: float(v) if key in _NUMBERS else v for key, v in kept.items()}
+
+
+def with_columns(target: Target, table: Table) -> Target:
+    """Return a table's spectrum with the meaning that its `meta_` columns, or a column `level`, give it."""
+    for index, heading in enumerate(table.columns):
+        key = _KEYS.get(name_key(heading))
+        value = _constant(table, Column(index, heading, key, None)) if key else None
+        if key is None or value is None:
+            continue
+        if key == "reduced":
+            # An exported table whose heading was later changed to `SaR` is reduced.
+            target = target if target.reduced else target.annotated(reduced=value)
+        elif key != "level":
+            target = target.annotated(**{key: value})
+        else:
+            target = stated(target, level=str(value))
+    if (departure(target) or 0) <= _ROUNDED:
+        return restored(target)
+    held = {key: value for key, value in target.parameters.items() if key not in ("origin", "factor")}
+    held["standard_sds"], held["standard_sd1"] = held.pop("sds"), held.pop("sd1")
+    return replace(target, parameters=held).annotated(
+        "the table's ordinates are not those of the code's spectrum that its `meta_` columns describe, so it "
+        "is taken as a site-specific spectrum of that site"
+    )
+
+
+def _constant(table: Table, column: Column) -> float | str | None:
+    """Return the one value of a column. Rows that were added by hand may leave it empty."""
+    rows = {row.cells[column.index]: row for row in table.rows if row.cells[column.index]}
+    values: set[float | str] = set()
+    for cell, row in rows.items():
+        if column.name in _NUMBERS:
+            values.add(number(table, row, column))
+        elif column.name in _FLAGS:
+            require_one_of(f"the column {column.heading}", name_key(cell), _TRUTH)
+            values.add(_TRUTH[name_key(cell)])
+        else:
+            values.add(level_name(cell) if column.name.endswith("level") else cell[:40])
+    if name_key(column.heading) == "level" and not values & set(LEVELS):
+        return None
+    if len(values) > 1:
+        first, second = sorted(map(str, values))[:2]
+        raise InputError(f"the column {column.heading} holds both {first} and {second}; keep one spectrum")
+    value = next(iter(values), None)
+    if isinstance(value, float) and column.name not in ("lat", "lon", "rrup_km", "conditioning_period_s"):
+        require_within(f"the column {column.heading}", value, 0, 1e9)
+    return value
