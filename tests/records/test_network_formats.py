@@ -54,12 +54,13 @@ def test_decimal_commas(name):
 
 
 @each_format
-def test_the_file_wins_over_the_options_with_a_warning(name):
+def test_an_option_must_agree_with_the_file(name):
     text, _ = FILES[name]
-    plain, told = read(text)[0].header, read(text, units="m/s2", dt_s=0.02)[0].header
-    assert told.digest == plain.digest
-    assert ["own unit" in told.warnings[0], "own time step" in told.warnings[1]] == [True, True]
-    assert read(text, dt_s=0.01)[0].header == plain
+    with pytest.raises(InputError, match=r"own unit is .* `units` says in/s2"):
+        read(text, units="in/s2")
+    with pytest.raises(InputError, match=r"own time step is 0\.01 s, but the option `dt` says 0\.02 s"):
+        read(text, dt_s=0.02)
+    assert read(text, dt_s=0.01)[0].header == read(text)[0].header
 
 
 @pytest.mark.parametrize("name", ["dyna", "afad text", "knet", "csmip", "smc"])

@@ -32,11 +32,9 @@ def read(source: Source) -> list[Component]:
     columns = _columns(body, len(labels), facts.count(keys.get("numberofdata"), "NUMBER OF DATA"), len(lines))
     # The peaks' line is the only one that names the unit.
     peaks = _PEAKS.search("\n".join(lines))
-    unit, unit_conflict = source.options.unit_for(peaks["unit"] if peaks else None)
+    unit = source.options.unit_for(peaks["unit"] if peaks else None)
     peak_of = {label.upper(): facts.number(v) for label, v in _PEAK.findall(peaks["peaks"] if peaks else "")}
-    dt_s, step_conflict = source.options.step_for(
-        facts.exact_number(keys.get("samplingintervalsec"), "SAMPLING INTERVAL")
-    )
+    dt_s = source.options.step_for(facts.exact_number(keys.get("samplingintervalsec"), "SAMPLING INTERVAL"))
 
     origin = facts.moment(keys.get("earthquakedate", ""))
     station = keys.get("stationid", "")
@@ -68,7 +66,6 @@ def read(source: Source) -> list[Component]:
             start_s=start.timestamp() if start else None,
             processing=Treatment(corrected=False),
             stated_peak_g=peak / one_g_in(unit) if (peak := peak_of.get(label)) is not None else None,
-            warnings=unit_conflict + step_conflict,
         )
         for label, samples in zip(labels, columns, strict=True)
     ]

@@ -84,14 +84,15 @@ def _channel(source: Source, block: str, line: int) -> tuple[Component, str]:
         width=int(field[1]) if field else 10,
     )
     peak, stated = _PEAK.search(header), _UNIT.search(accel["rest"])
-    unit, warnings = source.options.unit_for(stated[1] if stated else peak[2] if peak else None)
-    dt_s = _time_step(facts.number(accel["dt"]) or 0, header)
+    unit = source.options.unit_for(stated[1] if stated else peak[2] if peak else None)
+    dt_s = source.options.step_for(_time_step(facts.number(accel["dt"]) or 0, header))
 
     channel = _CHANNEL.search(header)
     if channel is None:
         raise InputError(f"the channel at line {line} has no line like `Chan 1: 90 Deg`: it is damaged")
     found = _LOCATION.search(header)
     location = " ".join(found[1].split()) if found else ""
+    warnings: tuple[str, ...] = ()
     if location and not _ON_THE_GROUND.search(location):
         warnings += (f"the sensor's location is {location}: it may not be the motion of the ground",)
     metadata, when = _metadata(header)
@@ -106,7 +107,7 @@ def _channel(source: Source, block: str, line: int) -> tuple[Component, str]:
         recording=recording or facts.slug(parse_file_name(source.file).stem, location),
         processing=_processing(header),
         stated_peak_g=_peak_g(peak),
-        warnings=warnings + source.options.step_conflict(dt_s),
+        warnings=warnings,
     )
     return component, channel[1]
 

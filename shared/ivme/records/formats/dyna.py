@@ -43,6 +43,10 @@ _TEXTS = {
     "station_code": "stationcode",
     "station_name": "stationname",
     "ec8_class": "siteclassificationec8",
+    "licence": "datalicense",
+    "citation": "datacitation",
+    "mediator_citation": "originaldatamediatorcitation",
+    "creator_citation": "originaldatacreatorcitation",
 }
 
 
@@ -60,10 +64,8 @@ def read(source: Source) -> list[Component]:
     _check_quantity(keys)
     npts = facts.count(keys.get("ndata"), "NDATA")
     samples = counted_values(text[end:], npts, "NDATA", first_line=len(lines))
-    unit, unit_conflict = source.options.unit_for(keys.get("units"))
-    dt_s, step_conflict = source.options.step_for(
-        facts.exact_number(keys.get("samplingintervals"), "SAMPLING_INTERVAL_S")
-    )
+    unit = source.options.unit_for(keys.get("units"))
+    dt_s = source.options.step_for(facts.exact_number(keys.get("samplingintervals"), "SAMPLING_INTERVAL_S"))
 
     name = parse_file_name(source.file)
     label = keys.get("stream") or keys.get("component") or name.component or name.stem
@@ -71,7 +73,7 @@ def read(source: Source) -> list[Component]:
     origin = facts.moment(f"{keys.get('eventdateyyyymmdd', '')} {keys.get('eventtimehhmmss', '')}")
     start = facts.moment(keys.get("datetimefirstsampleyyyymmddhhmmss", ""))
     stated = {fact: facts.number(keys.get(key)) for fact, key in _NUMBERS.items()}
-    named = {fact: keys.get(key) for fact, key in _TEXTS.items()}
+    named = {fact: keys.get(key, "").lstrip(": ") for fact, key in _TEXTS.items()}
     return [
         make_component(
             samples,
@@ -85,7 +87,7 @@ def read(source: Source) -> list[Component]:
             start_s=start.timestamp() if start else None,
             processing=processing,
             stated_peak_g=_peak_g(keys),
-            warnings=unit_conflict + step_conflict + name.conflict_with(label) + _late_trigger(keys),
+            warnings=name.conflict_with(label) + _late_trigger(keys),
         )
     ]
 

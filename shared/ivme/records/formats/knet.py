@@ -64,14 +64,14 @@ def read(source: Source) -> list[Component]:
     named = {"event": f"{origin:%Y%m%d%H%M} JST" if origin else None, "sensor": sensor}
     named |= dict.fromkeys(("station", "station_code"), station)
     peak_gal = facts.number(_value(header, "Max. Acc. (gal)"))
-    warnings = source.options.unit_for(unit)[1] + source.options.step_conflict(1 / rate_hz)
+    warnings: tuple[str, ...] = ()
     if sensor == "borehole":
         warnings += ("recorded down a borehole: it is not the motion of the ground's surface",)
     return [
         make_component(
             (counts - counts.mean()) * per_count,
-            unit=unit,
-            dt_s=1 / rate_hz,
+            unit=source.options.unit_for(unit),
+            dt_s=source.options.step_for(1 / rate_hz),
             file=source.file,
             name=label,
             metadata=facts.known({**named, **facts.dated(origin, "JST"), **stated}),

@@ -11,6 +11,8 @@ from ivme.records.formats.stationxml import StationXML
 from ivme.units import one_g_in
 
 TIME, SKIP, ACCELERATION, WRAPPED = "time", "skip", "acc", "wrapped"
+# A user types 0.0039 for 1/256 s.
+_STEP_ROUNDING = 0.005
 
 
 def option(name: str) -> str:
@@ -30,7 +32,7 @@ class Span:
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """Each option supplies only what a file does not say. Against the file's word, it gives a warning."""
+    """Each option supplies only what a file does not say. A file that says otherwise is refused."""
 
     units: str | None = None
     """The unit of acceleration: `g`, `m/s2`, `cm/s2`, `gal`, ..."""
@@ -53,29 +55,32 @@ class ReadOptions:
             check_time_step(self.dt_s)
         _check_columns([column.casefold() for column in self.columns])
 
-    def unit_for(self, stated: str | None) -> tuple[str, tuple[str, ...]]:
-        """Return the unit to use, given the file's own, and any warning."""
+    def unit_for(self, stated: str | None) -> str:
+        """Return the unit to use, given the file's own. An option that disagrees with it is refused."""
         if not stated:
             if self.units is None:
                 raise self.lacking(unit=True)
-            return self.units, ()
-        if self.units is None or one_g_in(self.units) == one_g_in(stated):
-            return stated, ()
-        return stated, (f"the file's own unit, {stated}, is used and not the option's, {self.units}",)
+            return self.units
+        if self.units is not None and one_g_in(self.units) != one_g_in(stated):
+            raise InputError(
+                f"the file's own unit is {stated}, but the option `units` says {self.units}; "
+                "leave the option out, or read the files that need it separately"
+            )
+        return stated
 
-    def step_for(self, stated_s: float | None) -> tuple[float, tuple[str, ...]]:
-        """Return the time step to use, given the file's own, and any warning."""
-        if stated_s is not None:
-            return stated_s, self.step_conflict(stated_s)
-        if self.dt_s is None:
-            raise self.lacking(step=True)
-        return self.dt_s, ()
-
-    def step_conflict(self, stated_s: float) -> tuple[str, ...]:
-        """Return a warning if the option differs from the file's own time step."""
-        if self.dt_s is None or math.isclose(self.dt_s, stated_s, rel_tol=1e-4):
-            return ()
-        return (f"the file's own time step, {stated_s:g} s, is used and not the option's, {self.dt_s:g} s",)
+    def step_for(self, stated_s: float | None) -> float:
+        """Return the time step to use, given the file's own. An option that disagrees with it is refused."""
+        if stated_s is None:
+            if self.dt_s is None:
+                raise self.lacking(step=True)
+            return self.dt_s
+        check_time_step(stated_s)
+        if self.dt_s is not None and not math.isclose(self.dt_s, stated_s, rel_tol=_STEP_ROUNDING):
+            raise InputError(
+                f"the file's own time step is {stated_s:g} s, but the option `dt` says {self.dt_s:g} s; "
+                "leave the option out, or read the files that need it separately"
+            )
+        return stated_s
 
     @staticmethod
     def lacking(*, unit: bool = False, step: bool = False) -> InputError:

@@ -56,7 +56,7 @@ def read(source: Source) -> list[Component]:
     *above, size_line = filter(None, lines)
     name = parse_file_name(source.file)
     unit_line = above[-1] if above else ""
-    unit, unit_conflict = source.options.unit_for(_acceleration_unit(unit_line, name))
+    unit = source.options.unit_for(_acceleration_unit(unit_line, name))
     npts, dt_s = _size(size_line, len(lines))
     samples = counted_values(text[found.end() :], npts, "NPTS", first_line=len(lines))
 
@@ -67,12 +67,12 @@ def read(source: Source) -> list[Component]:
     component = make_component(
         samples,
         unit=unit,
-        dt_s=dt_s,
+        dt_s=source.options.step_for(dt_s),
         file=source.file,
         name=label,
         metadata=facts,
         processing=_processing(above),
-        warnings=unit_conflict + source.options.step_conflict(dt_s) + name.conflict_with(label),
+        warnings=name.conflict_with(label),
     )
     banners = " ".join(filter(_ANY_BANNER.match, above))
     return [Lineage.in_note(banners).restored(component) if _NOTED.search(banners) else component]

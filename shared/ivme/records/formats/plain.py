@@ -78,7 +78,7 @@ def read_columns(text: str, file: str, options: ReadOptions, context: Context) -
                 "if it does hold acceleration, rename it"
             )
         _check_thousands(values)
-        unit, unit_conflict = options.unit_for(caption.unit or stated.unit)
+        unit = options.unit_for(caption.unit or stated.unit)
         if sampling.uneven_s is not None and _one_sided(values):
             raise InputError("the steps are uneven and the values never change sign, as in a spectrum")
         conflict = name.conflict_with(label) if len(labels) == 1 else ()
@@ -98,7 +98,7 @@ def read_columns(text: str, file: str, options: ReadOptions, context: Context) -
             direction=direction,
             recording=recording,
             processing=replace(processing, history=sampling.history),
-            warnings=warnings + unit_conflict + sampling.warnings + conflict + _one_sided(values),
+            warnings=warnings + sampling.warnings + conflict + _one_sided(values),
         )
         components.append(written.lineage.restored(component) if written else component)
     return components
@@ -136,8 +136,7 @@ def _sampling(layout: Layout, stated: Statements, options: ReadOptions) -> Sampl
         raise options.lacking(unit=no_unit, step=no_step)
     if layout.times_s is not None:
         return sampling_of(layout.times_s, stated.dt_s, options)
-    dt_s, conflict = options.step_for(stated.dt_s)
-    return Sampling(dt_s, warnings=conflict)
+    return Sampling(options.step_for(stated.dt_s))
 
 
 def _labels(layout: Layout, stated: str, name: FileName) -> list[str]:

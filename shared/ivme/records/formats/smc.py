@@ -70,7 +70,7 @@ def read(source: Source) -> list[Component]:
         text[end:], int(integers.get(_COUNT, 0)), "integer 17", first_line=text.count("\n", 0, end) + 1
     )
     if rate_hz := reals.get(_RATE):
-        sampling = Sampling(1 / rate_hz, warnings=source.options.step_conflict(1 / rate_hz))
+        sampling = Sampling(source.options.step_for(1 / rate_hz))
     elif values.size % 2 or values.size < 4:
         raise InputError("the SMC header gives no sampling rate, and the values are not pairs")
     else:  # As digitised from film: each sample follows its time.
@@ -88,7 +88,7 @@ def read(source: Source) -> list[Component]:
     return [
         make_component(
             sampling.even(values),
-            unit="cm/s2",
+            unit=source.options.unit_for("cm/s2"),
             dt_s=sampling.dt_s,
             file=source.file,
             name=label or "unnamed",
@@ -97,7 +97,7 @@ def read(source: Source) -> list[Component]:
             recording=facts.recording_id(when, station, "" if corrected else "raw"),
             processing=Treatment(corrected, history=sampling.history),
             stated_peak_g=max(peaks) / G_CM_S2 if len(peaks) == 2 else None,
-            warnings=source.options.unit_for("cm/s2")[1] + sampling.warnings + _doubts(integers),
+            warnings=sampling.warnings + _doubts(integers),
         )
     ]
 

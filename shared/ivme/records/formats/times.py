@@ -51,11 +51,11 @@ def sampling_of(times_s: FloatArray, stated_s: float | None, options: ReadOption
         raise InputError(f"the times do not rise: {times_s[at + 1]:g} s follows {times_s[at]:g} s")
 
     if stated_s is not None and _rounds_to(times_s, stated_s):
-        return Sampling(stated_s, warnings=options.step_conflict(stated_s))
+        return Sampling(options.step_for(stated_s))
     if dt_s := _even_step(times_s):
         if stated_s is not None and not math.isclose(stated_s, dt_s, rel_tol=0.02):
             raise InputError(f"the header's time step is {stated_s:g} s but the times are {dt_s:g} s apart")
-        return Sampling(dt_s, warnings=options.step_conflict(dt_s))
+        return Sampling(options.step_for(dt_s))
     if options.dt_s is not None and _rounds_to(times_s, options.dt_s):
         return Sampling(options.dt_s)
 

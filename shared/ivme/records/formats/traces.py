@@ -165,7 +165,7 @@ def _component(
     return make_component(
         samples[early:],
         unit=unit,
-        dt_s=trace.dt_s,
+        dt_s=source.options.step_for(trace.dt_s),
         file=source.file,
         name=trace.code or "unnamed",
         metadata=facts.known(metadata) | trace.metadata,
@@ -173,7 +173,7 @@ def _component(
         recording=facts.recording_id(_utc(start_s), sensor, "raw" if sensitivity else ""),
         start_s=trace.start_s + early * trace.dt_s,
         processing=Treatment(corrected=False if sensitivity else None, history=tuple(history)),
-        warnings=warnings + doubts + source.options.step_conflict(trace.dt_s),
+        warnings=warnings + doubts,
     )
 
 
@@ -186,7 +186,7 @@ def _calibration(
         np.abs(steps - steps.round()).max() < 0.01 and (np.ptp(trace.samples) >= 1 or not steps.any())
     )
     if trace.in_units or (not counts and source.options.units is not None):
-        return source.options.unit_for(None)[0], None, ()
+        return source.options.unit_for(None), None, ()
     if channel and channel.unit and channel.sensitivity and 1e-9 < abs(channel.sensitivity) < 1e30:
         doubts: tuple[str, ...] = ()
         if not counts and channel.sensitivity != 1:
