@@ -2,6 +2,7 @@
 
 import ivme
 from ivme_jobs.kinds import Registry
+from ivme_services.plausible import doubts, settled
 
 _KINDS = {
     "spectra": "ivme_services.spectra.spectra_kind:SPECTRA",
@@ -22,4 +23,6 @@ _KINDS = {
     "isolation-comparison": "ivme_services.isolation.comparison_kind:COMPARISON",
     "study": "ivme_services.study.study_kind:STUDY",
 }
-REGISTRY = Registry(_KINDS, version=ivme.__version__, input_errors=(ivme.InputError,))
+REGISTRY = Registry(
+    _KINDS, version=ivme.__version__, input_errors=(ivme.InputError,), settle=settled, doubts=doubts
+)

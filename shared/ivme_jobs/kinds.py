@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.objects import Json, digest
-from ivme_jobs.specs import FileResolver, JobSpec, validate
+from ivme_jobs.specs import FileResolver, JobSpec, validate, with_warnings
 from ivme_jobs.store import ObjectStore
 
 if TYPE_CHECKING:
@@ -77,13 +77,17 @@ class Registry:
         *,
         version: str,
         input_errors: tuple[type[Exception], ...] = (),
+        settle: Callable[[Json], tuple[Json, list[str]]] = lambda content: (content, []),
+        doubts: Callable[[Json], list[str]] = lambda content: [],
     ) -> None:
         """`kinds` says where each is, as `module:NAME`, so that a job loads only its own kind.
 
-        `input_errors` are the exceptions by which the kinds' own libraries blame the input.
+        `input_errors` are the exceptions by which the kinds' own libraries blame the input. `settle` reads
+        a job's values as they are typed, and says what it assumed. `doubts` warns of a valid job's values.
         """
         self._kinds = kinds
         self._tasks: dict[str, Task] = {}
+        self._settle, self._doubts = settle, doubts
         self.version = version
         self.input_errors = input_errors
 
@@ -121,8 +125,12 @@ class Registry:
             raise BadInputError(f"kind: missing{hint}; it is one of: {known}")
         name = str(content["kind"])
         self.check_name(name)
-        spec: JobSpec = validate(self[name].spec, content, resolver)
+        spec: JobSpec = validate(self[name].spec, with_warnings(*self._settle(content)), resolver)
         return spec
+
+    def warnings(self, spec: JobSpec) -> list[str]:
+        """Return the warnings about the job itself, with which its result's begin."""
+        return [*spec.typing_warnings, *self._doubts(spec.model_dump(mode="json"))]
 
     def check_name(self, name: str) -> None:
         if name not in self._kinds:

@@ -1,6 +1,7 @@
 """The base of every job spec, and validation errors in a user's words."""
 
 import difflib
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar, get_args
@@ -15,12 +16,16 @@ from pydantic import (
     ValidationInfo,
     WithJsonSchema,
 )
+from pydantic.json_schema import SkipJsonSchema
 from pydantic_core import ErrorDetails
 
 from ivme_jobs.errors import BadInputError
 
 if TYPE_CHECKING:
     from ivme_jobs.jobs import JobBook
+
+_WARNINGS = "typing_warnings"
+_NUMBER = r"[-+]?\d+(?:[.,]\d+)?"
 
 
 class Section(BaseModel):
@@ -50,6 +55,10 @@ class JobSpec(Section):
     """A whole job file. A subclass narrows `kind` to its one name."""
 
     kind: str
+    typing_warnings: SkipJsonSchema[list[Annotated[str, Field(max_length=4000)]]] = Field(
+        [], max_length=100, exclude_if=lambda warnings: not warnings
+    )
+    """Set on reading the job file: doubts about how it is typed, which its values no longer show."""
 
     @classmethod
     def kind_name(cls) -> str:
@@ -59,6 +68,16 @@ class JobSpec(Section):
     def with_files(self, resolver: "FileResolver", read: Callable[[str], bytes]) -> Self:
         """Resolve any local files that the spec names other than by `InputFile` and `InputFiles`."""
         return self
+
+
+def with_warnings(content: dict[str, Any], warnings: list[str]) -> dict[str, Any]:
+    """Return a job's content with warnings that its result will give."""
+    earlier = content.get(_WARNINGS)
+    return (
+        content | {_WARNINGS: [*(earlier if isinstance(earlier, list) else []), *warnings]}
+        if warnings
+        else content
+    )
 
 
 def listed(value: object) -> object:
@@ -137,8 +156,32 @@ def _explain(model: type[BaseModel], fault: ErrorDetails) -> tuple[str, str]:
         why = str(fault["ctx"]["error"])
     else:
         expected = "should be a mapping of keys to values" if fault["type"] == "model_type" else fault["msg"]
-        why = f"{expected.removeprefix('Input ')}, not {fault['input']!r:.80}"
+        why = f"{expected.removeprefix('Input ')}, not {_start_of(fault['input'])!r:.80}"
+        if fault["type"] in ("float_parsing", "int_parsing", "float_type", "int_type"):
+            why += _how_to_write(str(fault["input"])[:80], where)
+        elif isinstance(value := fault["input"], float) and fault["type"].startswith(("greater", "int_from")):
+            grouped = re.fullmatch(r"[1-9]\d{0,2}\.\d{1,3}", repr(value))
+            why += f"; if its mark parts the thousands, write {1000 * value:.0f}" if grouped else ""
     return where, why
+
+
+def _start_of(value: object) -> object:
+    return value[:40] if isinstance(value, list) else value
+
+
+def _how_to_write(text: str, where: str) -> str:
+    """Return advice on a text that stands where a number should."""
+    if percent := re.fullmatch(rf"% ?({_NUMBER})|({_NUMBER}) ?%", text):
+        value = float((percent[1] or percent[2]).replace(",", "."))
+        in_percent = re.search(r"(_pct|plasticity_index)$", where)
+        return f"; for {value:g} % write {value if in_percent else value / 100:g}"
+    if grouped := re.fullmatch(r"([-+]?[1-9]\d{0,2}),(\d{3})", text):
+        return f"; write {grouped[1]}.{grouped[2]} or {grouped[1]}{grouped[2]}, whichever is meant"
+    if re.fullmatch(r"[1-9]\d{0,2}([., ]\d{3})+([.,]\d+)?", text):
+        return "; write it with no marks between the thousands"
+    if re.fullmatch(rf"{_NUMBER}([,;]? +{_NUMBER}|;{_NUMBER})+", text):
+        return "; write a list with brackets and decimal points, like [0.2, 1.5]"
+    return "; write the number alone, in the key's own unit" if re.match(rf"{_NUMBER} ?[^\W\d]", text) else ""
 
 
 def _keys_at(model: type[BaseModel], path: Sequence[str | int]) -> list[str]:
@@ -146,7 +189,7 @@ def _keys_at(model: type[BaseModel], path: Sequence[str | int]) -> list[str]:
     for name in (part for part in path if isinstance(part, str)):
         fields = [known.model_fields[name] for known in models if name in known.model_fields]
         models = [inner for field in fields for inner in _models_in(field.annotation)] or models
-    return list(dict.fromkeys(name for known in models for name in known.model_fields))
+    return list(dict.fromkeys(name for known in models for name in known.model_fields if name != _WARNINGS))
 
 
 def _models_in(annotation: Any) -> list[type[BaseModel]]:

@@ -7,10 +7,13 @@ Thousands of records then make tens of objects, and adding a few changes only th
 import glob
 import io
 import os
+import re
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, TypeVar
 
@@ -24,6 +27,7 @@ Sink = Callable[[IO[bytes], str], Upload]
 
 _FILES_IN_BUNDLE = 48
 _BUNDLE_BYTES = 16 << 20
+_DOTLESS = str.maketrans("İı", "ii")
 
 _Spec = TypeVar("_Spec", bound=JobSpec)
 
@@ -32,19 +36,48 @@ def stage(spec: _Spec, base: Path, sink: Sink, threads: int = 1) -> _Spec:
     """Return the spec with its paths, which are relative to `base`, replaced by references to uploads."""
 
     def one(name: str) -> str:
-        path = base / Path(name).expanduser()
+        path = _located(name, base)
         return name if Upload.parse(name) else _send(sink, path, _printable(path.name))
 
     resolver = FileResolver(one, lambda names: stage_files(names, base, sink, threads))
     return resolve_files(spec.with_files(resolver, lambda name: read_local(name, base)), resolver)
 
 
+def _located(name: str, base: Path) -> Path:
+    """Find a path as Windows would: with `\\` between folders, and in any case, if only one name fits."""
+    typed = base / Path(os.path.expanduser(name))  # noqa: PTH111 (leaves a name like `~$a.xlsx` alone)
+    if os.path.lexists(typed):
+        return typed
+    spelt = Path(os.path.expanduser(name.replace("\\", "/")))  # noqa: PTH111
+    path = base
+    for part in spelt.parts:
+        alike = []
+        if not os.path.lexists(path / part):
+            with suppress(OSError, ValueError):
+                alike = [each.name for each in path.iterdir() if _folded(each.name) == _folded(part)]
+        path /= alike[0] if len(alike) == 1 else part
+    return path
+
+
+def _folded(name: str) -> str:
+    """A Mac stores `Ş` as two characters, and the capital of `i` depends on the language."""
+    return unicodedata.normalize("NFC", name).translate(_DOTLESS).casefold()
+
+
+def _advice(name: str) -> str:
+    if not name.isprintable():
+        return "; between double quotes `\\` begins an escape, so write the path with / or in single quotes"
+    if os.name != "nt" and re.search(r"(^|/)[A-Za-z]:[/\\]", name):
+        return "; this machine has no Windows drives, so give the path from the job file's folder"
+    return ""
+
+
 def read_local(name: str, base: Path) -> bytes:
-    path = base / Path(name).expanduser()
+    path = _located(name, base)
     try:
         return path.read_bytes()
     except OSError as error:
-        raise BadInputError(f"cannot read {path}: {error.strerror}") from None
+        raise BadInputError(f"cannot read {path}: {error.strerror}{_advice(str(path))}") from None
 
 
 def stage_files(names: Sequence[str], base: Path, sink: Sink, threads: int = 1) -> list[str]:
@@ -68,7 +101,7 @@ def _send(sink: Sink, path: Path, name: str) -> str:
     try:
         file = path.open("rb")
     except OSError as error:
-        raise BadInputError(f"cannot read {path}: {error.strerror}") from None
+        raise BadInputError(f"cannot read {path}: {error.strerror}{_advice(str(path))}") from None
     with file:
         return sink(file, name).reference
 
@@ -78,14 +111,17 @@ def find_files(patterns: Sequence[str], base: Path) -> dict[str, Path]:
     roots: list[Path] = []
     files: dict[Path, None] = {}
     for pattern in patterns:
-        path = base / Path(pattern).expanduser()
+        path = _located(pattern, base)
         if os.path.lexists(path):
             matches = [path]
         else:
-            names = glob.glob(os.path.expanduser(pattern), root_dir=base, recursive=True)  # noqa: PTH111, PTH207
+            spelt = os.path.expanduser(pattern.replace("\\", "/"))  # noqa: PTH111
+            names = glob.glob(spelt, root_dir=base, recursive=True)  # noqa: PTH207
             matches = [base / name for name in names]
         if not matches:
-            raise BadInputError(f"{pattern}: there is no such file or folder (looked for {path})")
+            raise BadInputError(
+                f"{pattern}: there is no such file or folder (looked for {path}){_advice(pattern)}"
+            )
         matches = [Path(os.path.abspath(match)) for match in matches]  # noqa: PTH100 (keeps links' own names)
         found = [file for match in matches for file in (_walk(match) if match.is_dir() else [match])]
         if not found:

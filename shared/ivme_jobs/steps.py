@@ -46,6 +46,8 @@ def advance(
             "inputs": [{"name": upload.name, "sha256": upload.sha256} for upload in uploads_of(spec)],
         }
         with ResultWriter(store, result_id, threads, commit) as writer:
+            for warning in registry.warnings(spec):
+                writer.warn(warning)
             kind.combine(spec, plan, writer)
             return writer.finish({"kind": kind.name}, provenance, planner.used)
 

@@ -41,7 +41,7 @@ def dry_run(job: Path, threads: int | None, server: str | None) -> None:
     here = "" if server else f", or {_duration(cpu_s / threads)} on {threads} thread{'s' * (threads > 1)},"
     cases = f"{found.cases:,} case{'s' * (found.cases > 1)}"
     say(f"{cases}: roughly {_duration(cpu_s)} of CPU time{here} and {stored} in the store, if it is empty.")
-    for warning in found.warnings:
+    for warning in [*REGISTRY.warnings(spec), *found.warnings]:
         say(f"Warning: {warning}", error=True)
     if found.faults:
         lines = [f"{numbered(each)}: " * (found.cases > 1) + fault for fault, each in found.faults.items()]

@@ -10,14 +10,26 @@ from typing import Annotated, Any, Self
 
 import pyarrow as pa
 import pyarrow.compute as pc
-from pydantic import BeforeValidator, Field, GetJsonSchemaHandler, StrictStr, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    GetJsonSchemaHandler,
+    PlainSerializer,
+    StrictStr,
+    ValidatorFunctionWrapHandler,
+    WithJsonSchema,
+    WrapValidator,
+    model_validator,
+)
 
 from ivme.records.columns import find_column
 from ivme.records.mechanisms import MECHANISMS, mechanism_named
 from ivme.text.table import name_key
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.specs import Section, listed
+from ivme_services.common.dates import is_day, span_of, two_dates
 from ivme_services.common.sections import Number
+from ivme_services.common.where_dates import DateTest
 
 _NUMERAL = re.compile(r"[+-]?[0-9]{1,24}(?:\.[0-9]{1,24})?")
 
@@ -30,6 +42,21 @@ def _text_or_number(value: object) -> object:
     return value
 
 
+def _number_or_date(value: object, as_number: ValidatorFunctionWrapHandler) -> object:
+    return (
+        value
+        if isinstance(value, str) and not _NUMERAL.fullmatch(value) and span_of(value)
+        else as_number(value)
+    )
+
+
+_Bound = Annotated[
+    Number,
+    WrapValidator(_number_or_date),
+    PlainSerializer(lambda value: value),
+    WithJsonSchema({"anyOf": [{"type": "number"}, {"type": "string"}]}),
+]
+"""A number, or the text of a date."""
 _Value = Annotated[StrictStr | float, BeforeValidator(_text_or_number)]
 _Values = Annotated[list[_Value], Field(min_length=1), BeforeValidator(listed)]
 
@@ -37,8 +64,8 @@ _Values = Annotated[list[_Value], Field(min_length=1), BeforeValidator(listed)]
 class Condition(Section):
     """What a column must hold. For short: a value, a list, or `[min, max]` with null for no bound."""
 
-    min: Number | None = None
-    max: Number | None = None
+    min: _Bound | None = None
+    max: _Bound | None = None
     any_of: _Values | None = None
     none_of: _Values | None = None
     contains: str | None = Field(None, min_length=1)
@@ -50,15 +77,18 @@ class Condition(Section):
     def _short_forms(cls, value: object) -> object:
         if isinstance(value, dict | Condition):
             return value
-        if isinstance(value, list) and len(value) == 2 and not any(isinstance(each, str) for each in value):
-            return {"min": value[0], "max": value[1]}
+        if isinstance(value, str) and (ends := two_dates(value)) and all(map(is_day, ends)):
+            value = list(ends)
+        if isinstance(value, list) and len(value) == 2:  # noqa: SIM102
+            if all(is_day(each) or not isinstance(each, str) for each in value):
+                return {"min": value[0], "max": value[1]}
         return {"any_of": value}
 
     @model_validator(mode="after")
     def _says_something(self) -> Self:
         if all(part is None for part in (self.min, self.max, self.any_of, self.none_of, self.contains)):
             raise ValueError("the condition is empty; give a value, [min, max], or a list of values")
-        if self.min is not None and self.max is not None and self.min > self.max:
+        if isinstance(self.min, float) and isinstance(self.max, float) and self.min > self.max:
             raise ValueError(
                 f"the range runs backwards, from {self.min:g} to {self.max:g}; for a list, use any_of"
             )
@@ -74,16 +104,24 @@ class Condition(Section):
         return whole
 
 
-def _no_range_of_ids(where: object) -> object:
-    for name, value in where.items() if isinstance(where, dict) else ():
+def _pairs_by_column(where: object) -> object:
+    """Two values are a range of dates however they are spelt, and are never taken for a range of ids."""
+    if not isinstance(where, dict):
+        return where
+    meant = dict(where)
+    for name, value in where.items():
         if find_column(str(name), ["rsn"]) and isinstance(value, list) and len(value) == 2:
             raise ValueError(
                 f"`{name}: {value}` could be a range or two records; write any_of, or min and max"
             )
-    return where
+        ends = two_dates(value) if isinstance(value, str) else value
+        if find_column(str(name), ["date"]) and isinstance(ends, list | tuple) and len(ends) == 2:  # noqa: SIM102
+            if all(span_of(end) for end in ends if isinstance(end, str)):
+                meant[name] = {"min": ends[0], "max": ends[1]}
+    return meant
 
 
-Where = Annotated[dict[str, Condition], BeforeValidator(_no_range_of_ids)]
+Where = Annotated[dict[str, Condition], BeforeValidator(_pairs_by_column)]
 
 
 @dataclass(frozen=True)
@@ -109,11 +147,10 @@ def apply_where(
             raise BadInputError(f"where.{asked}: no record has such a column; {hint}")
         values = column(name).combine_chunks()
         try:
-            met = _meets(name, values, condition)
+            met, doubts = _judged(name, values, condition)
         except ValueError as error:
             raise BadInputError(f"where.{asked}: {error}") from None
-        if absent := _absent(name, values, condition):
-            warnings.append(f"where.{asked}: no record has {', '.join(absent[:10])}")
+        warnings += (f"where.{asked}: {doubt}" for doubt in doubts)
         missing = values.is_null()
         passes = pc.if_else(missing, condition.keep_missing, met)
         keep, possible = pc.and_(keep, passes), pc.and_(possible, pc.or_(missing, passes))
@@ -126,6 +163,28 @@ def apply_where(
         if (count := pc.and_(possible, missing).true_count)
     ]
     return Passed(pc.indices_nonzero(keep), warnings, counts)
+
+
+def _judged(name: str, values: pa.Array, condition: Condition) -> tuple[pa.Array, list[str]]:
+    """Return which values meet the condition, and warnings."""
+    first, last = (None if end is None else _text(end) for end in (condition.min, condition.max))
+    any_of, none_of = (list(map(_text, some or [])) for some in (condition.any_of, condition.none_of))
+    coded = values.dictionary_encode() if pa.types.is_string(values.type) else None
+    ranged = any(isinstance(end, str) for end in (condition.min, condition.max))
+    if ranged and coded is None and not pa.types.is_null(values.type):
+        raise ValueError("a range of dates needs a column of dates, and this one holds numbers")
+    listed = [*any_of, *none_of]
+    if coded is None or not (name == "date" or ranged or (listed and all(map(is_day, listed)))):
+        met, absent = _meets(name, values, condition), _absent(name, values, condition)
+        return met, [f"no record has {', '.join(absent[:10])}"] if absent else []
+    texts = coded.dictionary.to_pylist()
+    passing, warnings = DateTest(first, last, any_of, none_of).applied(texts)
+    if condition.contains:
+        passing = [
+            passes and name_key(condition.contains) in name_key(text)
+            for passes, text in zip(passing, texts, strict=True)
+        ]
+    return pa.array(passing, pa.bool_()).take(coded.indices), warnings
 
 
 def _meets(name: str, values: pa.Array, condition: Condition) -> pa.Array:
@@ -170,7 +229,9 @@ def _key(name: str, value: str | float) -> str:
 
 def _number(value: str | float) -> float:
     if isinstance(value, str):
-        raise ValueError(f"the column holds numbers, and `{value:.80}` is text")
+        raise ValueError(
+            f"the column holds numbers, and `{value:.80}` is text; write a range like [6.5, 7.6]"
+        )
     return value
 
 

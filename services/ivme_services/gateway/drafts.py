@@ -3,7 +3,6 @@
 from typing import Annotated
 
 import numpy as np
-import yaml
 from fastapi import APIRouter, Request
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import PlainTextResponse
@@ -36,7 +35,6 @@ MOST_FILES = 5000
 MOST_READ_BYTES = 16 << 20
 """Of the files that a route here reads: a target's, or a sweep's table."""
 
-_DEEPEST = 40
 _PREVIEW_PERIODS_S = np.arange(1001) / 100
 
 
@@ -54,6 +52,8 @@ class Validation(BaseModel):
     """Empty if the job would be accepted."""
     job: Json | None
     """Then, the body for `POST /v1/jobs`, without what equals a default."""
+    warnings: list[str] = []
+    """About values that are accepted but doubtful."""
 
 
 class TargetPreview(BaseModel):
@@ -104,13 +104,12 @@ def _validation(draft: Draft, book: JobBook) -> Validation:
             raise BadInputError("\n".join(lacking[:20]))
     except (BadInputError, InputError) as error:
         return Validation(faults=str(error).encode(errors="replace").decode().splitlines(), job=None)
-    return Validation(faults=[], job=_shortest(spec))
+    return Validation(faults=[], job=_shortest(spec), warnings=REGISTRY.warnings(spec))
 
 
 def _content(text: str) -> object:
     text = text.lstrip("\N{BYTE ORDER MARK}")
-    _check_plain(text.replace("\N{NO-BREAK SPACE}", " ").expandtabs(4))  # as the loader will see it
-    return whole_characters(parse_job_text(text), "the text")
+    return whole_characters(parse_job_text(text, most_values=MOST_VALUES, tags=False), "the text")
 
 
 def _small_file(book: JobBook, reference: str) -> bytes:
@@ -122,38 +121,6 @@ def _small_file(book: JobBook, reference: str) -> bytes:
     return book.store.get(key)
 
 
-def _check_plain(text: str) -> None:
-    """Refuse YAML that would unfold into more than it seems. Faults of syntax are the loader's to tell."""
-    sizes: dict[str | None, int] = {}
-    opened: list[tuple[str | None, int]] = []
-    values = 0
-    try:
-        for event in yaml.parse(text, yaml.SafeLoader):
-            line = f"line {event.start_mark.line + 1}" if event.start_mark else "the text"
-            if getattr(event, "tag", None):
-                raise BadInputError(f"{line}: a job file has no use for a tag, which starts with `!`")
-            if isinstance(event, yaml.AliasEvent):
-                values += sizes.get(event.anchor, 0)
-            elif isinstance(event, yaml.ScalarEvent):
-                sizes[event.anchor] = size = 1 + len(event.value) // 100
-                values += size
-            elif isinstance(event, yaml.CollectionStartEvent):
-                opened.append((event.anchor, values))
-                sizes[event.anchor] = MOST_VALUES  # until it is closed, an alias to it would never end
-                values += 1
-            elif isinstance(event, yaml.CollectionEndEvent):
-                anchor, before = opened.pop()
-                sizes[anchor] = values - before
-            if values > MOST_VALUES:
-                raise BadInputError(f"{line}: with its aliases, the job has over {MOST_VALUES:,} values")
-            if len(opened) > _DEEPEST:
-                raise BadInputError(f"{line}: the job is nested over {_DEEPEST} deep")
-    except OverflowError:
-        raise BadInputError("an escape that starts with `\\U` names no character") from None
-    except (yaml.YAMLError, ValueError):
-        return
-
-
 def _shortest(spec: JobSpec) -> Json:
     whole, short = spec.model_dump(mode="json"), spec.model_dump(mode="json", exclude_defaults=True)
     try:
@@ -163,7 +130,8 @@ def _shortest(spec: JobSpec) -> Json:
 
 
 def _preview(content: object, book: JobBook) -> TargetPreview:
-    spec = only_uploads(validate(TargetSpec, {"kind": "target", "target": content})).pinned(book)
+    spec = only_uploads(REGISTRY.parse({"kind": "target", "target": content})).pinned(book)
+    assert isinstance(spec, TargetSpec)
     if sum(info.size for info in stored_uploads(book, spec)) > MOST_READ_BYTES:
         raise TooLargeError(f"the target's files are over {MOST_READ_BYTES:,} bytes; submit a `target` job")
     target = load_target(spec.target, book.store)
@@ -174,5 +142,5 @@ def _preview(content: object, book: JobBook) -> TargetPreview:
         sa_g=target.sa_g(period_s).tolist(),
         sd_m=None if "r" in target.parameters else target.sd_m(period_s).tolist(),
         summary=describe_target(target),
-        warnings=list(target.notes),
+        warnings=[*REGISTRY.warnings(spec), *target.notes],
     )
