@@ -3,7 +3,25 @@
 from typing import Protocol
 
 from ivme.errors import InputError
-from ivme.records.formats import afad_text, csmip, dyna, excel, knet, mseed, peer, plain, sac, seismosoft, smc
+from ivme.records.formats import (
+    afad_text,
+    asa,
+    cosmos,
+    csmip,
+    cwa,
+    dyna,
+    excel,
+    geonet,
+    itaca,
+    knet,
+    mseed,
+    peer,
+    plain,
+    sac,
+    seismosoft,
+    smc,
+    unread,
+)
 from ivme.records.formats.grid import NoNumbersError
 from ivme.records.formats.info import Info, info_name, is_info, read_info
 from ivme.records.formats.options import ReadOptions, Span
@@ -41,6 +59,12 @@ _FORMATS: tuple[_Format, ...] = (
     afad_text,
     knet,
     csmip,
+    cosmos,
+    geonet,
+    cwa,
+    asa,
+    itaca,
+    unread,
     seismosoft,
     plain,
 )
@@ -52,6 +76,8 @@ def read_components(data: bytes, file: str, options: ReadOptions = _NO_OPTIONS) 
     source = Source(unpack(data), file, options)
     if is_stationxml(source.data):
         raise InputError("a StationXML file, which describes a station and holds no record")
+    if unread.is_hdf5(source.data):
+        return unread.read(source)
     try:
         for module in _FORMATS:
             if module.detect(source):

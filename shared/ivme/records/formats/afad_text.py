@@ -2,16 +2,14 @@
 
 import re
 
-import numpy as np
-
 from ivme.errors import InputError
 from ivme.records.directions import direction_of
 from ivme.records.formats import facts
-from ivme.records.formats.body import check_count, check_whole, free_or_fixed
+from ivme.records.formats.body import check_count, even_columns
 from ivme.records.formats.samples import Treatment, make_component
 from ivme.records.formats.source import Source
 from ivme.records.model import Component
-from ivme.units import FloatArray, one_g_in
+from ivme.units import one_g_in
 
 _BANNER = re.compile(r"^\W*STRONG\s+GROUND\s+MOTION\s+RECORDS\s+OF\s+T[UÜ]RK", re.I | re.M)
 _PEAKS = re.compile(r"^.*\bPGA VALUES[ \t]*(?:\((?P<unit>[^()\n]*)\))?[ \t]*:(?P<peaks>.*)", re.I | re.M)
@@ -29,7 +27,9 @@ def read(source: Source) -> list[Component]:
     lines, labels = _header(source.head)
     keys = facts.keyed_lines(lines)
     body = source.text[len("\n".join(lines)) :]
-    columns = _columns(body, len(labels), facts.count(keys.get("numberofdata"), "NUMBER OF DATA"), len(lines))
+    npts = facts.count(keys.get("numberofdata"), "NUMBER OF DATA")
+    columns = even_columns(body, len(labels), first_line=len(lines), field=_WIDTH)
+    check_count(columns.shape[1], npts, "NUMBER OF DATA", "rows")
     # The peaks' line is the only one that names the unit.
     peaks = _PEAKS.search("\n".join(lines))
     unit = source.options.unit_for(peaks["unit"] if peaks else None)
@@ -40,8 +40,7 @@ def read(source: Source) -> list[Component]:
     station = keys.get("stationid", "")
     metadata = facts.known(
         {
-            "event": f"{origin:%Y%m%d%H%M}" if origin else None,  # As TADAS names it.
-            **facts.dated(origin),
+            **facts.event_at(origin),
             **facts.located("event", keys.get("epicentercoordinates", "")),
             "depth_km": facts.number(keys.get("earthquakedepthkm")),
             **facts.magnitudes(keys.get("earthquakemagnitude", "")),
@@ -79,16 +78,3 @@ def _header(head: str) -> tuple[list[str], list[str]]:
         if len(labels) > 1 and all(label[0].isalpha() and direction_of(label) for label in labels):
             return lines[: index + 1], labels
     raise InputError("the AFAD header has no line that names the columns (N-S, E-W, U-D): it is damaged")
-
-
-def _columns(body: str, width: int, npts: int, first_line: int) -> FloatArray:
-    numbers = free_or_fixed(body, first_line, _WIDTH)
-    lines, counts = np.unique(numbers.preceding("\n"), return_counts=True)
-    if (odd := np.flatnonzero(counts != width)).size:
-        raise InputError(
-            f"line {first_line + lines[odd[0]]} has {counts[odd[0]]} values where the header names {width} "
-            "columns: the file is damaged or cut short"
-        )
-    check_count(lines.size, npts, "NUMBER OF DATA", "rows")
-    check_whole(numbers)
-    return numbers.values.reshape(-1, width).T

@@ -1,8 +1,12 @@
 """The samples under a header that says how many there are."""
 
+import numpy as np
+
 from ivme.errors import InputError
 from ivme.text.numbers import Numbers, parse_numbers, uses_decimal_comma
 from ivme.units import FloatArray
+
+_MOST_MISSING_ROWS = 10
 
 
 def counted_values(body: str, count: int, key: str, *, first_line: int, width: int = 0) -> FloatArray:
@@ -14,6 +18,19 @@ def counted_values(body: str, count: int, key: str, *, first_line: int, width: i
     check_count(numbers.values.size, count, key)
     check_whole(numbers)
     return numbers.values
+
+
+def even_columns(body: str, width: int, *, first_line: int, field: int) -> FloatArray:
+    """Return `width` columns, as rows of an array. Each value may fill its `field` of characters."""
+    numbers = free_or_fixed(body, first_line, field)
+    lines, counts = np.unique(numbers.preceding("\n"), return_counts=True)
+    if (odd := np.flatnonzero(counts != width)).size:
+        raise InputError(
+            f"line {first_line + lines[odd[0]]} has {counts[odd[0]]} values where the header names {width} "
+            "columns: the file is damaged or cut short"
+        )
+    check_whole(numbers)
+    return numbers.values.reshape(-1, width).T
 
 
 def free_or_fixed(body: str, first_line: int, width: int = 0) -> Numbers:
@@ -36,6 +53,15 @@ def check_count(found: int, stated: int, key: str, what: str = "values") -> None
     if found != stated:
         hint = ": it may be cut short" if found < stated else ""
         raise InputError(f"the header says {stated} points ({key}) but the file holds {found} {what}{hint}")
+
+
+def roughly_counted(found: int, stated: int, key: str) -> tuple[str, ...]:
+    """Warn of a count that is a little off, in a format whose real files have such. Refuse a cut file."""
+    if found < stated - _MOST_MISSING_ROWS:
+        check_count(found, stated, key, "rows")
+    if found != stated:
+        return (f"the header says {stated} points but the file holds {found}; all of them are used",)
+    return ()
 
 
 def check_whole(numbers: Numbers, *, loose_columns: int = 0) -> None:

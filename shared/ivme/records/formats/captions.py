@@ -10,6 +10,7 @@ from ivme.errors import InputError
 from ivme.records.directions import direction_of
 from ivme.records.formats import facts
 from ivme.records.formats.grid import COMMENT_MARKS
+from ivme.records.formats.stated_directions import listed_directions, stated_direction
 from ivme.text.table import name_key
 from ivme.units import is_acceleration, one_g_in, other_quantity
 
@@ -107,7 +108,7 @@ _OTHER_TITLE = re.compile(
     r"(?: time| histor| record| series| kaydi| in | *[(\[]|\W*$)",
     re.I,
 )
-_COMPONENT = re.compile(r"(?<![a-z])(?:comp(?:onent)?|bilesen|direction|yon)[\s_:=;,\"]+([\w.-]*\w)", re.I)
+_COMPONENT = re.compile(r"(?<![a-z])(?:comp(?:onent)?s?|bilesen(?:ler)?|direction|yon)[\s_:=;,\"]+\w", re.I)
 _FACTOR = re.compile(
     r"(?:\b(?:scal(?:e|ing)[ _]factor|multipl(?:ier|y by)|olcek (?:katsayisi|faktoru)|carpan)\b[ :=;,]*"
     rf"|(?:[)\]] ?[x×*]| [x×]) ?(?=10))(?P<value>{facts.NUMBER})",
@@ -128,6 +129,7 @@ class Statements:
     dt_s: float | None
     npts: int | None
     component: str
+    components: tuple[str, ...]
     metadata: facts.Facts
 
 
@@ -141,7 +143,6 @@ def seconds_in(unit: str | None) -> float:
 def statements(titles: Sequence[str]) -> Statements:
     """Read the lines above the columns' headings."""
     lines = list(map(_plain, titles))
-    text = "\n".join(lines)
     keys = facts.keyed_lines([title.lstrip(COMMENT_MARKS) for title in titles])
     named = {fact: next(filter(None, map(keys.get, names)), None) for fact, names in _FACT_KEYS.items()}
     counted = next(filter(None, map(_COUNT.search, lines)), None)
@@ -149,7 +150,8 @@ def statements(titles: Sequence[str]) -> Statements:
         unit=_unit(lines),
         dt_s=_time_step(lines),
         npts=int(counted[1]) if counted else None,
-        component=next(filter(direction_of, _COMPONENT.findall(text)), ""),
+        component=stated_direction(lines),
+        components=listed_directions(lines),
         metadata=facts.known(named),
     )
 

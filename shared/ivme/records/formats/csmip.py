@@ -1,13 +1,11 @@
 """Volume 2 files of California's CSMIP. A channel has a header, acceleration, velocity and displacement."""
 
 import re
-from collections import Counter
-from dataclasses import replace
 from datetime import datetime
 
 from ivme.errors import InputError
 from ivme.records.filenames import parse_file_name
-from ivme.records.formats import facts
+from ivme.records.formats import facts, sensors
 from ivme.records.formats.body import counted_values
 from ivme.records.formats.samples import Treatment, make_component
 from ivme.records.formats.source import Source
@@ -17,9 +15,6 @@ from ivme.units import is_acceleration, one_g_in
 _FLAGS = re.IGNORECASE | re.MULTILINE | re.ASCII
 _N = facts.NUMBER
 _START = re.compile(r"^[ \t]*CORRECTED ACCELEROGRAM\b.{0,80}\bCHAN\b", _FLAGS)
-_OTHER_VOLUME = re.compile(
-    r"\s*(?:(?P<raw>UNCORRECTED ACCELEROGRAM DATA)|RESPONSE AND FOURIER AMPLITUDE SPECTRA)", _FLAGS
-)
 _SERIES = re.compile(
     rf"^[ \t]*(?P<npts>\d{{1,18}}) +POINTS OF (?P<quantity>ACCEL|VELOC|DISPL)\w* DATA +EQUALLY.SPACED AT +"
     rf"(?P<dt>{_N}) +SEC(?P<rest>.*)",
@@ -30,7 +25,6 @@ _UNIT = re.compile(r"(?:\bIN |UNITS: *)([^\s()]*[^\s().,])", _FLAGS)
 _FIELD = re.compile(r"\(\d+[FE]([1-9]\d?)\.\d+\)", _FLAGS)
 _CHANNEL = re.compile(r"^[ \t]*CHAN +(\d+): *(\S+(?: \S+)??)(?: DEG\w*)?(?:  .*| *| \(.*)$", _FLAGS)
 _LOCATION = re.compile(r"\bLOCATION: *(.*\S)", _FLAGS)
-_ON_THE_GROUND = re.compile(r"FREE.?FIELD|SURFACE|GROUND", _FLAGS)
 _STATION = re.compile(r"^[ \t]*STATION (?:NO|ID)\.? *(?P<code>\S+)(?P<rest>.*)\n+(?P<name>.{0,40})", _FLAGS)
 _CLOCK = r"[^:\n]*: *(\d\d?)/ ?(\d\d?)/ ?(\d{4}|\d\d),? +(\d\d?):([ \d]\d)(?:: ?(\d\d?)[.\d]*)? *([A-Z]{3})?"
 _TIMES = [re.compile(key + _CLOCK, _FLAGS) for key in ("ORIGIN", "(?:START|TRIGGER) TIME")]
@@ -40,21 +34,21 @@ _DEPTH = re.compile(rf"\bH ?= *({_N}) ?KM", _FLAGS)
 _FILTER = re.compile(r"FILTERED WITH .*?\bAT(?P<low>[\d. -]+)AND(?P<high>[\d. -]+)", _FLAGS)
 _PEAK = re.compile(rf"PEAK ACCELERATION *= *({_N}) +(\S+)", _FLAGS)
 _REALS = re.compile(r"^(?:[ \d.-]{10})+$", _FLAGS)
+_RECORD_ID = re.compile(r"\b\w{5}-\w{5}-\d{5}\.\d\d\b")
+"""The station, the recorder and the day, which a recording's channels share across files."""
+_ZONE = re.compile(r"\b(?:UTC|GMT|[A-Z][SD]T)\b")
 _DT_AMONG_REALS = 60
 _FIRST_YEAR = 1933
 
 
 def detect(source: Source) -> bool:
-    """Return whether the file begins as one of CSMIP's volumes does."""
-    return bool(_START.search(source.head) or _OTHER_VOLUME.match(source.head))
+    """Return whether the file begins as CSMIP's Volume 2 does."""
+    return bool(_START.search(source.head))
 
 
 def read(source: Source) -> list[Component]:
-    """Return the acceleration of each channel. Volumes 1 and 3 are refused."""
+    """Return the acceleration of each channel."""
     text = source.text
-    if other := _OTHER_VOLUME.match(source.head):
-        volume = "1 file, which is uncorrected" if other["raw"] else "3 file, which holds spectra"
-        raise InputError(f"a CSMIP Volume {volume}; use the record's V2 file")
     starts = [found.start() for found in _START.finditer(text)]
     components, numbers, line = [], [], text.count("\n", 0, starts[0]) + 1
     for start, end in zip(starts, [*starts[1:], len(text)], strict=True):
@@ -62,7 +56,7 @@ def read(source: Source) -> list[Component]:
         components.append(component)
         numbers.append(number)
         line += text.count("\n", start, end)
-    return _arrays_apart(components, numbers)
+    return sensors.arrays_apart(components, numbers)
 
 
 def _channel(source: Source, block: str, line: int) -> tuple[Component, str]:
@@ -92,11 +86,10 @@ def _channel(source: Source, block: str, line: int) -> tuple[Component, str]:
         raise InputError(f"the channel at line {line} has no line like `Chan 1: 90 Deg`: it is damaged")
     found = _LOCATION.search(header)
     location = " ".join(found[1].split()) if found else ""
-    warnings: tuple[str, ...] = ()
-    if location and not _ON_THE_GROUND.search(location):
-        warnings += (f"the sensor's location is {location}: it may not be the motion of the ground",)
     metadata, when = _metadata(header)
     recording = facts.recording_id(when, str(metadata.get("station_code", "")), location)
+    if recording is None and (record := _RECORD_ID.search(header)):
+        recording = facts.slug(record[0], location)
     component = make_component(
         samples,
         unit=unit,
@@ -107,7 +100,7 @@ def _channel(source: Source, block: str, line: int) -> tuple[Component, str]:
         recording=recording or facts.slug(parse_file_name(source.file).stem, location),
         processing=_processing(header),
         stated_peak_g=_peak_g(peak),
-        warnings=warnings,
+        warnings=sensors.location_doubts(location),
     )
     return component, channel[1]
 
@@ -159,24 +152,14 @@ def _when(header: str) -> tuple[datetime | None, str]:
     """Return the origin time, or else the time of the first sample, and its zone unless that is UTC."""
     found = next(filter(None, (pattern.search(header) for pattern in _TIMES)), None)
     if found is None:
-        return None, ""
+        # The oldest files have only the earthquake's time, in words, on their fourth line.
+        line = "".join([line for line in header.split("\n") if line.strip()][3:4])
+        named = _ZONE.search(line)
+        when = facts.worded_moment(line) if re.search(r"\d:\d\d|\d{4}\D+\d{4}", line) else None
+        return when, named[0] if named and named[0] not in ("UTC", "GMT") else ""
     month, day, year, hour, minute, second = (int(part or 0) for part in found.groups()[:6])
     if year < 100:
         year = _FIRST_YEAR + (year - _FIRST_YEAR) % 100
     zone = (found[7] or "").upper()
     when = facts.moment(f"{year}/{month}/{day} {hour:02}:{minute:02}:{second:02}")
     return when, "" if zone in ("UTC", "GMT") else zone
-
-
-def _arrays_apart(components: list[Component], numbers: list[str]) -> list[Component]:
-    """Where one place has more channels than one sensor does, nothing says which of them pair."""
-    axes = Counter((part.header.recording, part.header.vertical) for part in components)
-    crowded = {recording for (recording, vertical), count in axes.items() if count > (1 if vertical else 2)}
-    apart = []
-    for part, number in zip(components, numbers, strict=True):
-        header = part.header
-        if header.recording in crowded:
-            warnings = (*header.warnings, "one of several sensors at a station; it may be on a structure")
-            header = replace(header, recording=f"{header.recording}_ch{number}", warnings=warnings)
-        apart.append(Component(header, part.accel_g))
-    return apart

@@ -7,6 +7,7 @@ from ivme.records.directions import direction_of
 from ivme.records.filenames import FileName, parse_file_name
 from ivme.records.formats import facts
 from ivme.records.formats.body import counted_values
+from ivme.records.formats.mentions import check_unit
 from ivme.records.formats.samples import Treatment, make_component
 from ivme.records.formats.source import Source
 from ivme.records.model import Component
@@ -67,6 +68,8 @@ def read(source: Source) -> list[Component]:
     unit = source.options.unit_for(keys.get("units"))
     dt_s = source.options.step_for(facts.exact_number(keys.get("samplingintervals"), "SAMPLING_INTERVAL_S"))
 
+    doubts = () if keys.get("units") else check_unit(lines, samples, source.options)
+
     name = parse_file_name(source.file)
     label = keys.get("stream") or keys.get("component") or name.component or name.stem
     processing, version = _processing(keys, name)
@@ -87,7 +90,7 @@ def read(source: Source) -> list[Component]:
             start_s=start.timestamp() if start else None,
             processing=processing,
             stated_peak_g=_peak_g(keys),
-            warnings=name.conflict_with(label) + _late_trigger(keys),
+            warnings=doubts + name.conflict_with(label) + _late_trigger(keys),
         )
     ]
 

@@ -21,6 +21,12 @@ _DATE = re.compile(
     r"(?:[ \t_T,]+(?P<hour>\d\d?):?(?P<minute>\d\d)(?::?(?P<second>\d\d)(?P<fraction>[.,]\d+)?)?)?(?!\d)",
     re.ASCII,
 )
+_MONTHS = ("jan|ene", "feb", "mar", "apr|abr", "may", "jun", "jul", "aug|ago", "sep", "oct", "nov", "dec|dic")
+_DAY, _MONTH, _YEAR = r"(?P<day>\d\d?)", rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*\.?", r"(?P<year>\d{4})"
+_WORDED_DATES = [
+    re.compile(r"\b" + r"(?: +del?)?[ ,/-]+".join(order) + r"(?![\d:])", re.ASCII | re.IGNORECASE)
+    for order in ((_YEAR, _MONTH, _DAY), (_DAY, _MONTH, _YEAR), (_MONTH, _DAY, _YEAR))
+]
 _PLACE = re.compile(rf"({NUMBER}) ?([NS])[ ,-]*({NUMBER}) ?([EW])", re.ASCII | re.IGNORECASE)
 _MAGNITUDE = re.compile(r"(?<![a-z])m[wlsbd](?![a-z])", re.IGNORECASE)
 # Outside these a value is a header's way of saying that it is unknown.
@@ -80,6 +86,20 @@ def moment(text: str) -> datetime | None:
         return datetime(year, month, day, hour, minute, second, microsecond, UTC)
     except ValueError:
         return None
+
+
+def worded_moment(text: str) -> datetime | None:
+    """Read `15 OCT 1979 - 2317`, `May 2, 1983 16:42`, `2018 February 12 21:15` or `04 de abril del 2010`."""
+    found = next(filter(None, (pattern.search(text) for pattern in _WORDED_DATES)), None)
+    if found is None:
+        return None
+    month = next(at for at, names in enumerate(_MONTHS, 1) if found["month"].lower() in names.split("|"))
+    return moment(f"{found['year']}/{month}/{found['day']} {text[found.end() :].lstrip(' ,-')}")
+
+
+def event_at(when: datetime | None, zone: str = "") -> Facts:
+    """Return the facts of an earthquake that is known by its time alone. It is named as TADAS would."""
+    return {"event": f"{when:%Y%m%d%H%M}", **dated(when, zone)} if when else {}
 
 
 def dated(when: datetime | None, zone: str = "") -> Facts:

@@ -48,6 +48,8 @@ class Grid:
     """The line of each number in the file."""
     delimiter: str
     """What separates the cells; a space stands for any run of blanks."""
+    notes: list[str]
+    """The comments among the numbers, and the lines below them."""
 
     @property
     def widths(self) -> NDArray[np.intp]:
@@ -100,12 +102,12 @@ def read_grid(text: str) -> Grid:
     """Find the numbers. Titles, comments and closing notes are set aside; any other text is refused."""
     if not text.isascii() or "|" in text:
         text = text.translate(_TYPOGRAPHY)
-    titles, body, first_line = _split(text)
+    titles, notes, body, first_line = _split(text)
     body, comma = _with_one_mark(body)
     numbers = parse_numbers(body, decimal_comma=comma, first_line=first_line)
     marks = ";\t" if comma else ";,\t"
     delimiter = next((mark for mark in marks if re.search(rf"[\d.] *{mark}[ {mark}]*[-+.\d]", body)), " ")
-    return Grid(titles, numbers, numbers.preceding("\n") + first_line, delimiter)
+    return Grid(titles, numbers, numbers.preceding("\n") + first_line, delimiter, notes)
 
 
 def _text_lines(text: str) -> list[tuple[int, int]]:
@@ -121,8 +123,8 @@ def _text_lines(text: str) -> list[tuple[int, int]]:
     return lines
 
 
-def _split(text: str) -> tuple[list[str], str, int]:
-    """Return the titles, the numbers' text with other lines blanked, and the line that it begins on."""
+def _split(text: str) -> tuple[list[str], list[str], str, int]:
+    """Return the titles, the notes, the numbers' text with the notes blanked, and its first line."""
     lines = _text_lines(text)
     top = numeric = 0
     while lines:
@@ -152,7 +154,7 @@ def _split(text: str) -> tuple[list[str], str, int]:
         raise NoNumbersError
     if titles and _is_damaged_row(titles[-1].strip(PADDING)):
         raise _not_a_number(text, start := text.rfind(titles[-1], 0, top), start + len(titles[-1]))
-    return titles, body, first_line
+    return titles, [text[start:end].strip(PADDING) for start, end in lines], body, first_line
 
 
 def _is_sample_row(line: str) -> bool:

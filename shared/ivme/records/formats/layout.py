@@ -61,6 +61,8 @@ def layout_of(grid: Grid, options: ReadOptions) -> Layout:
     warnings = tuple(f"the first line is taken as the count and the time step, {dt_s:g} s" for dt_s in size)
     warnings += factor_warnings(grid.titles)
 
+    if by_place:
+        captions = _as_listed(captions, stated.components, next(iter(by_place.values())))
     named = any(caption.evident_kind for caption in captions)
     if wrappable and not named and (flat := _wrapped(grid, stated, roles)):
         times_s, samples, why = flat
@@ -87,6 +89,17 @@ def layout_of(grid: Grid, options: ReadOptions) -> Layout:
         warnings += doubts
     accelerations, repeats = _without_repeat(_accelerations(columns))
     return Layout(accelerations, _times_s(columns), stated, warnings + repeats)
+
+
+def _as_listed(captions: list[Caption], labels: tuple[str, ...], first: FloatArray) -> list[Caption]:
+    """Name the columns by a line such as `Components: E N Z`, unless their own headings give directions."""
+    skipped = len(captions) - len(labels)
+    if not labels or skipped != _rises(first):
+        return captions
+    if any(direction_of(c.label) or c.kind not in (None, Kind.ACCELERATION) for c in captions[skipped:]):
+        return captions
+    listed = zip(captions[skipped:], labels, strict=True)
+    return captions[:skipped] + [replace(c, kind=Kind.ACCELERATION, label=label) for c, label in listed]
 
 
 def _by_sign(caption: Caption, values: FloatArray) -> _Column:

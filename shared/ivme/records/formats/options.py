@@ -28,6 +28,8 @@ class Span:
     """`CI.CLC..HNE`"""
     start_s: float
     end_s: float
+    place: tuple[float | None, ...] = ()
+    """The sensor's latitude, longitude and depth, where the file gives them."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,6 +8,7 @@ from ivme.records.filenames import FileName, parse_file_name
 from ivme.records.formats.body import counted_values
 from ivme.records.formats.facts import number
 from ivme.records.formats.lineage import Lineage
+from ivme.records.formats.mentions import check_unit
 from ivme.records.formats.peer_title import parse_title
 from ivme.records.formats.samples import Treatment, check_time_step, make_component
 from ivme.records.formats.source import Source
@@ -22,7 +23,8 @@ _COUNT = r"(?P<npts>[+-]?\d{1,18})"
 _STEP = r"(?P<dt>[+-]?(?:\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[ED][+-]?\d+)?)"
 _SIZE_STYLES = (
     re.compile(
-        rf"NPTS ?[=:] ?{_COUNT}[ ,;]*DT ?[=:] ?{_STEP} ?(?:S(?:EC(?:OND)?S?)?\b.*|[,;] .*|[,;]*)", _FLAGS
+        rf"NPTS ?[=:] ?{_COUNT}[ ,;]*DT ?[=:] ?{_STEP} ?(?:S(?:E|ECS?|ECON?|ECONDS?)?\b.*|[,;] .*|[,;]*)",
+        _FLAGS,
     ),
     re.compile(rf"{_COUNT}[,;]? {_STEP}[ ,;]+NPTS[ ,;]+DT\b.*", _FLAGS),
 )
@@ -56,9 +58,11 @@ def read(source: Source) -> list[Component]:
     *above, size_line = filter(None, lines)
     name = parse_file_name(source.file)
     unit_line = above[-1] if above else ""
-    unit = source.options.unit_for(_acceleration_unit(unit_line, name))
+    stated_unit = _acceleration_unit(unit_line, name)
+    unit = source.options.unit_for(stated_unit)
     npts, dt_s = _size(size_line, len(lines))
     samples = counted_values(text[found.end() :], npts, "NPTS", first_line=len(lines))
+    doubts = () if stated_unit else check_unit(above, samples, source.options)
 
     facts, label = parse_title(_title(above[:-1]))
     if name.rsn is not None:
@@ -72,7 +76,7 @@ def read(source: Source) -> list[Component]:
         name=label,
         metadata=facts,
         processing=_processing(above),
-        warnings=name.conflict_with(label),
+        warnings=doubts + name.conflict_with(label),
     )
     banners = " ".join(filter(_ANY_BANNER.match, above))
     return [Lineage.in_note(banners).restored(component) if _NOTED.search(banners) else component]

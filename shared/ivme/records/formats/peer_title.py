@@ -3,6 +3,7 @@
 Northridge-01, 1/17/1994, Newhall - Fire Sta, UP
 NORTHRIDGE EQ 1/17/94, 12:31, LEONA VALLEY #3, 090 (CDMG STATION 24307)
 ERZIKAN 03/13/92 1719, ERZIKAN EAST-WEST COMP
+Example_2011-08-23, 8/23/2011, STA, BHZ00
 """
 
 import re
@@ -26,6 +27,9 @@ def parse_title(title: str) -> tuple[dict[str, str | int], str]:
     title = " ".join(title.split())
     facts: dict[str, str | int] = {}
     if when := _WHEN.search(title):
+        # NGA-East has a date in the earthquake's name, before the date itself.
+        if title.startswith(", ", when.end()):
+            when = _WHEN.match(title, when.end() + 2) or when
         event, rest = title[: when.start()], title[when.end() :]
         facts |= {key: when[key] for key in ("date", "time") if when[key]}
         if year := when["year"] or when["iso_year"]:

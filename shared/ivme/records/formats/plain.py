@@ -8,7 +8,7 @@ import numpy as np
 from ivme.errors import InputError
 from ivme.records.directions import Direction, direction_of
 from ivme.records.filenames import FileName, parse_file_name
-from ivme.records.formats import facts
+from ivme.records.formats import facts, mentions
 from ivme.records.formats.body import check_count, check_whole
 from ivme.records.formats.captions import Statements
 from ivme.records.formats.grid import Grid, NoNumbersError, read_grid
@@ -24,6 +24,7 @@ from ivme.units import FloatArray
 
 _ENOUGH_TO_JUDGE = 20
 _SAMPLE_IN_TITLE = re.compile(r"[^\s:=#]{0,12} ?[+-]?\d[.,]\d{2}[\d.,;eE+ -]{0,80}")
+_MISTYPED = re.compile(r"(?=.*\d)(?=.*[\dOo][.,][\dOo])[\dOoIl.,;eE+ -]{0,80}\S?[\dOoIl.,;eE+ -]{0,80}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +66,9 @@ def read_columns(text: str, file: str, options: ReadOptions, context: Context) -
         check_count(longest, stated.npts, "NPTS", "samples")
     check_whole(grid.numbers, loose_columns=int(grid.widths[-1]))
     sampling = _sampling(layout, stated, options)
+    lines = grid.titles + grid.notes
+    if layout.times_s is None and stated.dt_s is None:
+        mentions.check_step(lines, options)
     warnings = layout.warnings + (() if stated.npts or info else _maybe_lost(grid, layout))
 
     labels = _labels(layout, context.component or stated.component, name)
@@ -79,6 +83,7 @@ def read_columns(text: str, file: str, options: ReadOptions, context: Context) -
             )
         _check_thousands(values)
         unit = options.unit_for(caption.unit or stated.unit)
+        unread = () if caption.unit or stated.unit else mentions.check_unit(lines, values, options)
         if sampling.uneven_s is not None and _one_sided(values):
             raise InputError("the steps are uneven and the values never change sign, as in a spectrum")
         conflict = name.conflict_with(label) if len(labels) == 1 else ()
@@ -98,7 +103,7 @@ def read_columns(text: str, file: str, options: ReadOptions, context: Context) -
             direction=direction,
             recording=recording,
             processing=replace(processing, history=sampling.history),
-            warnings=warnings + sampling.warnings + conflict + _one_sided(values),
+            warnings=warnings + unread + sampling.warnings + conflict + _one_sided(values),
         )
         components.append(written.lineage.restored(component) if written else component)
     return components
@@ -120,12 +125,20 @@ def _maybe_lost(grid: Grid, layout: Layout) -> tuple[str, ...]:
     """Warn of lines that were passed over and may have been samples, where no count can tell."""
     doubts = []
     title = " ".join("".join(grid.titles[-1:]).split())
-    if _SAMPLE_IN_TITLE.fullmatch(title) and not layout.stated.dt_s:
+    if _like_a_sample(title) and not layout.stated.dt_s:
         doubts.append(f"the line above the numbers, {title[:40]!r}, is taken as a title and not as a sample")
+    if note := next((note for note in grid.notes if note[:1] != "#" and _like_a_sample(note)), None):
+        doubts.append(f"the line {' '.join(note.split())[:40]!r} is taken as a note and not as a sample")
     skips = np.flatnonzero(np.diff(grid.rows) > 1)
     if layout.times_s is None and 0 < skips.size < grid.widths.size / 4:
         doubts.append(f"line {grid.rows[skips[0]] + 1} has no value; the samples around it are joined up")
     return tuple(doubts)
+
+
+def _like_a_sample(line: str) -> bool:
+    """Return whether a line is a sample after a word, or one with letters typed for digits: `O.OO59`."""
+    line = " ".join(line.split())
+    return bool(_SAMPLE_IN_TITLE.fullmatch(line) or _MISTYPED.fullmatch(line))
 
 
 def _sampling(layout: Layout, stated: Statements, options: ReadOptions) -> Sampling:

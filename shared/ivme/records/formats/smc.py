@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from ivme.errors import InputError
 from ivme.records.directions import Direction
-from ivme.records.formats import facts
+from ivme.records.formats import facts, sensors
 from ivme.records.formats.body import counted_values
 from ivme.records.formats.samples import Treatment, make_component
 from ivme.records.formats.source import Source
@@ -145,7 +145,7 @@ def _direction(integers: dict[int, float]) -> Direction | None:
 def _doubts(integers: dict[int, float]) -> tuple[str, ...]:
     doubts = []
     if integers.get(_PROBLEM) == 1:
-        doubts.append("the header flags a problem with this record; see the comments in the file")
+        doubts.append(sensors.FLAGGED)
     if structure := _STRUCTURES.get(int(integers.get(_STRUCTURE, 0))):
         doubts.append(f"recorded at {structure}: it may not be the motion of the ground")
     return tuple(doubts)

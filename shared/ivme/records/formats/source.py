@@ -23,6 +23,7 @@ class Source:
         self.file = file
         self.options = options
         self._text: str | None = None
+        self._lowered: str | None = None
 
     @property
     def text(self) -> str:
@@ -38,3 +39,9 @@ class Source:
     def head(self) -> str:
         """As much of the text as any format's header takes."""
         return self.text[:_HEAD]
+
+    def says(self, words: str) -> bool:
+        """Return whether the head has some lower-case words, in any case. It is quicker than a pattern."""
+        if self._lowered is None:
+            self._lowered = self.head.lower()
+        return words in self._lowered
