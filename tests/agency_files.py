@@ -74,7 +74,8 @@ def geonet(motion=MOTION, *, raw=False, dt=0.01, factor=1.0):
             "Band-pass filter transition bands are .05-.10 Hz and 24.50-25.50 Hz"
         )
         series = [accel / factor] + ([] if raw else [np.cumsum(accel) * dt, accel / 7])
-        blocks.append(f"""{"Uncorrected" if raw else "Corrected"} accelerogram 20160214_001343_TSTS_20 GNS Science
+        volume = "Uncorrected" if raw else "Corrected"
+        blocks.append(f"""{volume} accelerogram 20160214_001343_TSTS_20 GNS Science
 Site TSTS      43 30 00S  172 45 00E     Cusp file:  20160214_001345_TSTS
 Test School
 Instrument Cusp_1

@@ -126,7 +126,7 @@ def test_start_times_are_in_utc():
     assert headers(cwa())[0].start_s == datetime(2022, 9, 17, 18, 44, tzinfo=UTC).timestamp()
 
 
-@pytest.mark.parametrize(("write_file", "peak_g"), [(cosmos, 9), (geonet, 15), (asa, 15)])
+@pytest.mark.parametrize(("write_file", "peak_g"), [(cosmos, 9), (geonet, 90), (asa, 15)])
 def test_fields_that_are_full_to_the_edge(write_file, peak_g):
     motion = np.abs(MOTION) / np.abs(MOTION).max() * peak_g
     text = write_file(motion)
@@ -279,7 +279,7 @@ def test_csmip_channels_with_no_start_time_pair_across_files(tmp_path, date):
 def test_nga_east_names_and_titles(tmp_path, event, location):
     files = {}
     for accel, channel in zip(MOTION, ("BH1", "BH2", "BHZ"), strict=True):
-        lines = at2(accel).split("\n")
+        lines = at2(accel).decode().split("\n")
         lines[1] = f"{event}, 8/23/2011, Some Place, {channel}{location}"
         files[f"RSN9_{event}_XX.STA.{channel}.{location}.AT2"] = "\n".join(lines)
     (record,), _ = load_records(write(tmp_path, files))
@@ -293,7 +293,7 @@ def test_nga_east_names_and_titles(tmp_path, event, location):
 
 @pytest.mark.parametrize("word", ["S", "SE", "SECO", "SECONDS"])
 def test_a_peer_header_cut_in_its_last_word(word):
-    assert headers(re.sub(r"(DT=.*)SEC", rf"\g<1>{word}", at2(MOTION[0]))) == headers(at2(MOTION[0]))
+    assert headers(re.sub(r"(DT=.*)SEC", rf"\g<1>{word}", at2(MOTION[0]).decode())) == headers(at2(MOTION[0]))
 
 
 @pytest.mark.parametrize("case", ["01", "04", "08", "09", "10", "11", "12", "13", "19", "21"])

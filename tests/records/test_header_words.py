@@ -62,7 +62,7 @@ def test_a_unit_below_the_samples_or_in_a_peer_header_counts_too():
     with pytest.raises(InputError, match="another unit"):
         read(columns() + "# all values: gal\n", units="g")
     with pytest.raises(InputError, match="another unit"):
-        read(at2(ACCEL).replace("IN UNITS OF G", "CM/SEC/SEC"), units="g")
+        read(at2(ACCEL).decode().replace("IN UNITS OF G", "CM/SEC/SEC"), units="g")
 
 
 def test_a_unit_that_means_nothing_is_quoted():

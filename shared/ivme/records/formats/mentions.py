@@ -148,8 +148,8 @@ def _units_in(line: str) -> Iterator[tuple[str, float | None]]:
 
 def _steps_in(line: str) -> Iterator[float]:
     """Yield each time step that a figure on the line may stand for."""
-    of_step, of_rate = bool(_STEP_WORD.search(line)), bool(_RATE_WORD.search(line))
-    worded = of_step or of_rate
+    line = re.sub(r"(?<=: )/.*", lambda by_channel: by_channel[0].replace("/", " "), line)
+    worded = bool(_STEP_WORD.search(line) or _RATE_WORD.search(line))
     if not worded and _OTHER_FIGURE.search(line):
         return
     for found in _FIGURE.finditer(line):
@@ -167,6 +167,8 @@ def _steps_in(line: str) -> Iterator[float]:
             steps = [value / 1000]
         elif re.fullmatch(rf"{_SECOND}|segundos?|secondi", unit):
             steps = [value] if worded or value <= 0.02 else []
+        elif "/" in unit:
+            steps = []
         else:
             # A bare figure counts only where it follows the word.
             near = line[max(0, found.start() - 32) : found.start()]

@@ -54,7 +54,7 @@ def _labels(line: str) -> Iterator[str]:
         value = line[key.end() :]
         if _OF_SOMETHING_ELSE.search(line, 0, key.start()):
             continue
-        if len(_listed(value)) > 2:
+        if len(listed := _listed(value)) > 2 and not direction_of(" ".join(listed)):
             return
         words = _WORD.findall(re.split(r"[,;] |[(\[]", value)[0] or value)[:_MOST_WORDS]
         for count in range(len(words), 0, -1):
