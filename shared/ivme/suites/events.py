@@ -1,99 +1,179 @@
-"""Which records come from the same earthquake."""
+"""Which records come from the same earthquake. Those that may do so count as one."""
 
-import re
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from functools import lru_cache
+from itertools import combinations, combinations_with_replacement, product
 
 from ivme.records.model import Metadata
-from ivme.suites.event_names import Sketch, full_names
+from ivme.suites.event_facts import FACTS, LISTED_EVENT, Link, Sketch, link, text_in
+from ivme.suites.event_names import Name, alike, index_keys, share_a_word
+from ivme.suites.groups import Groups
 from ivme.text.table import name_key
 
-_NO_NAME = re.compile(r"-\d+(?:\.0*)?|0|unknown|none|n/?a|nan|null|bilinmiyor", re.IGNORECASE)
-"""AFAD writes an id of -1, and PEER -999, where there is none."""
+_Facts = tuple[tuple[str, str | float | int], ...]
+_Pairs = Iterator[tuple[int, int]]
 
-
-class _Facts(NamedTuple):
-    event_id: str
-    name: str
-    year: object
-    day: tuple[int, ...]
-
-    def differs_from(self, other: "_Facts") -> bool:
-        """Catalogues number one earthquake differently, so two ids alone prove nothing."""
-        if self.year and other.year and self.year != other.year:
-            return True
-        return bool(self.event_id and other.event_id and self.day and other.day and self.day != other.day)
+_MOST_NAMES = 3
 
 
 def event_labels(records: Sequence[Metadata]) -> list[str | None]:
-    """Return a label for each record, equal for one earthquake, and None where the earthquake is unknown.
+    """Return a label for each record, equal for those that are or may be of one earthquake.
 
-    Records are of one earthquake if they share an id; or a name, whatever its case and punctuation, unless
-    their years differ or both their ids and their dates do. One that may be of several is unknown.
-    A shortened name, or a number in place of a name, stands for the one full name that it can mean.
+    It is None where the earthquake is unknown, or may be any of several that are told apart.
     """
-    facts = [_Facts(_key(r, "event_id"), _key(r, "event"), r.get("year"), _day(r)) for r in records]
-    by_id: dict[str, _Facts] = {}
-    by_name: dict[str, list[_Facts]] = defaultdict(list)
-    # Each earthquake goes by the facts of its best known record.
-    event_of: dict[_Facts, _Facts | None] = {}
-    for fact in sorted(
-        dict.fromkeys(facts), key=lambda each: (not each.event_id, not each.name, not each.year)
-    ):
-        alike = [other for other in by_name[fact.name] if fact.name and not fact.differs_from(other)]
-        if not fact.event_id and (not fact.name or len(alike) > 1):
-            event_of[fact] = None
-            continue
-        event = event_of[fact] = by_id.get(fact.event_id) or next(iter(alike), fact)
-        if fact.event_id:
-            by_id[fact.event_id] = event
-        if event not in by_name[fact.name]:
-            by_name[fact.name].append(event)
+    return [label for label, _ in _identified(records)]
 
-    labels: dict[_Facts, str] = {}
-    taken: set[str] = set()
-    for record, fact in zip(records, facts, strict=True):
-        if (own := event_of[fact]) and own not in labels:
-            label = str(record["event" if fact.name else "event_id"])
-            while label in taken:
-                label += f" ({record.get('event_id') or record.get('year')})"
-            labels[own] = label
-            taken.add(label)
 
-    record_of, names = dict(zip(facts, records, strict=True)), list(labels.values())
-    meant = full_names([_sketch(each, record_of[each]) for each in labels])
-    full: dict[_Facts | None, str] = {
-        each: names[at] for each, at in zip(labels, meant, strict=True) if at is not None
-    }
-    return [full.get(event_of[fact]) for fact in facts]
+def event_doubts(records: Sequence[Metadata]) -> list[str]:
+    """Return each record's own name for its earthquake, if that is only presumed to be its label's."""
+    return [doubt for _, doubt in _identified(records)]
+
+
+def with_listed_event(facts: Metadata, event: str) -> Metadata:
+    """Return a record's facts with what a suite's table calls its earthquake."""
+    if not event or name_key(event) == name_key(text_in(facts, "event")):
+        return facts
+    named = text_in(facts, "event") or text_in(facts, "event_id")
+    return {**facts, LISTED_EVENT if named else "event": event}
 
 
 def same_day(records: Sequence[Metadata]) -> list[list[int]]:
     """Return the groups of records that share a date."""
-    days: dict[tuple[int, ...], list[int]] = defaultdict(list)
-    for index, record in enumerate(records):
-        days[_day(record)].append(index)
-    return [group for day, group in days.items() if day]
+    days = [Sketch.of(record).swapped for record in records]
+    return [[at for at, each in enumerate(days) if each == day] for day in dict.fromkeys(days) if day]
 
 
-def _sketch(event: _Facts, record: Metadata) -> Sketch:
-    mw = record.get("mw")
-    name = str(record["event"]) if event.name else ""
-    return Sketch(name, event.year, event.day, mw if isinstance(mw, float | int) else None)
+def _identified(records: Sequence[Metadata]) -> list[tuple[str | None, str]]:
+    facts = [tuple((name, record[name]) for name in FACTS if name in record) for record in records]
+    found = _of_distinct(tuple(dict.fromkeys(facts)))
+    return [found.get(each, (None, "")) for each in facts]
 
 
-def _day(record: Metadata) -> tuple[int, ...]:
-    """Return the date's numbers, sorted, since archives write them in any order."""
-    numbers = re.findall(r"[0-9]{1,4}", str(record.get("date", "")))[:3]
-    return tuple(sorted(int(number) % 100 for number in numbers)) if len(numbers) == 3 else ()
+@lru_cache(maxsize=1)
+def _of_distinct(distinct: tuple[_Facts, ...]) -> dict[_Facts, tuple[str, str]]:
+    # One record speaks for all that say the same, and for all with its id and its names.
+    speakers: dict[Hashable, tuple[Metadata, Sketch]] = {}
+    spoken_for: dict[_Facts, Hashable] = {}
+    for each in sorted(distinct, key=len, reverse=True):
+        told = dict(each)
+        names_of = tuple(text_in(told, column) for column in ("event_id", "event", LISTED_EVENT, "year"))
+        if names_of[0] and names_of in speakers:
+            spoken_for[each] = names_of
+        elif any(names_of[:2]):
+            sketch = Sketch.of(told)
+            spoken_for[each] = names_of if names_of[0] else sketch
+            speakers.setdefault(spoken_for[each], (told, sketch))
+    keys = list(dict.fromkeys(spoken_for[each] for each in distinct if each in spoken_for))
+    found = _labelled([speakers[key][0] for key in keys], [speakers[key][1] for key in keys])
+    by_key = {keys[at]: each for at, each in found.items()}
+    return {each: by_key[key] for each, key in spoken_for.items() if key in by_key}
 
 
-def _key(record: Metadata, column: str) -> str:
-    text = str(record.get(column, "")).strip()
-    return "" if _NO_NAME.fullmatch(text) else name_key(text)
+def _labelled(facts: list[Metadata], sketches: list[Sketch]) -> dict[int, tuple[str, str]]:
+    """Return by place a label and a doubt."""
+    names = [text_in(each, "event") or text_in(each, "event_id") for each in facts]
+    links: list[dict[int, Link]] = [{} for _ in facts]
+    for one, other in {(min(pair), max(pair)) for pair in _candidates(sketches) if pair[0] != pair[1]}:
+        if (found := link(sketches[one], sketches[other])) in (Link.SAME, Link.DOUBT):
+            links[one][other] = links[other][one] = found
+
+    kept = _unambiguous(sketches, links)
+    sure, events = Groups(len(facts)), Groups(len(facts))
+    for one in kept:
+        for other in kept.intersection(links[one]):
+            events.join(one, other)
+            if links[one][other] is Link.SAME:
+                sure.join(one, other)
+
+    identified = {}
+    taken: set[str] = set()
+    for group in _by(sorted(kept), events.first).values():
+        group.sort(key=lambda at: (-len(sketches[at].name.words), not sketches[at].name.key))
+        # A label names each place, so that no record is shown under another earthquake's name alone.
+        shown = group[:1]
+        for at in group:
+            place = sketches[at].name.place
+            if place and not any(alike(place, sketches[each].name.place) for each in shown):
+                shown += [at] * (sure.first(at) not in map(sure.first, shown))
+        label = _unique(" / ".join(names[at] for at in shown[:_MOST_NAMES]), facts[group[0]], taken)
+        for at in group:
+            presumed = len(shown) > 1 or sure.first(at) != sure.first(group[0])
+            identified[at] = label, names[sure.first(at)] * presumed
+    return identified
 
 
-def event_doubts(records: Sequence[Metadata]) -> list[str]:
-    """Return for each record why its earthquake is only presumed to be another record's, if it is."""
-    return [""] * len(records)
+def _unambiguous(sketches: list[Sketch], links: list[dict[int, Link]]) -> set[int]:
+    """Leave out, the vaguest first, each that may be either of two earthquakes that are told apart."""
+    kept = set(range(len(sketches)))
+    for at in sorted(kept, key=lambda at: sketches[at].known):
+        if sketches[at].event_id and Link.DOUBT not in links[at].values():
+            continue
+        # Of those that share an id, one speaks for all.
+        near = {sketches[each].event_id or each: sketches[each] for each in sorted(kept & links[at].keys())}
+        if any(link(*pair) is Link.APART for pair in combinations(near.values(), 2)):
+            kept.remove(at)
+    return kept
+
+
+def _unique(name: str, facts: Metadata, taken: set[str]) -> str:
+    telling = (text_in(facts, column) for column in ("event_id", "year", "date", "time", "mw"))
+    labels = [name, *(f"{name} ({fact})" for fact in telling if fact)]
+    label = next((each for each in labels if each not in taken), f"{name} ({len(taken)})")
+    taken.add(label)
+    return label
+
+
+def _by(places: Iterable[int], key: Callable[[int], Hashable]) -> dict[Hashable, list[int]]:
+    groups = defaultdict(list)
+    for at in places:
+        groups[key(at)].append(at)
+    return groups
+
+
+def _candidates(sketches: list[Sketch]) -> _Pairs:
+    """Yield every pair that may be linked, and few others: a flatfile has thousands of earthquakes."""
+    everyone = range(len(sketches))
+    for key, group in _by(everyone, lambda at: name_key(sketches[at].event_id)).items():
+        yield from combinations(group if key else (), 2)
+    index: dict[Hashable, list[int]] = defaultdict(list)
+    for at, sketch in enumerate(sketches):
+        days = {day + after for day in sketch.swapped for after in (0, 1)}
+        for key in {*days, sketch.name.key, sketch.listed.key} - {""}:
+            index[key].append(at)
+    for group in index.values():
+        yield from _but_numbered_apart(group, [sketches[at].name for at in group])
+    for year, group in _by(everyone, lambda at: sketches[at].year).items():
+        undated = [at for at in group if year and sketches[at].name.place and not sketches[at].days]
+        yield from product(undated, [at for at in group if sketches[at].days and not sketches[at].name.place])
+    yield from _of_like_names(sketches)
+
+
+def _of_like_names(sketches: list[Sketch]) -> _Pairs:
+    places: dict[tuple[str, ...], list[int]] = defaultdict(list)
+    for at, sketch in enumerate(sketches):
+        places[sketch.name.place].append(at)
+    index = defaultdict(list)
+    for place in places:
+        for key in index_keys(place):
+            index[key].append(place)
+    for one, other in {pair for each in index.values() for pair in combinations_with_replacement(each, 2)}:
+        group = places[one] + places[other] * (one != other)
+        years = _by(group, lambda at: sketches[at].year)
+        for year, some in years.items():
+            some = some + years.get(None, []) * (year is not None)
+            if len(some) > 1 and (alike(one, other) or share_a_word(one, other)):
+                yield from _but_numbered_apart(some, [sketches[at].name for at in some])
+
+
+def _but_numbered_apart(group: list[int], names: list[Name]) -> _Pairs:
+    """Yield the pairs of a group, but for those of one sort of shock that have different numbers."""
+    shocks: dict[str | None, dict[tuple[str, ...], list[int]]] = defaultdict(lambda: defaultdict(list))
+    for at, name in zip(group, names, strict=True):
+        shocks[name.sort if name.number else None][name.number].append(at)
+    for numbers in shocks.values():
+        for same in numbers.values():
+            yield from combinations(same, 2)
+    sorts = [[at for same in numbers.values() for at in same] for numbers in shocks.values()]
+    for some, others in combinations(sorts, 2):
+        yield from product(some, others)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ivme.findings import Finding
 from ivme.suites.motions import Motion, Motions
+from ivme.suites.repeats import recordings
 from ivme.suites.rules.clauses import some
 from ivme.suites.rules.model import Clause
 from ivme.units import FloatArray
@@ -21,15 +22,25 @@ class LeastCount(Clause):
         return "least number of records"
 
     def judge(self, suite: Motions, factors: FloatArray, target_g: FloatArray) -> Finding:
-        first: dict[str, str] = {}
-        repeats = [
-            f"{member.record} repeats {first[member.recording]}"
-            for member in suite.members
-            if first.setdefault(member.recording, member.record) != member.record
-        ]
+        first: dict[str, Motion] = {}
+        repeats, doubts = [], []
+        for member, recording in zip(suite.members, recordings(suite), strict=True):
+            earlier = first.setdefault(recording, member)
+            if (earlier.recording, earlier.recording_doubt) != (member.recording, member.recording_doubt):
+                doubts.append(f"{earlier.record} = {member.record}")
+            elif earlier.record != member.record:
+                repeats.append(f"{member.record} repeats {earlier.record}")
+        different = len(suite) - len(repeats) - len(doubts)
         if repeats:
             note = f"a recording may be in the suite only once, but {some(repeats)}"
-            return self._finding(False, self.least, len(suite) - len(repeats), note=note)
+            return self._finding(False, self.least, different, note=note)
+        if doubts:
+            note = (
+                "these may be one recording, by their station, their peaks or the shape of their spectra, "
+                f"and count as one: {some(doubts)}. Replace one of each pair, or if they do differ, give "
+                "each its own `rsn`, `event` or station coordinates in the metadata"
+            )
+            return self._finding(False, self.least, different, note=note)
         note = f"with fewer than {self.mean_from}, design for the largest response, not the mean"
         return self._finding(
             len(suite) >= self.least, self.least, len(suite), note=note * (len(suite) < self.mean_from)
@@ -54,4 +65,12 @@ class MostFromEvent(Clause):
         if most <= self.most < most + len(unknown):
             note = f"the earthquake of {some(unknown)} is unknown; give it in the metadata, as `event`"
             return self._finding(None, self.most, note=note)
-        return self._finding(most <= self.most, self.most, max(most, 1), note=event)
+        names = dict.fromkeys(m.event_doubt or event for m in suite.members if m.event == event)
+        note = event
+        if len(names) > 1:
+            note = (
+                f"{' / '.join(names)} may be one earthquake, and count as one. If they do differ, give each "
+                "its own origin `time` or `event_id` in the metadata, or number them in the column `event` "
+                "of the metadata or of the suite, as in Name-01 and Name-02"
+            )
+        return self._finding(most <= self.most, self.most, max(most, 1), note=note)
