@@ -9,15 +9,18 @@ from ivme.records.formats import facts, sensors
 from ivme.records.formats.samples import Treatment
 
 _FLAGS = re.IGNORECASE | re.MULTILINE | re.ASCII
-_CODES = re.compile(r"Code: ?(?P<network>\w*) ?-(?P<code>\S*).*|^\W*Station: *(?P<old>\S+)", _FLAGS)
-_NAME_AFTER_CODES = 20
+_CODES = re.compile(
+    r"Code: ?(?P<network>\w*) ?-(?P<code>\S*)(?: {1,6}(?-i:[A-Z&]{2,4}) )?(?P<name>.*)"  # After the agency.
+    r"|^\W*Station: *(?P<old>\S+)",
+    _FLAGS,
+)
 _CHANNEL = re.compile(
     r"Sta Chan?\b[ :]*(?P<number>\d+|\?)[ :]+(?P<label>.*?) *(?:deg\w*|\(|Location|$)", _FLAGS
 )
 _LOCATION = re.compile(r"\bLocation:(.*)", _FLAGS)
 _SCNL = re.compile(r"<SCNL>[^.\s]*\.(?P<channel>\w{3})\.\w*\.(?P<location>\w*)", _FLAGS)
 _CLOCK = re.compile(
-    r"(?:(?P<iso>\d{4}[/-]\d\d?[/-]\d\d?)|(?P<month>\d\d?)/ ?(?P<day>\d\d?)/ ?(?P<year>\d{4}|\d\d))[, ]+"
+    r"(?:(?P<iso>\d{4}[/-]\d\d?[/-]\d\d?)|(?P<month>\d\d?)/ ?(?P<day>\d\d?)/ ?(?P<year>\d{4}|\d\d))[,\s]+"
     r"(?P<hour>\d\d?): ?(?P<minute>\d\d?)(?:: *(?P<second>\d{0,2})(?P<fraction>[.,]\d+)?)?"
     r" *(?P<zone>[A-Z]{3}\b)?"
 )
@@ -147,9 +150,9 @@ class CosmosHeader:
             "sensor": self.location,
         }
         if codes := _CODES.search(self.text):
-            code, station = codes["code"] or codes["old"], codes[0][_NAME_AFTER_CODES:].strip(facts.PADDING)
+            code, station = codes["code"] or codes["old"], (codes["name"] or "").strip(facts.PADDING)
             found |= {"network": codes["network"], "station": code or station, "station_code": code}
-            found["station_name"] = None if codes["old"] else station
+            found["station_name"] = station
         return facts.known(found)
 
     def recording(self) -> str | None:

@@ -29,8 +29,8 @@ _COMPONENT = re.compile(r'^[ \t"]*Component +(\w+)', _FLAGS)
 _BAND = re.compile(rf"transition bands are *{_N} *- *({_N}) *Hz and *({_N})", _FLAGS)
 _ORIGIN = re.compile(r'^[ \t"]*\d{4} +[a-z]+ +\d.*', _FLAGS)
 _EPICENTRE = re.compile(r'^[ \t"]*Epicentre.*', _FLAGS)
-_ANGLE = r"(\d{1,3}) +(\d\d?) +(\d\d?) ?"
-_PLACE = re.compile(rf"{_ANGLE}([NS]) +{_ANGLE}([EW])", _FLAGS)
+_ANGLE = r"(\d{1,3})\s+(\d\d?)\s+(\d\d?) ?"
+_PLACE = re.compile(rf"{_ANGLE}([NS])\s+{_ANGLE}([EW])", _FLAGS)
 _FIGURES = {"repi_km": "Dist", "depth_km": "Depth", "mw": "Mw", "ml": "ML", "ms": "Ms", "mb": "mb"}
 _WIDTH, _PER_LINE, _NUMERIC_LINES, _TEXT_WITHIN = 8, 10, 10, 4096
 # Places among the header's hundred numbers, from 0.
