@@ -73,7 +73,7 @@ class JobResult(Supplied):
 
     def uses(self, book: JobBook) -> set[str]:
         result = book.result(self.job)
-        tables = {self.table, "warnings"} & result.summary["tables"].keys()
+        tables = {self.table, "warnings", "sites"} & result.summary["tables"].keys()
         return {manifest_key(result.id), *map(result.table_key, tables)}
 
     def table_in(self, result: Result) -> str:
@@ -101,7 +101,8 @@ class JobResult(Supplied):
         else:
             rows = get_table(reader, result.table_key(table))
             target = self._of_target(rows, result) if table == "target" else self._of_site(rows, wanted_yr)
-            target = target.annotated(*result.summary["warnings"])
+            place = {} if table == "target" else _place(reader, result, str(target.parameters["site"]))
+            target = target.annotated(*result.summary["warnings"], **place)
         return replace(target, code="job", citation=f"the table `{table}` of job {self.job}")
 
     def condition(self, store: ObjectStore) -> Condition | None:
@@ -220,6 +221,15 @@ def pick(
 
 def _shown(value: object) -> str:
     return f"{value:g}" if isinstance(value, float) else str(value)[:80]
+
+
+def _place(store: ObjectStore, result: Result, site: str) -> dict[str, float]:
+    """Return where a hazard job's site lies, and the ground that its spectrum is for."""
+    if "sites" not in result.summary["tables"]:
+        return {}
+    rows = get_table(store, result.table_key("sites"), ["site", "lat", "lon", "vs30_m_s"])
+    row = pick(rows, "site", site, lambda each: str(each) == site)[0].to_pylist()[0]
+    return {key: value for key, value in row.items() if isinstance(value, float) and math.isfinite(value)}
 
 
 def _gap_notes(job: str, target: Target) -> list[str]:

@@ -58,4 +58,5 @@ def _site(target: Target, floor: Target) -> Parameters:
     site = {} if own.keys() & {"site_class", "ss"} else {key: given[key] for key in SITE if key in given}
     if not own.keys() & {"level", "return_period_yr"}:
         site |= {key: given[key] for key in ("level", "return_period_yr") if key in given}
+    site = {key: value for key, value in site.items() if key not in own}
     return site | {f"standard_{key}": given[key] for key in ("sds", "sd1", "level") if key in given}

@@ -21,7 +21,16 @@ SITE = (
 
 _PREFIX = "meta_"
 """Keeps the columns apart from a user's own, and from the parameters of a study."""
-_WORDS = ("origin", "level", "site_class", "governing", "damping_model", "max_direction", "standard_level")
+_WORDS = (
+    "origin",
+    "direction",
+    "level",
+    "site_class",
+    "governing",
+    "damping_model",
+    "max_direction",
+    "standard_level",
+)
 _FLAGS = ("reduced", "approximate")
 _NUMBERS = (
     *("return_period_yr", "conditioning_period_s", "factor", "importance", "lat", "lon", "vs30_m_s"),
@@ -89,7 +98,12 @@ def as_columns(target: Target) -> Parameters:
         columns["direction"] = target.direction
     if "r" in target.parameters:
         columns["reduced_by_r"] = target.parameters["r"]
-    held = {**target.parameters, "origin": target.origin, "reduced": target.reduced}
+    held = {
+        **target.parameters,
+        "origin": target.origin,
+        "direction": target.direction,
+        "reduced": target.reduced,
+    }
     kept = {key: held[key] for key in (*_WORDS, *_FLAGS, *_NUMBERS) if key in held}
     return columns | {_PREFIX + key: float(v) if key in _NUMBERS else v for key, v in kept.items()}
 
@@ -101,7 +115,10 @@ def with_columns(target: Target, table: Table) -> Target:
         value = _constant(table, Column(index, heading, key, None)) if key else None
         if key is None or value is None:
             continue
-        if key == "reduced":
+        if key == "direction":
+            if value != target.direction:
+                raise InputError(f"the table's direction is given as both {value} and {target.direction}")
+        elif key == "reduced":
             # An exported table whose heading was later changed to `SaR` is reduced.
             target = target if target.reduced else target.annotated(reduced=value)
         elif key != "level":

@@ -130,6 +130,16 @@ def classify_site(layers: Sequence[Layer], *, foundation_depth_m: float = 0.0, p
             site_class, other = max(site_class, "ZC"), "ZC"
     if _thickness_m(below, _soft_clay) > 3 and site_class != "ZE":
         other = "ZE"
+    for name, softer in _softer_in_part(top, site_class).items():
+        if name == "vs_m_s":
+            raise InputError(
+                f"the layers that have vs_m_s make the site {softer} or softer, whatever the others have, "
+                f"but {reason}; give vs_m_s for every layer of the top 30 m"
+            )
+        notes.append(
+            f"the layers that have {name} would make the site {softer} or softer, whatever the others have"
+        )
+        other = max(other, softer)
     if other != site_class:
         facts["other_site_class"] = other
     return Site(site_class, reason, named, tuple(notes), facts)
@@ -139,6 +149,16 @@ def _classes(means: dict[str, float]) -> dict[str, str]:
     """Return the class by each mean. N60 and cu cannot tell ZC from anything stiffer."""
     classes = {name: _class_by(name, mean) for name, mean in means.items()}
     return {n: c for n, c in classes.items() if n == "vs_m_s" or c != "ZC" or classes.get("vs_m_s", c) > "ZB"}
+
+
+def _softer_in_part(top: Sequence[Layer], site_class: str) -> dict[str, str]:
+    """Return the softer class that a measure forces though some layers lack it, were those ever so stiff."""
+    found = {}
+    for name in _BOUNDS:
+        known = [layer for layer in top if getattr(layer, name) is not None]
+        if 0 < len(known) < len(top) and (mean := _mean(known, name)) is not None:
+            found[name] = _class_by(name, mean)
+    return {name: each for name, each in found.items() if each > max(site_class, "ZC")}
 
 
 def _cover(top: Sequence[Layer]) -> tuple[float, list[str]]:
