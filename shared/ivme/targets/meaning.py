@@ -78,7 +78,7 @@ def stated(target: Target, *, level: str | None = None, reduced: bool | None = N
             f"the level is given as {level}, but {target.label} is for {own}; a level names a spectrum and "
             "does not change it, so give the spectrum of the level that you need"
         )
-    if years is None and level in RETURN_PERIOD_YR:
+    if years is None and level in RETURN_PERIOD_YR and target.origin != "ryteie2019":  # its cap has none
         target = target.annotated(return_period_yr=RETURN_PERIOD_YR[level])
     return target.annotated(level=level)
 
