@@ -57,6 +57,15 @@ def test_the_uniform_hazard_or_a_conditional_mean(cli, ivme_home, target):
         assert message in " ".join(target(source | keys).text.split())
 
 
+def test_the_target_keeps_the_site_and_the_level(cli, ivme_home, target):
+    hazard, source = run_hazard(cli, ivme_home)
+    (site,) = hazard.rows("sites")
+    summary = target(source).summary
+    assert (summary["origin"], summary["level"]) == ("uniform_hazard", "DD-2")
+    assert all(summary[key] == float(site[key]) for key in ("lat", "lon", "vs30_m_s"))
+    assert "is for DD-2" in " ".join(target(source | {"level": "DD-1"}).text.split())
+
+
 def test_the_floor_holds_between_the_jobs_periods_too(cli, ivme_home, target):
     _, source = run_hazard(cli, ivme_home)
     period_s = np.linspace(0, 3, 601)

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 from ivme_jobs.jobs import JobBook
 from ivme_jobs.store import FolderStore
+from ivme_services.registry import REGISTRY
 
 TBDY = {"code": "tbdy2018", "ss": 1.25, "s1": 0.4, "site_class": "ZC", "level": "DD-2"}
 PROFILE = [
@@ -58,6 +59,8 @@ def floor_row(outcome):
         CAPPED,
         {"code": "dbybhy2007", "zone": 1, "site_class": "Z2", "importance": 1.4, "r": 6},
         {"code": "asce7_10", "ss": 1.5, "s1": 0.6, "site_class": "C", "tl_s": 8, "level": "design"},
+        {"code": "ec8", "agr": 0.3, "site_class": "B", "spectrum_type": 1, "importance": 0.8},
+        {"code": "kale2017", "pga": 0.4, "site_class": "very_soft", "return_period_yr": 475},
         {"path": "own.csv", "reduced": True, "level": "dd 3"},
         {"path": "own.csv", "floor": TBDY},
     ],
@@ -123,6 +126,17 @@ def test_the_warning_on_ordinates_is_about_those_that_are_used(run, tmp_path):
     assert "reaches 10 g" in run("high.csv").summary["warnings"][0]
     assert run({"path": "high.csv", "factor": 0.102}).summary["warnings"] == []
     assert "reaches 14.7 g" in run(TBDY | {"factor": 9.81}).summary["warnings"][0]
+
+
+def test_a_result_of_the_first_release_that_may_be_wrong_is_named(run, latest, monkeypatch):
+    jobs = []
+    with monkeypatch.context() as patch:
+        patch.setattr(REGISTRY, "version", "0.1.0")
+        for target in ("own.csv", TBDY):
+            run(target)
+            jobs.append(latest())
+    assert "was run by Ivme 0.1.0" in run(jobs[0]).summary["warnings"][-1]
+    assert run(jobs[1]).summary["warnings"] == []
 
 
 def test_a_doubtful_class_shows_both_spectra_in_a_later_jobs_report(cli, run, latest, tmp_path):

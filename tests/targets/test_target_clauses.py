@@ -99,3 +99,9 @@ def test_no_spectrum_of_the_map_is_implausible(site_class):
         target = targets.tbdy2018(ss, s1, site_class)
         highest = targets.to_maximum_direction(targets.to_damping(target, 0.02, "tbdy2018"), "tbdy2018")
         assert not any(map(ordinate_notes, (target, highest, targets.to_damping(target, 0.3, "ec8"))))
+
+
+def test_values_that_the_map_cannot_have_given():
+    assert "0.032 times ss" in targets.tbdy2018(1.25, 0.04, "ZC").notes[0]
+    assert "PGA" in targets.ryteie2019("2b", "ZC", {"DD-2": (0.5, 0.4)}).notes[0]
+    assert "0.04 times sds" in targets.tbdy2018_from_design(1.5, 0.06).notes[0]

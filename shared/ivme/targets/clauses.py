@@ -28,7 +28,7 @@ class _Least:
 
 
 def tbdy2018_findings(target: Target, range_s: Range) -> tuple[Finding, ...]:
-    """Return the rows of 2.4 and 16.4. `range_s` holds the periods that the job depends on."""
+    """Return the rows of 2.3, 2.4 and 16.4. `range_s` holds the periods that the job depends on."""
     least = _least(target, range_s)
     return (*_source_rows(target, least), _floor_row(target, least), *_site_rows(target))
 
@@ -122,6 +122,9 @@ def _source_rows(target: Target, least: _Least | None) -> list[Finding]:
     lowered = least is None or least.ratio < _STANDARD
     if target.reduced:
         rows.append(_row("2.3.4", "the target is an elastic spectrum", "fail", "it is reduced", (1.0, 0.0)))
+    if least is not None:
+        check = "the spectral coefficients are those of the hazard map, at the site and the level required"
+        rows.append(_row("2.3.2", check, note=str(target.parameters.get("level", ""))))
     if origin not in STANDARD_ORIGINS or lowered:
         check = "the target is the standard elastic spectrum, or comes from a site-specific hazard analysis"
         rows.append(_row("2.4.1.1", check))

@@ -21,10 +21,15 @@ def with_floor(target: Target, floor: Target, ratio: float = FLOOR_RATIO) -> Tar
     if (floor.damping, floor.direction) != (target.damping, target.direction):
         raise InputError(
             f"the floor is {floor.direction} at a damping of {floor.damping:g}, but the spectrum is "
-            f"{target.direction} at {target.damping:g}"
+            f"{target.direction} at {target.damping:g}; give `floor` the `component`, `max_direction` or "
+            "`damping` that makes them alike"
         )
     low_s, high_s = target.period_range_s
-    floor.sa_g([low_s, high_s])
+    if not floor.covers([low_s, high_s]).all():
+        raise InputError(
+            f"the floor ({floor.label}) ends at {floor.period_range_s[1]:g} s and is never extrapolated, but "
+            f"the spectrum runs to {high_s:g} s; end the spectrum there too"
+        )
 
     def short(period_s: FloatArray) -> np.ndarray:
         return target.formula(period_s) < ratio * floor.formula(period_s)

@@ -38,6 +38,10 @@ _NUMBERS = (
     *("mw", "rrup_km", "pulse_period_s"),
 )
 _KEYS = {name_key(_PREFIX + key): key for key in (*_WORDS, *_FLAGS, *_NUMBERS)} | {"level": "level"}
+_ORIGINS = (
+    *("tbdy2018", "ryteie2019", "dbybhy2007", "ec8", "asce7_10", "asce7_16", "nehrp2015", "kale2017"),
+    *("table", "uniform_hazard", "conditional_mean", "record", "job"),
+)
 _TRUTH = {"true": True, "dogru": True, "1": True, "false": False, "yanlis": False, "0": False}
 _ROUNDED = 0.02
 """A table that was saved with few digits departs so far from its formula."""
@@ -135,6 +139,14 @@ def with_columns(target: Target, table: Table) -> Target:
     )
 
 
+def _word(column: Column, cell: str) -> str:
+    if column.name.endswith("level"):
+        return level_name(cell)
+    if column.name == "origin":
+        require_one_of(f"the column {column.heading}", cell.lower(), _ORIGINS)
+    return cell[:40].lower() if column.name in ("origin", "direction") else cell[:40]
+
+
 def _constant(table: Table, column: Column) -> float | str | None:
     """Return the one value of a column. Rows that were added by hand may leave it empty."""
     rows = {row.cells[column.index]: row for row in table.rows if row.cells[column.index]}
@@ -146,7 +158,7 @@ def _constant(table: Table, column: Column) -> float | str | None:
             require_one_of(f"the column {column.heading}", name_key(cell), _TRUTH)
             values.add(_TRUTH[name_key(cell)])
         else:
-            values.add(level_name(cell) if column.name.endswith("level") else cell[:40])
+            values.add(_word(column, cell))
     if name_key(column.heading) == "level" and not values & set(LEVELS):
         return None
     if len(values) > 1:

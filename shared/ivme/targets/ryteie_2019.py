@@ -5,9 +5,8 @@ from dataclasses import replace
 from typing import Literal
 
 from ivme.errors import InputError
-from ivme.targets._two_period import order_notes
 from ivme.targets.target import Target, require_one_of
-from ivme.targets.tbdy_2018 import site_factors, tbdy2018_from_design
+from ivme.targets.tbdy_2018 import map_notes, site_factors, tbdy2018_from_design
 
 Height = Literal["low_rise", "mid_rise", "high_rise"]
 
@@ -36,7 +35,7 @@ def ryteie2019(
         ss, s1 = mapped[level]
         fs, f1 = _site_factors(ss, s1, site_class, height)
         target = tbdy2018_from_design(multiplier * ss * fs, multiplier * s1 * f1)
-        return replace(target, notes=order_notes(ss=ss, s1=s1)).annotated(ss=ss, s1=s1, fs=fs, f1=f1)
+        return replace(target, notes=map_notes(ss, s1)).annotated(ss=ss, s1=s1, fs=fs, f1=f1)
 
     target, governing = at(level), level
     if level == "DD-1":

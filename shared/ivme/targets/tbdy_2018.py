@@ -13,6 +13,7 @@ TL_S = 6.0
 FLOOR_RATIO = 0.9
 """The least ratio of a site-specific spectrum to the standard one (2.4.1.2)."""
 
+_LEAST_RATIO, _MOST_RATIO = 0.09, 0.62
 _SS = (0.25, 0.5, 0.75, 1.0, 1.25, 1.5)
 _FS = {
     "ZA": (0.8, 0.8, 0.8, 0.8, 0.8, 0.8),
@@ -43,17 +44,30 @@ def site_factors(ss: float, s1: float, site_class: str) -> tuple[float, float]:
     return float(np.interp(ss, _SS, _FS[site_class])), float(np.interp(s1, _S1, _F1[site_class]))
 
 
+def map_notes(ss: float, s1: float) -> tuple[str, ...]:
+    """Warn of a pair that is far from any on the map, whose nodes have S1/Ss from 0.187 to 0.587."""
+    if s1 > ss or _LEAST_RATIO <= s1 / ss <= _MOST_RATIO:
+        return order_notes(ss=ss, s1=s1)
+    return (
+        f"s1 is {s1 / ss:.3g} times ss, and the hazard map has 0.19 to 0.59: check both for a typing error, "
+        "that they are of one level, and that neither is the PGA",
+    )
+
+
 def tbdy2018(ss: float, s1: float, site_class: str, *, vertical: bool = False) -> Target:
     """Return the elastic spectrum from the map's Ss and S1 at any one level (eq. 2.1)."""
     fs, f1 = site_factors(ss, s1, site_class)
     target = _spectrum(ss * fs, s1 * f1, f"TBDY 2018, {site_class}", vertical)
-    return target.annotated(*order_notes(ss=ss, s1=s1), ss=ss, s1=s1, site_class=site_class, fs=fs, f1=f1)
+    return target.annotated(*map_notes(ss, s1), ss=ss, s1=s1, site_class=site_class, fs=fs, f1=f1)
 
 
 def tbdy2018_from_design(sds: float, sd1: float, *, vertical: bool = False) -> Target:
     """Return the elastic spectrum from SDS and SD1, which already hold the site factors."""
     check_ordinates(sds=sds, sd1=sd1)
-    return _spectrum(sds, sd1, "TBDY 2018", vertical).annotated(*order_notes(sds=sds, sd1=sd1))
+    notes = order_notes(sds=sds, sd1=sd1)
+    if sd1 < _LEAST_RATIO * sds:
+        notes = (f"sd1 is only {sd1 / sds:.3g} times sds, as at no site on the hazard map: check both",)
+    return _spectrum(sds, sd1, "TBDY 2018", vertical).annotated(*notes)
 
 
 def _spectrum(sds: float, sd1: float, label: str, vertical: bool) -> Target:
