@@ -38,7 +38,9 @@ steps:
         - {height_m: 5.1, mass_t: 5965, stiffness_kn_m: 4149892}
         - {height_m: 4.5, mass_t: 5773, stiffness_kn_m: 4485004}
         - {height_m: 4.5, mass_t: 5725, stiffness_kn_m: 4280883}
-    isolator: {type: slider, friction: $friction, radius_m: 2.5, coupled: true}
+      plan: {x_m: 90, y_m: 60}
+      vertical_period_s: 0.06
+    isolator: {type: slider, friction: $friction, radius_m: 2.5, coupled: true, bounds: tbdy2018}
     target: {step: design}
     static: {method: tbdy2018}
     records: {step: matched}

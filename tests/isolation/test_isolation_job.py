@@ -81,7 +81,7 @@ def test_tbdy_by_hand(cli):
             moved_m,
             1.15 * moved_m,
             strength * 15918.07 + k2 * 77470 * moved_m,
-            sa_g * 335279.6 / 1.5,
+            sa_g * 335279.6,  # the substructure's, which SH does not reduce
         ]
         keys = "displacement_m", "total_displacement_m", "base_shear_kn", "design_shear_kn"
         assert_allclose([row[key] for key in keys], expected, rtol=1e-6)

@@ -27,7 +27,7 @@ HAZARD = {
 TBDY = {"code": "tbdy2018", "ss": 1.09, "s1": 0.3, "site_class": "ZC"}
 ISOLATED = {
     "building": {"base_mass_t": 100, "storeys": [{"height_m": 3, "mass_t": 100, "stiffness_kn_m": 2e5}]},
-    "isolator": {"type": "slider", "friction": 0.06, "radius_m": 6, "coupled": True},
+    "isolator": {"type": "slider", "friction": 0.06, "radius_m": 6, "coupled": True, "bounds": "tbdy2018"},
     "records": "few",
     "target": TBDY | {"level": "DD-1"},
 }
@@ -102,11 +102,9 @@ def test_hazard_gives_its_spectra_and_cites_its_models(bench):
 
 def test_an_isolated_buildings_failed_check_is_in_its_banner(bench):
     page = bench.page(run(bench, "isolation"))
-    assert (
-        "pairs of components at least 11: 2 (limit ≥\u00a011)" in page.text[: page.text.index("1. Summary")]
-    )
-    assert page.text.count("SOME CONDITIONS ARE NOT MET") == 2
-    assert page.rows_with("DD-1") == [["Ground-motion level", "DD-1"]]
+    assert "least number of records: 2 (limit ≥\u00a011)" in page.text[: page.text.index("1. Summary")]
+    assert page.text.count("DOES NOT COMPLY") == 2
+    assert ["Ground-motion level", "DD-1"] in page.rows_with("DD-1")
 
 
 def test_a_selection_names_the_filters_that_it_took_from_a_hazard_job(bench):

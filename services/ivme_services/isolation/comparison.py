@@ -125,6 +125,9 @@ def _write_factors(plan: Comparison, writer: ResultWriter) -> None:
     if kept:
         factors = np.array([[shaking.factor for shaking in shakings] for shakings in kept.values()])
         columns = {method.lower().replace("-", "_"): row for method, row in zip(kept, factors, strict=True)}
+        totals = np.array([[shaking.total_factor for shaking in shakings] for shakings in kept.values()])
+        if (totals != factors).any():
+            columns |= {f"total_{name}": row for name, row in zip(columns, totals, strict=True)}
         names = [shaking.name for shaking in next(iter(kept.values()))]
         spread = factors.max(axis=0) / factors.min(axis=0)
         writer.append("factors", pa.table({"record": names, **columns, "max_over_min": spread}))

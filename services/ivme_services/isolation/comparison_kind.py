@@ -9,7 +9,10 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from ivme.errors import InputError
 from ivme.isolation.response import Case
 from ivme.matching.goal import RANGE_S
+from ivme.records.origins import MATCHED as WAS_MATCHED
+from ivme.records.origins import marks
 from ivme.suites.factors import log_mean_factor
+from ivme.suites.rules.clauses import some
 from ivme.targets import Target, to_maximum_direction
 from ivme.targets.max_direction import Ratios
 from ivme.units import FloatArray
@@ -24,6 +27,7 @@ from ivme_services.common.sections import Number
 from ivme_services.common.sources import RecordSource, plan_records
 from ivme_services.common.target import TargetSource, load_target
 from ivme_services.isolation.comparison import MATCHED, MEASURES, Comparison, Fitted, write_comparison
+from ivme_services.isolation.doubts import UNCOUPLED, doubtful_units, solution_notes
 from ivme_services.isolation.histories import HISTORIES, Shaking, plan_analyses
 from ivme_services.isolation.sections import (
     AnalysisSection,
@@ -34,7 +38,6 @@ from ivme_services.isolation.sections import (
 )
 from ivme_services.isolation.shakings import whole_set
 from ivme_services.isolation.statics import Choices, solve
-from ivme_services.isolation.verdicts import UNCOUPLED, doubtful_units, solution_notes
 
 _MOST_RECORDS = 200
 _FIT_PERIODS = 200
@@ -124,8 +127,16 @@ def _plan(spec: ComparisonSpec, planner: Planner) -> Comparison:
     warnings = [*targets["GO"].notes, *targets["MY"].notes, *choices.doubts()]
     warnings += solution_notes(building, solutions, choices) + doubtful_units(building, [design])
     warnings += [UNCOUPLED] * (spec.isolator.coupled is None)
-    if spec.records.job:
-        warnings.append(f"the records of job {spec.records.job} come with its factors; those here are on top")
+    if scaled := [each.name for each in suite.shakings if each.total_factor != 1]:
+        warnings.append(
+            f"these records were scaled already, so each method's factor is a further one: {some(scaled)}; "
+            "the table `factors` also gives the totals from the motions as recorded"
+        )
+    if matched := [e.record.id for e in entries if WAS_MATCHED in marks(e.record.metadata)]:
+        warnings.append(
+            f"these records were matched already, so scaling them does NOT show how recorded motions act: "
+            f"{some(matched)}"
+        )
     if (
         solutions["MY"].systems[spec.bound].displacement_m
         <= solutions["GO"].systems[spec.bound].displacement_m
@@ -229,7 +240,7 @@ def _combine(spec: ComparisonSpec, plan: Comparison, writer: ResultWriter) -> No
 COMPARISON = JobKind(
     ComparisonSpec,
     "isolation",
-    version=1,
+    version=2,
     plan=_plan,
     tasks=(*MOTION_TASKS, *MATCH_TASKS, HISTORIES),
     combine=_combine,

@@ -13,6 +13,7 @@ from ivme.errors import InputError
 from ivme.isolation import Building, Isolator, Storey
 from ivme.isolation.response import Case, converged, with_geomean
 from ivme.isolation.stepping import Stepping, work
+from ivme.records.origins import total_factor
 from ivme.units import FloatArray
 from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.objects import digest
@@ -42,6 +43,11 @@ class Shaking:
     entry: Entry
     roles: tuple[str, ...]
     factor: float = 1.0
+
+    @property
+    def total_factor(self) -> float:
+        """From the motion as recorded; of components that differ, the greater."""
+        return self.factor * max(total_factor(self.entry.record.components[role]) for role in self.roles)
 
     @property
     def dt_s(self) -> float:

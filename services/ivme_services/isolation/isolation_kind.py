@@ -4,22 +4,24 @@ from dataclasses import replace
 
 from ivme.errors import InputError
 from ivme.isolation import Building
+from ivme.isolation.checks import level_of
 from ivme.isolation.response import DEFORMATION, Case
-from ivme.suites.rules.clauses import some
 from ivme.targets import Target
 from ivme_jobs.kinds import JobKind
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import Result
 from ivme_services.common import suite_section
-from ivme_services.common.sources import SOURCE_TASKS, RecordSource, plan_records
+from ivme_services.common.motion_source import MOTION_TASKS
+from ivme_services.common.sources import RecordSource, plan_records
 from ivme_services.common.target import load_target
-from ivme_services.isolation import verdicts
+from ivme_services.isolation import doubts
 from ivme_services.isolation.histories import HISTORIES, plan_analyses
-from ivme_services.isolation.isolation_result import Dynamic, IsolationPlan, Static, write_result
+from ivme_services.isolation.isolation_result import Dynamic, IsolationPlan, write_result
 from ivme_services.isolation.isolation_spec import IsolationSpec
 from ivme_services.isolation.sections import Design
 from ivme_services.isolation.shakings import component_set, listed_set, whole_set
-from ivme_services.isolation.statics import Choices, solve
+from ivme_services.isolation.statics import Static
+from ivme_services.isolation.suite_audit import audit_suite
 
 _MOST_ANALYSES, _MOST_HISTORY_ROWS = 2_000_000, 5_000_000
 _PLOTTED = 6
@@ -27,28 +29,34 @@ _PLOTTED = 6
 
 def _plan(spec: IsolationSpec, planner: Planner) -> IsolationPlan:
     building, designs = spec.building.built(), spec.designs()
-    target = load_target(spec.target, planner.store) if spec.target else None
-    static = _solve_all(spec, building, designs, target) if target else None
-    dynamic = _shake(spec, spec.records, building, designs, planner) if spec.records else None
-    return building, designs, static, dynamic
-
-
-def _solve_all(spec: IsolationSpec, building: Building, designs: list[Design], target: Target) -> Static:
-    """In a sweep, a design without a solution is named and has no row, and the others still get theirs."""
-    choices, solutions, failures = Choices.of(spec.static, target), [], {}
-    for design in designs:
+    static = greatest = dynamic = None
+    if spec.target:
+        static = greatest = Static.of(building, designs, load_target(spec.target, planner.store), spec.static)
+    if static and spec.dd1_target:
         try:
-            solutions.append(solve(building, design, target, spec.static))
+            greatest = _at_dd1(spec, static, load_target(spec.dd1_target, planner.store))
         except InputError as error:
-            failures[design.name] = str(error)
-    if not solutions:
-        raise InputError(next(iter(failures.values())))
-    warnings = verdicts.static_warnings(building, solutions, choices, target, len(designs) > 1)
-    for name, reason in list(failures.items())[:1]:
-        warnings.append(
-            f"there is no static result for the designs {some(list(failures))}; for {name}, {reason}"
-        )
-    return Static(target, choices, solutions, warnings)
+            raise InputError(f"dd1_target: {error}") from None
+    if spec.records:
+        dynamic = _shake(spec, spec.records, building, designs, planner)
+        if static and greatest:
+            audited = audit_suite(dynamic.suite, dynamic.refused, static, greatest, planner)
+            dynamic = replace(dynamic, audited=audited)
+    return IsolationPlan(building, designs, static, greatest, dynamic)
+
+
+def _at_dd1(spec: IsolationSpec, static: Static, target: Target) -> Static:
+    if static.choices.method != "tbdy2018" or level_of(static.target) != "DD-2":
+        raise InputError("it is for TBDY 2018's method, beside a `target` with `level: DD-2`")
+    if level_of(target) != "DD-1":
+        raise InputError("give the site's spectrum with `level: DD-1`")
+    section = spec.static.model_copy(update={"method": "tbdy2018", "r_factor": None})
+    greatest = Static.of(spec.building.built(), spec.designs(), target, section)
+    for name in static.solutions.keys() & greatest.solutions.keys():
+        lesser, greater = (each.solutions[name].systems["nominal"] for each in (static, greatest))
+        if greater.displacement_m <= lesser.displacement_m:
+            raise InputError("it is no stronger than `target`; are the two swapped, or the same?")
+    return greatest
 
 
 def _of_components(records: RecordSource, planner: Planner) -> bool:
@@ -63,15 +71,15 @@ def _shake(
     rows, warnings = suite_section.listed_rows(spec.suite, planner.store)
     found, stepping = plan_records(records, planner), spec.analysis.built()
     if rows:
-        suite = listed_set(found, rows, spec.scale_factor)
+        suite = listed_set(found, rows)
     else:
-        suite = (component_set if _of_components(records, planner) else whole_set)(found, spec.scale_factor)
-    if records.job and any(shaking.factor != 1 for shaking in suite.shakings):
-        warnings.append(f"the records of job {records.job} come with its factors, and are scaled AGAIN here")
+        suite = (component_set if _of_components(records, planner) else whole_set)(found)
+    suite, of_factors = suite.scaled(spec.scale_factor, spec.factors)
+    warnings = of_factors + warnings
     if not suite.pairs:
         warnings.append("each horizontal component acts alone")
     elif any(section.coupled is None for section in spec.isolators()):
-        warnings.append(verdicts.UNCOUPLED)
+        warnings.append(doubts.UNCOUPLED)
     isolators = [isolator for design in designs for isolator in design.bounds.values()]
     cases = [Case(isolator, angle_deg=angle) for isolator in isolators for angle in spec.degrees()]
     if (count := len(cases) * len(suite.shakings)) > _MOST_ANALYSES:
@@ -104,5 +112,5 @@ def _shake(
 
 
 ISOLATION = JobKind(
-    IsolationSpec, "isolation", version=1, plan=_plan, tasks=(*SOURCE_TASKS, HISTORIES), combine=write_result
+    IsolationSpec, "isolation", version=2, plan=_plan, tasks=(*MOTION_TASKS, HISTORIES), combine=write_result
 )

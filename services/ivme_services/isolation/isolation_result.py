@@ -1,33 +1,29 @@
 """What an `isolation` job has planned, and the result that is made of it."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from ivme.isolation import Building
-from ivme.targets import Target
 from ivme_jobs.results import ResultWriter
 from ivme_services.common.tables import table_of
 from ivme_services.common.target import describe_target
-from ivme_services.isolation import response_tables, verdicts
+from ivme_services.isolation import doubts, response_tables
+from ivme_services.isolation.evidence import Evidence, Shaken
 from ivme_services.isolation.histories import Analyses
 from ivme_services.isolation.isolation_spec import IsolationSpec
 from ivme_services.isolation.response_tables import Audit, Means
 from ivme_services.isolation.sections import Design
 from ivme_services.isolation.shakings import Suite
-from ivme_services.isolation.statics import Choices, Solution, write_static
+from ivme_services.isolation.statics import Static, write_static
+from ivme_services.isolation.suite_audit import Audited
+from ivme_services.isolation.verdicts import write_verdicts
 
 _LONGEST_PERIOD_S = 10.0
-
-
-@dataclass(frozen=True)
-class Static:
-    target: Target
-    choices: Choices
-    solutions: list[Solution]
-    warnings: list[str]
 
 
 @dataclass(frozen=True)
@@ -39,34 +35,48 @@ class Dynamic:
     """With whole histories."""
     plotted: Analyses
     warnings: list[str]
+    audited: Audited = field(default_factory=Audited)
 
 
-IsolationPlan = tuple[Building, list[Design], Static | None, Dynamic | None]
+class IsolationPlan(NamedTuple):
+    building: Building
+    designs: list[Design]
+    static: Static | None
+    greatest: Static | None
+    """Under `dd1_target`; without that, `static` itself."""
+    dynamic: Dynamic | None
 
 
 def write_result(spec: IsolationSpec, plan: IsolationPlan, writer: ResultWriter) -> None:
-    building, designs, static, dynamic = plan
+    building, designs, static, greatest, dynamic = plan
     writer.summary |= {"designs": len(designs), "weight_kn": building.weight_kn}
     writer.summary["fixed_base_period_s"] = building.fixed_base_period_s
-    for warning in verdicts.doubtful_units(building, designs):
+    for warning in doubts.doubtful_units(building, designs):
         writer.warn(warning)
-    if static:
-        summary = write_static(
-            building, static.solutions, static.choices, spec.building.torsion_factor(), writer
-        )
+    if static and greatest:
+        summary = write_static(building, static, greatest, spec.building.torsion_factor(), writer)
         writer.summary |= {
             "target": describe_target(static.target),
             **({"static": summary} if len(designs) == 1 else {}),
         }
+        if greatest is not static:
+            writer.summary["dd1_target"] = describe_target(greatest.target)
     means = _write_dynamic(spec, plan, dynamic, writer) if dynamic else None
-    if static:
-        _write_checks(spec, plan, static, means, writer)
+    warnings = list(dynamic.audited.warnings) if dynamic else []
+    write_verdicts(list(_evidence(spec, plan, means)), writer)
+    if static and greatest:
+        warnings += doubts.static_warnings(building, static, greatest)
+    if dynamic and means:
+        by_case = [design for design in designs for _ in range(len(design.bounds) * len(spec.degrees()))]
+        warnings += doubts.steep_sliders(zip(by_case, means.greatest_m.tolist(), strict=True))
+    for warning in dict.fromkeys(warnings):
+        writer.warn(warning)
     _write_designs(designs, writer)
     if spec.plots:
         from ivme_services.isolation import plots
 
         writer.save_tables()
-        solutions = static.solutions if static else []
+        solutions = list(static.solutions.values()) if static else []
         drawn = plots.of_designs(building, designs, solutions, means, spec.degrees())
         if static and len(designs) == 1:
             drawn["static"] = plots.capacity(building, solutions[0], static.target)
@@ -94,9 +104,9 @@ def _write_designs(designs: list[Design], writer: ResultWriter) -> None:
 
 
 def _write_dynamic(spec: IsolationSpec, plan: IsolationPlan, dynamic: Dynamic, writer: ResultWriter) -> Means:
-    building, designs, static, _ = plan
-    if static:
-        longest_s = max(solution.scaling_range_s(static.choices.method)[1] for solution in static.solutions)
+    building, designs, _, greatest, _ = plan
+    if greatest:
+        longest_s = max(s.scaling_range_s(greatest.choices.method)[1] for s in greatest.solutions.values())
     else:
         softest_kn_m = min(isolator.k2_kn_m for design in designs for isolator in design.bounds.values())
         longest_s = 2 * math.pi * math.sqrt(building.mass_t / softest_kn_m) if softest_kn_m else math.inf
@@ -118,42 +128,26 @@ def _write_dynamic(spec: IsolationSpec, plan: IsolationPlan, dynamic: Dynamic, w
         nominal, *others = straight.drop_columns(["design", "bound"]).to_pylist()
         writer.summary["response"] = nominal | dict(zip(bounds[1:], others, strict=True))
     audit.write(spec.analysis.built(), writer)
-    by_design = [design for design in designs for _ in range(len(design.bounds) * turns)]
-    steep = verdicts.steep_sliders(zip(by_design, means.greatest_m.tolist(), strict=True))
-    for warning in (
-        *dynamic.warnings,
-        *(each for each in steep if not static or each not in static.warnings),
-    ):
+    for warning in dynamic.warnings:
         writer.warn(warning)
     report.write(writer)
     return means
 
 
-def _write_checks(
-    spec: IsolationSpec, plan: IsolationPlan, static: Static, means: Means | None, writer: ResultWriter
-) -> None:
-    building, designs, _, dynamic = plan
-    ends = np.cumsum([len(design.bounds) for design in designs]).tolist()
-    places = {
-        design.name: slice(end - len(design.bounds), end) for design, end in zip(designs, ends, strict=True)
-    }
-    by_design, limits = {}, []
-    for solution in static.solutions:
-        limits = verdicts.limits_of_use(spec.building, building, solution, static.target, static.choices)
-        by_design[solution.design.name] = found = list(limits)
-        if static.choices.method == "tbdy2018":
-            found += verdicts.tbdy_results(building, solution, static.target, spec.static)
-            if means and dynamic:
-                turns, own = len(spec.degrees()), places[solution.design.name]
-                peaks, pairs = means.peaks[::turns][own], means.records * dynamic.suite.pairs
-                shaken = verdicts.tbdy_histories(spec.building, solution, spec.static, peaks, pairs)
-                found += verdicts.withheld(shaken) if means.not_converged[::turns][own].any() else shaken
-    if limits:
-        verdicts.write_checks(by_design, {check.name for check in limits}, writer)
-    if limits and len(designs) == 1:
-        reached = {check.verdict for check in limits}
-        writer.summary["static"]["limits_of_use"] = next(
-            v for v in ("fail", "unchecked", "pass") if v in reached
-        )
-    for warning in static.warnings:
-        writer.warn(warning)
+def _evidence(spec: IsolationSpec, plan: IsolationPlan, means: Means | None) -> Iterator[Evidence]:
+    """Each design's. Its cases are side by side among the means: by bound, and then by angle."""
+    start, turns, dynamic = 0, len(spec.degrees()), plan.dynamic
+    for design in plan.designs:
+        shaken, own = None, slice(start, start := start + turns * len(design.bounds), turns)
+        if means and dynamic:
+            lost = dynamic.suite.unfit or dynamic.refused or dynamic.suite.found.rejected
+            shaken = Shaken(
+                means=means.peaks[own],
+                pairs=(dynamic.audited.recordings or means.records) * dynamic.suite.pairs,
+                step_checked=spec.analysis.built().checked,
+                converged=not means.not_converged[own].any(),
+                at_rest=not means.still_moving[own].any(),
+                complete=bool(spec.suite) or not lost,
+                suite=dynamic.audited.checks.get(design.name, []),
+            )
+        yield Evidence(spec, plan.building, design, plan.static, plan.greatest, shaken)

@@ -8,6 +8,7 @@ from ivme_jobs.specs import JobSpec, listed
 from ivme_services.common import suite_section
 from ivme_services.common.sections import Angles, Number
 from ivme_services.common.sources import RecordSource
+from ivme_services.common.suite_factors import Meaning
 from ivme_services.common.target import TargetSource
 from ivme_services.isolation.sections import (
     MOST_DESIGNS,
@@ -33,6 +34,8 @@ class IsolationSpec(JobSpec):
     """One, or a list of designs."""
     target: TargetSource | None = None
     """An elastic spectrum at 5 % damping, for the static method."""
+    dd1_target: TargetSource | None = None
+    """Beside a `target` of TBDY 2018's DD-2: the site's DD-1 spectrum, on which some of its checks rest."""
     static: StaticSection = StaticSection()
     records: RecordSource | None = None
     """For time histories. h1 acts along x, and h2 along y."""
@@ -40,6 +43,10 @@ class IsolationSpec(JobSpec):
     """The records to run and their factors: a list, a mapping or a table. Without it, all of them."""
     scale_factor: Number = Field(1.0, ge=1e-6, le=10_000)
     """Multiplies every record."""
+    factors: Meaning | None = None
+    """For records that are scaled already: `further` scales them again, and `total` counts `suite` and
+    `scale_factor` from the motions as recorded. By default they are further factors, but one that a record
+    already has is refused."""
     analysis: AnalysisSection = AnalysisSection()
     angles: Angles | None = None
     """Repeats every time history with the building turned by each angle."""
@@ -51,10 +58,16 @@ class IsolationSpec(JobSpec):
     def _complete(self) -> Self:
         if self.target is None and self.records is None:
             raise ValueError("give `target` for the static method, `records` for time histories, or both")
-        needs = dict.fromkeys(("suite", "scale_factor", "analysis", "angles", "histories"), "records")
-        for key, needed in (needs | {"static": "target"}).items():
+        needs = dict.fromkeys(
+            ("suite", "scale_factor", "factors", "analysis", "angles", "histories"), "records"
+        )
+        for key, needed in (needs | {"static": "target", "dd1_target": "target"}).items():
             if getattr(self, needed) is None and getattr(self, key) != type(self).model_fields[key].default:
                 raise ValueError(f"`{key}` has no use without `{needed}`")
+        if self.factors == "total" and self.suite is None and self.scale_factor == 1:
+            raise ValueError(
+                "`factors: total` needs `suite` or `scale_factor`; without it, records are run as they come"
+            )
         if (count := sum(section.count() for section in self.isolators())) > MOST_DESIGNS:
             raise ValueError(f"isolator: there are {count:,} designs, and the most is {MOST_DESIGNS}")
         designs = self.designs()

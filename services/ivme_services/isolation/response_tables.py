@@ -86,6 +86,8 @@ class Means:
     """Of the resultant displacement. NaN for one record."""
     not_converged: NDArray[np.int64]
     """They stay in: the hardest histories are no random sample, and a mean without them would be biased."""
+    still_moving: NDArray[np.bool_]
+    """Whether some record ends with the energy for a later peak."""
 
 
 class Audit:
@@ -97,7 +99,8 @@ class Audit:
         self._count = self._failed = 0
         self._change, self._error = np.nan, 0.0
 
-    def add(self, block: Block, isolators: list[Isolator]) -> None:
+    def add(self, block: Block, isolators: list[Isolator]) -> NDArray[np.bool_]:
+        """Return, by case, whether a peak may come after the end of some record."""
         bad = block.not_converged
         moving = may_peak_later(isolators, block.peaks[:, :, 0, DEFORMATION, 3], block.energy_kj)
         for names, flags in ((self._doubtful, bad), (self._moving, moving)):
@@ -105,6 +108,7 @@ class Audit:
         self._count, self._failed = self._count + bad.size, self._failed + int(bad.sum())
         self._change = float(np.fmax.reduce(block.step_change, axis=None, initial=self._change))
         self._error = max(self._error, float(energy_error(block.energy_kj).max()))
+        return np.asarray(moving.any(axis=0))
 
     def write(self, stepping: Stepping, writer: ResultWriter) -> None:
         change_pct = 100 * self._change if stepping.checked else None
@@ -148,9 +152,10 @@ def write_responses(
     size = angle_deg.size
     peaks, energy_kj = np.zeros((size, building.masses_t.size, 3, 4)), np.zeros((size, 6))
     squares, greatest_m, doubtful = np.zeros(size), np.zeros(size), np.zeros(size, np.int64)
+    moving = np.full(size, False)
     for block in analyses.blocks(refused):
-        audit.add(block, [analyses.cases[case].isolator for case in block.cases])
         cases, resultant_m = np.array(block.cases), block.peaks[:, :, 0, DEFORMATION, 3]
+        moving[cases] |= audit.add(block, [analyses.cases[case].isolator for case in block.cases])
         peaks[cases] += block.peaks.sum(axis=0) / count
         energy_kj[cases] += block.energy_kj.sum(axis=0) / count
         doubtful[cases] += block.not_converged.sum(axis=0)
@@ -168,7 +173,8 @@ def write_responses(
             columns = _record_columns(building, block, np.full(cases.size, True))
             writer.append("rotated", table(heads | {"angle_deg": angle_deg[cases]} | columns))
     spread = np.maximum(squares - count * peaks[:, 0, DEFORMATION, 3] ** 2, 0)
-    return Means(count, peaks, energy_kj, greatest_m, np.sqrt(spread / (count - 1 or np.nan)), doubtful)
+    deviation_m = np.sqrt(spread / (count - 1 or np.nan))
+    return Means(count, peaks, energy_kj, greatest_m, deviation_m, doubtful, moving)
 
 
 def _record_columns(building: Building, block: Block, chosen: NDArray[np.bool_]) -> Columns:
@@ -176,6 +182,7 @@ def _record_columns(building: Building, block: Block, chosen: NDArray[np.bool_])
     failed = block.not_converged[:, chosen]
     return {
         "scale_factor": [[each.factor] for each in block.shakings],
+        "total_factor": [[each.total_factor] for each in block.shakings],
         **overall_columns(building, block.peaks[:, chosen]),
         **_energy_columns(energy_kj),
         "energy_error_pct": 100 * energy_error(energy_kj),

@@ -68,7 +68,7 @@ class BuildingSection(Section):
     plan: PlanSection | None = None
     """For the torsion factor."""
     vertical_period_s: _Length | None = None
-    """For TBDY 2018's limits on the static method."""
+    """Above 0.1 s, TBDY 2018 bars the static method and asks for the vertical component."""
 
     @model_validator(mode="after")
     def _sound(self) -> Self:
@@ -213,9 +213,10 @@ class StaticSection(StaticChoices):
     method: StaticMethod | None = None
     """By default `tbdy2018` or `asce7_16` for a target of those codes, and else `atasever`."""
     performance: Performance | None = None
-    """TBDY 2018's performance target. It sets R and the limit on drift."""
+    """TBDY 2018's performance target for the superstructure. It sets the limit on drift, and R at DD-2."""
     r_factor: Number | None = Field(None, ge=1, le=2)
-    """Divides the storey forces: TBDY's R, or ASCE's RI. By default 1, or that of `performance`."""
+    """Divides the storey forces, but not the substructure's: TBDY's R, or ASCE's RI. By default 1, or that of
+    `performance`."""
     wind_kn: Number = Field(0.0, ge=0, le=1e13)
     """The design wind force, under which the shear may not fall."""
 

@@ -1,7 +1,7 @@
 """Which records shake the building, with which components and factors."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ivme.errors import InputError
 from ivme.suites.suite_file import Listed
@@ -9,6 +9,7 @@ from ivme.text.table import name_key
 from ivme_services.common.oscillators import PAIR_MEASURES
 from ivme_services.common.record_report import RecordReport
 from ivme_services.common.record_set import Entry, RecordSet
+from ivme_services.common.suite_factors import Asked, Meaning, further_factors, with_listed_past
 from ivme_services.common.suite_section import listed_entry, meant_roles
 from ivme_services.isolation.histories import Shaking
 
@@ -23,10 +24,21 @@ class Suite:
     shakings: list[Shaking]
     unfit: dict[str, str]
     """Why a record is left out, by id."""
+    rows: list[Listed] = field(default_factory=list)
+    """One for each shaking, if the job lists them."""
 
     @property
     def pairs(self) -> bool:
         return len(self.shakings[0].roles) == 2
+
+    def scaled(self, factor: float, meaning: Meaning | None) -> tuple["Suite", list[str]]:
+        """Return the suite with its rows' factors and one for every record, and the warnings."""
+        rows = self.rows or [Listed(each.name, factor) for each in self.shakings]
+        asked = [Asked(row, each.entry, each.roles) for row, each in zip(rows, self.shakings, strict=True)]
+        common, key = (factor, "suite") if self.rows else (1.0, "scale_factor")
+        factors, warnings = further_factors(asked, meaning, common, key)
+        shakings = [replace(each, factor=own) for each, own in zip(self.shakings, factors, strict=True)]
+        return replace(self, shakings=shakings), warnings
 
     def report(self, refused: dict[str, str], longest_period_s: float) -> RecordReport:
         """`refused` says why a shaking could not be run, by name."""
@@ -43,31 +55,31 @@ class Suite:
         return report
 
 
-def whole_set(found: RecordSet, factor: float = 1.0, *, pairs_only: bool = False) -> Suite:
+def whole_set(found: RecordSet, *, pairs_only: bool = False) -> Suite:
     """Take every record as it is. Lone horizontals are run only if there is no pair."""
     unfit = {entry.record.id: reason for entry in found.entries if (reason := _unfit(entry, _roles(entry)))}
     usable = [entry for entry in found.entries if entry.record.id not in unfit]
     if pairs_only or any(len(_roles(entry)) == 2 for entry in usable):
         lone = "it has only one horizontal component, and the suite is made of pairs"
         unfit |= {entry.record.id: lone for entry in usable if len(_roles(entry)) == 1}
-    shakings = [Shaking(e.record.id, e, _roles(e), factor) for e in usable if e.record.id not in unfit]
+    shakings = [Shaking(e.record.id, e, _roles(e)) for e in usable if e.record.id not in unfit]
     suite = Suite(found, shakings, unfit)
     if not shakings:
         suite.report({}, 0)
     return suite
 
 
-def component_set(found: RecordSet, factor: float) -> Suite:
+def component_set(found: RecordSet) -> Suite:
     """Take each horizontal alone, as a suite for two-dimensional analysis means them."""
     rows = [Listed(e.record.id, 1.0, role) for e in found.entries for role in _roles(e)]
-    return listed_set(found, rows, factor) if rows else whole_set(found)
+    return replace(listed_set(found, rows), rows=[]) if rows else whole_set(found)
 
 
-def listed_set(found: RecordSet, rows: list[Listed], factor: float) -> Suite:
-    """Take the records that a `suite` lists. None may be missing."""
+def listed_set(found: RecordSet, rows: list[Listed]) -> Suite:
+    """Take the records that a `suite` lists, as they come. None may be missing."""
     shakings = []
     for row in rows:
-        entry = listed_entry(row.record, found)
+        entry = with_listed_past(_with_event(listed_entry(row.record, found), row.event), row)
         name, roles = entry.record.id, _roles(entry)
         if row.component and name_key(row.component) not in PAIR_MEASURES[2:]:
             meant = meant_roles(entry, row.component, roles)
@@ -76,7 +88,7 @@ def listed_set(found: RecordSet, rows: list[Listed], factor: float) -> Suite:
             name, roles = f"{name}-{meant[0]}", (meant[0],)
         if reason := _unfit(entry, roles):
             raise InputError(f"suite: {name} cannot be run: {reason}")
-        shakings.append(Shaking(name, entry, roles, factor * (row.scale_factor or 1.0)))
+        shakings.append(Shaking(name, entry, roles))
     for name, times in Counter(shaking.name for shaking in shakings).items():
         if times > 1:
             raise InputError(f"suite: {name} is listed {times} times")
@@ -84,7 +96,13 @@ def listed_set(found: RecordSet, rows: list[Listed], factor: float) -> Suite:
     if 0 < len(lone) < len(shakings):
         raise InputError(f"suite: it mixes pairs with single components, such as {lone[0]}; run them apart")
     entries = {shaking.entry.record.id: shaking.entry for shaking in shakings}
-    return Suite(replace(found, entries=list(entries.values())), shakings, {})
+    return Suite(replace(found, entries=list(entries.values())), shakings, {}, rows)
+
+
+def _with_event(entry: Entry, event: str) -> Entry:
+    facts = entry.record.metadata
+    named = {"event": event} if event and not facts.keys() & {"event", "event_id"} else {}
+    return replace(entry, record=replace(entry.record, metadata={**facts, **named}))
 
 
 def _roles(entry: Entry) -> tuple[str, ...]:

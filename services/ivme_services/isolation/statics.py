@@ -1,13 +1,13 @@
 """The static method for a job's designs: its choices, its tables and its summary."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 
 from ivme.errors import InputError
 from ivme.isolation import Building, Equivalent, StoreyForces, equivalent_system, storey_forces
-from ivme.isolation.checks import R_BY_PERFORMANCE
+from ivme.isolation.checks import R_BY_PERFORMANCE, Solved, level_of
 from ivme.isolation.forces import ASCE_ABRUPT, Distribution
 from ivme.isolation.static import TBDY_DIRECTION_FACTOR, DampingFactor, check_target
 from ivme.targets import Target
@@ -29,6 +29,7 @@ _CODES: dict[str, StaticMethod] = {
     "ASCE 7-": "asce7_16",
     "NEHRP 2015": "asce7_16",
 }
+_LESSER_LEVELS = ("DD-2", "DD-3", "DD-4")
 _UNCONFIRMED_ETA = (
     "unconfirmed: the square root in TBDY 2018's damping factor, η = √(10 / (5 + ξ %)), has not been checked "
     "against the printed eq. 14.32"
@@ -36,7 +37,9 @@ _UNCONFIRMED_ETA = (
 
 
 def _own_method(target: Target) -> StaticMethod:
-    """Go by the label, which a code's spectrum keeps through `target: {job: ID}`. A table's is the user's."""
+    """The label also names the code of a `floor`. A table's label is the user's."""
+    if target.origin == "tbdy2018":
+        return "tbdy2018"
     named = (method for name, method in _CODES.items() if name in target.label and target.code != "table")
     return next(named, "atasever")
 
@@ -58,12 +61,14 @@ class Choices:
             raise InputError("static.performance is TBDY 2018's; set `static.method: tbdy2018`")
         if section.coefficient is not None and distribution == "tbdy2018":
             raise InputError("static.coefficient has no use with the distribution tbdy2018")
+        # At DD-1, TBDY's only performance target is that of the isolators and the substructure (Table 3.5).
+        performance = "" if level_of(target) == "DD-1" else section.performance or ""
         return Choices(
             method,
             section.damping_factor or _OWN[method][0],
             distribution,
             TBDY_DIRECTION_FACTOR if method == "tbdy2018" and target.direction == "horizontal" else 1.0,
-            section.r_factor or R_BY_PERFORMANCE.get(section.performance or "", 1.0),
+            section.r_factor or R_BY_PERFORMANCE.get(performance, 1.0),
         )
 
     def doubts(self) -> list[str]:
@@ -81,6 +86,9 @@ class Solution:
     """By storey, under the forces before R reduces them."""
     r_factor: float
 
+    def solved(self) -> Solved:
+        return [(self.design.bounds[bound], system) for bound, system in self.systems.items()]
+
     def periods_s(self) -> list[float]:
         """Return the effective period with upper-bound, then with lower-bound, properties."""
         periods_s = [system.period_s for system in self.systems.values()]
@@ -96,6 +104,7 @@ def solve(building: Building, design: Design, target: Target, section: StaticSec
     if coefficient is None and design.slides and choices.distribution == "asce7_16":
         coefficient = ASCE_ABRUPT
     rigidity_kn = np.array([storey.stiffness_kn_m * storey.height_m for storey in building.storeys])
+    substructure = level_of(target) not in _LESSER_LEVELS or choices.method != "tbdy2018"
     for bound, isolator in design.bounds.items():
         try:
             systems[bound] = system = equivalent_system(
@@ -111,8 +120,39 @@ def solve(building: Building, design: Design, target: Target, section: StaticSec
             )
             for r in (choices.r_factor, 1)
         )
+        if substructure:  # TBDY 2018, 14.14.2.13
+            forces[bound] = replace(forces[bound], below_kn=float(elastic.shear_kn[0]))
         drifts[bound] = elastic.shear_kn[1:] / rigidity_kn
     return Solution(design, systems, forces, drifts, choices.r_factor)
+
+
+@dataclass(frozen=True)
+class Static:
+    """The static method under one target."""
+
+    target: Target
+    choices: Choices
+    solutions: dict[str, Solution]
+    failures: dict[str, str]
+    """Why a design has no solution. Both are by the design's name."""
+
+    @staticmethod
+    def of(building: Building, designs: list[Design], target: Target, section: StaticSection) -> "Static":
+        """In a sweep, a design without a solution has no row, and the others still get theirs."""
+        choices, solutions, failures = Choices.of(section, target), {}, {}
+        for design in designs:
+            try:
+                solutions[design.name] = solve(building, design, target, section)
+            except InputError as error:
+                failures[design.name] = str(error)
+        if not solutions:
+            raise InputError(next(iter(failures.values())))
+        return Static(target, choices, solutions, failures)
+
+    def covered(self, range_s: tuple[float, float]) -> tuple[float, float]:
+        """Return the part of a range of periods at which the target is defined."""
+        low_s, high_s = np.clip(range_s, *self.target.period_range_s).tolist()
+        return low_s, high_s
 
 
 def static_row(building: Building, solution: Solution, bound: str) -> Json:
@@ -149,35 +189,39 @@ def force_table(building: Building, solution: Solution, bound: str, labels: dict
 
 
 def write_static(
-    building: Building,
-    solutions: list[Solution],
-    choices: Choices,
-    torsion_factor: float | None,
-    writer: ResultWriter,
+    building: Building, static: Static, greatest: Static, torsion_factor: float | None, writer: ResultWriter
 ) -> Json:
-    """Write the tables, and return the summary of the first design."""
-    rows: dict[tuple[str, str], Json] = {}
-    for solution in solutions:
-        for bound, system in solution.systems.items():
-            total_m = torsion_factor and torsion_factor * system.displacement_m
-            rows[solution.design.name, bound] = static_row(building, solution, bound)
-            rows[solution.design.name, bound]["total_displacement_m"] = total_m
-    listed = [{"design": design, "bound": bound, **row} for (design, bound), row in rows.items()]
-    numbers = dict.fromkeys(next(iter(rows.values())), pa.float64())
-    writer.append("static", table_of(listed, {"design": pa.string(), "bound": pa.string(), **numbers}))
-    for solution in solutions:
+    """Write the tables, and return the first design's summary. `greatest` sets the periods for scaling."""
+    rows = _write_rows("static", building, static, torsion_factor, writer)
+    if greatest is not static:
+        _write_rows("static_dd1", building, greatest, torsion_factor, writer)
+    for solution in static.solutions.values():
         for bound in solution.systems:
             labels = {"design": solution.design.name, "bound": bound}
             writer.append("static_forces", force_table(building, solution, bound, labels))
 
-    first = solutions[0]
-    low_s, high_s = first.scaling_range_s(choices.method)
+    first, longest = (next(iter(each.solutions.values())) for each in (static, greatest))
+    low_s, high_s = longest.scaling_range_s(static.choices.method)
     return {
         **rows[first.design.name, "nominal"],
         **{bound: rows[first.design.name, bound] for bound in first.systems if bound != "nominal"},
-        **asdict(choices),
+        **asdict(static.choices),
         "torsion_factor": torsion_factor,
-        "effective_periods_s": first.periods_s(),
+        "effective_periods_s": longest.periods_s(),
         "period_range_s": [low_s, high_s],
         "scaling_periods": {"min": low_s, "max": high_s, "count": 200, "spacing": "linear"},
     }
+
+
+def _write_rows(
+    table: str, building: Building, static: Static, torsion_factor: float | None, writer: ResultWriter
+) -> dict[tuple[str, str], Json]:
+    rows: dict[tuple[str, str], Json] = {}
+    for name, solution in static.solutions.items():
+        for bound, system in solution.systems.items():
+            rows[name, bound] = row = static_row(building, solution, bound)
+            row["total_displacement_m"] = torsion_factor and torsion_factor * system.displacement_m
+    listed = [{"design": design, "bound": bound, **row} for (design, bound), row in rows.items()]
+    numbers = dict.fromkeys(next(iter(rows.values())), pa.float64())
+    writer.append(table, table_of(listed, {"design": pa.string(), "bound": pa.string(), **numbers}))
+    return rows

@@ -1,178 +1,154 @@
-"""The table `checks` of an `isolation` job, and the warnings that go with the static method."""
+"""The tables `checks` and `verdicts` of an `isolation` job, its overall verdict, and their warnings."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import asdict, replace
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, replace
 
-import numpy as np
 import pyarrow as pa
 
-from ivme.isolation import Building, checks
-from ivme.isolation.checks import Check
-from ivme.isolation.response import DEFORMATION, SHEAR
-from ivme.isolation.static import effective
+from ivme.findings import Verdict, worst
+from ivme.isolation.checks import Check, level_of
 from ivme.suites.rules.clauses import some
-from ivme.targets import Target
-from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
 from ivme_services.common.tables import table_of
-from ivme_services.isolation.sections import BuildingSection, Design, StaticSection
-from ivme_services.isolation.statics import Choices, Solution
+from ivme_services.isolation.asce_rows import Asce
+from ivme_services.isolation.evidence import Evidence
+from ivme_services.isolation.tbdy_rows import Tbdy, without_a_method
 
-UNCOUPLED = (
-    "the isolators yield in x and y independently, which tends to understate their displacement; "
-    "set `isolator.coupled` to true, or to false if that is meant"
-)
-_FLEXIBLE = (
-    "the effective period is not above three times the fixed-base period, so the building is not the rigid "
-    "mass that the static method takes it for"
-)
-_MOST_DAMPING = 0.3
-_STEEP = 0.2
-_USUAL_M, _SOFTEST_S = 0.3, 15.0
-
-
-def limits_of_use(
-    section: BuildingSection, building: Building, solution: Solution, target: Target, choices: Choices
-) -> list[Check]:
-    match choices.method:
-        case "tbdy2018":
-            return checks.tbdy2018_limits(building, _solved(solution), target, section.vertical_period_s)
-        case "asce7_16":
-            return checks.asce7_16_limits(building, _solved(solution), target)
-    return []
+_TEXT, _NUMBER = pa.string(), pa.float64()
+_COLUMNS = dict.fromkeys(("design", "name", "clause", "check"), _TEXT) | {
+    "required": _NUMBER,
+    "reached": _NUMBER,
+    "verdict": _TEXT,
+    "confirmed": pa.bool_(),
+    "note": _TEXT,
+    "at_period_s": _NUMBER,
+    "decides": pa.bool_(),
+}
+_MOST_REASONS = 12
+_NOT_COVERED = {
+    "DD-1": "the verdict is for DD-1 and does NOT cover the superstructure, which needs a job at DD-2",
+    "DD-2": "the verdict is for DD-2 and does NOT cover the isolators and the substructure, which need a job "
+    "at DD-1",
+}
 
 
-def tbdy_results(
-    building: Building, solution: Solution, target: Target, static: StaticSection
-) -> list[Check]:
-    found = checks.tbdy2018_recentring(building, _solved(solution), target)
-    if static.performance and building.storeys:
-        drift = max(float(ratios.max()) for ratios in solution.drift_ratios.values())
-        found.append(checks.tbdy2018_drift("static_drift", drift, static.performance))
-    return found
+@dataclass(frozen=True)
+class Judged:
+    limits: list[Check]
+    """On the use of the static method."""
+    others: list[Check]
 
-
-def tbdy_histories(
-    section: BuildingSection, solution: Solution, static: StaticSection, means: FloatArray, pairs: int
-) -> list[Check]:
-    """`means` are the suite's [bound, level, quantity, (x, y, geometric mean, resultant)].
-
-    Each pair also acts turned by 90° (5.7.2.1), so along an axis the mean is that of x and y together.
-    """
-    along = means[..., :2].mean(axis=-1) if pairs else means[..., 0]
-    reached = float(means[:, 0, DEFORMATION, 3].max()), float(along[:, 0, SHEAR].max())
-    floors = (
-        max(system.displacement_m for system in solution.systems.values()),
-        max(float(forces.shear_kn[0]) for forces in solution.forces.values()),
-    )
-    found = checks.tbdy2018_floors(pairs, reached, floors, section.torsion_factor())
-    if static.performance and section.storeys:
-        drift = (along[:, 1:, DEFORMATION] / [storey.height_m for storey in section.storeys]).max()
-        found.append(checks.tbdy2018_drift("history_drift", float(drift), static.performance))
-    return found
-
-
-def withheld(found: list[Check]) -> list[Check]:
-    """Let no check pass on a mean of which some histories have not converged."""
-    note = "some of the time histories have not converged"
-    return [
-        replace(check, verdict="unchecked", note=note)
-        if check.verdict == "pass" and check.name != "pairs"
-        else check
-        for check in found
-    ]
-
-
-def write_checks(by_design: dict[str, list[Check]], limits: set[str], writer: ResultWriter) -> None:
-    """`limits` names the checks on which the static method's use depends."""
-    rows = [{"design": design, **asdict(check)} for design, found in by_design.items() for check in found]
-    text, number = pa.string(), pa.float64()
-    first = {"design": text, "name": text, "clause": text, "check": text}
-    writer.append("checks", table_of(rows, first | {"required": number, "reached": number, "verdict": text}))
-    failing: dict[str, list[tuple[str, Check]]] = defaultdict(list)
-    for design, found in by_design.items():
-        for check in (check for check in found if check.verdict == "fail"):
-            failing[check.name].append((design, check))
-    for name, failures in failing.items():
-        check, lead = failures[0][1], "the static method is not allowed: " * (name in limits)
-        if len(by_design) > 1:
-            writer.warn(
-                f"{lead}`{name}` ({check.clause}) fails for the designs {some([d for d, _ in failures])}"
-            )
+    @staticmethod
+    def of(evidence: Evidence) -> "Judged":
+        static, greatest, name = evidence.static, evidence.greatest, evidence.design.name
+        if not (static and greatest):
+            why = "the job has no spectrum to check against: give `target`"
+        elif static.choices.method == "atasever":
+            why = "the method `atasever` is no code's: set `static.method` to tbdy2018 or asce7_16"
+        elif name in static.failures or name in greatest.failures:
+            why = "the static method has no solution for this design"
         else:
-            reached = check.note if check.reached is None else f"it is {check.reached:.4g}"
-            writer.warn(f"{lead}{check.clause} fails. It asks: {check.check}; but {reached}")
-    if any(not row["confirmed"] for row in rows):
+            tbdy = static.choices.method == "tbdy2018"
+            code = Tbdy(evidence, static, greatest) if tbdy else Asce(evidence, static)
+            # Time histories are allowed whatever bars the static method.
+            return Judged([replace(each, decides=not evidence.shaken) for each in code.limits()], code.rows())
+        return Judged([], without_a_method(evidence, why))
+
+    @property
+    def checks(self) -> list[Check]:
+        """Those that decide come first."""
+        return sorted(self.limits + self.others, key=lambda check: not check.decides)
+
+    @property
+    def verdict(self) -> Verdict:
+        return worst(check.verdict for check in self.checks if check.decides)
+
+    @property
+    def limits_of_use(self) -> Verdict | None:
+        return worst(check.verdict for check in self.limits) if self.limits else None
+
+
+def write_verdicts(designs: list[Evidence], writer: ResultWriter) -> None:
+    judged = {each.design.name: Judged.of(each) for each in designs}
+    rows = [{"design": name, **_cells(check)} for name, each in judged.items() for check in each.checks]
+    writer.append("checks", table_of(rows, _COLUMNS))
+    overall = [
+        {
+            "design": n,
+            "verdict": e.verdict,
+            "compliant": e.verdict == "pass",
+            "limits_of_use": e.limits_of_use,
+        }
+        for n, e in judged.items()
+    ]
+    kinds = {"design": _TEXT, "verdict": _TEXT, "compliant": pa.bool_(), "limits_of_use": _TEXT}
+    writer.append("verdicts", table_of(overall, kinds))
+
+    verdict, static = worst(each.verdict for each in judged.values()), designs[0].static
+    writer.summary |= {"verdict": verdict, "compliant": verdict == "pass"}
+    passed = sum(each.verdict == "pass" for each in judged.values())
+    if len(designs) > 1:
+        writer.summary["compliant_designs"] = passed
+    elif limits_of_use := overall[0]["limits_of_use"]:
+        writer.summary["static"]["limits_of_use"] = limits_of_use
+    if static and static.choices.method == "tbdy2018":
+        level = level_of(static.target)
+        writer.summary["rules"] = "TBDY 2018, isolated building" + f", {level}" * (level in _NOT_COVERED)
+        if passed and level in _NOT_COVERED:
+            writer.warn(_NOT_COVERED[level])
+    elif static and static.choices.method == "asce7_16":
+        writer.summary["rules"] = "ASCE 7-16, isolated building"
         writer.warn(
-            "unconfirmed: ASCE 7-16's limits on the static method, and its range of periods for scaling, "
+            "unconfirmed: ASCE 7-16's rules for isolated buildings, and its range of periods for scaling, "
             "have not been checked against the standard's text"
         )
-
-
-def static_warnings(
-    building: Building, solutions: list[Solution], choices: Choices, target: Target, sweep: bool
-) -> list[str]:
-    warnings, level = [*target.notes, *choices.doubts()], target.parameters.get("level")
-    if target.direction == "horizontal" and choices.method != "tbdy2018":
-        warnings.append(
-            "the target is an average horizontal spectrum, so the static displacement is along one "
-            "direction, not the greatest; `target.max_direction` or `static.method: tbdy2018` gives that"
+    for warning in dict.fromkeys([*_failures(judged), *_gaps(judged)]):
+        writer.warn(warning)
+    if narrow := [name for name, each in judged.items() if any(map(_rests_on_tests, each.others))]:
+        writer.warn(
+            f"the bounds are narrower than TBDY 2018's default ones, and are NOT allowed without tests "
+            f"(design {some(narrow)})"
         )
-    if target.direction == "maximum" and choices.method == "tbdy2018":
-        warnings.append(
-            "the target is already for the maximum direction, so TBDY 2018's 1.3 is left out; its storey "
-            "forces, which the code takes from the geometric mean, are greater here by the target's ratio"
-        )
-    if level in ("design", "DD-2", "DD-3", "DD-4") and choices.method != "atasever":
-        warnings.append(
-            f"the target's level is {level}, but the isolators' greatest displacement and the range of "
-            f"periods for scaling come from {'`level: mce`' if level == 'design' else 'DD-1'}"
-        )
-    by_name = {f"design {each.design.name}" * sweep: each for each in solutions}
-    return warnings + solution_notes(building, by_name, choices)
 
 
-def solution_notes(building: Building, solutions: dict[str, Solution], choices: Choices) -> list[str]:
-    """Return each doubt once, with the names and bounds of the solutions that it concerns."""
-    noted: dict[str, list[str]] = defaultdict(list)
-    for name, solution in solutions.items():
-        for bound, system in solution.systems.items():
-            notes = list(system.notes)
-            if system.damping > _MOST_DAMPING and choices.method == "atasever":
-                notes.append("the effective damping is above 30 %, where codes bar the static method")
-            if system.period_s <= 3 * building.fixed_base_period_s and choices.method != "asce7_16":
-                notes.append(_FLEXIBLE)  # ASCE's method has this among its checks
-            for note in notes:
-                noted[note].append(f"{name} {bound}".strip())
-    steep = steep_sliders(
-        (s.design, e.displacement_m) for s in solutions.values() for e in s.systems.values()
-    )
-    return [f"{note} ({some(where)})" for note, where in noted.items()][:20] + steep
+def _cells(check: Check) -> dict[str, object]:
+    notes = [check.note, f"least at {check.at_period_s:.4g} s" if check.at_period_s else ""]
+    if not check.decides and check.verdict in ("fail", "unchecked"):
+        notes.append("it bears only on the static method, and the time histories decide")
+    cells = {name: value for name, value in asdict(check).items() if name in _COLUMNS}
+    return cells | {"note": "; ".join(filter(None, notes))}
 
 
-def steep_sliders(reached: Iterable[tuple[Design, float]]) -> list[str]:
-    """Warn of the sliders that move so far, in metres, that a constant normal force is no longer near."""
-    steep = {d.name: None for d, moved_m in reached if d.slides and moved_m > _STEEP * d.inputs["radius_m"]}
-    warning = (
-        f"the sliders move by more than {_STEEP:g} of their radius (design {some(list(steep))}); the model "
-        "takes the dish for shallow, and understates their force by 6 % or more"
-    )
-    return [warning] if steep else []
+def _rests_on_tests(check: Check) -> bool:
+    return check.name == "own_bounds" and check.confirmed
 
 
-def doubtful_units(building: Building, designs: list[Design]) -> list[str]:
-    """Warn of isolators far too soft for their building, as masses in kg or forces in MN make them."""
-    moved_m = np.array([_USUAL_M])
-    soft = [
-        d.name for d in designs if effective(building.mass_t, d.bounds["nominal"], moved_m)[0] > _SOFTEST_S
-    ]
-    warning = (
-        f"the effective period at {_USUAL_M:g} m is above {_SOFTEST_S:g} s (design {some(soft)}); check that "
-        "the masses are in tonnes, and the isolator in kN and m"
-    )
-    return [warning] if soft else []
+def _failures(judged: dict[str, Judged]) -> Iterator[str]:
+    failing: dict[tuple[str, str, bool], list[tuple[str, Check]]] = defaultdict(list)
+    for design, each in judged.items():
+        for check in (check for check in each.checks if check.verdict == "fail"):
+            failing[check.name, check.clause, check in each.limits].append((design, check))
+    for (name, clause, is_limit), failures in failing.items():
+        lead = "the static method is not allowed: " * is_limit
+        if len(judged) > 1:
+            names = list(dict.fromkeys(design for design, _ in failures))
+            yield f"{lead}`{name}` ({clause}) fails for the designs {some(names)}"
+            continue
+        for _, check in failures:
+            reached = check.note if check.reached is None else f"it is {check.reached:.4g}"
+            yield f"{lead}{clause} fails. It asks: {check.check}; but {reached}"
 
 
-def _solved(solution: Solution) -> checks.Solved:
-    return [(solution.design.bounds[bound], system) for bound, system in solution.systems.items()]
+def _gaps(judged: dict[str, Judged]) -> Iterator[str]:
+    """Give once each reason why a check that decides has no verdict."""
+    reasons: dict[str, dict[str, None]] = defaultdict(dict)
+    for design, each in judged.items():
+        for check in (check for check in each.checks if check.decides and check.verdict == "unchecked"):
+            for reason in check.doubts or [check.note or check.check]:
+                reasons[reason][design] = None
+    for reason, names in list(reasons.items())[:_MOST_REASONS]:
+        if len(names) == len(judged):
+            yield f"the building is NOT shown to comply: {reason}"
+        else:
+            yield f"the designs {some(list(names))} are NOT shown to comply: {reason}"

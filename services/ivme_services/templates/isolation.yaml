@@ -5,20 +5,22 @@ building:
   storeys:                    # from the bottom up; with none, the building is a rigid mass
     - {height_m: 4.0, mass_t: 1000, stiffness_kn_m: 1500000}
     - {height_m: 3.5, mass_t: 800, stiffness_kn_m: 1200000}
-  # plan: {x_m: 40, y_m: 25}  # for the torsion factor
+  plan: {x_m: 40, y_m: 25}    # for the torsion factor
+  # vertical_period_s: 0.06   # from your model; above 0.1 s the code asks for the vertical component
 isolator:                     # all of them together; a list in place of a number sweeps it
   type: bilinear              # or slider, with friction and radius_m
   k1_kn_m: 110000             # before yield
   k2_kn_m: 11000              # after yield
   fy_kn: 2200
   coupled: true               # x and y share one circular yield surface
-  # bounds: tbdy2018          # adds lower- and upper-bound properties
+  bounds: tbdy2018            # the lower- and upper-bound properties that the code asks for
 target:                       # or {path: spectrum.csv}, or {job: ID}; elastic, at 5 % damping
   code: tbdy2018
   ss: 1.897                   # Ss and S1 from the site's AFAD report, in g
   s1: 0.532
   site_class: ZC
-  level: DD-1
-records:                      # they are run as they are, and not scaled to the target
+  level: DD-1                 # for the isolators and the substructure; the superstructure takes DD-2,
+                              # with `static: {performance: SH}` and this spectrum as `dd1_target`
+records:                      # they are run as they are, and checked against the target
   path: records/              # a file, folder, glob or zip; or `library: NAME`; or `job: ID` of a scaled suite
 # angles: {step: 15}          # repeats every time history with the building turned

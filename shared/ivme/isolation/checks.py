@@ -2,11 +2,11 @@
 
 import math
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from ivme.findings import Verdict
+from ivme.findings import Finding, Verdict
 from ivme.isolation.building import Building
 from ivme.isolation.isolators import Isolator
 from ivme.isolation.static import Equivalent
@@ -19,8 +19,12 @@ Solved = Sequence[tuple[Isolator, Equivalent]]
 R_BY_PERFORMANCE = {"KK": 1.2, "SH": 1.5}
 """TBDY 2018, Table 14.1, which has none for KH."""
 _DRIFT_LIMITS = {"KK": 0.005, "SH": 0.01, "KH": 0.015}
-_LEAST_TORSION = 1.1
-_UNDER, _AT_MOST, _AT_LEAST = operator.lt, operator.le, operator.ge
+RIGID_VERTICAL_S = 0.1
+"""Above this vertical period, TBDY 2018 bars the static method and asks for the vertical component."""
+FIRM_SITES = ("ZA", "ZB", "ZC", "ZD")
+_LEVELS = {2475: "DD-1", 475: "DD-2", 72: "DD-3", 43: "DD-4"}
+LEAST_TORSION = 1.1
+UNDER, AT_MOST, AT_LEAST = operator.lt, operator.le, operator.ge
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,33 @@ class Check:
     confirmed: bool = True
     """False if the rule's wording was not confirmed against a source."""
     note: str = ""
+    at_period_s: float | None = None
+    """Where a spectrum is nearest to failing, or fails worst."""
+    decides: bool = True
+    """False for a limit on the static method where time histories take its place."""
+    doubts: tuple[str, ...] = ()
+    """Why it does not pass, though its value is within the limit. The note says the same."""
+
+    @staticmethod
+    def of(name: str, finding: Finding) -> "Check":
+        said = finding.clause, finding.check, finding.verdict, finding.required, finding.reached
+        return Check(name, *said, finding.confirmed, finding.note, finding.period_s)
+
+    def withheld(self, doubts: Iterable[str]) -> "Check":
+        """Return the check with no pass, if there is any doubt about what it rests on. A failure stands."""
+        if not (doubts := list(dict.fromkeys(doubts))) or self.verdict not in ("pass", "provisional"):
+            return self
+        return replace(self, verdict="unchecked", note="; ".join(doubts), doubts=tuple(doubts))
+
+
+def level_of(target: Target) -> str | None:
+    """Return the target's hazard level: by its name, or else by its return period."""
+    if level := target.parameters.get("level"):
+        return str(level)
+    if not (years := float(target.parameters.get("return_period_yr", 0))):
+        return None
+    named = (name for own, name in _LEVELS.items() if math.isclose(own, years, rel_tol=0.02))
+    return next(named, f"{years:.0f} years")
 
 
 def tbdy2018_limits(
@@ -47,16 +78,16 @@ def tbdy2018_limits(
         _height_m(building),
         "no storey's torsional irregularity is 2 or more, and there is no B2",
     )
-    vertical = _compared(
-        "vertical_period", clause("g"), "vertical period (s)", vertical_period_s, _AT_MOST, 0.1
+    vertical = compared(
+        "vertical_period", clause("g"), "vertical period (s)", vertical_period_s, AT_MOST, RIGID_VERTICAL_S
     )
     return [
-        _site(clause("a"), target, ("ZA", "ZB", "ZC", "ZD")),
-        _at_dd1(_compared("period", clause("b"), "effective period (s)", period_s, _UNDER, 4), target),
-        _compared("storeys", clause("c"), "storeys above the isolators", storeys, _AT_MOST, 4),
-        _compared("height", clause("c"), "height above the isolators (m)", height_m, _AT_MOST, 20),
+        site_among(clause("a"), target, FIRM_SITES),
+        _at_dd1(compared("period", clause("b"), "effective period (s)", period_s, UNDER, 4), target),
+        compared("storeys", clause("c"), "storeys above the isolators", storeys, AT_MOST, 4),
+        compared("height", clause("c"), "height above the isolators (m)", height_m, AT_MOST, 20),
         Check("uplift", clause("d"), "no isolator lifts or is in tension", "engineer"),
-        _compared("damping", clause("e"), "effective damping", damping, _UNDER, 0.3),
+        compared("damping", clause("e"), "effective damping", damping, UNDER, 0.3),
         Check("regularity", clause("f"), regular, "engineer"),
         replace(vertical, note="give `building.vertical_period_s`" if vertical_period_s is None else ""),
     ]
@@ -65,19 +96,24 @@ def tbdy2018_limits(
 def tbdy2018_recentring(building: Building, solved: Solved, target: Target) -> list[Check]:
     """Return the conditions of 14.3.7, each for the worst set of properties."""
     clause, softest_kn_m = "TBDY 2018, 14.3.7", min(layer.k2_kn_m for layer, _ in solved)
-    gain = min(s.base_shear_kn - float(layer.force_kn(s.displacement_m / 2)) for layer, s in solved)
-    what = "gain of force from half the displacement to all of it, over the weight"
     period_s = 2 * math.pi * math.sqrt(building.mass_t / softest_kn_m) if softest_kn_m else None
-    second = _compared("second_period", clause, "period on the second slope (s)", period_s, _AT_MOST, 6)
+    second = compared("second_period", clause, "period on the second slope (s)", period_s, AT_MOST, 6)
     return [
-        _at_dd1(_compared("recentring", clause, what, gain / building.weight_kn, _AT_LEAST, 0.025), target),
+        _at_dd1(recentring(clause, building, solved), target),
         second if softest_kn_m else replace(second, verdict="fail", note="there is no second slope"),
     ]
 
 
+def recentring(clause: str, building: Building, solved: Solved) -> Check:
+    """Only the second slope counts: the yielding part's force does not depend on the displacement."""
+    gain_kn = min(layer.k2_kn_m * system.displacement_m / 2 for layer, system in solved)
+    what = "gain of force from half the displacement to all of it, over the weight"
+    return compared("recentring", clause, what, gain_kn / building.weight_kn, AT_LEAST, 0.025)
+
+
 def tbdy2018_drift(name: str, drift_ratio: float, performance: Performance) -> Check:
     what = f"storey drift over height for {performance}"
-    return _compared(name, "TBDY 2018, 14.14.5.1", what, drift_ratio, _AT_MOST, _DRIFT_LIMITS[performance])
+    return compared(name, "TBDY 2018, 14.14.5.1", what, drift_ratio, AT_MOST, _DRIFT_LIMITS[performance])
 
 
 def tbdy2018_floors(
@@ -85,16 +121,13 @@ def tbdy2018_floors(
 ) -> list[Check]:
     """Return what 14.14.4 asks of time histories. The tuples are a displacement (m) and a shear (kN)."""
     clause, raised = "TBDY 2018, 14.14.4.{}".format, "design for the required value"
-    least_m = 0.8 * static[0] * (torsion_factor or _LEAST_TORSION)
-    moved = _compared("displacement_floor", clause(6), "mean resultant (m)", means[0], _AT_LEAST, least_m)
-    if torsion_factor is None:
-        note = "the floor includes torsion, for which only the least factor is taken: give `building.plan`"
-        moved = replace(moved, verdict="unchecked" if moved.verdict == "pass" else "fail", note=note)
-    elif moved.verdict == "fail":
+    least_m = 0.8 * static[0] * (torsion_factor or LEAST_TORSION)
+    moved = compared("displacement_floor", clause(6), "mean resultant (m)", means[0], AT_LEAST, least_m)
+    if moved.verdict == "fail":
         moved = replace(moved, note=f"{raised}; the time histories have no torsion, and the floor has")
-    shear = _compared("shear_floor", clause(7), "mean shear (kN)", means[1], _AT_LEAST, 0.8 * static[1])
+    shear = compared("shear_floor", clause(7), "mean shear (kN)", means[1], AT_LEAST, 0.8 * static[1])
     return [
-        _compared("pairs", clause(4), "pairs of components", pairs, _AT_LEAST, 11),
+        compared("pairs", clause(4), "pairs of components", pairs, AT_LEAST, 11),
         moved,
         replace(shear, note=raised if shear.verdict == "fail" else "the clause is for regular buildings"),
     ]
@@ -105,23 +138,22 @@ def asce7_16_limits(building: Building, solved: Solved, target: Target) -> list[
     clause, periods_s = "ASCE 7-16, 17.4.1", [system.period_s for _, system in solved]
     damping, apart_s = max(system.damping for _, system in solved), 3 * building.fixed_base_period_s
     sizes = [
-        _compared("storeys", clause, "storeys above the isolators", len(building.storeys), _AT_MOST, 4),
-        _compared("height", clause, "height above the isolators (m)", _height_m(building), _AT_MOST, 19.8),
+        compared("storeys", clause, "storeys above the isolators", len(building.storeys), AT_MOST, 4),
+        compared("height", clause, "height above the isolators (m)", _height_m(building), AT_MOST, 19.8),
     ]
     waived = "it may be exceeded if no isolator lifts"
     checks = [
-        _site(clause, target, ("A", "B", "C", "D")),
-        _compared("period", clause, "effective period (s)", max(periods_s), _AT_MOST, 5),
+        site_among(clause, target, ("A", "B", "C", "D")),
+        compared("period", clause, "effective period (s)", max(periods_s), AT_MOST, 5),
         *(
             replace(each, verdict="engineer", note=waived) if each.verdict == "fail" else each
             for each in sizes
         ),
-        _compared("damping", clause, "effective damping", damping, _AT_MOST, 0.3),
-        _compared(
+        compared("damping", clause, "effective damping", damping, AT_MOST, 0.3),
+        compared(
             "separation", clause, "effective period (s), by 3 Tfb", min(periods_s), operator.gt, apart_s
         ),
-        Check("regularity", clause, "the superstructure is regular, and the isolators recentre", "engineer"),
-        Check("least_shear", "ASCE 7-16, 17.5.4.3", "the lower limits on the storey shears", "engineer"),
+        Check("regularity", clause, "the superstructure is regular", "engineer"),
     ]
     return [replace(check, confirmed=False) for check in checks]
 
@@ -130,7 +162,7 @@ def _height_m(building: Building) -> float:
     return round(float(building.elevations_m[-1]), 9)
 
 
-def _compared(
+def compared(
     name: str,
     clause: str,
     what: str,
@@ -143,18 +175,17 @@ def _compared(
     return Check(name, clause, f"{what} {words} {required:.6g}", verdict, required, reached)
 
 
-def _site(clause: str, target: Target, allowed: tuple[str, ...]) -> Check:
+def site_among(clause: str, target: Target, allowed: tuple[str, ...]) -> Check:
     site = str(target.parameters.get("site_class", ""))
     what = f"the site class is {allowed[0]} to {allowed[-1]}"
-    if site not in (*allowed, *(allowed[0][:-1] + letter for letter in "EF")) or target.code == "ec8":
-        return Check(
-            "site_class", clause, what, "unchecked", note="the target does not name one of this code's"
-        )
+    if site not in (*allowed, *(allowed[0][:-1] + letter for letter in "EF")) or target.origin == "ec8":
+        note = "the target does not name one of this code's site classes"
+        return Check("site_class", clause, what, "unchecked", note=note)
     return Check("site_class", clause, what, "pass" if site in allowed else "fail", note=site)
 
 
 def _at_dd1(check: Check, target: Target) -> Check:
-    level = target.parameters.get("level")
+    level = level_of(target)
     if level in (None, "DD-1"):
         return check if level else replace(check, note="the target is taken for DD-1")
     return replace(

@@ -20,11 +20,14 @@ YORK_RYAN, ASCE, ASCE_ABRUPT = 2.2, 2.5, 3.5
 class StoreyForces:
     force_kn: FloatArray
     """By level."""
+    below_kn: float | None = None
+    """The shear under the base slab, where it is not the sum of the forces: R does not reduce it."""
 
     @property
     def shear_kn(self) -> FloatArray:
         """Under the base slab, and then in each storey."""
-        return np.cumsum(self.force_kn[::-1])[::-1]
+        shear_kn = np.cumsum(self.force_kn[::-1])[::-1]
+        return shear_kn if self.below_kn is None else np.concatenate([[self.below_kn], shear_kn[1:]])
 
 
 def storey_forces(

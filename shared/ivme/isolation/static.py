@@ -130,7 +130,7 @@ def check_target(target: Target) -> None:
             f"the target's direction is `{target.direction}`; the static method needs an average "
             "horizontal spectrum or a maximum-direction one"
         )
-    if "r" in target.parameters:
+    if target.reduced:
         raise InputError("the target is reduced by R, but the static method needs the elastic spectrum")
 
 
