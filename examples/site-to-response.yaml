@@ -30,7 +30,7 @@ steps:
     period_range: [0.2, 4]
     rules: *rules
     plots: false              # true draws each record before and after
-  response:
+  response:                   # nominal properties only: its checks name what a design must add
     kind: isolation
     building:
       base_mass_t: 7355
@@ -38,9 +38,7 @@ steps:
         - {height_m: 5.1, mass_t: 5965, stiffness_kn_m: 4149892}
         - {height_m: 4.5, mass_t: 5773, stiffness_kn_m: 4485004}
         - {height_m: 4.5, mass_t: 5725, stiffness_kn_m: 4280883}
-      plan: {x_m: 90, y_m: 60}
-      vertical_period_s: 0.06
-    isolator: {type: slider, friction: $friction, radius_m: 2.5, coupled: true, bounds: tbdy2018}
+    isolator: {type: slider, friction: $friction, radius_m: 2.5, coupled: true}
     target: {step: design}
     static: {method: tbdy2018}
     records: {step: matched}
