@@ -3,7 +3,7 @@
 import json
 import shutil
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath, PureWindowsPath
@@ -15,6 +15,7 @@ import pyarrow.parquet as pq
 
 from ivme_jobs.errors import JobError
 from ivme_jobs.objects import Json
+from ivme_services.outdated import NOTICE_FILE, notice_text
 from ivme_services.report import FORMATS, ReportFormat
 from ivme_services.report.files import remove_reports, report_path
 
@@ -34,15 +35,19 @@ def export(
     table_format: TableFormat,
     threads: int = 1,
     report: Callable[[ReportFormat], bytes] | None = None,
+    notices: Sequence[str] = (),
 ) -> None:
     """`open_table` returns a table's seekable Parquet file, and `open_file` any other file, by name.
 
-    `report` gives the report in a format, where one is to be written.
+    `report` gives the report in a format, where one is to be written. `notices` get a file of their own.
     """
     try:
         out.mkdir(parents=True, exist_ok=True)
         remove_reports(out)
         _remove_earlier_result(out)
+        (out / NOTICE_FILE).unlink(missing_ok=True)
+        if notices:
+            (out / NOTICE_FILE).write_bytes(notice_text(notices))
         for name in summary["tables"]:
             with open_table(name) as source, _replacing(_inside(out, f"{name}.{table_format}")) as sink:
                 write_table(source, name, table_format, sink, threads)

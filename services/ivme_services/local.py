@@ -8,13 +8,14 @@ from pathlib import Path
 from ivme_jobs.embedded import Progress, no_progress, run_embedded
 from ivme_jobs.errors import JobError
 from ivme_jobs.garbage import wait_for_collector
-from ivme_jobs.jobs import JobBook, Outcome
+from ivme_jobs.jobs import Job, JobBook, Outcome
 from ivme_jobs.objects import Json
 from ivme_jobs.specs import JobSpec
 from ivme_jobs.staging import stage
 from ivme_jobs.store import FolderStore
 from ivme_jobs.uploads import store_upload
 from ivme_services.export import TableFormat, export
+from ivme_services.outdated import notices, notices_of_job
 from ivme_services.registry import REGISTRY
 from ivme_services.report import ReportFormat, ReportOptions, due, reporter
 from ivme_services.settings import Settings
@@ -56,11 +57,14 @@ class LocalJobs:
         return attempt.job
 
     def status(self, job_id: str) -> JobStatus:
-        return status_of(self.book[job_id])
+        return self._status(self.book[job_id])
+
+    def _status(self, job: Job) -> JobStatus:
+        return status_of(job, notices=notices_of_job(self.book.store, job))
 
     def jobs(self, *, state: State | None = None, kind: str | None = None) -> Iterator[JobStatus]:
-        statuses = (status_of(job) for job in map(self.book.find, self.book.ids()) if job)
-        return (job for job in statuses if state in (None, job.state) and kind in (None, job.kind))
+        jobs = (job for job in map(self.book.find, self.book.ids()) if job and kind in (None, job.kind))
+        return (self._status(job) for job in jobs if state in (None, status_of(job).state))
 
     def cancel(self, job_id: str) -> JobStatus:
         return status_of(self.book.cancel(job_id))
@@ -90,5 +94,6 @@ class LocalJobs:
             table_format,
             self._threads,
             reporter(job_id, store, result, report) if report else None,
+            notices(store, result),
         )
         return result.summary

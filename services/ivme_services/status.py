@@ -1,5 +1,6 @@
 """A job as the API, the client and the command line show it."""
 
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Literal
 
@@ -38,13 +39,15 @@ class JobStatus(BaseModel):
     error: str | None = None
     bad_input: bool = False
     """Whether the job failed through its own input, so that a retry cannot help."""
+    notices: list[str] = []
+    """Faults of an earlier release that the job's result holds or may hold. Such a job is to be run again."""
 
     @property
     def ended(self) -> bool:
         return self.state not in ("queued", "running")
 
 
-def status_of(job: Job, progress: "Progress | None" = None) -> JobStatus:
+def status_of(job: Job, progress: "Progress | None" = None, notices: Sequence[str] = ()) -> JobStatus:
     facts: dict[str, object] = {"state": "running" if job.embedded else "queued"}
     if outcome := job.outcome:
         facts = {
@@ -54,6 +57,7 @@ def status_of(job: Job, progress: "Progress | None" = None) -> JobStatus:
             "shards_total": outcome.shards,
             "error": outcome.error,
             "bad_input": outcome.bad_input,
+            "notices": list(notices),
         }
     elif progress:
         facts = {

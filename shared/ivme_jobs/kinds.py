@@ -77,6 +77,7 @@ class Registry:
         *,
         version: str,
         input_errors: tuple[type[Exception], ...] = (),
+        notices: Callable[[ObjectStore, Json], list[str]] = lambda store, spec: [],
         settle: Callable[[Json], tuple[Json, list[str]]] = lambda content: (content, []),
         doubts: Callable[[Json], list[str]] = lambda content: [],
     ) -> None:
@@ -90,6 +91,7 @@ class Registry:
         self._settle, self._doubts = settle, doubts
         self.version = version
         self.input_errors = input_errors
+        self.notices = notices
 
     def __iter__(self) -> Iterator[JobKind[Any, Any]]:
         return (self[name] for name in self._kinds)

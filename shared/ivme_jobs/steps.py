@@ -38,16 +38,20 @@ def advance(
             planner.wait()
         except PendingError:
             return list(planner.missing.values())
+        content = spec.model_dump(mode="json")
         provenance = {
             "ivme_version": registry.version,
             "algorithm_versions": {kind.name: kind.version}
             | {task.name: task.version for task in kind.tasks},
-            "spec": spec.model_dump(mode="json"),
+            "spec": content,
             "inputs": [{"name": upload.name, "sha256": upload.sha256} for upload in uploads_of(spec)],
         }
         with ResultWriter(store, result_id, threads, commit) as writer:
             for warning in registry.warnings(spec):
                 writer.warn(warning)
+            for notice in registry.notices(store, content):
+                writer.summary.setdefault("notices", []).append(notice)
+                writer.warn(notice)
             kind.combine(spec, plan, writer)
             return writer.finish({"kind": kind.name}, provenance, planner.used)
 

@@ -15,6 +15,11 @@ def say(text: str = "", *, error: bool = False) -> None:
     print(shown, file=sys.stderr if error else sys.stdout)
 
 
+def say_notices(notices: Sequence[str]) -> None:
+    for notice in notices:
+        say(f"Notice: {notice}", error=True)
+
+
 def say_json(content: object) -> None:
     print(json.dumps(content, indent=2))
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ivme_services.cli.display import say, say_json, say_table
+from ivme_services.cli.display import say, say_json, say_notices, say_table
 from ivme_services.cli.options import (
     AsJson,
     Field,
@@ -47,6 +47,7 @@ def _row(job: "JobStatus") -> dict[str, object]:
     row = job.model_dump()
     for name in ("created", "finished"):
         row[name] = row[name] and f"{row[name].astimezone():%Y-%m-%d %H:%M:%S}"
+    row["state"] += ", OUTDATED" * bool(job.notices)
     return row | {"shards": f"{job.shards_done}/{job.shards_total}" if job.shards_total else None}
 
 
@@ -64,6 +65,8 @@ def list_jobs(
         say_json([job.model_dump(mode="json") for job in jobs])
     else:
         say_table(["id", "kind", "state", "shards", "created", "name"], [_row(job) for job in jobs])
+        if any(job.notices for job in jobs):
+            say("An OUTDATED job is to be run again; `ivme jobs show ID` says why.", error=True)
 
 
 @app.command()
@@ -76,6 +79,8 @@ def show(job_id: JobId, as_json: AsJson = False, server: Server = None) -> None:
     names = "id kind name state attempt created finished stage shards seconds_left trouble error"
     for name in (name for name in names.split() if row[name]):
         say(f"{name:13}{row[name]}")
+    for notice in job.notices:
+        say(f"{'notice':13}{notice}")
     return None
 
 
@@ -115,4 +120,6 @@ def fetch(
     from ivme_services.cli.run import fetch_job
 
     options = report_options(with_report, language, project, engineer, date)
-    fetch_job(_jobs(server), job_id, out, table_format.value, options)
+    jobs = _jobs(server)
+    fetch_job(jobs, job_id, out, table_format.value, options)
+    say_notices(jobs.status(job_id).notices)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ivme_services.cli.display import say
+from ivme_services.cli.display import say, say_notices
 from ivme_services.cli.options import Field, Language, Server, report_options
 from ivme_services.report import FORMATS, ReportOptions
 
@@ -48,3 +48,4 @@ def report(
     for report_format, path in paths.items():
         write_report(path, jobs.report(job_id, report_format, options))
         say(f"Wrote {path}")
+    say_notices(jobs.status(job_id).notices)

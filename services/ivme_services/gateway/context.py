@@ -14,6 +14,7 @@ from ivme_services.backend import open_engine, open_store
 from ivme_services.gateway.auth import Doorkeeper
 from ivme_services.gateway.metrics import Metrics
 from ivme_services.keys import ApiKey
+from ivme_services.outdated import notices_of_job
 from ivme_services.registry import REGISTRY
 from ivme_services.settings import ServerSettings
 from ivme_services.status import JobStatus, status_of
@@ -30,11 +31,25 @@ class Gateway:
         self.dispatcher = Dispatcher(REGISTRY, self.root, self.engine, self.metrics.unit_ended, self._ended)
         self._unfinished: dict[tuple[str, str], tuple[Job, float]] = {}
         self._succeeded: dict[tuple[str, str], Job] = {}
+        self._notices: dict[tuple[str, str], list[str]] = {}
 
     def status(self, job: Job) -> JobStatus:
         if job.outcome:
             self._unfinished.pop((job.attempt.project, job.id), None)
-        return status_of(job, None if job.embedded else self.dispatcher.progress(job.attempt))
+        progress = None if job.embedded else self.dispatcher.progress(job.attempt)
+        return status_of(job, progress, self.notices(job))
+
+    def notices(self, job: Job) -> list[str]:
+        """A result never changes, so each is examined once."""
+        if not (job.outcome and job.outcome.result):
+            return []
+        name = job.attempt.project, job.outcome.result
+        if (found := self._notices.get(name)) is None:
+            if len(self._notices) > 50_000:
+                self._notices = {}
+            store = JobBook(self.root, job.attempt.project).store
+            found = self._notices[name] = notices_of_job(store, job)
+        return found
 
     async def polled_status(self, book: JobBook, job_id: str) -> JobStatus:
         """However many clients watch an unfinished job, the store is asked about it once a second."""
@@ -49,7 +64,7 @@ class Gateway:
                 self._unfinished.pop(name, None)
             if self.dispatcher.is_tending(job.attempt):  # so `_ended` is yet to come
                 self._unfinished[name] = job, now + _FRESH_FOR_S
-        return self.status(job)
+        return await run_in_threadpool(self.status, job) if job.outcome else self.status(job)
 
     def listed_job(self, book: JobBook, job_id: str) -> Job | None:
         """Return a job that a listing has just shown to exist. One that has succeeded can never change."""

@@ -134,10 +134,11 @@ def list_jobs(
             break
         after = job_id
         if job := gateway.listed_job(book, job_id):
-            status = gateway.status(job)
-            if since and status.created < since:
+            if since and datetime.fromtimestamp(job.created, UTC) < since:
                 break
-            if state in (None, status.state) and kind in (None, status.kind):
+            if kind not in (None, job.kind) or (job.outcome and state not in (None, job.outcome.state)):
+                continue
+            if state in (None, (status := gateway.status(job)).state):
                 page.append(status)
     return page
 

@@ -18,7 +18,8 @@ from ivme_jobs.objects import Json
 from ivme_jobs.results import Result
 from ivme_jobs.store import ObjectStore
 from ivme_services.export import TableFormat, csv_chunks, summary_json, write_table
-from ivme_services.gateway.context import Book
+from ivme_services.gateway.context import Book, TheGateway
+from ivme_services.outdated import NOTICE_FILE, notice_text, notices
 from ivme_services.report import FORMATS, due, reporter
 
 if TYPE_CHECKING:
@@ -44,9 +45,14 @@ def gives(*media_types: str) -> dict[int | str, dict[str, Any]]:
 
 
 @router.get("/jobs/{job_id}/summary", response_class=Response, responses=gives("application/json"))
-def get_summary(job_id: str, book: Book) -> Response:
-    """Return `summary.json`, which names the result's `tables` and `files`."""
-    return Response(summary_json(book.result(job_id).summary), media_type="application/json")
+def get_summary(job_id: str, book: Book, gateway: TheGateway) -> Response:
+    """Return `summary.json`, which names the result's `tables` and `files`.
+
+    If the job's status has `notices`, the header `Ivme-Notices` says how many.
+    """
+    summary, count = book.result(job_id).summary, len(gateway.notices(book[job_id]))
+    headers = {"Ivme-Notices": str(count)} if count else None
+    return Response(summary_json(summary), headers=headers, media_type="application/json")
 
 
 @router.get("/jobs/{job_id}/tables/{name}", responses=gives(*MEDIA_TYPES.values()))
@@ -82,6 +88,8 @@ def get_result(job_id: str, book: Book, table_format: _Format = "csv") -> Respon
     }
     members |= {name: store.chunks(result.file_key(name)) for name in summary["files"]}
     members["summary.json"] = iter([summary_json(summary | {"table_format": table_format})])
+    if said := notices(store, result):
+        members[NOTICE_FILE] = iter([notice_text(said)])
     if options := due(summary["kind"], None):
         report = reporter(job_id, store, result, options)
         members |= {f"report.{each}": map(report, [each]) for each in FORMATS}

@@ -3,7 +3,18 @@
 from collections.abc import Collection
 
 from ivme_services.report import ReportOptions, compliance, provenance, results, study, target, verdict
-from ivme_services.report.document import Bullets, Document, Heading, Prose, Text, joined, literal, plain
+from ivme_services.report.document import (
+    Banner,
+    Bullets,
+    Document,
+    Heading,
+    Prose,
+    Text,
+    joined,
+    literal,
+    plain,
+    strong,
+)
 from ivme_services.report.draft import Draft
 from ivme_services.report.outline import Shown
 from ivme_services.report.source import Source
@@ -49,11 +60,21 @@ def compose(source: Source, options: ReportOptions) -> Document:
         title=plain(title),
         subtitle=joined("  ·  ", subtitle),
         title_block=[(words(name), literal(value)) for name, value in fields.items()],
-        verdict=verdict.banner(draft, len(warnings), said),
+        verdict=_with_notices(draft, verdict.banner(draft, len(warnings), said)),
         blocks=draft.blocks,
         footer=words.text("footer", version=summary["provenance"]["ivme_version"], job=source.job_id),
         page_word=words.text("page"),
     )
+
+
+def _with_notices(draft: Draft, banner: Banner | None) -> Banner | None:
+    """A failure stands, but no other verdict heads a result that is outdated."""
+    lines = [strong(draft.messages(notice)) for notice in draft.source.notices]
+    if not lines:
+        return banner
+    if banner and banner.tone == "bad":
+        return Banner("bad", banner.headline, [*lines, *(line for line in banner.lines if line not in lines)])
+    return Banner("doubt", draft.messages("OUTDATED: not to be used for design"), lines)
 
 
 def _of_a_suite(draft: Draft, suite: Suite) -> None:
@@ -94,7 +115,7 @@ def _warnings(draft: Draft, chosen: Collection[str] | None) -> tuple[list[Text],
 
     The summary repeats only the first of the records' warnings, so the table gives those of the chosen.
     """
-    said = draft.summary["warnings"]
+    said = [*draft.source.notices, *draft.summary["warnings"]]
     rows = draft.source.read("warnings", 2000, ["record", "warning"]).rows
     rows += draft.source.read("warnings", 2000, where={"record": chosen}).rows if chosen else []
     of_record = {

@@ -9,6 +9,7 @@ import pyarrow.parquet as pq
 from ivme_jobs.objects import Json
 from ivme_jobs.results import Result
 from ivme_jobs.store import ObjectStore
+from ivme_services.outdated import notices
 
 Row = dict[str, Any]
 Where = Mapping[str, Collection[object]]
@@ -32,6 +33,7 @@ class Source:
     summary: Json
     open_table: Callable[[str], IO[bytes]]
     open_file: Callable[[str], IO[bytes]]
+    notices: Sequence[str] = ()
 
     @staticmethod
     def stored(job_id: str, store: ObjectStore, result: Result) -> "Source":
@@ -40,6 +42,7 @@ class Source:
             result.summary,
             lambda name: store.open(result.table_key(name)),
             lambda name: store.open(result.file_key(name)),
+            notices(store, result),
         )
 
     def at(self, path: str) -> Any:

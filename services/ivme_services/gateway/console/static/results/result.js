@@ -10,7 +10,7 @@ import { curves } from "./curves.js";
 import { downloads, tableDownloads } from "./downloads.js";
 import { clauses, suite, suitePlot, unmet, verdict } from "./suite.js";
 
-const ELSEWHERE = ["kind", "warnings", "tables", "files", "provenance", "verdict", "compliant", ...TARGET_DETAILS.slice(0, 2)];
+const ELSEWHERE = ["kind", "warnings", "notices", "tables", "files", "provenance", "verdict", "compliant", ...TARGET_DETAILS.slice(0, 2)];
 const MOST_FIGURES = 24;
 /** The kinds whose own pictures show little that the page does not draw already. */
 const DRAWN = ["select", "check", "spectra", "damping", "target"];
@@ -23,7 +23,7 @@ export async function showResult(body, job, signal) {
   const summary = await api(["jobs", job.id, "summary"], { signal });
   const groups = Object.entries(summary).filter(([key, value]) => !ELSEWHERE.includes(key) && value?.constructor === Object);
   const parts = [summary, ...groups.map(([, value]) => value)];
-  await Promise.all([learnRows([...parts.flatMap(Object.keys), ...OF_A_TARGET.values()], parts, signal, summary.warnings), learn({ tables: Object.keys(summary.tables) }, signal)]);
+  await Promise.all([learnRows([...parts.flatMap(Object.keys), ...OF_A_TARGET.values()], parts, signal, [...job.notices, ...summary.warnings]), learn({ tables: Object.keys(summary.tables) }, signal)]);
   const result = { job, summary, signal, has: (name) => summary.tables[name] > 0 };
 
   // Each section takes its place at once, and fills it when its rows arrive.
@@ -40,10 +40,11 @@ export async function showResult(body, job, signal) {
   const isSuite = ["suite", "mean", "scaled_spectra"].every(result.has) && ["select", "check"].includes(summary.kind);
   fill(
     body,
-    verdict(summary),
+    notice("bad", t("Outdated: not to be used for design", "Güncel değil: tasarımda kullanılmamalıdır"), job.notices.map(said)),
+    (job.notices.length === 0 || summary.verdict === "fail") && verdict(summary),
     result.has("checks") && section(unmet, "checks"),
     summary.kind === "import" && imported(summary),
-    notice("warn", t("Warnings", "Uyarılar"), summary.warnings.map(said)),
+    notice("warn", t("Warnings", "Uyarılar"), summary.warnings.filter((each) => !job.notices.includes(each)).map(said)),
     result.has("rejected") && section(rejected),
     result.has(ANSWERS.get(summary.kind)) && section(answer, ANSWERS.get(summary.kind)),
     section(isSuite ? suitePlot : curves),

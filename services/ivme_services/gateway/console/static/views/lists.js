@@ -21,7 +21,8 @@ export function libraryList(libraries) {
 function jobTable(statuses) {
   if (!statuses.length) return empty(t("No jobs here.", "Gösterilecek iş yok."));
   const link = ({ id, name, kind }) => el("a", { href: route("jobs", id), "data-keep": id }, name || kindName(kind));
-  const state = (job) => [badge(STATES, job.state), job.stage_total > 0 && ` ${job.stage_done} / ${job.stage_total}`];
+  const outdated = ({ notices }) => notices.length > 0 && [" ", el("span.badge.bad", {}, t("Outdated", "Güncel değil"))];
+  const state = (job) => [badge(STATES, job.state), outdated(job), job.stage_total > 0 && ` ${job.stage_done} / ${job.stage_total}`];
   const columns = [
     { key: "name", title: t("Job", "İş"), cell: link },
     { key: "state", title: t("State", "Durum"), cell: state },
