@@ -26,7 +26,7 @@ def dry_run(job: Path, threads: int | None, server: str | None) -> None:
     shelf = Shelf(jobs.book.store) if isinstance(jobs, LocalJobs) else jobs
     try:
         spec = REGISTRY.parse(read_job_file(job))
-        found = forecast(spec, job.parent, lambda name, where: shelf.records(name, where, limit=1).matching)
+        found = forecast(spec, job.parent, lambda name, where: shelf.records(name, where, limit=20))
     except BadInputError as error:
         raise BadInputError(f"{job}: {error}") from error
 
@@ -38,6 +38,8 @@ def dry_run(job: Path, threads: int | None, server: str | None) -> None:
     cpu_s = sum(step.cpu_s for step in found.steps.values())
     stored = decimal(int(sum(step.stored_bytes for step in found.steps.values())))
     threads = threads or load_settings().threads
+    if any(step.at_most for step in found.steps.values()):
+        threads = min(threads, found.cases)  # a search is not shared among threads
     here = "" if server else f", or {_duration(cpu_s / threads)} on {threads} thread{'s' * (threads > 1)},"
     cases = f"{found.cases:,} case{'s' * (found.cases > 1)}"
     say(f"{cases}: roughly {_duration(cpu_s)} of CPU time{here} and {stored} in the store, if it is empty.")

@@ -19,6 +19,7 @@ from ivme_jobs.store import ObjectStore
 from ivme_services.common.arrays import packed, unpacked
 from ivme_services.common.record_report import RecordReport
 from ivme_services.common.record_set import RecordSet, sample_loader
+from ivme_services.common.work import spectra_s
 
 PAIR_MEASURES = ("h1", "h2", "geomean", "srss", "rotd00", "rotd50", "rotd100")
 HUSID_FRACTIONS = np.arange(101) / 100
@@ -159,6 +160,8 @@ def plan_spectra(found: RecordSet, request: Request, planner: Planner) -> Plan:
     """Ask for the spectra that the store lacks."""
     period_s = np.array([period for period in request.period_s if period > 0])
     steps_a_sample: dict[float, float] = {}
+    for npts, dt_s in {(h.npts, h.dt_s) for record in found.records for h in record.components.values()}:
+        spectra_s(npts, dt_s, period_s, len(request.damping), request.resampling)
     items = []
     for entry in found.entries:
         record, steps = entry.record, 0.0

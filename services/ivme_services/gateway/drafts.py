@@ -140,7 +140,7 @@ def _preview(content: object, book: JobBook) -> TargetPreview:
     return TargetPreview(
         period_s=period_s.tolist(),
         sa_g=target.sa_g(period_s).tolist(),
-        sd_m=None if "r" in target.parameters else target.sd_m(period_s).tolist(),
+        sd_m=None if target.reduced else target.sd_m(period_s).tolist(),
         summary=describe_target(target),
         warnings=[*REGISTRY.warnings(spec), *target.notes],
     )

@@ -1,9 +1,10 @@
 """A dry run: what is wrong with a job's cases, and what they would cost, with nothing computed or stored."""
 
+import json
 import zipfile
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import cast
@@ -15,14 +16,19 @@ from ivme_jobs.objects import Json
 from ivme_jobs.specs import FileResolver, JobSpec
 from ivme_jobs.staging import find_files, read_local
 from ivme_jobs.uploads import Upload
-from ivme_services.study.costs import REPORT, Counts, costs_of, records_made, sites_on
+from ivme_services.common.sections import ReadingOptions
+from ivme_services.library.browsing import RecordPage
+from ivme_services.study.costs import REPORT, Cost, Counts, Shape, costs_of, records_made, sites_on
 from ivme_services.study.jobs import Job
+from ivme_services.study.probing import hazard_s, shapes_of
 from ivme_services.study.study_spec import Expansion, StudySpec, in_step
 from ivme_services.study.sweep import Cases
 
-LibrarySize = Callable[[str, Json], int]
-"""How many of a library's records meet some conditions. It raises `BadInputError` if there is no library."""
+LibraryPage = Callable[[str, Json], RecordPage]
+"""Some of a library's records that meet conditions. It raises `BadInputError` if there is no library."""
 
+_HAZARDS_WEIGHED = 3
+"""In one step. The others are taken to be like the last of these."""
 _USUAL_SUITE = 11
 
 
@@ -32,6 +38,7 @@ class StepForecast:
     jobs: int = 0
     cpu_s: float = 0.0
     stored_bytes: float = 0.0
+    at_most: bool = False
 
 
 @dataclass(frozen=True)
@@ -43,7 +50,7 @@ class Forecast:
     warnings: list[str]
 
 
-def forecast(spec: JobSpec, base: Path, library_size: LibrarySize) -> Forecast:
+def forecast(spec: JobSpec, base: Path, library_page: LibraryPage) -> Forecast:
     """The job's paths are relative to `base`."""
     is_study = isinstance(spec, StudySpec)
     if is_study:
@@ -51,41 +58,54 @@ def forecast(spec: JobSpec, base: Path, library_size: LibrarySize) -> Forecast:
     else:
         lone = Job(spec.kind, spec.model_dump(mode="json"), {}, "", [1])
         study = Expansion(Cases([], [{}], []), [{spec.kind: lone}])
-    counter, faults = _Counter(base, library_size), defaultdict[str, list[int]](list)
+    counter, faults = _Counter(base, library_page), defaultdict[str, list[int]](list)
     steps, paid = {name: StepForecast() for name in study.by_case[0]}, set[str]()
     for job in study.jobs:
         step = steps[job.step]
         step.kinds.add(str(job.content.get("kind")))
         try:
-            content, counts = counter.counted(job)
+            costs = counter.costs(job)
         except (BadInputError, InputError) as error:
             faults[in_step(job.step, str(error)) if is_study else str(error)] += job.cases
             continue
         step.jobs += 1
         reports = [REPORT] * (isinstance(spec, StudySpec) and job.step in spec.reports)
-        for cost in [*costs_of(content, counts), *reports] if content else ():
+        for cost in [*costs, *reports] if costs else ():
             if not cost.shared_as or cost.shared_as not in paid:
                 paid.add(cost.shared_as)
                 step.cpu_s += cost.cpu_s
                 step.stored_bytes += cost.stored_bytes
+                step.at_most |= cost.at_most
     warnings = study.cases.warnings + [
         f"step {name} takes values from other steps, so is checked only in part, and not estimated"
         for name in sorted(counter.unknown)
     ]
+    if any(step.at_most for step in steps.values()):
+        warnings.append(
+            "the time is that of all `optimal.nodes`, on one thread; the search ends sooner only if it "
+            "proves its suite the best. A smaller `optimal.shortlist` or fewer nodes shorten it"
+        )
     return Forecast(
         len(study.by_case), steps, {text: sorted(each) for text, each in faults.items()}, warnings
     )
 
 
+def _names_uploads(content: Json) -> bool:
+    return '"upload:' in json.dumps(content)
+
+
 class _Counter:
-    def __init__(self, base: Path, library_size: LibrarySize) -> None:
-        self._base, self._library_size = base, library_size
+    def __init__(self, base: Path, library_page: LibraryPage) -> None:
+        self._base, self._library_page = base, library_page
         self._files, self._rows = cache(self._measure_files), cache(self._count_rows)
-        self._sizes: dict[str, int] = {}
-        self._made: dict[Job, int] = {}
+        self._shapes = cache(self._read_shapes)
+        self._pages: dict[str, RecordPage] = {}
+        self._made: dict[Job, Counts] = {}
+        self._weighed: dict[str, list[float]] = defaultdict(list)
+        """By step, the seconds that a site's hazard curves take."""
         self.unknown: set[str] = set()
 
-    def counted(self, job: Job) -> tuple[Json | None, Counts]:
+    def costs(self, job: Job) -> list[Cost]:
         def many(names: Sequence[str]) -> list[str]:
             self._files(tuple(names))
             return list(names)
@@ -93,31 +113,48 @@ class _Counter:
         spec = job.sketch(FileResolver(lambda name: many([name])[0], many))
         if spec is None:
             self.unknown.add(job.step)
-            return None, Counts()
+            return []
         content = spec.model_dump(mode="json")
-        records, file_bytes = self._records(content.get("records") or {}, job)
-        self._made[job] = records_made(content, records)
-        return content, Counts(records, file_bytes, self._sites(content.get("sites") or {}))
+        counts = replace(
+            self._records(content.get("records") or {}, job), sites=self._sites(content.get("sites") or {})
+        )
+        self._made[job] = replace(counts, records=records_made(content, counts.records), file_bytes=0)
+        costs = list(costs_of(content, counts))
+        if counts.sites and "sources" in content and not job.needs and not _names_uploads(content):
+            weighed = self._weighed[job.step]
+            if len(weighed) < _HAZARDS_WEIGHED:
+                weighed.append(hazard_s(spec, self._base) / counts.sites)
+            costs.append(Cost(max(0, weighed[-1] * counts.sites - sum(cost.cpu_s for cost in costs)), 0))
+        return costs
 
-    def _records(self, source: Json, job: Job) -> tuple[int, int]:
+    def _records(self, source: Json, job: Job) -> Counts:
         if source.get("path"):
             files, size = self._files(tuple(source["path"]))
-            return max(1, files // 2), size
+            options = ReadingOptions(**{key: source[key] for key in ReadingOptions.model_fields})
+            shapes = self._shapes(tuple(source["path"]), options.model_dump_json())
+            return Counts(max(1, files // 2), size, shapes=shapes)
         if source.get("flatfile"):
-            return self._rows(source["flatfile"]), 0
+            return Counts(self._rows(source["flatfile"]))
         earlier = job.needs.get(source.get("job", "")) or next(
             (need for need in job.needs.values() if need.content.get("library", 0) == source.get("library")),
             None,
         )
         if earlier:
-            return self._made.get(earlier, _USUAL_SUITE), 0
+            return self._made.get(earlier, Counts(_USUAL_SUITE))
         if source.get("library"):
-            if (key := repr([source["library"], source["where"]])) not in self._sizes:
-                self._sizes[key] = self._library_size(source["library"], source["where"])
-            if not self._sizes[key]:
+            if (key := repr([source["library"], source["where"]])) not in self._pages:
+                self._pages[key] = self._library_page(source["library"], source["where"])
+            if not (page := self._pages[key]).matching:
                 raise BadInputError(f"records: the library `{source['library']}` has none that meets `where`")
-            return self._sizes[key], 0
-        return _USUAL_SUITE if source else 0, 0
+            timed = [
+                (float(row["length_s"]), float(row["dt_s"])) for row in page.records if "length_s" in row
+            ]
+            return Counts(page.matching, shapes=tuple(Shape(int(s / dt_s) + 1, dt_s) for s, dt_s in timed))
+        return Counts(_USUAL_SUITE if source else 0)
+
+    def _read_shapes(self, names: tuple[str, ...], options: str) -> tuple[Shape, ...]:
+        paths = find_files([name for name in names if not Upload.parse(name)], self._base).values()
+        return shapes_of(list(paths), ReadingOptions.model_validate_json(options).read_options())
 
     def _sites(self, sites: Json) -> int:
         if sites.get("grid"):
