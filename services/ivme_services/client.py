@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
     from ivme_services.export import TableFormat
+    from ivme_services.fetching.fetch import FetchRequest, FetchRound
     from ivme_services.library.browsing import Library, RecordPage
 
 __all__ = ["BadInputError", "Client", "JobError", "JobStatus", "ReportOptions"]
@@ -215,6 +216,12 @@ class Client:
             query |= {"version": page.library.version, "offset": len(page.records), "limit": min(left, _PAGE)}
             page.records.extend(self._call("GET", route, params=query).json()["records"])
         return page
+
+    def fetch_round(self, request: "FetchRequest") -> "FetchRound":
+        """Have the server go on fetching from ESM, if its operator allows it."""
+        from ivme_services.fetching.fetch import FetchRound
+
+        return FetchRound(**self._call("POST", "fetch", json=request.model_dump(mode="json")).json())
 
     def remove_records(self, library: str, ids: Sequence[str]) -> "Library":
         from ivme_services.library.browsing import Library

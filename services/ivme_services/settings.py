@@ -25,6 +25,13 @@ class Settings(BaseSettings):
     """The folder store."""
     threads: int = Field(default_factory=usable_cores, ge=1)
     """How many shards one process runs at once."""
+    esm_url: str = Field("https://esm-db.eu", pattern=r"^https?://[^/@\s?#]+(/[^\s?#]*)?$")
+    """The only address from which `ivme library fetch` takes records."""
+    esm_token: SecretStr | None = None
+    """ESM's signed message, for restricted records."""
+    esm_pause_s: float = Field(1.0, ge=0, le=60)
+    """Between two requests. It doubles with each retry."""
+    esm_timeout_s: float = Field(180.0, gt=0, le=3600)
 
 
 class Limits(BaseModel):
@@ -39,6 +46,8 @@ class Limits(BaseModel):
     """A job's JSON."""
     max_shards: int = Field(100_000, ge=1)
     """In one job."""
+    max_search_s: int = Field(600, ge=1)
+    """The estimated time of one selection's branch and bound, which cannot be shared among workers."""
     max_unfinished_jobs: int = Field(2000, ge=1)
     """In one project."""
     max_requests_a_minute: int = Field(30_000, ge=1)
@@ -59,6 +68,8 @@ class ServerSettings(Settings, Limits):
     host: str = "127.0.0.1"
     """Where the gateway listens."""
     port: int = Field(8000, ge=1, le=65535)
+    allow_fetch: bool = False
+    """Whether a project's key may make the gateway fetch records from ESM."""
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     heartbeat_file: Path | None = None
     """A worker touches it every few seconds while it can take work."""

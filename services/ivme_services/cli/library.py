@@ -116,6 +116,47 @@ def add(
     import_records(name, {key: value for key, value in source.items() if value is not None}, out, server)
 
 
+@app.command()
+def fetch(
+    name: Name,
+    event: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="Such as INT-20230206_0000008. May be repeated.")
+    ] = None,
+    date: Annotated[str, typer.Option(metavar="FROM..TO", help="Or one day, month or year.")] = "",
+    magnitude: Annotated[
+        str, typer.Option("--magnitude", "--mw", metavar="MIN..MAX", help="Or the least alone.")
+    ] = "",
+    distance: Annotated[
+        str, typer.Option(metavar="MIN..MAX", help="From the epicentre, in km. Or the greatest alone.")
+    ] = "",
+    country: Annotated[
+        list[str] | None, typer.Option(metavar="CODE", help="Of the epicentre, such as TR. May be repeated.")
+    ] = None,
+    record: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="As a provisional suite lists them.")
+    ] = None,
+    version: Annotated[
+        str, typer.Option("--processing", metavar="TYPE", help="ESM's MP, MB or AP, or CV for raw records.")
+    ] = "best",
+    most: Annotated[int, typer.Option(help="Refuse a search that finds more records.")] = 500,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only list what is found.")] = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also write the import's tables here.")
+    ] = None,
+    server: Server = None,
+    here: Annotated[
+        bool, typer.Option("--here", help="With --server, download on this machine and send the files.")
+    ] = False,
+) -> None:
+    """Search ESM, and import the records that it finds. After Ctrl-C, the same command resumes."""
+    from ivme_services.cli.fetch import fetch_records, search_of
+
+    lists = {"events": event, "countries": country, "records": record}
+    chosen = version if version == "best" else version.upper()
+    search = search_of(lists, magnitude, distance, date, processing=chosen, most=most)
+    fetch_records(name, search, out, server, here=here, dry_run=dry_run)
+
+
 @app.command("list")
 def list_libraries(as_json: AsJson = False, server: Server = None) -> None:
     """List the libraries."""

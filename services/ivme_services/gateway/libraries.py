@@ -1,12 +1,16 @@
 """Routes for record libraries."""
 
+import threading
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, HTTPException, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import Field
 
+from ivme_jobs.errors import UnavailableError
 from ivme_jobs.specs import Section, validate
+from ivme_services.fetching.fetch import FetchRequest, FetchRound, fetch_round
+from ivme_services.fetching.service import Service
 from ivme_services.gateway.bodies import json_body, parsed_json
 from ivme_services.gateway.context import Book, TheGateway
 from ivme_services.gateway.jobs import IdempotencyKey, accepted, submit
@@ -85,6 +89,28 @@ def get_record(
 ) -> RecordView:
     """Return one record's facts, its histories of motion, and its spectra at 5 % damping."""
     return Shelf(book.store).record(library, record, points)
+
+
+_fetching = threading.BoundedSemaphore(4)
+"""Requests to ESM take turns, and those that wait must not use up the gateway's threads."""
+
+
+@router.post("/fetch", openapi_extra={"requestBody": body_of(FetchRequest)})
+async def fetch_records(request: Request, gateway: TheGateway, book: Book) -> FetchRound:
+    """Search ESM and download for some seconds. Repeat it until none are left, and then import `records`."""
+    if not gateway.settings.allow_fetch:
+        raise HTTPException(
+            403,
+            "this server does not fetch records; its operator can allow that with IVME_ALLOW_FETCH=true. "
+            "`ivme library fetch --here` downloads them on your own machine and sends them",
+        )
+    asked = validate(FetchRequest, await json_body(request, gateway.settings.max_job_bytes))
+    if not _fetching.acquire(blocking=False):
+        raise UnavailableError("the server is busy fetching for others")
+    try:
+        return await run_in_threadpool(fetch_round, asked, Service(gateway.settings), book.store)
+    finally:
+        _fetching.release()
 
 
 class _Removal(Section):

@@ -1,0 +1,1 @@
+"""Brings records from ESM, the Engineering Strong-Motion database, into a library."""
