@@ -49,6 +49,8 @@ class UserTable(Supplied):
                 column=self.column,
                 damping=self.table_damping,
                 direction=self.direction,
+                reduced=self.reduced,
+                level=self.level,
             )
         return stated(target, reduced=self.reduced)
 

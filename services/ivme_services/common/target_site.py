@@ -7,7 +7,8 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from ivme.errors import InputError
-from ivme.targets import HazardGrid, Layer, Target, classify_site, read_profile
+from ivme.targets import HazardGrid, Layer, Target, classify_site
+from ivme.targets.profile_file import read_soil_table
 from ivme.targets.site_class import Material
 from ivme.targets.tbdy_2018 import site_factors
 from ivme_jobs.specs import InputFile, Section
@@ -106,7 +107,8 @@ class TurkishSite(TargetForm):
         layers = [layer.layer() for layer in profile.layers or []]
         if profile.path:
             with opened(store, profile.path) as (name, data):
-                layers, unused = read_profile(data)
+                layers, unused, notes = read_soil_table(data)
+            found.notes += [f"{name}: {note}" for note in notes]
             if unused:
                 found.notes.append(f"these columns of {name} were not used: {', '.join(unused)}")
         site = classify_site(layers, foundation_depth_m=profile.foundation_depth_m, piles=profile.piles)

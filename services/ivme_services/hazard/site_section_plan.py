@@ -127,6 +127,7 @@ def _read(store: ObjectStore, reference: str, warnings: list[str]) -> SiteTable:
         sites = read_sites(data)
     if sites.unused:
         warnings.append(f"{upload.name}: these columns are not used: {', '.join(sites.unused[:20])}")
+    warnings += [f"{upload.name}: {note}" for note in sites.notes]
     return sites
 
 

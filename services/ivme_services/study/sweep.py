@@ -12,6 +12,10 @@ import numpy as np
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from ivme.errors import InputError
+from ivme.text import ranges
+from ivme.text.dimensions import divisor
+from ivme.text.headings import Vocabulary, meanings, parses, words
+from ivme.text.quantities import QUANTITIES, range_of
 from ivme.text.table import NoHeaderError, Table, name_key, read_table
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.objects import Json
@@ -21,7 +25,15 @@ from ivme_services.jobfile import parse_job_text
 
 MOST_CASES = 10_000
 _MOST_PARAMETERS = 100
-_TOTALS = ("total", "grandtotal", "toplam", "geneltoplam")
+_JOB_UNITS = ("g", "s", "m", "m/s", "deg", "t", "kN", "kN/m", "kPa", "years", "-")
+_LEVELS = {"dd1", "dd2", "dd3", "dd4"}
+_VOCABULARY = Vocabulary(
+    *(
+        QUANTITIES[name]
+        for name in ("ss", "s1", "period_s", "lat", "lon", "mw", "vs30_m_s", "rjb_km", "rrup_km")
+    ),
+    *(QUANTITIES[name] for name in ("depth_km", "mass_t", "height_m", "stiffness_kn_m", "return_period_yr")),
+)
 
 _Name = Annotated[str, Field(min_length=1, max_length=100)]
 _Bound = Annotated[Number, Field(ge=-1e15, le=1e15)]
@@ -117,15 +129,50 @@ class Sweep(Section):
 
 
 def parameter_named(name: str, names: Collection[str]) -> str:
-    """Return the parameter that `$name` stands for, whatever its case, accents and spacing."""
+    """Return the parameter that `$name` stands for, whatever its case, spacing, language and stated unit."""
     alike = [name] if name in names else [each for each in names if name_key(each) == name_key(name)]
+    alike = alike or [each for each in names if _is_heading_of(each, name)]
     if len(alike) == 1:
         return alike[0]
-    near = alike or difflib.get_close_matches(name, names, 1, 0.5)
+    # A name with other digits is another level, direction or storey, and no slip of the pen.
+    similar = [each for each in names if re.findall(r"\d+", each) == re.findall(r"\d+", name)]
+    near = alike or difflib.get_close_matches(name, similar, 1, 0.5)
     known = f"the parameters are {', '.join(names)}" if names else "write `$$` for a plain `$`"
     raise BadInputError(
-        f"steps: `${name:.80}` is no parameter of the sweep; " + (f"is it `${near[0]}`?" if near else known)
+        f"steps: `${name:.80}` is no parameter of the sweep; "
+        + (f"is it `${near[0]}`?" if len(near) == 1 and near[0].isidentifier() else known)
     )
+
+
+def _names(heading: str, name: str) -> bool:
+    return name_key(heading) == name_key(name) or _is_heading_of(heading, name)
+
+
+def _is_heading_of(heading: str, name: str) -> bool:
+    """Values are not converted, so a unit that the name lacks must be one in which jobs take values."""
+    for column, wanted in itertools.product(parses(heading), parses(name)):
+        if _same_words(column.name, wanted.name):
+            units = [wanted.unit] if wanted.unit else _units_of(name)
+            if not column.unit or any(divisor(column.unit, unit) == 1 for unit in units):
+                return True
+    return False
+
+
+def _same_words(one: str, other: str) -> bool:
+    first, second = ([word.meaning for word in words(each)] for each in (one, other))
+    return bool(first) and (first == second or name_key(one) == name_key(other))
+
+
+def _units_of(name: str) -> Collection[str]:
+    plausible = _range(name)
+    return [plausible.unit] if plausible else _JOB_UNITS
+
+
+def _range(name: str) -> ranges.Range | None:
+    """Return the range of the quantity that a parameter's name speaks of."""
+    match = _VOCABULARY.nearest(name)
+    fits = match and match.divisor == 1 and set(map(name_key, match.stray)) <= _LEVELS
+    return range_of(name) or (match.quantity.range if match and fits else None)
 
 
 def numbered(cases: list[int]) -> str:
@@ -142,11 +189,15 @@ def _check_count(names: list[str]) -> None:
 
 
 def _tabled(data: bytes, used: Collection[str]) -> Cases:
-    keys = set(map(name_key, used))
+    def is_used(heading: str) -> bool:
+        return any(_names(heading, name) for name in used)
+
     try:
-        table = _table(data, keys)
+        table = _table(data, is_used)
         places = _places(table)
-        if table.rows and name_key(table.rows[-1].cells[0]) in _TOTALS:
+        meant = {parameter_named(name, places) for name in used if any(_names(each, name) for each in places)}
+        plausible = {name: _range(name) for name in meant}
+        if table.rows and meanings(table.rows[-1].cells[0]) == {"total"}:
             table = replace(table, rows=table.rows[:-1], notes=(*table.notes, table.rows[-1]))
         if not table.rows or len(table.rows) > MOST_CASES:
             raise InputError(f"it has {len(table.rows):,} rows; a sweep takes 1 to {MOST_CASES:,}")
@@ -156,7 +207,7 @@ def _tabled(data: bytes, used: Collection[str]) -> Cases:
             for name, place in places.items():
                 cell = row.cells[place]
                 try:
-                    case[name] = _value(cell, table) if name_key(name) in keys else cell or None
+                    case[name] = _value(cell, table, plausible[name]) if name in meant else cell or None
                 except (InputError, BadInputError) as error:
                     raise InputError(f"line {row.line}, {name}: {error}") from None
             rows.append(case)
@@ -167,10 +218,10 @@ def _tabled(data: bytes, used: Collection[str]) -> Cases:
     return Cases(list(places), rows, warnings)
 
 
-def _table(data: bytes, keys: set[str]) -> Table:
+def _table(data: bytes, is_used: Callable[[str], bool]) -> Table:
     """The header is the line that names the parameters. Failing that, it is the likeliest."""
     try:
-        return read_table(data, is_column=lambda cell: name_key(cell) in keys)
+        return read_table(data, is_column=is_used)
     except NoHeaderError:
         return read_table(data)
 
@@ -184,7 +235,7 @@ def _places(table: Table) -> Mapping[str, int]:
     return places
 
 
-def _value(cell: str, table: Table) -> object:
+def _value(cell: str, table: Table, plausible: ranges.Range | None) -> object:
     if not cell:
         return None
     if cell.startswith(("[", "{", '"')):
@@ -193,7 +244,7 @@ def _value(cell: str, table: Table) -> object:
         truth := {"true": True, "dogru": True, "false": False, "yanlis": False}.get(name_key(cell))
     ) is not None:
         return truth
-    number = None if re.fullmatch(r"0\d+", cell) else table.number(cell)
+    number = None if re.fullmatch(r"0\d+", cell) else table.number(cell, within=plausible)
     return cell if number is None else _whole(number)
 
 

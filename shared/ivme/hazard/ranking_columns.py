@@ -9,15 +9,24 @@ from ivme.errors import InputError
 from ivme.hazard.gmpe.scenario import POSSIBLE
 from ivme.records.columns import find_column, header_key
 from ivme.records.model import Metadata
+from ivme.text.columns import BLANKS
+from ivme.text.headings import Vocabulary
+from ivme.text.quantities import QUANTITIES as _KNOWN
 
 _PEER = "Northern CA/Southern CA - "
-# Each quantity's columns, the likeliest first.
+_VOCABULARY = Vocabulary(
+    *(
+        _KNOWN[name]
+        for name in ("ztor_km", "width_km", "vs30_measured", "z1pt0_m", "z2pt5_km", "usable_period_s")
+    )
+)
+# Each quantity's columns in Ivme's metadata or a publisher's flatfile. Those of `_VOCABULARY` come first.
 _NAMES = {
     "magnitude": "mw",
     "rake_deg": "rake_deg",
     "dip_deg": "dip_deg",
-    "ztor_km": "ztor (km)|ztor|depth top of rupture|depth to top of fault rupture model|es z top",
-    "width_km": "width (km)|width|rupture width (km)|rupture width|fault rupture width (km)|es width",
+    "ztor_km": "depth to top of fault rupture model|es z top|z top",
+    "width_km": "",
     "hypo_depth_km": "depth_km",
     "rjb_km": "rjb_km",
     "rrup_km": "rrup_km",
@@ -26,10 +35,10 @@ _NAMES = {
     "repi_km": "repi_km",
     "vs30_m_s": "vs30_mps",
     "vs30_proxy_m_s": "vs30_from_slope_mps",
-    "vs30_measured": "vs30 measured|measured/inferred class|vs30 meas type",
-    "z1pt0_m": f"z1pt0 (m)|z1.0 (m)|z1 (m)|z1pt0|z1.0|z1|{_PEER}S4 Z1 (m)|{_PEER}H11 Z1 (m)",
-    "z2pt5_km": f"z2pt5 (km)|z2.5 (km)|z2pt5|z2.5|z2pt5 (m)|z2.5 (m)|{_PEER}S4 Z2.5 (m)|{_PEER}H11 Z2.5 (m)",
-    "usable_period_s": "max period (s)|max period|longest period (s)|longest period",
+    "vs30_measured": "measured/inferred class|vs30 meas type",
+    "z1pt0_m": f"{_PEER}S4 Z1 (m)|{_PEER}H11 Z1 (m)",
+    "z2pt5_km": f"{_PEER}S4 Z2.5 (m)|{_PEER}H11 Z2.5 (m)",
+    "usable_period_s": "",
 }
 QUANTITIES = tuple(_NAMES)
 _POSSIBLE = POSSIBLE | {
@@ -40,7 +49,6 @@ _POSSIBLE = POSSIBLE | {
 }
 _YES = {"1", "true", "yes", "y", "t", "measured", "dogru", "evet"}
 _NO = {"0", "false", "no", "n", "f", "inferred", "yanlis", "hayir"}
-_BLANK = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"}
 _THOUSANDS = re.compile(r"[1-9][.,][0-9]{3}")
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 
@@ -63,7 +71,8 @@ class PredictorColumns:
         by_key = {header_key(name): name for name in reversed(held)}
         names = {}
         for quantity, usual in _NAMES.items():
-            names[quantity] = [by_key[key] for key in map(header_key, usual.split("|")) if key in by_key]
+            coded = [by_key[key] for key in map(header_key, usual.split("|")) if key and key in by_key]
+            names[quantity] = [*_named(quantity, [name for name in held if name not in coded]), *coded]
             if quantity in chosen:
                 if (column := find_column(chosen[quantity], held)) is None:
                     raise InputError(
@@ -98,9 +107,22 @@ class PredictorColumns:
         return found
 
 
+def _named(quantity: str, columns: Sequence[str]) -> list[str]:
+    """Return the columns whose headings name a quantity in a unit that is read, the likeliest first."""
+    ranks = {
+        name: (match.rank[:2], not match.heading.unit)
+        for name in columns
+        if (match := _VOCABULARY.match(name))
+        and match.quantity.name == quantity
+        and (match.divisor == 1 or (quantity, match.heading.unit) == ("z2pt5_km", "m"))
+        and match.heading.meanings not in ({"measured"}, {"vs30", "type"})
+    }
+    return sorted(ranks, key=ranks.__getitem__)
+
+
 def _value(quantity: str, column: str, cell: str | float) -> float | None:
     """A column with one bad cell is all text, so its other cells are read here."""
-    if isinstance(cell, str) and cell.strip().casefold() in _BLANK:
+    if isinstance(cell, str) and cell.strip().casefold() in BLANKS:
         return None
     if quantity == "vs30_measured":
         return float(_measured(column, cell))

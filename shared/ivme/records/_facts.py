@@ -5,16 +5,20 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ivme.errors import InputError
-from ivme.records.columns import COLUMNS, Match, known_column
+from ivme.records.columns import COLUMNS, VOCABULARY, header_key, known_column
+from ivme.text.columns import BLANKS, advice
+from ivme.text.headings import Match
+from ivme.text.ranges import Range
 from ivme.text.table import Table
 
 Value = str | float | int
 
 _MISSING = re.compile(r"|[-−]999(?:[.,]0*)?|[-−]9[.,]990*[eE]\+?0*2|-{3,}")
-_MISSING_NUMBER = {"-", "--", "–", "na", "n/a", "#n/a", "#yok", "nan", "null", "none"}
 _CODE = re.compile(r"0[0-9]+|[0-9]{16,}|[0-9]+[dD][0-9]+")
 _PEAKS = ("pga_", "pgv_", "pgd_")
 _NEVER_ZERO = ("vs30_mps", "mw", "ml", "ms")
+# Selection and the codes' rules go by these.
+_DECISIVE = {"mw", "vs30_mps", "rjb_km", "rrup_km", "mechanism", "lowest_usable_freq_hz"}
 RSN = re.compile(r"rsn[ _-]?([0-9]{1,9})", re.IGNORECASE)
 
 
@@ -46,55 +50,72 @@ class Facts:
 
 def is_missing(cell: str) -> bool:
     """Return whether a cell in a column of numbers says that there is none."""
-    return bool(_MISSING.fullmatch(cell)) or cell.casefold() in _MISSING_NUMBER
+    return bool(_MISSING.fullmatch(cell)) or cell.casefold() in BLANKS
 
 
 def typed_facts(table: Table, header: Sequence[str]) -> Facts:
     """Read the columns that have a name in `header`, which stands for the table's own."""
     facts = Facts(len(table.rows))
-    for name, (index, known) in _layout(header).items():
+    for name, (index, known) in _layout(header, facts.warnings).items():
         cells = [row.cells[index] for row in table.rows]
         # Each distinct cell is converted once.
         distinct = [cell for cell in dict.fromkeys(cells) if not _MISSING.fullmatch(cell)]
         values, faults = (
             _known_values(table, distinct, known) if known else (_other_values(table, distinct), {})
         )
-        facts.kinds[name] = known.column.kind if known else type(next(iter(values.values()), ""))
+        facts.kinds[name] = known.quantity.kind if known else type(next(iter(values.values()), ""))
         facts.columns[name] = list(map(values.get, cells))
+        if known and name.startswith(_PEAKS):
+            facts.warnings += _beyond(header[index], values, known.quantity.range)
         for row, cell in enumerate(cells if faults else ()):
             if cell in faults:
                 facts.faults.setdefault(row, f"column {name}: {faults[cell]}")
     return facts
 
 
-def _layout(header: Sequence[str]) -> dict[str, tuple[int, Match | None]]:
-    """Return each column's place by its name. Of two aliases of one column, the lesser keeps its own name."""
+def _beyond(heading: str, peaks: Mapping[str, Value], plausible: Range) -> list[str]:
+    """A record with a wild peak is kept, since its samples or its spectra may be sound."""
+    cell = max(peaks, key=lambda each: float(peaks[each]), default=None)
+    if cell is None or float(peaks[cell]) in plausible:
+        return []
+    return [f"the column {heading[:60]!r} reaches {cell}, which no earthquake has; check its unit"]
+
+
+def _layout(header: Sequence[str], warnings: list[str]) -> dict[str, tuple[int, Match | None]]:
+    """Return each column's place by its name. Of two for one quantity, the lesser keeps its own name."""
     matches = [known_column(name) for name in header]
-    best: dict[str, int] = {}
-    for match in filter(None, matches):
-        best[match.column.name] = min(match.rank, best.get(match.column.name, match.rank))
+    best: dict[str, tuple[tuple[bool, tuple[int, ...]], int]] = {}
+    for index, match in enumerate(matches):
+        if match:
+            name = match.quantity.name
+            rank = (header_key(header[index]) != header_key(name), match.rank)
+            if name not in best or rank < best[name][0]:
+                best[name] = rank, index
+            elif header_key(header[index]) == header_key(header[best[name][1]]):
+                raise InputError(f"columns {best[name][1] + 1} and {index + 1} are both {name!r}; rename one")
     layout: dict[str, tuple[int, Match | None]] = {}
     for index, (name, known) in enumerate(zip(header, matches, strict=True)):
-        if known and known.rank == best[known.column.name]:
-            name = known.column.name
-            if name in layout:
-                raise InputError(
-                    f"columns {layout[name][0] + 1} and {index + 1} are both {name!r}; rename one"
-                )
-            layout[name] = (index, known)
+        if known and index == best[known.quantity.name][1]:
+            layout[known.quantity.name] = (index, known)
         elif name:
-            layout[f"{name} (column {index + 1})" if name in layout else name] = (index, None)
+            layout[f"{name} (column {index + 1})" if name in layout or name in best else name] = (index, None)
+            near = VOCABULARY.nearest(name)
+            if near and near.complete and near.quantity.name in _DECISIVE - best.keys():
+                warnings.append(
+                    f"the column {name[:60]!r} is kept under its own name and is not taken for "
+                    f"`{near.quantity.name}`, whose name it needs if that is what it holds"
+                )
     return layout
 
 
 def _known_values(table: Table, cells: list[str], known: Match) -> tuple[Mapping[str, Value], dict[str, str]]:
     """Return the cells' values, and what is wrong with those that are bad."""
-    if known.column.kind is str:
-        blank = _MISSING_NUMBER if known.column.name.startswith(("file", "mechanism")) else ()
+    if known.quantity.kind is str:
+        blank = BLANKS if known.quantity.name.startswith(("file", "mechanism")) else ()
         return {cell: cell for cell in cells if cell.casefold() not in blank}, {}
     values, faults = {}, {}
     for cell in cells:
-        if cell.casefold() not in _MISSING_NUMBER:
+        if cell.casefold() not in BLANKS:
             try:
                 if (value := _known_number(table, cell, known)) is not None:
                     values[cell] = value
@@ -104,19 +125,21 @@ def _known_values(table: Table, cells: list[str], known: Match) -> tuple[Mapping
 
 
 def _known_number(table: Table, cell: str, known: Match) -> float | None:
-    column = known.column
+    column = known.quantity
     if column.name == "rsn" and (prefixed := RSN.fullmatch(cell)):
         return int(prefixed[1])
-    value = table.number(cell, whole=column.kind is int)
+    plausible = column.range if known.divisor == 1 else column.range.times(known.divisor)
+    value = table.number(cell, whole=column.kind is int, within=plausible)
     if value == -999 or (value == 0 and column.name in _NEVER_ZERO):
         return None
     if value is None or (column.kind is int and not (value.is_integer() and abs(value) < 2**53)):
         raise InputError(f"{cell!r} is not a {'whole ' if column.kind is int else ''}number")
-    if not column.least <= value <= column.most:
-        bound = f"below {column.least:g}" if value < column.least else f"above {column.most:g}"
-        raise InputError(f"{cell} is {bound}; write -999 or nothing for a missing value")
     if column.name.startswith(_PEAKS):  # Some tables give a peak with its sign.
         value = abs(value)
+    elif not plausible.least <= value <= plausible.most:
+        bound = f"below {plausible.least:g}" if value < plausible.least else f"above {plausible.most:g}"
+        fix = advice(cell, plausible) or "; check its unit, and write -999 or nothing for a missing value"
+        raise InputError(f"{cell} is {bound}{fix}")
     return int(value) if column.kind is int else value / known.divisor
 
 
@@ -124,7 +147,7 @@ def _other_values(table: Table, cells: list[str]) -> Mapping[str, Value]:
     """Return numbers if every cell is one beyond doubt, else text. A code such as `0905` is text."""
     numbers: dict[str, float] = {}
     for cell in cells:
-        if cell.casefold() in _MISSING_NUMBER:
+        if cell.casefold() in BLANKS:
             continue
         try:
             value = None if _CODE.fullmatch(cell) else table.number(cell)

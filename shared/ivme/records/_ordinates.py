@@ -1,35 +1,21 @@
 """Header cells that name a spectral ordinate: `T0.200S`, `SA(0.2)`, `rotD50_T0_200`, `PSA 0,2 s (cm/s2)`."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ivme.records._dialects import ESM, Dialect
-from ivme.text.table import name_key
+from ivme.text.headings import fold, meanings
 
-_SPELLINGS = {
-    "h1": "horizontal 1",
-    "h2": "horizontal 2",
-    "v": "vertical|up|düşey",
-    "geomean": "geometric mean|geom mean|gm|geometrik ortalama",
-    "srss": "",
-    "rotd00": "rotd0",
-    "rotd50": "",
-    "rotd100": "",
-}
-MEASURES = tuple(_SPELLINGS)
-_BY_KEY = {
-    name_key(word): name for name, words in _SPELLINGS.items() for word in (name, *words.split("|")) if word
-}
+MEASURES = ("h1", "h2", "v", "geomean", "srss", "rotd00", "rotd50", "rotd100")
 _ESM_AXES = {"u": "h1", "v": "h2", "w": "v"}
 
 _LONGEST_PERIOD_S = 50
 _LONGEST_NAME = 60
-_MEASURE = r"rot ?d ?\d{1,3}|geo(?:metric)?[ _]?mean|gm|srss|h[12]|vertical|[uvw]"
+_MEASURE = r"rot ?d ?\d{1,3}|geo(?:metric)?[ _]?mean|gm|srss|h[12]|vertical|dusey|[uvw]"
 _UNIT = r"[%m]?g|gal|(?:[cm]?m|in|ft)[/_]s(?:ec|n)?(?:\^?2|/s(?:ec)?)"
 _ORDINATE = re.compile(
-    rf"(?:(?P<before>{_MEASURE})[ _]*)?(?P<sa>p?sa)?[ _]*(?:(?P<within>{_MEASURE})[ _]+)?"
+    rf"(?:(?P<before>{_MEASURE})[ _]*)?(?P<sa>p?sae?)?[ _]*(?:(?P<within>{_MEASURE})[ _]+)?"
     r"[(\[]? ?(?P<t>t)?[ _=]*(?P<whole>\d{1,3})(?:(?P<mark>[.,_ p])(?P<decimals>\d+))? ?(?:s|sec|sn)? ?[)\]]?"
     rf"(?:[ _]+(?P<after>{_MEASURE}))?(?:[ _]*[(\[]?(?P<unit>{_UNIT})[)\]]?)?",
     re.ASCII,
@@ -49,7 +35,8 @@ class Ordinate:
 
 def measure_named(text: str) -> str | None:
     """Return Ivme's name for `RotD50`, `Horizontal-1` or `geometric mean`."""
-    return _BY_KEY.get(name_key(text))
+    said = {"v" if each == "vertical" else each for each in meanings(text)} - {"component"}
+    return said.pop() if len(said) == 1 and said <= set(MEASURES) else None
 
 
 def spectral_columns(header: Sequence[str], dialect: Dialect) -> dict[int, Ordinate]:
@@ -59,7 +46,7 @@ def spectral_columns(header: Sequence[str], dialect: Dialect) -> dict[int, Ordin
     """
     ordinates, sure = {}, False
     for index, cell in enumerate(header):
-        name = " ".join(unicodedata.normalize("NFKC", cell).lower().split())
+        name = " ".join(fold(cell).split())
         found = _ORDINATE.fullmatch(name) if len(name) <= _LONGEST_NAME else None
         if found is None:
             continue

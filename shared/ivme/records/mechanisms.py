@@ -1,24 +1,23 @@
 """Styles of faulting, in one vocabulary: PEER's five classes."""
 
+from ivme.text.headings import meanings
 from ivme.text.table import name_key
 
-_SPELLINGS = {
-    "strike slip": "ss|strike slip faulting|doğrultu atımlı|yanal atımlı",
-    "normal": "n|nf|nm|normal fault|normal faulting|normal fay",
-    "reverse": "r|rv|tf|thrust|thrust faulting|reverse fault|reverse faulting|ters|ters fay|bindirme",
-    "reverse oblique": "ro|ts|oblique reverse|ters oblik",
-    "normal oblique": "no|ns|oblique normal|normal oblik",
-    "": "u|unknown|undefined|unspecified|bilinmiyor",
-}
-_BY_KEY = {name_key(word): name for name, words in _SPELLINGS.items() for word in (name, *words.split("|"))}
-
-MECHANISMS = tuple(filter(None, _SPELLINGS))
+MECHANISMS = ("strike slip", "normal", "reverse", "reverse oblique", "normal oblique")
 """In the order of PEER's codes, 0 to 4."""
+
+_CODES = {
+    code: name
+    for name, codes in zip(MECHANISMS, ("ss", "n nf nm", "r rv tf", "ro ts", "no ns"), strict=True)
+    for code in codes.split()
+} | dict.fromkeys(("u", "unknown", "undefined", "unspecified", "bilinmiyor"), "")
+_BY_MEANINGS = {meanings(name): name for name in MECHANISMS}
+_BESIDE = meanings("fault dextral sinistral left right sol sağ yönlü")
 
 
 def mechanism_named(text: str) -> str | None:
-    """Return the class for `Strike-Slip`, `TF` or `Ters`; `""` for a word for unknown; else None."""
-    return _BY_KEY.get(name_key(text))
+    """Return the class for `Strike-Slip`, `TF` or `Ters fay`; `""` for a word for unknown; else None."""
+    return _CODES.get(name_key(text), _BY_MEANINGS.get(meanings(text) - _BESIDE))
 
 
 def mechanism_of_rake(rake_deg: float) -> str:

@@ -9,8 +9,9 @@ from ivme.records._derived import complete
 from ivme.records._dialects import dialect_of
 from ivme.records._facts import Value, typed_facts
 from ivme.records._ordinates import spectral_columns
-from ivme.records.columns import known_column
+from ivme.records.columns import VOCABULARY
 from ivme.records.model import Metadata
+from ivme.text.left_out import note_warnings
 from ivme.text.table import NoHeaderError, Row, Table, name_key, read_table
 
 _FILE_COLUMNS = {"file_h1": "h1", "file_h2": "h2", "file_v": "v", "file": ""}
@@ -132,7 +133,7 @@ def read_metadata(data: bytes, file: str) -> MetadataTable:
     or text from top to bottom. Blanks and -999 are missing. A flatfile's spectra are left out.
     """
     try:
-        return _metadata(read_table(data, is_column=lambda name: known_column(name) is not None), file)
+        return _metadata(read_table(data, is_column=VOCABULARY.knows), file)
     except NoHeaderError as error:
         raise InputError(f"{file}: {error}; {_KEY_ADVICE}") from None
     except InputError as error:
@@ -161,7 +162,7 @@ def _metadata(table: Table, file: str) -> MetadataTable:
     ]
     finders = (*_FILE_COLUMNS, *_NPTS_COLUMNS, "dt_s", "record")
     kinds = {name: kind for name, kind in facts.kinds.items() if name not in finders}
-    return MetadataTable(file, kinds, rows, facts.warnings)
+    return MetadataTable(file, kinds, rows, [*facts.warnings, *note_warnings(table)])
 
 
 def _row(row: Row, facts: dict[str, Value]) -> MetadataRow:

@@ -3,23 +3,24 @@
 from dataclasses import dataclass, field
 
 from ivme.errors import InputError
-from ivme.text.table import NoHeaderError, Table, name_key, read_table
+from ivme.text.columns import Column, Sheet
+from ivme.text.headings import Quantity, Vocabulary
+from ivme.text.left_out import refuse_blank_rows, text_of
+from ivme.text.quantities import QUANTITIES
+from ivme.text.ranges import readings
+from ivme.text.table import NoHeaderError, Row, read_table
 
-_HEADINGS = {
-    "record": "record|record id|record name|rsn|record sequence number|id|kayıt|kayıt adı|kayıt no",
-    "scale_factor": "scale factor|scaling factor|factor|scale|sf|ölçek katsayısı|ölçekleme katsayısı|ölçek",
-    "total_factor": "total factor|total scale factor|toplam katsayı|toplam ölçek katsayısı",
-    "pga_h1_g": "pga h1 g",
-    "pga_h2_g": "pga h2 g",
-    "component": "component|measure|bileşen",
-    "event": "event|event name|earthquake|earthquake name|deprem|deprem adı",
-}
 _NUMBERS = ("scale_factor", "total_factor", "pga_h1_g", "pga_h2_g")
-_COLUMNS = {
-    name_key(heading): (name, rank)
-    for name, headings in _HEADINGS.items()
-    for rank, heading in enumerate(headings.split("|"))
-}
+_VOCABULARY = Vocabulary(
+    Quantity(
+        "record",
+        "record|record id|rsn|record sequence number|id|record number|event record",
+        "name code number peer acceleration",
+        kind=str,
+    ),
+    Quantity("component", "component|measure", kind=str),
+    *(QUANTITIES[name] for name in (*_NUMBERS, "event")),
+)
 
 
 @dataclass(frozen=True)
@@ -38,43 +39,44 @@ def read_suite(data: bytes) -> tuple[list[Listed], list[str]]:
     """Return the rows of a table, as text or xlsx, and a warning for each line under them that is no row."""
     wanted = "the table needs the columns `record` and `scale_factor`"
     try:
-        table = read_table(data, is_column=lambda cell: name_key(cell) in _COLUMNS)
+        table = read_table(data, is_column=_VOCABULARY.knows)
     except NoHeaderError as error:
         raise InputError(f"{wanted}; {error}") from None
-    known = sorted(
-        (*_COLUMNS[key], at) for at, key in enumerate(map(name_key, table.columns)) if key in _COLUMNS
-    )
-    places = {name: at for name, _, at in reversed(known)}
-    if "record" not in places or not places.keys() & {"scale_factor", "total_factor"}:
+    sheet = Sheet(table, _VOCABULARY)
+    if len(factors := sheet.all("scale_factor")) > 1:
+        raise InputError(
+            f"the columns {' and '.join(each.heading for each in factors)} could each be the factor; keep one"
+        )
+    if not factors and sheet.all("record"):
+        sheet.find("scale_factor", "the factor")
+    columns = {name: column for name in _VOCABULARY.quantities if (column := sheet.first(name))}
+    if "record" not in columns or not columns.keys() & {"scale_factor", "total_factor"}:
         raise InputError(f"{wanted}, but has: {', '.join(table.columns):.200}")
-    if len(factors := [table.columns[at] for name, _, at in known if name == "scale_factor"]) > 1:
-        raise InputError(f"the columns {' and '.join(factors)} could each be the factor; keep one")
-
-    rows = []
-    for row in table.rows:
-        try:
-            rows.append(_listed(table, {name: row.cells[at] for name, at in places.items()}))
-        except InputError as error:
-            raise InputError(f"line {row.line}{error}") from None
-    if not rows:
+    refuse_blank_rows(table, "a record")
+    if not table.rows:
         raise InputError("the table lists no record")
     skipped = sorted((*table.notes, *table.rest[:1]), key=lambda row: row.line)
-    return rows, [
-        f"line {row.line} is taken for a note: {' '.join(row.cells).strip():.80}" for row in skipped
-    ]
+    warnings = [f"line {row.line} is taken for a note: {text_of(row):.80}" for row in skipped]
+    # A suite's table has many facts about its records. Only a further factor could be counted on in vain.
+    near = [each for each in sheet.unused if each.match and each.match.quantity.name.endswith("factor")]
+    if others := [each.heading[:40] for each in near]:
+        warnings.append(f"these columns are not used: {', '.join(others[:20])}")
+    return [_listed(sheet, row, columns) for row in table.rows], warnings
 
 
-def _listed(table: Table, cells: dict[str, str]) -> Listed:
+def _listed(sheet: Sheet, row: Row, columns: dict[str, Column]) -> Listed:
+    cells = {name: row.cells[column.index] for name, column in columns.items()}
     written = {name: cells.pop(name) for name in _NUMBERS if name in cells}
-    try:
-        numbers = {name: table.number(cell) for name, cell in written.items()}
-    except InputError as error:
-        raise InputError(f": {error}") from None
-    first = "scale_factor" if "scale_factor" in numbers else "total_factor"
-    known = {name: value for name, value in numbers.items() if value is not None and value > 0}
+    known = {
+        name: sheet.value(row, columns[name])
+        for name, cell in written.items()
+        if max(readings(cell), default=0) > 0
+    }
+    first = "scale_factor" if "scale_factor" in written else "total_factor"
     if not cells["record"] or first not in known:
         raise InputError(
-            f" needs a record and a factor above 0, not {cells['record']!r:.60} and {written[first]!r:.40}"
+            f"line {row.line} needs a record and a factor above 0, "
+            f"not {cells['record']!r:.60} and {written[first]!r:.40}"
         )
     peaks_g = {role: known[f"pga_{role}_g"] for role in ("h1", "h2") if f"pga_{role}_g" in known}
     return Listed(

@@ -1,29 +1,38 @@
 """Ss and S1 from the grid of AFAD's Türkiye Deprem Tehlike Haritaları. The user supplies the file."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
 from ivme.errors import InputError
-from ivme.targets._two_period import MOST_G
 from ivme.targets.target import require_one_of
 from ivme.targets.tbdy_2018 import RETURN_PERIOD_YR
-from ivme.text.columns import Column, number, only, read_columns
+from ivme.text.columns import Column, read_sheet
+from ivme.text.headings import Quantity, Vocabulary
+from ivme.text.quantities import QUANTITIES
+from ivme.text.ranges import readings
 from ivme.text.table import name_key
 
 _STEP_DEG, _FIRST_DEG = 0.1, 0.05
 _REACH = 4
 """Nodes on each side of a site that the spline passes through."""
-_ALIASES = {"latitude": "lat", "enlem": "lat", "longitude": "lon", "long": "lon", "boylam": "lon"}
-_QUANTITIES = {
-    "ss": ("ss", MOST_G),
-    "s1": ("s1", MOST_G),
-    "pga_g": ("pga", MOST_G),
-    "pgv_cm_s": ("pgv", 2000),
-}
-_NAMES = {"lat", "lon"} | {n + name_key(level) for n, _ in _QUANTITIES.values() for level in RETURN_PERIOD_YR}
+_MAPPED = {"ss": "Ss", "s1": "S1", "pga_g": "PGA", "pgv_cm_s": "PGV"}
+
+
+def _at_level(name: str, level: str) -> Quantity:
+    symbol = _MAPPED[name].lower()
+    forms = f"{symbol} {name_key(level)}|{symbol} {RETURN_PERIOD_YR[level]:g}"
+    return replace(QUANTITIES[name], name=f"{_MAPPED[name]}-{level.replace('-', '')}", forms=forms).also(
+        allowed="year"
+    )
+
+
+_VOCABULARY = Vocabulary(
+    *(QUANTITIES[name].also(remarks=True) for name in ("lat", "lon")),
+    *(_at_level(name, level) for name in _MAPPED for level in RETURN_PERIOD_YR),
+)
 
 
 @dataclass(frozen=True)
@@ -41,14 +50,12 @@ class HazardGrid:
     """A table with the columns LAT, LON, Ss-DD1, S1-DD1, ..., and a row for each node, 0.1° apart."""
 
     def __init__(self, data: bytes) -> None:
-        self._table, columns = read_columns(
-            data, lambda name: _ALIASES.get(name, name) in _NAMES, lambda _: False
-        )
-        self._columns = columns
-        axes = [self._column("lat"), self._column("lon")]
+        self._sheet = read_sheet(data, _VOCABULARY)
+        self._table = self._sheet.table
+        axes = [self._sheet.values(self._column(name)).tolist() for name in ("lat", "lon")]
         self._rows: dict[tuple[int, ...], int] = {}
         for index, row in enumerate(self._table.rows):
-            steps = [_steps(number(self._table, row, axis)) for axis in axes]
+            steps = [_steps(axis[index]) for axis in axes]
             if any(abs(step - round(step)) > 1e-3 for step in steps):
                 raise InputError(
                     f"line {row.line}: the nodes of AFAD's grid lie every 0.1°, at x.x5°; this is not one"
@@ -72,10 +79,11 @@ class HazardGrid:
         if np.linalg.matrix_rank(np.array(nodes) - nodes[0]) < 2:
             raise InputError(f"the hazard grid has too few nodes around lat {lat:g}, lon {lon:g}")
         values, ranges = {}, []
-        for quantity, (prefix, most) in _QUANTITIES.items():
-            name = prefix + name_key(level)
-            if quantity in ("ss", "s1") or self._named(name):
-                known = {node: self._value(node, self._column(name), most) for node in nodes}
+        for quantity in _MAPPED:
+            name = _at_level(quantity, level).name
+            if quantity in ("ss", "s1") or self._sheet.all(name):
+                column = self._column(name)
+                known = {node: self._value(node, column) for node in nodes}
                 values[quantity] = float(RBFInterpolator(nodes, list(known.values()))([site])[0])
                 around = [known[node] for node in _corners(lat, lon)]
                 ranges.append(f"{min(around):g} to {max(around):g}")
@@ -93,21 +101,16 @@ class HazardGrid:
     def _covers(self, lat: float, lon: float) -> bool:
         return abs(lat) <= 90 and abs(lon) <= 180 and all(node in self._rows for node in _corners(lat, lon))
 
-    def _named(self, name: str) -> list[Column]:
-        return [column for column in self._columns if _ALIASES.get(column.name, column.name) == name]
-
     def _column(self, name: str) -> Column:
-        if not (found := self._named(name)):
-            shown = name.upper().replace("DD", "-DD").replace("SS", "Ss")
-            raise InputError(f"the hazard grid has no column {shown}")
-        return only(found, name)
+        if (column := self._sheet.find(name, name)) is None:
+            raise InputError(f"the hazard grid has no column {name if '-' in name else name.upper()}")
+        return column
 
-    def _value(self, node: tuple[int, ...], column: Column, most: float) -> float:
+    def _value(self, node: tuple[int, ...], column: Column) -> float:
         row = self._table.rows[self._rows[node]]
-        value = number(self._table, row, column)
-        if not 0 < value <= most:
+        if (value := min(readings(row.cells[column.index]), default=1)) <= 0:
             raise InputError(f"line {row.line}: {column.heading} cannot be {value:g}")
-        return value
+        return self._sheet.value(row, column)
 
 
 def _steps(degrees: float) -> float:

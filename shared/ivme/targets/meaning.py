@@ -116,7 +116,7 @@ def with_columns(target: Target, table: Table) -> Target:
     """Return a table's spectrum with the meaning that its `meta_` columns, or a column `level`, give it."""
     for index, heading in enumerate(table.columns):
         key = _KEYS.get(name_key(heading))
-        value = _constant(table, Column(index, heading, key, None)) if key else None
+        value = _constant(table, Column(index, heading, None), key) if key else None
         if key is None or value is None:
             continue
         if key == "direction":
@@ -139,32 +139,32 @@ def with_columns(target: Target, table: Table) -> Target:
     )
 
 
-def _word(column: Column, cell: str) -> str:
-    if column.name.endswith("level"):
+def _word(column: Column, key: str, cell: str) -> str:
+    if key.endswith("level"):
         return level_name(cell)
-    if column.name == "origin":
+    if key == "origin":
         require_one_of(f"the column {column.heading}", cell.lower(), _ORIGINS)
-    return cell[:40].lower() if column.name in ("origin", "direction") else cell[:40]
+    return cell[:40].lower() if key in ("origin", "direction") else cell[:40]
 
 
-def _constant(table: Table, column: Column) -> float | str | None:
+def _constant(table: Table, column: Column, key: str) -> float | str | None:
     """Return the one value of a column. Rows that were added by hand may leave it empty."""
     rows = {row.cells[column.index]: row for row in table.rows if row.cells[column.index]}
     values: set[float | str] = set()
     for cell, row in rows.items():
-        if column.name in _NUMBERS:
+        if key in _NUMBERS:
             values.add(number(table, row, column))
-        elif column.name in _FLAGS:
+        elif key in _FLAGS:
             require_one_of(f"the column {column.heading}", name_key(cell), _TRUTH)
             values.add(_TRUTH[name_key(cell)])
         else:
-            values.add(_word(column, cell))
+            values.add(_word(column, key, cell))
     if name_key(column.heading) == "level" and not values & set(LEVELS):
         return None
     if len(values) > 1:
         first, second = sorted(map(str, values))[:2]
         raise InputError(f"the column {column.heading} holds both {first} and {second}; keep one spectrum")
     value = next(iter(values), None)
-    if isinstance(value, float) and column.name not in ("lat", "lon", "rrup_km", "conditioning_period_s"):
+    if isinstance(value, float) and key not in ("lat", "lon", "rrup_km", "conditioning_period_s"):
         require_within(f"the column {column.heading}", value, 0, 1e9)
     return value

@@ -1,82 +1,111 @@
 """A user's table of soil layers, a row each from the top down."""
 
 import math
-from typing import Any, get_args
+import re
+from typing import Any
 
 from ivme.errors import InputError
 from ivme.targets.site_class import Layer, Material
-from ivme.text.columns import Column, number, only, read_columns
-from ivme.text.table import name_key
+from ivme.targets.soil_words import ADVICE, is_weathered, material_of, special_material
+from ivme.text.columns import BLANKS, Column, Sheet, read_sheet
+from ivme.text.headings import Quantity, Vocabulary, meanings
+from ivme.text.left_out import note_warnings, refuse_blank_rows, sentences, text_of
+from ivme.text.quantities import QUANTITIES
+from ivme.text.table import Row, name_key
 
-# For each quantity: its headings, and the spellings of its one unit.
-_QUANTITIES = {
-    "thickness_m": ("thickness h kalinlik tabakakalinligi", "m"),
-    "top_m": ("top from ust ustderinlik", "m"),
-    "bottom_m": ("bottom to alt altderinlik", "m"),
-    "vs_m_s": ("vs", "m/s m_s m/sn m/sec"),
-    "n60": ("n60 sptn60", "blows blows/30cm darbe darbe/30cm"),
-    "cu_kpa": ("cu su", "kpa kn/m2"),
-    "plasticity_index": ("plasticityindex pi ip plastisiteindisi", "% pct"),
-    "water_content_pct": ("watercontent w wn suicerigi sumuhtevasi", "% pct"),
-    "material": ("material malzeme", ""),
+_MEASURED = {
+    "vs_m_s": "Vs",
+    "n60": "N60",
+    "cu_kpa": "the undrained strength",
+    "plasticity_index": "the plasticity index",
+    "water_content_pct": "the water content",
 }
-_BY_NAME = {name: quantity for quantity, (names, _) in _QUANTITIES.items() for name in names.split()}
-_UNITS = {unit for _, units in _QUANTITIES.values() for unit in units.split()}
-_OTHER_UNITS = {"ft", "cm", "ft/s", "ft_s", "km/s", "km_s", "mpa", "psf"}
-_MATERIALS = {name: name for name in get_args(Material)} | {
-    **dict.fromkeys(("sand", "gravel", "silt", "fill", "zemin", "kum", "cakil", "dolgu"), "soil"),
-    "kaya": "rock",
-    "kil": "clay",
-    "turba": "peat",
-    "organik": "organic",
-    "sivilasabilir": "liquefiable",
-    "hassas": "sensitive",
-    "gocebilir": "collapsible",
-}
-_BLANK = {"", "-", "–", "—"}
+_DEPTHS = {"thickness_m": "the thickness", "top_m": "the top", "bottom_m": "the bottom"}
+_VOCABULARY = Vocabulary(
+    *(QUANTITIES[name] for name in (*_DEPTHS, *_MEASURED, "material")),
+    Quantity(
+        "description", "soil|lithology|soil description", "type class name layer description unit", kind=str
+    ),
+    # These look like the columns that decide the class, and do not.
+    Quantity("vp", "vp|p velocity", "wave velocity basinc boyuna", QUANTITIES["vs_m_s"].range),
+    Quantity("travel_time", "h vs|h n60|h cu", "i", remarks=True),
+)
+_SAYS_NO = re.compile(r"0?|no|none|false|yok|hayir|yanlis")
 
 
 def read_profile(data: bytes) -> tuple[list[Layer], list[str]]:
     """Return the layers in text or xlsx, and the headings of the columns that were not used."""
-    table, columns = read_columns(data, _BY_NAME.__contains__, lambda u: _spelt(u) in _UNITS | _OTHER_UNITS)
-    used = _used(columns)
-    if "thickness_m" not in used and "bottom_m" not in used:
-        raise InputError(
-            f"no column is thickness_m or bottom_m; the columns are {', '.join(table.columns)[:200]}"
-        )
+    return read_soil_table(data)[:2]
+
+
+def read_soil_table(data: bytes) -> tuple[list[Layer], list[str], list[str]]:
+    """Return the layers, the headings of the unused columns, and a warning for each line that is no layer.
+
+    A column or a line that is not understood and could change the site class is refused.
+    """
+    sheet = read_sheet(data, _VOCABULARY)
+    # With a thickness or a bottom, the other depths only check it.
+    depths = {name: sheet.find(name, what) for name, what in _DEPTHS.items() if sheet.all(name)}
+    if not depths.keys() & {"thickness_m", "bottom_m"}:
+        sheet.find("thickness_m", _DEPTHS["thickness_m"])
+        raise InputError(f"no column is thickness_m or bottom_m; the columns are {sheet.headings}")
+    measured = {name: sheet.find(name, what) for name, what in _MEASURED.items()}
+    used = {name: column for name, column in (depths | measured).items() if column}
+    material = sheet.find("material", "the material") if sheet.all("material") else None
+    described = material or sheet.first("description")
+    refuse_blank_rows(sheet.table, "a layer")
+
     layers, depth_m = [], 0.0
-    for row in table.rows:
+    for row in sheet.table.rows:
         values: dict[str, Any] = {}
-        for quantity, column in used.items():
+        for name, column in used.items():
             cell = row.cells[column.index]
-            if quantity == "material":
-                values[quantity] = None if cell in _BLANK else _MATERIALS.get(name_key(cell), cell)
-            elif quantity == "plasticity_index" and name_key(cell) == "np":
-                values[quantity] = 0.0
-            elif cell not in _BLANK or quantity.endswith("_m"):
-                values[quantity] = number(table, row, column)
+            if name == "plasticity_index" and name_key(cell) == "np":
+                values[name] = 0.0
+            elif name in _DEPTHS or cell.casefold() not in BLANKS:
+                values[name] = sheet.value(row, column)
         try:
+            if described:
+                values["material"] = _material(row.cells[described.index], stated=described is material)
             layers.append(_layer(values, depth_m))
+            _refuse_unread_soil(sheet, row, layers[-1])
         except InputError as error:
             raise InputError(f"line {row.line}: {error}") from None
         depth_m += layers[-1].thickness_m
-    return layers, [column.heading for column in columns if column.heading and column not in used.values()]
+    for row in sentences(sheet.table):
+        if (special := special_material(text_of(row))) and all(x.material != special for x in layers):
+            raise InputError(
+                f"line {row.line}, {text_of(row)[:60]!r}, speaks of {special} soil, which can make "
+                "the site ZF; give it as a layer's material, or begin the line with # if it does not apply"
+            )
+    return layers, [column.heading for column in sheet.unused], note_warnings(sheet.table)
 
 
-def _spelt(unit: str) -> str:
-    return "".join(unit.casefold().split())
+def _material(cell: str, *, stated: bool) -> Material | None:
+    """A geologist's description is read for what weakens a layer. Its velocity tells if it is rock."""
+    if cell.casefold() in BLANKS:
+        return None
+    material = material_of(cell)
+    if material is None and stated:
+        raise InputError(f"material is one of {ADVICE}; {cell[:40]!r} has none of these words")
+    return None if material == "rock" and (not stated or is_weathered(cell)) else material
 
 
-def _used(columns: list[Column]) -> dict[str, Column]:
-    used = {}
-    for quantity, (_, units) in _QUANTITIES.items():
-        if found := [column for column in columns if _BY_NAME.get(column.name) == quantity]:
-            column = used[quantity] = only(found, quantity)
-            if units and column.unit and _spelt(column.unit) not in units.split():
-                raise InputError(
-                    f"the column {column.heading!r} must be in {units.split()[0]}, not {column.unit}"
-                )
-    return used
+def _refuse_unread_soil(sheet: Sheet, row: Row, layer: Layer) -> None:
+    for column in sheet.unused:
+        special = _special_in(column, row.cells[column.index])
+        if special and not special_material(layer.material or ""):
+            raise InputError(
+                f"the column {column.heading!r} speaks of {special} soil, which can make the site ZF; "
+                "say so in a column `material`, or delete this one if it does not apply"
+            )
+
+
+def _special_in(column: Column, cell: str) -> Material | None:
+    if "liquefaction" in meanings(column.heading) and not any(map(str.isdigit, cell)):
+        denied = _SAYS_NO.fullmatch(name_key(cell)) or not special_material(f"liquefaction {cell}")
+        return None if denied or name_key(cell).startswith(("non", "sivilasma")) else "liquefiable"
+    return special_material(cell) if len(cell) > 2 else None
 
 
 def _layer(values: dict[str, Any], depth_m: float) -> Layer:

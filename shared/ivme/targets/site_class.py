@@ -8,6 +8,7 @@ from typing import Literal, get_args
 
 from ivme.errors import InputError
 from ivme.targets.target import require_one_of, require_within
+from ivme.text.quantities import QUANTITIES
 
 Material = Literal["rock", "soil", "clay", "peat", "organic", "liquefiable", "sensitive", "collapsible"]
 
@@ -16,13 +17,7 @@ _ROCK_M_S = 760.0
 _WEAK_ROCK_M_S = 360.0
 _MOST_COVER_M = 3.0
 _MEDIUM_STIFF_KPA = 50.0
-_PLAUSIBLE = {
-    "vs_m_s": (10, 5000),
-    "n60": (0, 1000),
-    "cu_kpa": (1, 100_000),
-    "plasticity_index": (0, 1000),
-    "water_content_pct": (0, 3000),
-}
+_MEASURED = ("vs_m_s", "n60", "cu_kpa", "plasticity_index", "water_content_pct")
 # For each mean: the value below which a site is ZE, then the greatest values of ZD, ZC and ZB.
 _BOUNDS = {"vs_m_s": (180, 360, 760, 1500), "n60": (15, 50), "cu_kpa": (70, 250)}
 _MEANS = {"vs_m_s": "vs30_m_s", "n60": "n60_30", "cu_kpa": "cu30_kpa"}
@@ -42,10 +37,10 @@ class Layer:
 
     def __post_init__(self) -> None:
         require_within("thickness_m", self.thickness_m, 0, 10_000)
-        for name, (least, most) in _PLAUSIBLE.items():
-            value = getattr(self, name)
-            if value is not None and not least <= value <= most:
-                raise InputError(f"{name} must be from {least} to {most}, not {value:g}; check its unit")
+        for name in _MEASURED:
+            value, plausible = getattr(self, name), QUANTITIES[name].range
+            if value is not None and value not in plausible:
+                raise InputError(f"{name} must be {plausible}, not {value:g}; check its unit")
         for name in ("plasticity_index", "water_content_pct"):
             if 0 < (value := getattr(self, name) or 0) < 1:
                 raise InputError(f"{name} is in percent, and {value:g} looks like a fraction")

@@ -1,23 +1,31 @@
 """A user's table of a spectrum."""
 
 import re
-from typing import cast, get_args
+from typing import cast
 
 from ivme.errors import InputError
 from ivme.targets.interpolation import tabulated
-from ivme.targets.target import Direction, Target, require_one_of
+from ivme.targets.meaning import with_columns
+from ivme.targets.spectrum_heading import Fact, Said, read_heading, read_title
+from ivme.targets.spectrum_meaning import ask_about, meaning
+from ivme.targets.target import Direction, Target
 from ivme.text import decode
-from ivme.text.columns import Column, number, only, read_columns
+from ivme.text.columns import Column, Sheet, number, only, quoted, read_sheet
 from ivme.text.compression import unpack
-from ivme.text.table import Table, name_key
+from ivme.text.headings import Quantity, Vocabulary
+from ivme.text.left_out import note_warnings, text_of
+from ivme.text.quantities import QUANTITIES
+from ivme.text.ranges import PLAIN
 from ivme.text.workbook import is_workbook, sheet_rows
-from ivme.units import is_acceleration, one_g_in, other_quantity
+from ivme.units import one_g_in, other_quantity
 
-_PERIOD = re.compile(r"t|tn|periods?|periyo[td]|periyotlar")
-_ACCELERATION = re.compile(
-    r"p?sa[emr]?|saed|se|a|target|hedef|(target|design)spectrum|(pseudo)?(spectral)?acc(el(eration)?)?|(spektral)?ivme"
+_VOCABULARY = Vocabulary(
+    QUANTITIES["period_s"],
+    QUANTITIES["damping"],
+    Quantity("direction", "direction|measure|component", kind=str),
+    Quantity("reduced_by_r", "reduced by r"),
+    Quantity("level", "level", kind=str),
 )
-_SECONDS = {"s", "sec", "secs", "second", "seconds", "sn", "saniye"}
 _NUMBERS = re.compile(r"[-+\d.,;eE\s]*\d[-+\d.,;eE\s]*")
 
 
@@ -29,46 +37,164 @@ def read_spectrum(
     column: str | None = None,
     damping: float | None = None,
     direction: Direction | None = None,
+    reduced: bool | None = None,
+    level: str | None = None,
 ) -> Target:
     """Read periods and accelerations from text or xlsx, in the unit of the heading or of `units`.
 
-    `column` picks one of several spectra. The damping is that given, or in a column `damping`, or 5 %.
-    Likewise the direction, which is otherwise horizontal. A column `reduced_by_r` marks a reduced spectrum.
+    `column` picks one of several spectra. Its heading, the lines around the table and the other columns say
+    what the spectrum is; where they are silent, it is elastic, horizontal and at 5 %. The last four arguments
+    say the same, and must agree with the table. A heading with unknown words needs the first three of those.
     """
-    table, columns = read_columns(_with_header(unpack(data)), _is_name, _is_unit)
-    headings = ", ".join(table.columns)[:200]
-    periods = [each for each in columns if _PERIOD.fullmatch(each.name)]
-    if not periods:
-        raise InputError(f"no column is the period (period_s, T, periyot); the columns are {headings}")
-    period = only(periods, "the period")
-    if period.unit is not None and name_key(period.unit) not in _SECONDS:
-        raise InputError(f"the periods must be in seconds, not {period.unit!r}")
-    if column is None:
-        found = [c for c in columns if _ACCELERATION.fullmatch(c.name) or is_acceleration(c.unit or "")]
-    else:
-        found = [c for c in columns if name_key(column) in (c.name, name_key(c.heading)) and c != period]
-    if not found:
-        wanted = f"named {column!r}" if column else "the acceleration (sa_g, Sa, Sae)"
-        raise InputError(f"no column is {wanted}; set `column` to one of {headings}")
-    ordinate = only(found, "the spectrum", "name one with `column`")
-    one_g = _one_g(ordinate, units)
+    sheet = read_sheet(_with_header(unpack(data)), _VOCABULARY, _is_column)
+    headings = {
+        each: read_heading(each.heading)
+        for each in sheet.columns
+        if each.heading and not _VOCABULARY.knows(each.heading) and not each.heading.startswith("meta_")
+    }
+    if not sheet.all("period_s"):
+        sheet.find("period_s", "the period")
+        raise InputError(f"no column is the period (period_s, T, periyot); the columns are {sheet.headings}")
+    ordinate = _ordinate(sheet, headings, column)
+    period, heading = _period(sheet, ordinate), headings.pop(ordinate)
+    others = [said for said in headings.values() if _is_response(said)]
+    unused = [each for each, said in headings.items() if not _is_response(said)]
+    titles = _titles(sheet, unused)
+    _require_acceleration(heading, titles)
+    one_g = _one_g(heading, units)
+
+    given = {
+        "reduced": reduced,
+        "direction": direction,
+        "damping": damping and round(damping, 9),
+        "level": level,
+    }
+    # A heading such as `Kadıköy (g)`, which the job itself names, is only a name.
+    if column is None or heading.names_spectrum or heading.facts:
+        ask_about(heading, given)
+    _add_columns(sheet, heading)
+    known = meaning(heading, others, titles, given)
+    plausible = QUANTITIES["sa_g"].range.times(one_g)
     target = tabulated(
-        [number(table, row, period) for row in table.rows],
-        [number(table, row, ordinate) / one_g for row in table.rows],
+        [number(sheet.table, row, period, QUANTITIES["period_s"].range) for row in sheet.table.rows],
+        [number(sheet.table, row, ordinate, plausible) / one_g for row in sheet.table.rows],
         label=label,
-        damping=_damping(table, columns, damping),
-        direction=_direction(table, columns, direction),
+        damping=float(known.pop("damping", 0.05)),
+        direction=cast(Direction, known.pop("direction", "horizontal")),
     )
-    marks = [each for each in columns if each.name == "reducedbyr"]
-    return target.annotated(r=number(table, table.rows[0], marks[0])) if marks else target
+    notes = _notes(sheet, heading, unused, known)
+    return with_columns(target.annotated(*(f"{label}: {note}" for note in notes), **known), sheet.table)
 
 
-def _is_name(name: str) -> bool:
-    return bool(_PERIOD.fullmatch(name) or _ACCELERATION.fullmatch(name))
+def _is_column(cell: str) -> bool:
+    if PLAIN.fullmatch(cell):
+        return False
+    said = read_heading(cell)
+    return _VOCABULARY.knows(cell) or (bool(said.meanings or said.facts) and _is_spectrum(said))
 
 
-def _is_unit(text: str) -> bool:
-    return name_key(text) in {*_SECONDS, "ms", "hz"} or is_acceleration(text) or bool(other_quantity(text))
+def _is_spectrum(said: Said) -> bool:
+    """Return whether a heading is surely that of spectral accelerations."""
+    plain = said.names_spectrum and not (said.unknown or said.unit or "quantity" in said.facts)
+    return said.in_acceleration or plain
+
+
+def _is_response(said: Said) -> bool:
+    return _is_spectrum(said) or "quantity" in said.facts
+
+
+def _ordinate(sheet: Sheet, headings: dict[Column, Said], name: str | None) -> Column:
+    if name is not None:
+        found = [each for each in headings if each.heading == name]
+        found = found or [each for each in headings if each.is_called(name)]
+    else:
+        found = [each for each, said in headings.items() if _is_spectrum(said)] or [
+            each
+            for each, said in headings.items()
+            if said.names_spectrum or said.meanings == {"value"} or said.facts.keys() - {"quantity"}
+        ]
+    if not found:
+        wanted = f"named {name!r}" if name else "the acceleration (sa_g, Sa, Sae)"
+        kinds = sorted({str(kind) for said in headings.values() for kind in said.facts.get("quantity", ())})
+        hint = f", and a target cannot be given as {kinds[0]}" if kinds and not name else ""
+        raise InputError(f"no column is {wanted}{hint}; set `column` to one of {sheet.headings}")
+    return only(found, "the spectrum", "name one with `column`")
+
+
+def _period(sheet: Sheet, ordinate: Column) -> Column:
+    """Spectra that stand side by side may each have their periods on their left."""
+    periods = sheet.all("period_s")
+    if len({each.heading for each in periods}) == 1:
+        periods = [each for each in periods if each.index < ordinate.index][-1:] or periods
+    period = only(periods, "the period")
+    if period.match and not period.match.usable:
+        raise InputError(f"the periods must be in seconds, not {period.unit!r}")
+    return period
+
+
+def _titles(sheet: Sheet, unused: list[Column]) -> list[Said]:
+    """Read the lines around the table. A column with one value, such as a function's name, is one more."""
+    lines = [text_of(row) for row in (*sheet.table.titles, *sheet.table.notes[:100])]
+    for each in unused:
+        if len(cells := set(sheet.cells(each)) - {""}) == 1:
+            lines.append(f"{each.heading}: {cells.pop()}")
+    return list(map(read_title, lines))
+
+
+def _require_acceleration(heading: Said, titles: list[Said]) -> None:
+    kind = other_quantity(heading.unit or "")
+    if kind:
+        raise InputError(f"the unit of {heading.text!r} is one of {kind}; a target is given as acceleration")
+    for said in (heading, *(() if heading.unit or heading.names_acceleration else titles)):
+        for other in said.facts.get("quantity", ()):
+            raise InputError(f"{said.text[:80]!r} speaks of {other}; a target is given as acceleration")
+
+
+def _add_columns(sheet: Sheet, heading: Said) -> None:
+    """Add to a heading what the columns `damping`, `direction` and `reduced_by_r` say."""
+    found: dict[str, set[Fact]] = {"damping": set(), "direction": set(), "reduced_by_r": set()}
+    for name, facts in found.items():
+        for each in sheet.all(name):
+            for cell, row in {row.cells[each.index]: row for row in sheet.table.rows}.items():
+                if cell and name == "direction":
+                    facts |= _direction(each, cell)
+                elif "%" in cell:
+                    facts |= read_heading(cell).facts.get("damping") or {sheet.value(row, each)}
+                elif cell:
+                    facts.add(round(sheet.value(row, each), 9))
+        if len(facts) > 1 or (facts and heading.facts.get(name, facts) - facts - {"not vertical"}):
+            first, second = sorted(map(str, facts | heading.facts.get(name, facts)))[:2]
+            raise InputError(f"the table's {name} is given as both {first} and {second}")
+    if r := found.pop("reduced_by_r"):
+        found |= {"r": r, "reduced": {True}}
+    for name, facts in found.items():
+        if facts:
+            heading.facts[name], heading.sources[name] = facts, f"{name}: {next(iter(facts))}"
+
+
+def _direction(column: Column, cell: str) -> set[Fact]:
+    if cell.casefold() in ("horizontal", "maximum"):
+        return {cell.casefold()}
+    said = read_heading(cell)
+    if said.unknown or "direction" not in said.facts:
+        raise InputError(
+            f"the column `{column.heading}` is one of horizontal, maximum, srss, vertical, not {cell[:40]!r}"
+        )
+    return said.facts["direction"]
+
+
+def _notes(sheet: Sheet, heading: Said, unused: list[Column], known: dict[str, Fact]) -> list[str]:
+    notes = note_warnings(sheet.table)
+    if heading.unknown:
+        notes.append(f"{quoted(heading.unknown)} in the heading is taken for a name, and not understood")
+    if "factor" in known:
+        notes.append(
+            f"the table says that its ordinates hold a factor of {known['factor']:g}, and they are used as "
+            "written, so a factor of the job or of the code comes on top of it"
+        )
+    if unused:
+        notes.append(f"these columns are not used: {', '.join(each.heading[:40] for each in unused[:20])}")
+    return notes
 
 
 def _with_header(data: bytes) -> bytes:
@@ -87,38 +213,13 @@ def _with_header(data: bytes) -> bytes:
     raise InputError("a table with no header must have two columns: the period, then the acceleration")
 
 
-def _one_g(column: Column, units: str | None) -> float:
-    stated = [one_g_in(unit) for unit in (column.unit, units) if unit is not None]
+def _one_g(heading: Said, units: str | None) -> float:
+    stated = [one_g_in(unit) for unit in (heading.unit, units) if unit is not None]
     if not stated:
         raise InputError(
             "the table does not give the unit of its accelerations; head the column `sa_g` or "
             "`Sa (m/s2)`, or set `units`, as in `units: g`"
         )
     if stated[0] != stated[-1]:
-        raise InputError(f"the column {column.heading!r} is in {column.unit}, but `units` says {units}")
+        raise InputError(f"the column {heading.text!r} is in {heading.unit}, but `units` says {units}")
     return stated[0]
-
-
-def _damping(table: Table, columns: list[Column], given: float | None) -> float:
-    stated = {
-        round(number(table, row, each) / (100 if each.unit == "%" else 1), 9)
-        for each in columns
-        if each.name in ("damping", "sonum")
-        for row in table.rows
-    }
-    if given is not None:
-        stated.add(round(given, 9))
-    if len(stated) > 1:
-        raise InputError(f"the table's damping is given as both {min(stated):g} and {max(stated):g}")
-    return stated.pop() if stated else 0.05
-
-
-def _direction(table: Table, columns: list[Column], given: Direction | None) -> Direction:
-    stated = {
-        row.cells[each.index].lower() for each in columns if each.name == "direction" for row in table.rows
-    }
-    first, *others = sorted(filter(None, {*stated, given})) or ["horizontal"]
-    if others:
-        raise InputError(f"the table's direction is given as both {first} and {others[0]}")
-    require_one_of("the column `direction`", first, get_args(Direction))
-    return cast(Direction, first)

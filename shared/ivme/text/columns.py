@@ -1,75 +1,215 @@
-"""Columns of the small tables that users type: a name, perhaps a unit, and numbers."""
+"""The tables that users type: their columns by quantity, their numbers, and what is left out of them."""
 
 import re
-import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from ivme.errors import InputError
 from ivme.text import decode
 from ivme.text.compression import unpack
+from ivme.text.dimensions import divisor, sizes
+from ivme.text.headings import Match, Vocabulary, parses
+from ivme.text.ranges import Range, readings
 from ivme.text.table import NoHeaderError, Row, Table, name_key, read_table
 from ivme.text.workbook import is_workbook
+from ivme.units import FloatArray
 
-_BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*")
-_OF_PERIOD = re.compile(r"\(\s*T\s*\)", re.IGNORECASE)
 # Spaces part cells, except after a comment mark and before a unit in brackets.
 _SPACES = re.compile(r"(?<=[^\s#$]) +(?=[^\s(\[])")
+_WIDE_SPACES = re.compile(r"(?<=[^\s#$])  +(?=[^\s(\[])|(?<=[\d)\]]) (?=[-+]?\d)")
+BLANKS = frozenset(("", "-", "--", "–", "—", "-.-", "na", "n/a", "#n/a", "#yok", "nan", "null", "none"))
 
 
 @dataclass(frozen=True)
 class Column:
     index: int
     heading: str
-    name: str
-    """The `name_key` of the heading without its unit."""
-    unit: str | None
+    """With its unit, also where that stood in the row below."""
+    match: Match | None
+    """The quantity that the heading names or speaks of."""
+
+    @property
+    def unit(self) -> str | None:
+        return (self.match.heading if self.match else parses(self.heading)[0]).unit
+
+    def is_called(self, name: str) -> bool:
+        """Return whether a user means this column by `name`, with its unit or without."""
+        return any(name_key(name) == name_key(each.name) for each in parses(self.heading))
 
 
-def name_and_unit(heading: str, is_unit: Callable[[str], bool]) -> tuple[str, str | None]:
-    """Part `Sae(T) [m/s2]`, `sa_m_s2` or `Sa/g`. Whatever stands in brackets at the end counts as a unit."""
-    heading = _OF_PERIOD.sub("", unicodedata.normalize("NFKC", heading).lstrip("#$ ")).strip()
-    if bracketed := _BRACKETED.fullmatch(heading):
-        return name_key(bracketed[1]), bracketed[2].strip()
-    for gap in re.finditer(r"[_/,\s]+", heading):
-        if is_unit(heading[gap.end() :]):
-            return name_key(heading[: gap.start()]), heading[gap.end() :]
-    return name_key(heading), None
+class Sheet:
+    """A table that is read by a vocabulary. It remembers which columns were asked for."""
 
+    def __init__(self, table: Table, vocabulary: Vocabulary) -> None:
+        self.table, self._vocabulary = table, vocabulary
+        self.columns = [Column(i, text, vocabulary.nearest(text)) for i, text in enumerate(table.columns)]
+        self._used: set[int] = set()
 
-def read_columns(
-    data: bytes, is_name: Callable[[str], bool], is_unit: Callable[[str], bool]
-) -> tuple[Table, list[Column]]:
-    """Read a table, also one aligned with spaces or with its units in a row under the header."""
+    def all(self, name: str) -> list[Column]:
+        """Return the columns that name a quantity, the likeliest first."""
+        found = [(c.match.rank, c.index) for c in self._near(name) if c.match and c.match.understood]
+        return [self.columns[index] for _, index in sorted(found)]
 
-    def is_column(heading: str) -> bool:
-        return is_name(name_and_unit(heading, is_unit)[0])
+    def _near(self, name: str) -> list[Column]:
+        return [column for column in self.columns if column.match and column.match.quantity.name == name]
 
-    data = unpack(data)
-    try:
-        table = read_table(data, is_column=is_column)
-    except NoHeaderError:
-        if is_workbook(data):
-            raise
-        table = read_table(_SPACES.sub("\t", decode(data)).encode(), is_column=is_column)
-        for row in (row for row in table.rows if row.short):
+    def first(self, name: str) -> Column | None:
+        """Return the likeliest column for a quantity that several may give, as a name or a date."""
+        return next(map(self.use, self.all(name)), None)
+
+    def find(self, name: str, what: str) -> Column | None:
+        """Return the one column of a quantity that bears on the answer.
+
+        If there is none, an unknown column that speaks of the quantity, or has one of its `hints`, is refused
+        rather than left out.
+        """
+        quantity = self._vocabulary.quantities[name]
+        if found := self.all(name):
+            column = only(found, what)
+            if column.match and not column.match.usable:
+                raise InputError(
+                    f"the column {column.heading!r} must be in {quantity.range.unit}, not {column.unit}"
+                )
+            return self.use(column)
+        for column in self.columns:
+            match = column.match
+            if match and match.quantity is quantity and match.stray:
+                doubt = f"Ivme does not understand {quoted(match.stray)} in it"
+            elif quantity.is_hinted_by(column.heading) and not (match and match.understood):
+                doubt = "Ivme is not sure of that name"
+            else:
+                continue
             raise InputError(
-                f"line {row.line} has fewer cells than the header, and spaces do not show which is "
-                "missing; save the table as CSV"
-            ) from None
-    columns = [Column(i, text, *name_and_unit(text, is_unit)) for i, text in enumerate(table.columns)]
-    under = [cell.strip("()[]-– ") for cell in table.rows[0].cells] if table.rows else []
-    if any(map(is_unit, under)) and not any(cell[:1].isdigit() for cell in under):
-        for column, unit in zip(columns, under, strict=True):
-            if column.unit and unit and name_key(column.unit) != name_key(unit):
-                raise InputError(f"the column {column.heading!r} has a second unit under it, {unit!r}")
-        columns = [replace(c, unit=c.unit or unit or None) for c, unit in zip(columns, under, strict=True)]
-        table = replace(table, rows=table.rows[1:])
+                f"the column {column.heading!r} may be {what}, but {doubt}; "
+                f"name it `{name}` if it is, and delete it if it is not"
+            )
+        return None
+
+    def need(self, name: str, what: str) -> Column:
+        """Return the one column of a quantity that the table must have."""
+        if (column := self.find(name, what)) is None:
+            raise InputError(f"no column gives {what}; name it `{name}`. The columns are: {self.headings}")
+        return column
+
+    def use(self, column: Column) -> Column:
+        """Count a column as read."""
+        self._used.add(column.index)
+        return column
+
+    @property
+    def headings(self) -> str:
+        return ", ".join(heading[:40] for heading in self.table.columns[:20])
+
+    @property
+    def unused(self) -> list[Column]:
+        """The columns that have a heading and were not asked for."""
+        return [column for column in self.columns if column.heading and column.index not in self._used]
+
+    def cells(self, column: Column) -> list[str]:
+        return [row.cells[column.index] for row in self.table.rows]
+
+    def value(self, row: Row, column: Column) -> float:
+        """Return a cell's number in its quantity's unit. One out of the quantity's range is refused."""
+        plausible, size = _plausible(column)
+        if (value := number(self.table, row, column, plausible)) not in plausible:
+            cell = row.cells[column.index]
+            raise InputError(
+                f"line {row.line}: {column.heading} is {cell}; it must be {plausible}"
+                + advice(cell, plausible)
+            )
+        return value if size == 1 else round(value / size, 12)
+
+    def values(self, column: Column, *, blanks: Collection[str] = (), marker: float = np.nan) -> FloatArray:
+        """Return `value` of every row. A cell among `blanks` is NaN, and the number `marker` is kept."""
+        (plausible, size), cells = _plausible(column), self.cells(column)
+        written = self.table.numbers(cells, plausible)
+        found = written if size == 1 else np.round(written / size, 12)
+        for index in np.flatnonzero(~((written >= plausible.least) & (written <= plausible.most))):
+            if written[index] == marker:
+                found[index] = marker
+            elif cells[index].casefold() not in blanks:
+                found[index] = self.value(self.table.rows[index], column)
+        return found
+
+
+def number(table: Table, row: Row, column: Column, within: Range | None = None) -> float:
+    """Return a cell's number as written. `within` settles a doubt about its decimal mark."""
+    cell = row.cells[column.index]
+    try:
+        value = table.number(cell, within=within)
+    except InputError as error:
+        raise InputError(f"line {row.line}: {error}") from None
+    if value is None:
+        fault = f"is {cell[:40]!r}, not a number" if cell else "is empty"
+        raise InputError(f"line {row.line}: {column.heading} {fault}")
+    return value
+
+
+def _plausible(column: Column) -> tuple[Range, float]:
+    """Return a column's range in its own unit, and how many of that make the quantity's."""
+    assert column.match is not None
+    plausible, size = column.match.quantity.range, column.match.divisor
+    return plausible if size == 1 else plausible.times(size, column.unit or ""), size
+
+
+def advice(cell: str, plausible: Range) -> str:
+    """Return the end of the message for a number that is out of range, if its other reading is not."""
+    fitting = [value for value in readings(cell) if value in plausible]
+    return f"; if {fitting[0]:g} is meant, write it so" if fitting else ""
+
+
+def quoted(texts: Iterable[str]) -> str:
+    return ", ".join(repr(text[:40]) for text in list(texts)[:6])
+
+
+def read_sheet(data: bytes, vocabulary: Vocabulary, is_column: Callable[[str], bool] | None = None) -> Sheet:
+    """Read a table, also one aligned with spaces or with its units in a row under the header."""
+    table = _with_units(_table(unpack(data), is_column or vocabulary.knows))
     if not table.rows:
         raise InputError("the table has no rows")
     if table.rest:
         raise InputError(f"line {table.rest[0].line} begins a second table; keep one in the file")
-    return table, columns
+    return Sheet(table, vocabulary)
+
+
+def _table(data: bytes, is_column: Callable[[str], bool]) -> Table:
+    """One column may be several that spaces part: `Period T` is one heading, or two."""
+    try:
+        table = read_table(data, is_column=is_column)
+        if len(table.columns) > 1 or is_workbook(data):
+            return table
+    except InputError as error:
+        if is_workbook(data) or not isinstance(error, NoHeaderError):
+            raise
+    lines, short = decode(data).split("\n"), None
+    for spaces in (_SPACES, _WIDE_SPACES):
+        table = read_table(spaces.sub("\t", "\n".join(lines)).encode(), is_column=is_column)
+        if not any(row.short for row in table.rows):
+            titles = tuple(Row(row.line, (lines[row.line - 1].strip(),)) for row in table.titles)
+            return replace(table, titles=titles)
+        short = short or next(row for row in table.rows if row.short)
+        if not _WIDE_SPACES.search(lines[table.line - 1]):
+            break
+    raise InputError(
+        f"line {short and short.line} has fewer cells than the header, and spaces do not show which is "
+        "missing; save the table as CSV"
+    )
+
+
+def _with_units(table: Table) -> Table:
+    """Join a row of units to the headings above it."""
+    under = [cell.strip("()[]-– ") for cell in table.rows[0].cells] if table.rows else []
+    if not any(map(sizes, under)) or any(cell[:1].isdigit() for cell in under):
+        return table
+    headings = []
+    for heading, unit in zip(table.columns, under, strict=True):
+        own = parses(heading)[0].unit
+        if own and unit and divisor(unit, own) != 1:
+            raise InputError(f"the column {heading!r} has a second unit under it, {unit!r}")
+        headings.append(f"{heading} ({unit})" if unit and not own else heading)
+    return replace(table, columns=tuple(headings), rows=table.rows[1:])
 
 
 def only(columns: list[Column], what: str, advice: str = "keep one") -> Column:
@@ -78,15 +218,3 @@ def only(columns: list[Column], what: str, advice: str = "keep one") -> Column:
             f"{' and '.join(repr(c.heading) for c in columns[:4])} could each be {what}; {advice}"
         )
     return columns[0]
-
-
-def number(table: Table, row: Row, column: Column) -> float:
-    cell = row.cells[column.index]
-    try:
-        value = table.number(cell)
-    except InputError as error:
-        raise InputError(f"line {row.line}: {error}") from None
-    if value is None:
-        fault = f"is {cell[:40]!r}, not a number" if cell else "is empty"
-        raise InputError(f"line {row.line}: {column.heading} {fault}")
-    return value

@@ -14,10 +14,10 @@ _TO_PYTHON = str.maketrans("dD,", "ee.")
 def readings(text: str) -> tuple[float, ...]:
     """Return the finite values that a text can mean: none, one, or for `1,250` the decimal and then 1250."""
     text = text.replace("\N{MINUS SIGN}", "-")
-    spellings = [text] if PLAIN.fullmatch(text) else []
+    values: tuple[float, ...] = (float(text.translate(_TO_PYTHON)),) if PLAIN.fullmatch(text) else ()
     if grouped := GROUPED.fullmatch(text):
-        spellings.append(text.replace(grouped[1], ""))
-    return tuple(filter(math.isfinite, (float(each.translate(_TO_PYTHON)) for each in spellings)))
+        values += (float(text.replace(grouped[1], "").translate(_TO_PYTHON)),)
+    return values if values and math.isfinite(values[0]) else ()
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Range:
         return self.least <= value <= self.most
 
     def __str__(self) -> str:
-        return f"from {self.least:,.10g} to {self.most:,.10g} {self.unit}".replace(",", "").strip()
+        return f"from {self.least:.10g} to {self.most:.10g} {self.unit}".rstrip("- ")
 
     def times(self, factor: float, unit: str = "") -> "Range":
         """Return the same range in another unit."""

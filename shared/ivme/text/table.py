@@ -2,7 +2,6 @@
 
 import csv
 import io
-import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -15,6 +14,7 @@ from typing import TYPE_CHECKING
 from ivme.errors import InputError
 from ivme.text.compression import unpack
 from ivme.text.decoding import decode
+from ivme.text.ranges import GROUPED, PLAIN, Range, readings
 from ivme.text.workbook import is_workbook, sheet_rows
 
 if TYPE_CHECKING:
@@ -26,9 +26,6 @@ _DELIMITERS = ",;\t|"
 _HEADER_WITHIN_LINES = 100
 _MAX_CELLS = 20_000_000
 _DECLARED_DELIMITER = re.compile(r'\s*"?sep=([^\n])"?[ ,;\t]*\n', re.IGNORECASE)
-_PLAIN = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][+-]?\d+)?", re.ASCII)
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
-_TO_PYTHON = str.maketrans("dD,", "ee.")
 
 
 @dataclass(frozen=True)
@@ -55,29 +52,30 @@ class Table:
     """The comments and sentences among and under the rows."""
     rest: tuple[Row, ...] = ()
     """The later sections, from the title of the first."""
+    line: int = 1
+    """The header's."""
 
-    def number(self, cell: str, *, whole: bool = False) -> float | None:
+    def number(self, cell: str, *, whole: bool = False, within: Range | None = None) -> float | None:
         """Return a cell's finite value, or None if it is not a number.
 
-        `1,250` and `1.250` are read by the decimal mark of the table's other numbers. Where those leave a
-        doubt, they raise `InputError`. In a column of `whole` numbers, `1,250` can only be 1250.
+        `1,250` and `1.250` are decimals if the table's other numbers have that mark. Otherwise the range
+        `within` may settle them, or they raise `InputError`. In a column of `whole` numbers, `1,250` is 1250.
         """
-        cell = cell.replace("\N{MINUS SIGN}", "-")
-        grouped = _GROUPED.fullmatch(cell)
-        if _PLAIN.fullmatch(cell) and not (whole and grouped and not cell.endswith("000")):
-            if grouped and self._decimal_marks != {grouped[1]}:
-                raise InputError(
-                    f"{cell!r} could be a decimal or a number of thousands; write the table with one "
-                    "decimal mark and no thousands separator"
-                )
-        elif grouped:
-            cell = cell.replace(grouped[1], "")
-        else:
-            return None
-        value = float(cell.translate(_TO_PYTHON))
-        return value if math.isfinite(value) else None
+        values = readings(cell)
+        if len(values) < 2:
+            return values[0] if values else None
+        if whole and not cell.endswith("000"):
+            return values[1]
+        if self._decimal_marks == {cell[-4]}:
+            return values[0]
+        if within and len(inside := [value for value in values if value in within]) == 1:
+            return inside[0]
+        raise InputError(
+            f"{cell!r} could be a decimal or a number of thousands; write the table with one "
+            "decimal mark and no thousands separator"
+        )
 
-    def numbers(self, cells: Sequence[str]) -> "FloatArray":
+    def numbers(self, cells: Sequence[str], within: Range | None = None) -> "FloatArray":
         """Return `number` of each cell, with NaN for a cell that is not a number or leaves a doubt."""
         import numpy as np
 
@@ -92,7 +90,7 @@ class Table:
         values = np.full(len(cells), np.nan)
         for index, cell in enumerate(cells):
             try:
-                values[index] = self.number(cell)
+                values[index] = self.number(cell, within=within)
             except InputError:
                 continue
         return values
@@ -110,7 +108,7 @@ class Table:
 
 
 def _is_decimal(cell: str) -> bool:
-    return bool(_PLAIN.fullmatch(cell)) and not _GROUPED.fullmatch(cell)
+    return bool(PLAIN.fullmatch(cell)) and not GROUPED.fullmatch(cell)
 
 
 def name_key(name: str) -> str:
@@ -121,7 +119,7 @@ def name_key(name: str) -> str:
 
 
 def _is_word(cell: str) -> bool:
-    return bool(cell) and not _PLAIN.fullmatch(cell)
+    return bool(cell) and not PLAIN.fullmatch(cell)
 
 
 def read_table(data: bytes, *, is_column: Callable[[str], bool] = _is_word) -> Table:
@@ -161,8 +159,20 @@ def _from_text(text: str, is_column: Callable[[str], bool]) -> Table:
     if not any(known for known, _ in scores):
         raise _no_header(lines[first:])
     start, delimiter = choices[scores.index(max(scores))]
+    if delimiter == "," and not declared:
+        delimiter = _despite_commas(lines[start:], is_column)
     titles = [(index + 1, _split(lines[index], delimiter)) for index in range(first, start)]
     return _table(titles, _records(text.split("\n", start)[-1], delimiter, start), delimiter)
+
+
+def _despite_commas(lines: list[str], is_column: Callable[[str], bool]) -> str:
+    """Return the delimiter of a header such as `Periyot, T (s);İvme, Sae (g)`, by the row under it."""
+    header, *below = filter(str.strip, lines)
+    for delimiter in _DELIMITERS[1:] if below else ():
+        cells = _split(header, delimiter)
+        if 1 < len(cells) == len(_split(below[0], delimiter)) and _score(cells, is_column)[0]:
+            return delimiter
+    return ","
 
 
 def _from_sheets(sheets: list[tuple[str, list[list[str]]]], is_column: Callable[[str], bool]) -> Table:
@@ -201,7 +211,7 @@ def _no_header(lines: Iterable[str]) -> InputError:
 
 def _table(titles: list[_Record], records: Iterator[_Record], delimiter: str) -> Table:
     """Return the table whose header is the first of `records`. A workbook has no delimiter."""
-    _, names = next(records)
+    header_line, names = next(records)
     width = len(names)
     while names and not names[-1]:
         names.pop()
@@ -228,7 +238,8 @@ def _table(titles: list[_Record], records: Iterator[_Record], delimiter: str) ->
             raise InputError(f"line {line} has a value in a column with no name in the header")
         missing = len(names) - len(cells)
         rows.append(Row(line, (*cells[: len(names)], *[""] * missing), short=missing > 0 and bool(delimiter)))
-    return Table(tuple(names), tuple(rows), delimiter, _as_is(titles), _as_is(notes), _as_is(rest))
+    aside = _as_is(titles), _as_is(notes), _as_is(rest)
+    return Table(tuple(names), tuple(rows), delimiter, *aside, header_line)
 
 
 def _as_is(records: Iterable[_Record]) -> tuple[Row, ...]:

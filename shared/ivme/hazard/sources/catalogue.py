@@ -2,36 +2,34 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ivme.errors import InputError
-from ivme.hazard.sources._columns import (
-    LATITUDES,
-    LONGITUDES,
-    check_column,
-    find,
-    is_degrees,
-    need,
-    places,
-    read_places,
-    values,
-)
-from ivme.text.columns import Column
+from ivme.hazard.sources._columns import PLACE, places, read_places
+from ivme.text.columns import BLANKS, Column, Sheet, only
 from ivme.text.compression import unpack
-from ivme.text.table import Table, name_key
+from ivme.text.headings import Quantity, Vocabulary, meanings
+from ivme.text.left_out import note_warnings
+from ivme.text.quantities import QUANTITIES
+from ivme.text.table import name_key
 from ivme.units import FloatArray
 
 _MOST_BYTES = 32 << 20
-_YEARS = {"year", "yr", "yil", "yyyy"}
-_DATES = ("date", "tarih", "olustarihi", "eventdate", "datetime", "origintime", "tarihsaat", "time", "zaman")
-_DEPTHS = {"depth", "dep", "derinlik", "der", "hypodepth"}
-_MOMENT = {"mw", "momentmagnitude"}
-_MAGNITUDES = {"magnitude", "mag", "m", "xm", "buyukluk"}
-_TYPES = {"type", "tip", "magtype", "magnitudetype", "buyukluktipi", "eventtype"}
-_KNOWN = {*LONGITUDES, *LATITUDES, *_YEARS, *_DATES, *_DEPTHS, *_MOMENT, *_MAGNITUDES}
+_MW = QUANTITIES["mw"]
+_VOCABULARY = Vocabulary(
+    *PLACE,
+    QUANTITIES["year"].also(remarks=True),
+    QUANTITIES["date"].also("time", "local", remarks=True),
+    replace(QUANTITIES["depth_km"].also("depth"), converts=True),
+    replace(_MW, forms="mw|moment magnitude").also(allowed="magnitude"),
+    replace(_MW, name="magnitude", forms="magnitude|m|xm").also(allowed="ml ms mb md local", remarks=True),
+    Quantity("type", "type|magnitude type|scale|magnitude unit", "magnitude m event", kind=str, remarks=True),
+    Quantity("day", "day"),
+)
+_SCALE = re.compile(r"m(?:w[a-z]{0,2}|[lsbd](?:[a-z]{1,2}|\d\d)?)")
 _OTHER_SCALE = re.compile(r"m(?!w)[a-z]{1,4}")
 # Kandilli marks a suspected blast `Sm`.
 _NOT_EARTHQUAKE = re.compile(r"sm|.*(blast|explosion|patlatma|collapse|burst|landslide).*")
@@ -55,11 +53,13 @@ class Catalogue:
     converted: NDArray[np.bool_]
     """Whether a magnitude is on another scale, or an unknown one, and was taken for Mw."""
     warnings: tuple[str, ...] = ()
+    unused: tuple[str, ...] = ()
+    """The headings of the columns that were not read."""
 
     def where(self, kept: NDArray[np.bool_]) -> "Catalogue":
         """Return some of the earthquakes."""
         arrays = (self.years, self.lons, self.lats, self.depths_km, self.mw, self.converted)
-        return Catalogue(*(array[kept] for array in arrays), self.warnings)  # type: ignore[arg-type,call-arg]
+        return Catalogue(*(array[kept] for array in arrays), self.warnings, self.unused)  # type: ignore[arg-type,call-arg]
 
 
 def read_catalogue(data: bytes, magnitude_column: str | None = None) -> Catalogue:
@@ -69,23 +69,18 @@ def read_catalogue(data: bytes, magnitude_column: str | None = None) -> Catalogu
     """
     if len(data := unpack(data, _MOST_BYTES)) > _MOST_BYTES:
         raise InputError(f"it has over {_MOST_BYTES >> 20} MiB; leave out the small or distant earthquakes")
-    table, columns = read_places(
-        data, _KNOWN.__contains__, lambda unit: is_degrees(unit) or unit.lower() == "km"
-    )
-    lons, lats = places(table, columns)
-    kinds = [[name_key(row.cells[c.index]) for row in table.rows] for c in columns if c.name in _TYPES]
+    sheet = read_places(data, _VOCABULARY)
+    table, (lons, lats) = sheet.table, places(sheet)
+    kinds = [list(map(name_key, sheet.cells(sheet.use(column)))) for column in _type_columns(sheet)]
 
     def marked(pattern: re.Pattern[str]) -> NDArray[np.bool_]:
         flags = [[bool(pattern.fullmatch(cell)) for cell in cells] for cells in kinds]
         return np.asarray(np.array(flags, bool).reshape(-1, lons.size).any(axis=0))
 
-    mw, converted = _magnitudes(table, columns, magnitude_column, marked(_OTHER_SCALE))
-    depths = np.full(lons.size, np.nan)
-    if column := find(columns, _DEPTHS, "the depth"):
-        if (unit := name_key(column.unit or "km")) not in ("km", "m"):
-            raise InputError(f"{column.heading} must be in km or m")
-        depths = values(table, column, blanks=True) / (1000 if unit == "m" else 1)
-    years, dated = _years(table, columns)
+    mw, converted = _magnitudes(sheet, magnitude_column, marked(_OTHER_SCALE))
+    column = sheet.find("depth_km", "the depth")
+    depths = sheet.values(column, blanks=BLANKS) if column else np.full(lons.size, np.nan)
+    years, dated = _years(sheet)
     # Rows that give only a year can be alike without being one earthquake.
     seen: Counter[tuple[str, ...]] = Counter()
     repeated = np.zeros(lons.size, bool)
@@ -104,44 +99,61 @@ def read_catalogue(data: bytes, magnitude_column: str | None = None) -> Catalogu
     )
     if not (kept := ~np.any(list(left_out.values()), axis=0)).any():
         raise InputError(f"no earthquake remains: {'; '.join(warnings)}")
-    return Catalogue(years, lons, lats, depths, mw, converted, warnings).where(kept)
+    unused = tuple(column.heading[:40] for column in sheet.unused)
+    return Catalogue(
+        years, lons, lats, depths, mw, converted, (*warnings, *note_warnings(table)), unused
+    ).where(kept)
+
+
+def _type_columns(sheet: Sheet) -> list[Column]:
+    """Return the columns of magnitudes' and events' types. One of scales is known under any heading."""
+    named = sheet.all("type")
+    return named + [
+        column
+        for column in sheet.columns
+        if column not in named
+        and (cells := set(sheet.cells(column)[:200]) - BLANKS)
+        and 2 * sum(bool(_SCALE.fullmatch(name_key(cell))) for cell in cells) >= len(cells)
+    ]
 
 
 def _magnitudes(
-    table: Table, columns: list[Column], chosen: str | None, other_scale: NDArray[np.bool_]
+    sheet: Sheet, chosen: str | None, other_scale: NDArray[np.bool_]
 ) -> tuple[FloatArray, NDArray[np.bool_]]:
     def read(column: Column) -> FloatArray:
-        found = values(table, column, blanks=True)
-        check_column(table, column, found, -3, 10)
+        found = sheet.values(replace(sheet.use(column), match=_VOCABULARY.match("mw")), blanks=BLANKS)
         return np.where(found == 0, np.nan, found)
 
     def doubtful(column: Column) -> NDArray[np.bool_]:
-        if column.name in _MOMENT or name_key(column.unit or "") == "mw":
+        if column in sheet.all("mw"):
             return np.zeros_like(other_scale)
-        return other_scale | (column.name == "xm" or column.name not in _MAGNITUDES or bool(column.unit))
+        return other_scale | bool(meanings(column.heading) - {"magnitude", "m", "event", "value"})
 
     if chosen:
-        named = {c.name for c in columns if name_key(chosen) in (c.name, name_key(c.heading))}
-        column = need(columns, named, "the magnitude", chosen[:40])
+        if not (named := [column for column in sheet.columns if column.is_called(chosen)]):
+            raise InputError(
+                f"no column gives the magnitude; name it `{chosen[:40]}`. The columns are: {sheet.headings}"
+            )
+        column = only(named, "the magnitude")
         return read(column), doubtful(column)
-    moment, general = find(columns, _MOMENT, "Mw"), find(columns, _MAGNITUDES, "the magnitude")
+    moment = sheet.find("mw", "Mw")
+    general = sheet.find("magnitude", "the magnitude") if sheet.all("magnitude") else None
     if moment and general:
         lacking = np.isnan(mw := read(moment))
         return np.where(lacking, read(general), mw), lacking
-    column = moment or need(columns, _MAGNITUDES, "the magnitude", "mw")
+    column = moment or general or sheet.need("mw", "the magnitude")
     return read(column), doubtful(column)
 
 
-def _years(table: Table, columns: list[Column]) -> tuple[FloatArray, bool]:
+def _years(sheet: Sheet) -> tuple[FloatArray, bool]:
     """Return the years, and whether rows have a date. The order of day and month does not matter."""
-    date = next((column for name in _DATES for column in columns if column.name == name), None)
-    if column := find(columns, _YEARS, "the year"):
-        years = values(table, column)
-        check_column(table, column, years, -5000, 2500)
+    table = sheet.table
+    if sheet.all("year"):
+        years = sheet.values(column := sheet.need("year", "the year"))
         if years.min() >= 0 and years.max() < 100:
             raise InputError(f"{column.heading} has years of two digits; write them with four")
-        return np.floor(years), any(each.name in ("day", "gun", *_DATES) for each in columns)
-    column = date or need(columns, _YEARS, "the date or year", "year")
+        return np.floor(years), bool(sheet.all("date") or sheet.all("day"))
+    column = sheet.first("date") or sheet.need("year", "the date or year")
     years = np.empty(len(table.rows))
     for index, row in enumerate(table.rows):
         found = _YEAR.fullmatch(cell := row.cells[column.index])

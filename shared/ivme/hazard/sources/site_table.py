@@ -1,54 +1,42 @@
 """Tables of sites: Ivme's own, and OpenQuake's site models in CSV or NRML."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ivme.errors import InputError
-from ivme.hazard.sources._columns import (
-    LATITUDES,
-    LONGITUDES,
-    check_column,
-    find,
-    is_degrees,
-    places,
-    read_places,
-    values,
-)
+from ivme.hazard.sources._columns import PLACE, places, read_places
 from ivme.hazard.sources.checks import blaming, within
 from ivme.hazard.sources.elements import document, is_xml
 from ivme.hazard.sources.outlines import check_places
-from ivme.text.columns import Column
-from ivme.text.table import Table, name_key
+from ivme.text.columns import BLANKS, Sheet
+from ivme.text.headings import Quantity, Vocabulary
+from ivme.text.left_out import note_warnings, refuse_blank_rows
+from ivme.text.quantities import QUANTITIES
+from ivme.text.ranges import Range
+from ivme.text.table import name_key
 from ivme.units import FloatArray
 
-VS30_RANGE_M_S = (50.0, 4000.0)
-DEEPEST_Z1PT0_M = 5000.0
-DEEPEST_Z2PT5_KM = 20.0
+VS30_RANGE_M_S = (QUANTITIES["vs30_m_s"].range.least, QUANTITIES["vs30_m_s"].range.most)
+DEEPEST_Z1PT0_M = QUANTITIES["z1pt0_m"].range.most
+DEEPEST_Z2PT5_KM = QUANTITIES["z2pt5_km"].range.most
 NOT_GIVEN = -999.0
 """How OpenQuake's files leave a basin depth to the ground-motion model."""
 
-_NAMES = (
-    "customsiteid",
-    "name",
-    "site",
-    "sitename",
-    "ad",
-    "adi",
-    "saha",
-    "station",
-    "istasyon",
-    "siteid",
-    "id",
+_VOCABULARY = Vocabulary(
+    *PLACE,
+    Quantity(
+        "name",
+        "custom site id|name|site|site name|station|station name|site id|id|building|place",
+        "site station building place name code number",
+        kind=str,
+        remarks=True,
+    ),
+    replace(QUANTITIES["vs30_m_s"], converts=True),
+    *(QUANTITIES[name] for name in ("vs30_measured", "z1pt0_m", "z2pt5_km")),
+    Quantity("depth", "depth", range=Range(unit="km"), converts=True),
 )
-_VS30 = {"vs30"}
-_MEASURED = {"vs30measured", "measured", "vs30type"}
-_Z1 = {"z1pt0", "z1.0", "z1p0", "z10", "z1"}
-_Z2 = {"z2pt5", "z2.5", "z2p5", "z25"}
-_KNOWN = {*LONGITUDES, *LATITUDES, *_NAMES, *_VS30, *_MEASURED, *_Z1, *_Z2, "depth"}
-_SPEEDS = {"ms": 1.0, "mps": 1.0, "msec": 1.0, "msn": 1.0, "kms": 1000.0, "fts": 0.3048}
-_METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048}
 _YES = re.compile(r"1(\.0+)?|true|yes|y|measured|evet|dogru")
 _NO = re.compile(r"0(\.0+)?|false|no|n|inferred|hayir|yanlis")
 
@@ -67,38 +55,37 @@ class SiteTable:
     z2pt5_km: FloatArray
     unused: tuple[str, ...] = ()
     """The columns that were not understood."""
+    notes: tuple[str, ...] = ()
+    """A warning for each line that is no site."""
 
 
 def read_sites(data: bytes) -> SiteTable:
     """Read a table with a row for each site."""
     if is_xml(data):
         return _from_nrml(data)
-    table, columns = read_places(
-        data, _KNOWN.__contains__, lambda unit: is_degrees(unit) or name_key(unit) in (*_SPEEDS, *_METRES)
-    )
-    lons, lats = places(table, columns)
-    label = next((column for name in _NAMES for column in columns if column.name == name), None)
-    if (depth := find(columns, {"depth"}, "the depth")) and np.nan_to_num(
-        values(table, depth, blanks=True)
-    ).any():
+    sheet = read_places(data, _VOCABULARY)
+    refuse_blank_rows(sheet.table, "a site")
+    lons, lats = places(sheet)
+    label, depth = sheet.first("name"), sheet.first("depth")
+    if depth and np.nan_to_num(sheet.values(depth, blanks=BLANKS)).any():
         raise InputError(
             f"{depth.heading} is not 0 everywhere; sites below or above the ground are not supported"
         )
     measured = np.full(lons.size, np.nan)
-    if column := find(columns, _MEASURED, "whether Vs30 was measured"):
-        for index, row in enumerate(table.rows):
+    if sheet.all("vs30_measured") and (column := sheet.find("vs30_measured", "whether Vs30 was measured")):
+        for index, row in enumerate(sheet.table.rows):
             with blaming(f"line {row.line}"):
                 measured[index] = _flag(row.cells[column.index], column.heading)
-    in_km = {unit: metres / 1000 for unit, metres in _METRES.items()}
     return SiteTable(
-        [row.cells[label.index] if label else "" for row in table.rows],
+        sheet.cells(label) if label else [""] * lons.size,
         lons,
         lats,
-        _quantity(table, find(columns, _VS30, "Vs30"), _SPEEDS, *VS30_RANGE_M_S),
+        _quantity(sheet, "vs30_m_s", "Vs30"),
         measured,
-        _quantity(table, find(columns, _Z1, "Z1.0"), _METRES, 0, DEEPEST_Z1PT0_M),
-        _quantity(table, find(columns, _Z2, "Z2.5"), in_km, 0, DEEPEST_Z2PT5_KM),
-        tuple(column.heading[:40] for column in columns if column.name not in _KNOWN),
+        _quantity(sheet, "z1pt0_m", "Z1.0"),
+        _quantity(sheet, "z2pt5_km", "Z2.5"),
+        tuple(column.heading[:40] for column in sheet.unused),
+        tuple(note_warnings(sheet.table)),
     )
 
 
@@ -109,18 +96,10 @@ def _flag(cell: str, heading: str) -> float:
     return float(bool(_YES.fullmatch(word))) if cell else np.nan
 
 
-def _quantity(
-    table: Table, column: Column | None, units: dict[str, float], low: float, high: float
-) -> FloatArray:
-    if column is None:
-        return np.full(len(table.rows), np.nan)
-    if column.unit and name_key(column.unit) not in units:
-        raise InputError(f"{column.heading} is in a unit that is not known for it")
-    factor = units[name_key(column.unit)] if column.unit else 1.0
-    found = values(table, column, blanks=True)
-    left = (found == NOT_GIVEN) & (low == 0)
-    check_column(table, column, np.where(left, np.nan, found), low / factor, high / factor)
-    return np.where(left, NOT_GIVEN, found * factor)
+def _quantity(sheet: Sheet, name: str, what: str) -> FloatArray:
+    if column := sheet.find(name, what):
+        return sheet.values(column, blanks=BLANKS, marker=np.nan if name == "vs30_m_s" else NOT_GIVEN)
+    return np.full(len(sheet.table.rows), np.nan)
 
 
 def _from_nrml(data: bytes) -> SiteTable:

@@ -172,6 +172,8 @@ def _doubts(catalogue: Catalogue, local: Catalogue, fit: Recurrence, how: Smooth
         doubts.append(f"the fit rests on only {count} earthquakes")
     if not how.b and not 0.6 <= fit.b <= 1.5:
         doubts.append(f"the fitted b value, {fit.b:.2f}, is unusual; check the completeness")
+    if catalogue.unused:
+        doubts.append(f"these columns of the catalogue are not used: {', '.join(catalogue.unused[:20])}")
     if other := events.converted.sum():
         doubts.append(
             f"{other:,} of the {count:,} magnitudes used are not marked as Mw, and are taken for it"

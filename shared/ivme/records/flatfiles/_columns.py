@@ -1,7 +1,6 @@
 """Spectra in a table's own rows: a column for each period, or a row for each period as Ivme writes them."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -12,12 +11,12 @@ from ivme.records._ordinates import Ordinate
 from ivme.records.columns import header_key
 from ivme.records.flatfiles._blocks import Block, Findings, ordinates
 from ivme.records.flatfiles._labels import Labels
+from ivme.text.headings import Vocabulary
+from ivme.text.quantities import QUANTITIES
 from ivme.text.table import Table
 from ivme.units import FloatArray
 
-_PERIOD = re.compile(r"(?:period|periyot)(?:s|sec|sn)?|t(?:s|sec|sn)")
-_VALUE = re.compile(r"(p?sa)(g|gal|c?ms2)?")
-_UNITS = {"ms2": "m/s2", "cms2": "cm/s2"}
+_VOCABULARY = Vocabulary(QUANTITIES["period_s"], QUANTITIES["sa_g"])
 _OTHER_RESPONSES = ("sag", "psvms", "svms", "sdm", "rotd100angledeg")
 
 
@@ -49,24 +48,27 @@ def wide_blocks(table: Table, columns: dict[int, Ordinate], labels: Labels, foun
 def long_blocks(table: Table, header: list[str], labels: Labels, found: Findings) -> list[Block]:
     """Read a table that has a column of periods and one of ordinates, and blank those in `header`."""
     keys = list(map(header_key, header))
-    period = next((index for index, key in enumerate(keys) if _PERIOD.fullmatch(key)), None)
-    named = sorted(
-        (match[1], index, match[2]) for index, key in enumerate(keys) if (match := _VALUE.fullmatch(key))
-    )
-    if period is None or not named:
+    matches = [(match, index) for index, match in enumerate(map(_VOCABULARY.match, header)) if match]
+    found_at = {
+        match.quantity.name: (index, match.heading.unit)
+        for match, index in sorted(matches, key=lambda each: (each[0].rank, each[1]), reverse=True)
+        # A bare `T` may be anything.
+        if match.usable and match.heading.meanings != {"t"}
+    }
+    if len(found_at) < 2:
         return []
+    (period, _), (value, unit) = found_at["period_s"], found_at["sa_g"]
     if "angledeg" in keys:
         raise InputError(
             "the table has spectra by angle; a flatfile has them by measure, as spectra.csv does"
         )
-    _, value, unit = named[0]
     for index, key in enumerate(keys):
         if index in (period, value) or key in _OTHER_RESPONSES:
             header[index] = ""
     periods_s, values = (_column(table, index, found)[:, None] for index in (period, value))
     for row in np.flatnonzero(np.isnan(periods_s)).tolist():
         found.faults.setdefault(row, "it has no period")
-    psa_g = values / labels.one_g([_UNITS.get(unit, unit)], np.array([math.inf]), values)
+    psa_g = values / labels.one_g([unit], np.array([math.inf]), values)
     return [
         Block(measure, damping, np.array(rows), periods_s[rows], psa_g[rows])
         for (measure, damping), rows in _groups(labels.measures(), labels.dampings()).items()

@@ -11,16 +11,15 @@ from ivme.errors import InputError
 from ivme.records._dialects import Dialect
 from ivme.records._facts import is_missing
 from ivme.records._ordinates import MEASURES, measure_named
-from ivme.records.columns import header_key, known_column
+from ivme.records.columns import known_column
 from ivme.records.flatfiles._blocks import Findings
+from ivme.text.headings import Match, Vocabulary
+from ivme.text.quantities import QUANTITIES
 from ivme.text.table import Table
 from ivme.units import FloatArray, one_g_in
 
 _USUAL_DAMPING = 0.05
-_MEASURE_COLUMNS = ("measure", "rotdpercentile", "rotd", "component", "bilesen")
-_DAMPING_COLUMNS = {"damping": 1, "dampingratio": 1, "sonum": 1, "sonumorani": 1}
-_DAMPING_COLUMNS |= {f"{key}pct": 100 for key in _DAMPING_COLUMNS}
-_UNIT_COLUMNS = ("unit", "units", "birim")
+_VOCABULARY = Vocabulary(*(QUANTITIES[name] for name in ("measure", "damping", "unit")))
 _IN_FILE_NAME = re.compile(r"(?<![a-z])(?:rotd(?:100|50|00)(?!\d)|geo(?:metric)?[ _-]?mean|srss)(?![a-z])")
 # Up to this period a spectrum is within these multiples of the PGA, a span less than that between two units.
 _SHORT_PERIOD_S = 0.2
@@ -53,24 +52,24 @@ class Labels:
         self._table, self._header, self._dialect = table, header, dialect
         self._file, self._options, self._found = file, options, found
 
-    def _take(self, keys: Sequence[str]) -> tuple[str, list[str]] | None:
-        own = list(map(header_key, self._header))
-        for key in keys:
-            if key in own:
-                index = own.index(key)
-                self._header[index] = ""
-                return key, [row.cells[index] for row in self._table.rows]
-        return None
+    def _take(self, name: str) -> tuple[Match, list[str]] | None:
+        matches = enumerate(map(_VOCABULARY.match, self._header))
+        found = [(match, index) for index, match in matches if match and match.quantity.name == name]
+        if not found:
+            return None
+        match, index = min(found, key=lambda each: each[0].rank)
+        self._header[index] = ""
+        return match, [row.cells[index] for row in self._table.rows]
 
     def measures(self) -> list[str | None]:
         """Return each row's measure, for columns that do not name one. A row with none has a fault."""
-        column = self._take(_MEASURE_COLUMNS)
+        column = self._take("measure")
         if column is None:
             return [self._options.measure or self._measure_in_file_name()] * len(self._table.rows)
-        key, cells = column
+        match, cells = column
         names: dict[str, str | None] = {}
         for cell in set(cells):
-            spelt = "rotd" + re.sub(r"[.,]0*$", "", cell) if key.startswith("rotd") else cell
+            spelt = "rotd" + re.sub(r"[.,]0*$", "", cell) if "rotd" in match.heading.meanings else cell
             names[cell] = (
                 self._options.measure if is_missing(cell) else measure_named(spelt) or measure_named(cell)
             )
@@ -97,7 +96,7 @@ class Labels:
 
     def dampings(self) -> list[float | None]:
         """Return each row's damping ratio. A row with none has a fault."""
-        column = self._take(list(_DAMPING_COLUMNS))
+        column = self._take("damping")
         stated = self._dialect.damping or self._options.damping
         if column is None:
             if stated is None:
@@ -105,10 +104,10 @@ class Labels:
                     "the table does not state its damping, so 5 % is taken; the option damping gives another"
                 )
             return [_USUAL_DAMPING if stated is None else stated] * len(self._table.rows)
-        key, cells = column
-        values = [round(value / _DAMPING_COLUMNS[key], 10) for value in self._table.numbers(cells).tolist()]
+        match, cells = column
+        values = [round(value / match.divisor, 10) for value in self._table.numbers(cells).tolist()]
         ratios = [stated if is_missing(cell) else value for cell, value in zip(cells, values, strict=True)]
-        least = 0.002 if key.endswith("pct") else 0  # 0.05 under `Damping (%)` is a slip.
+        least = 0.002 if match.divisor != 1 else 0  # 0.05 under `Damping (%)` is a slip.
         for row, ratio in enumerate(ratios):
             if ratio is None or not (ratio == 0 or least <= ratio < 1):
                 ratios[row] = None
@@ -121,7 +120,7 @@ class Labels:
 
     def one_g(self, units: Sequence[str | None], periods_s: FloatArray, values: FloatArray) -> FloatArray:
         """Return g in the unit of each of `values`, [row, column], given the units that the columns state."""
-        column = self._take(_UNIT_COLUMNS) if None in units else None
+        column = self._take("unit") if None in units else None
         stated = {unit: one_g_in(unit) for unit in {*units, *(column[1] if column else ())} if unit}
         if None in units and not column and self._dialect.spectra_unit:
             stated[self._dialect.spectra_unit] = one_g_in(self._dialect.spectra_unit)
@@ -150,7 +149,7 @@ class Labels:
         shortest = int(periods_s.argmin())
         for index, name in enumerate(self._header):
             known = known_column(name)
-            if known and known.column.name == "pga_g":
+            if known and known.quantity.name == "pga_g":
                 peaks = self._table.numbers([row.cells[index] for row in self._table.rows])
                 both = (peaks > 0) & (values[:, shortest] > 0)
                 if periods_s[shortest] <= _SHORT_PERIOD_S and both.any():

@@ -10,7 +10,7 @@ from ivme.records._derived import complete
 from ivme.records._dialects import PEER_SEARCH, Dialect, dialect_of
 from ivme.records._facts import Facts, typed_facts
 from ivme.records._ordinates import spectral_columns
-from ivme.records.columns import header_key, known_column
+from ivme.records.columns import VOCABULARY, header_key, known_column
 from ivme.records.flatfiles._blocks import Block, Findings
 from ivme.records.flatfiles._columns import long_blocks, wide_blocks
 from ivme.records.flatfiles._gathering import record_column, record_spectra, row_ids, rows_by_record
@@ -19,6 +19,7 @@ from ivme.records.flatfiles._plausibility import amplitude_doubts
 from ivme.records.flatfiles._search_report import report_blocks
 from ivme.records.flatfiles.model import Flatfile, Spectra
 from ivme.records.model import Rejection
+from ivme.text.headings import meanings
 from ivme.text.table import NoHeaderError, Table, read_table
 
 _KEY_ADVICE = "the table needs a column that identifies records: rsn, record, file, or event and station"
@@ -35,9 +36,7 @@ def read_flatfile(
     """
     try:
         options = Options(units, measure, damping)
-        return _flatfile(
-            read_table(data, is_column=lambda name: known_column(name) is not None), file, options
-        )
+        return _flatfile(read_table(data, is_column=VOCABULARY.knows), file, options)
     except NoHeaderError as error:
         raise InputError(f"{file}: {error}; {_KEY_ADVICE}") from None
     except InputError as error:
@@ -128,7 +127,7 @@ def _contents(
 
 def _check_header(header: list[str], options: Options, found: Findings, *, has_spectra: bool) -> None:
     """Give a bare `PGA` the option's unit, and warn of columns that a user may count on in vain."""
-    known = {match.column.name for match in map(known_column, header) if match}
+    known = {match.quantity.name for match in map(known_column, header) if match}
     for index, name in enumerate(header):
         key = header_key(name)
         if key in _BARE_PEAKS and not any(column.startswith(key) for column in known):
@@ -140,7 +139,7 @@ def _check_header(header: list[str], options: Options, found: Findings, *, has_s
                 f"the column {name!r} states no unit and is kept as it is; "
                 f"name it like '{name} ({_BARE_PEAKS[key]})'"
             )
-        elif has_spectra and key in ("scalefactor", "olcekkatsayisi"):
+        elif has_spectra and meanings(name) == {"scale", "factor"}:
             found.warnings.append(
                 f"the column {name!r} is not applied or undone: the spectra are read as written"
             )

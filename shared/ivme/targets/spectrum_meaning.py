@@ -1,0 +1,119 @@
+"""One meaning for a table's spectrum, from its heading, the lines around it and the job's keys."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from ivme.errors import InputError
+from ivme.targets.meaning import level_at
+from ivme.targets.spectrum_heading import Fact, Said
+from ivme.targets.tbdy_2018 import RETURN_PERIOD_YR
+from ivme.text.columns import quoted
+
+KEYS = {"reduced": "reduced", "direction": "direction", "damping": "table_damping", "level": "level"}
+"""The job's key for each thing that it can say."""
+
+_USUAL: dict[str, tuple[Fact, ...]] = {
+    "reduced": (False,),
+    "direction": ("horizontal", "not vertical"),
+    "damping": (0.05,),
+}
+_ALIKE = [{"not vertical", each} for each in ("horizontal", "maximum", "srss")]
+_ALIKE += [{"mce", "DD-1"}, {"design", "DD-2"}]
+_VAGUE = ("not vertical", "mce", "design")
+
+
+def meaning(
+    heading: Said, others: Sequence[Said], titles: Sequence[Said], given: Mapping[str, Fact | None]
+) -> dict[str, Fact]:
+    """Return what is known of a spectrum. `others` are the headings of the table's other spectra.
+
+    Where the table disagrees with itself, a key must choose. A key that the table contradicts is refused.
+    """
+    heading, others, titles = _with_level(heading), [*map(_with_level, others)], [*map(_with_level, titles)]
+    known = {}
+    for aspect in (*KEYS, "return_period_yr", "r", "factor"):
+        stated, key = _stated(aspect, heading, others, titles), given.get(aspect)
+        if key is not None:
+            if stated and not any(_agree(key, fact) for fact in stated):
+                fact, text = next(iter(stated.items()))
+                raise InputError(
+                    f"the spectrum is given as both {_described(aspect, key)} and {_described(aspect, fact)}"
+                    f"{' damping' * (aspect == 'damping')}, by `{KEYS[aspect]}` and by {text[:80]!r}; "
+                    "leave the key out, or correct the table"
+                )
+            known[aspect] = key
+        elif len(stated) == 1:
+            known[aspect] = next(iter(stated))
+        elif stated and aspect in KEYS:
+            (one, first), (other, second) = list(stated.items())[:2]
+            raise InputError(
+                f"{first[:80]!r} says {_described(aspect, one)}, and {second[:80]!r} says "
+                f"{_described(aspect, other)}; set `{KEYS[aspect]}` to what this spectrum is"
+            )
+    if known.get("direction") == "not vertical":
+        known["direction"] = "horizontal"
+    if not known.get("reduced"):
+        known.pop("r", None)
+    if (level := known.get("level")) in RETURN_PERIOD_YR:
+        known["return_period_yr"] = RETURN_PERIOD_YR[str(level)]
+    elif isinstance(level, str) and level.endswith("years"):
+        del known["level"]
+    for title in titles if "damping" not in known else ():
+        if "damping" in title.meanings and not any("damping" in each.facts for each in titles):
+            raise InputError(
+                f"{title.text[:80]!r} speaks of damping, and Ivme finds no value in it; set `table_damping`"
+            )
+    return known
+
+
+def ask_about(heading: Said, given: Mapping[str, Fact | None]) -> None:
+    """Refuse a heading with unknown words, unless the job says all that they could mean."""
+    if heading.unknown and any(given.get(aspect) is None for aspect in _USUAL):
+        raise InputError(
+            f"Ivme does not understand {quoted(heading.unknown)} in the heading {heading.text[:120]!r}; "
+            "say what the spectrum is with `reduced`, `direction` and `table_damping`, as in "
+            "`reduced: false, direction: horizontal, table_damping: 0.05`, or take those words out"
+        )
+
+
+def _with_level(said: Said) -> Said:
+    """A return period is a level, whether or not a code names it."""
+    periods_yr = map(float, said.facts.get("return_period_yr", ()))
+    levels = {level_at(years) or f"{years:g} years" for years in periods_yr}
+    return replace(said, facts={**said.facts, "level": {*said.facts.get("level", ()), *levels}})
+
+
+def _stated(aspect: str, heading: Said, others: Sequence[Said], titles: Sequence[Said]) -> dict[Fact, str]:
+    """Return each thing that the table says of its spectrum, with the words that say it."""
+    own = dict.fromkeys(
+        sorted(heading.facts.get(aspect, ()), key=str), heading.sources.get(aspect, heading.text)
+    )
+    claimed = {fact for other in others for fact in other.facts.get(aspect, ())} - own.keys()
+    around = {
+        fact: title.text
+        for title in titles
+        for fact in sorted(title.facts.get(aspect, ()), key=str)
+        if fact not in claimed
+    }
+    if aspect == "direction" and not own and "sae" in heading.meanings and "not vertical" in around:
+        around.pop("vertical", None)
+    if any(_agree(fact, other) for fact in own for other in around):
+        around = {}
+    elif own:  # A title is often left as it was when a column is changed to something unusual.
+        around = {fact: text for fact, text in around.items() if fact not in _USUAL.get(aspect, ())}
+    stated = own | around
+    return {
+        fact: text
+        for fact, text in stated.items()
+        if fact not in _VAGUE or not any({fact, other} in _ALIKE for other in stated)
+    }
+
+
+def _agree(one: Fact, other: Fact) -> bool:
+    return one == other or {one, other} in _ALIKE
+
+
+def _described(aspect: str, fact: Fact) -> str:
+    if aspect == "reduced":
+        return "reduced" if fact else "elastic"
+    return str(fact).replace("not vertical", "horizontal")

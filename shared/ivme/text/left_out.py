@@ -1,0 +1,43 @@
+"""The lines of a table that are taken for notes. One that may be a row with blank cells is not left out."""
+
+import re
+
+from ivme.errors import InputError
+from ivme.text.headings import fold
+from ivme.text.table import Row, Table
+
+_NOTE = re.compile(
+    r"[*†(\[]|[^:]{1,30}:(?:\s|$)|.*[.!]$|(?:notes?|not(?:lar)?|sources?|kaynak|dipnot|aciklama)\b"
+    r"|.*\b(?:prepared|generated|exported|printed|created|hazirla\w+|olusturul\w+|\w+m[iu]st[iu]r)\b"
+)
+
+
+def text_of(row: Row) -> str:
+    """Return what a line says, without its empty cells."""
+    return " ".join(filter(None, row.cells))
+
+
+def sentences(table: Table) -> list[Row]:
+    """Return the notes among and under the rows that are not comments or rules."""
+    return [row for row in table.notes if not row.cells[0].startswith(("#", "```", "--"))]
+
+
+def refuse_blank_rows(table: Table, what: str) -> None:
+    """Refuse a line that has only words, does not read as a note, and stands where a row could."""
+    last = table.rows[-1].line if table.rows else 0
+    for row in sentences(table):
+        has_cells = len(row.cells) > 1 or not table.delimiter
+        if (row.line < last or has_cells) and not _NOTE.match(fold(text_of(row))):
+            raise InputError(
+                f"line {row.line}, {text_of(row)[:60]!r}, may be {what} with blank cells; "
+                "fill them in, or begin the line with # if it is a note"
+            )
+
+
+def note_warnings(table: Table) -> list[str]:
+    """Return a warning for each of the first ten notes, and one for the rest."""
+    notes = sentences(table)
+    warnings = [f"line {row.line} is taken for a note: {text_of(row):.80}" for row in notes[:10]]
+    if notes[10:]:
+        warnings.append(f"{len(notes) - 10} more lines are taken for notes, from line {notes[10].line}")
+    return warnings
