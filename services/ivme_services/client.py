@@ -5,6 +5,7 @@ import os
 import tempfile
 import time
 import uuid
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -155,7 +156,11 @@ class Client:
         self._call("DELETE", _route(job))
 
     def summary(self, job: _Job) -> Json:
-        summary: Json = self._call("GET", _route(job, "summary")).json()
+        """Return the result's summary, with a Python warning for each fault that it is known to have."""
+        response = self._call("GET", _route(job, "summary"))
+        for notice in self.status(job).notices if "Ivme-Notices" in response.headers else ():
+            warnings.warn(notice, stacklevel=2)
+        summary: Json = response.json()
         return summary
 
     def table(self, job: _Job, name: str) -> "pa.Table":
@@ -184,7 +189,7 @@ class Client:
         from ivme_jobs.embedded import usable_cores
         from ivme_services.export import export
 
-        summary = self.summary(job)
+        summary: Json = self._call("GET", _route(job, "summary")).json()
         report = due(summary["kind"], report)
         export(
             summary,
@@ -194,6 +199,7 @@ class Client:
             table_format,
             usable_cores(),
             (lambda report_format: self.report(job, report_format, report)) if report else None,
+            self.status(job).notices,
         )
         return summary
 

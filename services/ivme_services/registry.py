@@ -2,6 +2,7 @@
 
 import ivme
 from ivme_jobs.kinds import Registry
+from ivme_services.outdated import inherited
 from ivme_services.plausible import doubts, settled
 
 _KINDS = {
@@ -24,5 +25,10 @@ _KINDS = {
     "study": "ivme_services.study.study_kind:STUDY",
 }
 REGISTRY = Registry(
-    _KINDS, version=ivme.__version__, input_errors=(ivme.InputError,), settle=settled, doubts=doubts
+    _KINDS,
+    version=ivme.__version__,
+    input_errors=(ivme.InputError,),
+    settle=settled,
+    doubts=doubts,
+    notices=inherited,
 )
