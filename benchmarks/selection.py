@@ -33,7 +33,7 @@ def select(
     (folder / "job.json").write_text(json.dumps(job | keys))
     seconds, _ = run(folder / "job.json", keep_store=keep_store)
     summary = json.loads((folder / "out" / "summary.json").read_bytes())
-    if not summary["compliant"]:
+    if summary["verdict"] not in ("pass", "provisional"):
         raise SystemExit(f"the suite for {site} and {period_s:g} s does not comply")
     return seconds, summary
 

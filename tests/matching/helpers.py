@@ -35,6 +35,11 @@ def peer_files(rsn):
     return sorted(file for file in files if not file.stem.endswith("UP"))
 
 
+def peer(*rsns):
+    files = [str(file) for rsn in rsns for file in peer_files(rsn)]
+    return {"path": files, "metadata": str(reference("records/peer/flatfile.csv"))}
+
+
 def peer_pair(rsn):
     (h1, dt), (h2, _) = map(read_at2, peer_files(rsn))
     return h1, h2, dt

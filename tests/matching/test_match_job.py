@@ -10,6 +10,7 @@ from tests.matching.helpers import (
     integrated,
     last_job,
     misfit,
+    peer,
     peer_files,
     peer_pair,
     read_at2,
@@ -26,11 +27,6 @@ SEVEN_PAIRS = (882, 1110, 1166, 1762, 3758, 5836, 6953)
 
 def match(cli, out="out", **keys):
     return run(cli, "match", out, **{"records": "records", "target": TBDY, "period_range": [0.1, 1]} | keys)
-
-
-def peer(*rsns):
-    files = [str(file) for rsn in rsns for file in peer_files(rsn)]
-    return {"path": files, "metadata": str(reference("records/peer/flatfile.csv"))}
 
 
 def write_target(cli, period_s, sa_g):
@@ -77,7 +73,7 @@ def test_fourteen_components_meet_tbdy_without_drift_and_stay_earthquakes(cli):
 
 def test_a_suite_is_nowhere_under_the_target_and_passes_check(cli, ivme_home):
     records, rules = peer(*SEVEN_PAIRS, 1044, 1063, 1111, 1101), {"code": "tbdy2018", "period_s": 1.0}
-    keys = {"records": records, "period_range": [0.2, 2]}
+    keys = {"records": records, "period_range": [0.05, 6]}
     assert match(cli, "centred", **keys).status == 0
     centred = run(cli, "check", "c", records="centred/records", target=TBDY, rules=rules)
     assert [row["clause"] for row in centred.rows("compliance", verdict="fail")] == ["TBDY 2018, 2.5.3"]
@@ -87,7 +83,7 @@ def test_a_suite_is_nowhere_under_the_target_and_passes_check(cli, ivme_home):
     assert outcome.summary["compliant"] is True
     assert 1 < outcome.summary["suite_factor"] < 1.03
     assert not any("one shape" in warning for warning in outcome.summary["warnings"])
-    period_s = np.geomspace(0.2, 2, 1777)
+    period_s = np.geomspace(0.05, 6, 3777)
     spectra = [
         ivme.response_spectrum(*read_at2(f), period_s, 0.05)[0] for f in outcome.out.glob("records/*.AT2")
     ]
@@ -101,10 +97,7 @@ def test_a_suite_is_nowhere_under_the_target_and_passes_check(cli, ivme_home):
             (row,) = each.rows("suite", record="RSN882")
             assert (row["file_h1"].rpartition("/")[2], float(row["scale_factor"])) == ("RSN882_H1.AT2", 1)
         assert checked.summary["verdict"] == "pass"
-        assert [row["verdict"] for row in checked.rows("compliance", clause="TBDY 2018, 2.5.3")] == [
-            "pass",
-            "engineer",
-        ]
+        assert [row["verdict"] for row in checked.rows("compliance", clause="TBDY 2018, 2.5.3")] == ["pass"]
 
 
 def test_asce_asks_more_of_a_matched_suite(cli, records):

@@ -41,7 +41,13 @@ def test_every_measure_and_method_against_plain_code(cli, records):
             errors = 100 * np.abs(factors[:, None] * psa_g / TARGET_G - 1).mean(axis=1)
             assert outcome.column("factors", "scale_factor", measure=measure) == pytest.approx(factors)
             assert outcome.column("factors", "relative_error_pct", measure=measure) == pytest.approx(errors)
-    assert list(outcome.rows("factors")[0]) == ["record", "measure", "scale_factor", "relative_error_pct"]
+    assert list(outcome.rows("factors")[0]) == [
+        "record",
+        "measure",
+        "scale_factor",
+        "total_factor",
+        "relative_error_pct",
+    ]
 
 
 def test_joint_factors_stay_within_limits_and_fit_the_mean_better(cli, records):

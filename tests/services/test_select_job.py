@@ -165,7 +165,7 @@ def test_the_eight_steps_of_fahjan_2008_give_his_tables_columns(cli):
 def test_a_suite_from_a_flatfile_is_provisional(cli):
     source = {"flatfile": str(reference(FLATFILE)), "where": {"vs30_mps": [360, 760], "mechanism": "SS"}}
     outcome = select(cli, records=source, optimal=QUICK)
-    assert (outcome.summary["compliant"], outcome.summary["verdict"]) == (True, "provisional")
+    assert (outcome.summary["compliant"], outcome.summary["verdict"]) == (False, "provisional")
     assert "PROVISIONAL: √2 × RotD50" in outcome.summary["warnings"][0]
     assert {row["mechanism"] for row in outcome.rows("suite")} == {"strike slip"}
     undated = select(cli, records=source, method="ranked", rules={"code": "dbybhy2007", "period_s": 1})

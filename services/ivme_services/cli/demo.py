@@ -32,6 +32,7 @@ kind: select
 records: {path: records/, metadata: metadata.csv}
 target: {code: tbdy2018, ss: 1.09, s1: 0.30, site_class: ZC}
 rules: {code: tbdy2018, dimensions: 3, period_s: 1.0}
+scenario: {mw: 7.2, rrup_km: 15, vs30_mps: 450}
 formats: [at2]
 """,
 }
@@ -112,8 +113,8 @@ def _spectra_table(path: Path, records: int) -> Table:
 
 def _suite_table(path: Path, summary: Json) -> Table:
     title = f"TBDY 2018 suite: {summary['verdict']}, {summary['mean_excess_pct']:.1f}% over the floor"
-    table = Table("Record", "Earthquake", "Factor", title=title)
+    table = Table("Record", "Earthquake", "Mw", "Rrup (km)", "Factor", title=title)
     with path.open(encoding="utf-8") as file:
         for row in csv.DictReader(file):
-            table.add_row(row["record"], row["event"], row["scale_factor"])
+            table.add_row(row["record"], row["event"], row["mw"], row["rrup_km"], row["total_factor"])
     return table

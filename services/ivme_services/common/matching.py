@@ -145,7 +145,7 @@ def _record(
             **changed,
             # Under the seed's name, a later table would give a factor beside a file that it is not for.
             file=f"{seed.record.id}_{role.upper()}.AT2",
-            metadata={**old.metadata, MATCHED: "yes"},
+            metadata={k: v for k, v in old.metadata.items() if k != origins.UNCONVERGED} | {MATCHED: "yes"},
             start_s=None if old.start_s is None else old.start_s - about["lead"] * old.dt_s,
             history=(*old.history, f"{old.file} scaled by {factor:.6g}", *[step] * (role in roles)),
         )
@@ -153,9 +153,12 @@ def _record(
     record = replace(seed.record.with_components(headers), metadata={**facts, MATCHED: "yes"})
     measures = roles if goal.measure == "component" else [goal.measure]
     fits = {measure: Fit(**fit) for measure, fit in zip(measures, about["fits"], strict=True)}
-    doubts = unconverged({record.id: fits}, goal)
+    facts = {name: value for name, value in record.metadata.items() if name != origins.UNCONVERGED}
+    if doubts := unconverged({record.id: fits}, goal):
+        facts[origins.UNCONVERGED] = "yes"
     entry = Entry(
-        replace(record, warnings=(*record.warnings, *doubts)), {role: (*place, role) for role in headers}
+        replace(record, metadata=facts, warnings=(*record.warnings, *doubts)),
+        {role: (*place, role) for role in headers},
     )
     steps = dict(zip(measures, about["steps"], strict=True))
     return MatchedRecord(entry, seed, about["lead"], about["factors"], fits, steps)

@@ -8,13 +8,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ivme.errors import InputError
+from ivme.records.directions import is_assumed
 from ivme.records.model import Header, Record
-from ivme.records.origins import MATCHED, NOT_RECORDED, marks, total_factor
+from ivme.records.origins import MATCHED, NOT_RECORDED, UNCONVERGED, marks, total_factor
+from ivme.records.quality import flags
 from ivme.suites.durations import Bracket
 from ivme.suites.events import event_doubts, event_labels
 from ivme.suites.motions import Motion, Motions, interpolated
 from ivme.suites.repeats import originals, recording_doubts
-from ivme.suites.stand_ins import Recipe, recipes
+from ivme.suites.stand_ins import Recipe, recipes, table_step
 from ivme.units import FloatArray
 from ivme_jobs.planning import Planner
 from ivme_services.common.brackets import BRACKETS, plan_brackets
@@ -113,6 +115,8 @@ class MotionSource:
             matched=MATCHED in marked,
             not_recorded=marked.get(NOT_RECORDED, ""),
             applied=tuple(total_factor(h) for role, h in headers if role in roles_of(measure)) or (1.0,),
+            facts=entry.record.metadata,
+            doubts=_doubts(entry.record, measure),
         )
 
     def _computed(
@@ -184,18 +188,31 @@ class MotionSource:
     def _made(
         self, recipe: Recipe, group: list[tuple[Entry, dict[str, Tabulated]]], period_s: FloatArray
     ) -> Iterator[_Row]:
-        spectra_g, notes = {}, [recipe.note]
+        spectra_g, notes, step = {}, [recipe.note], 0.0
         for name in recipe.sources:
             known_s, values = group[0][1][name].period_s, np.array([held[name].psa_g for _, held in group])
             spectra_g[name] = interpolated(known_s[known_s > 0], values[:, known_s > 0], period_s)
             if not np.isin(period_s, known_s).all():
+                step = max(step, table_step(known_s, period_s))
                 notes.append("tabulated spectra are interpolated, and may hide dips between their periods")
         pga_g = {name: np.array([_pga_g(entry, held[name]) for entry, held in group]) for name in spectra_g}
         peaks_g = recipe.made(pga_g, np.zeros(1)).tolist()
         stand_ins = tuple(dict.fromkeys(filter(None, notes)))
         for (entry, _), psa_g, peak_g in zip(group, recipe.made(spectra_g, period_s), peaks_g, strict=True):
             motion, lasts_s = self._motion(entry, recipe.measure), _number(entry, "d5_95_s")
-            yield _Row(replace(motion, pga_g=peak_g, significant_s=lasts_s, stand_ins=stand_ins), psa_g)
+            motion = replace(motion, pga_g=peak_g, significant_s=lasts_s, stand_ins=stand_ins)
+            yield _Row(replace(motion, table_step=step, estimated=bool(recipe.note)), psa_g)
+
+
+def _doubts(record: Record[Header], measure: str) -> tuple[str, ...]:
+    used = {role: header for role, header in record.components.items() if role in roles_of(measure)}
+    found = {
+        "direction": any(map(is_assumed, used.values())),
+        "quality": bool(flags(record.with_components(used))),
+        "uncorrected": any(header.corrected is False for header in used.values()),
+        "unconverged": UNCONVERGED in marks(record.metadata),
+    }
+    return tuple(doubt for doubt, holds in found.items() if holds)
 
 
 def roles_of(measure: str) -> tuple[str, ...]:

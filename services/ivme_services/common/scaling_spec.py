@@ -7,6 +7,7 @@ from typing import Self
 from pydantic import model_validator
 
 from ivme.errors import InputError
+from ivme.records.origins import FIRST_ID
 from ivme.suites.factors import LIMITS_BY_ANALYSIS, Analysis, Limits
 from ivme.suites.motions import Motion
 from ivme_jobs.results import ResultWriter
@@ -26,7 +27,7 @@ class ScalingSpec(JobSpec):
     records: RecordSource
     target: TargetSource
     scale_limits: Bounds | None = None
-    """The least and the largest scale factor."""
+    """The least and the largest total factor, from the motion as recorded."""
     analysis: Analysis | None = None
     """Sets the limits that Fahjan (2008) advises: up to 4, 0.5 to 2, and up to 2."""
     formats: RecordFormats = []  # noqa: RUF012
@@ -75,7 +76,8 @@ def write_scaled(
         if member.measure in record.components:
             name = record.id if records.count(record.id) == 1 else f"{record.id}-{member.measure}"
             others = dict.fromkeys(record.components.keys() - {member.measure})
-            record = replace(record, id=name, **others)  # type: ignore[arg-type]
+            facts = {FIRST_ID: record.id, **record.metadata}
+            record = replace(record, id=name, metadata=facts, **others)  # type: ignore[arg-type]
         for name in spec.formats:
             try:
                 add_record_files(writer, record, [name], spec.units, factor)

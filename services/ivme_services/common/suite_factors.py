@@ -11,6 +11,7 @@ from typing import Literal
 from ivme.errors import InputError
 from ivme.records.model import Header
 from ivme.records.origins import factors_of, total_factor
+from ivme.suites.events import with_listed_event
 from ivme.suites.rules.clauses import some
 from ivme.suites.suite_file import Listed
 from ivme_services.common.record_set import Entry
@@ -55,11 +56,12 @@ class Asked:
 
 
 def with_listed_past(entry: Entry, row: Listed) -> Entry:
-    """Give a record whose files have lost their description the total that the suite's own table shows.
+    """Give a record its row's earthquake and, if its files have lost their description, the row's total.
 
     The table's peaks are those of the files that were written with it, and so tell them from the originals.
     """
-    total, record = row.total_factor, entry.record
+    record = replace(entry.record, metadata=with_listed_event(entry.record.metadata, row.event))
+    entry, total = replace(entry, record=record), row.total_factor
     peaks = [(record.components[role], g) for role, g in row.peaks_g.items() if role in record.components]
     if not (total and peaks and abs(total - 1) > 2 * _SAME) or any(
         h.factors or factors_of(h) for h, _ in peaks

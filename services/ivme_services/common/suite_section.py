@@ -25,7 +25,7 @@ class Member(Section):
     component: str = ""
     """`h1`, `h2` or the component's own name, where the rules take single components."""
     event: str = ""
-    """For a record whose files and metadata do not name its earthquake."""
+    """Names a record's earthquake, or settles a doubt about it."""
 
 
 class SuiteFile(Section):

@@ -52,9 +52,9 @@ def worded(draft: Draft, row: Row) -> Row:
 
 def note(draft: Draft, row: Row) -> Text:
     text = row.get("note") or ""
-    # This clause's note is an earthquake's name, which is the user's text.
+    # This clause's note is an earthquake's name, which is the user's text, or a doubt about it.
     if text and row.get("check") == "most records from one earthquake" and row.get("verdict") != "unchecked":
-        return literal(text)
+        return draft.messages.label(text)
     return draft.messages(text) if " " in text else literal(text)
 
 

@@ -20,7 +20,8 @@ _MOST_SUMMARY_BYTES = 4 << 20
 
 def worst_verdict(draft: Draft) -> str | None:
     """Return the worst of the steps' verdicts, unless all pass: a study as a whole is never certified."""
-    tables = [f"{step}-{table}" for step in draft.summary["steps"] for table in ("summary", "checks")]
+    summaries = {step: draft.source.read(f"{step}-summary", 1).columns for step in draft.summary["steps"]}
+    tables = [f"{step}-{'summary' if 'verdict' in held else 'checks'}" for step, held in summaries.items()]
     for said in WORST_FIRST[:-1]:
         for table in tables:
             if draft.source.read(table, 1, ["verdict"], {"verdict": [said]}).rows[:1] == [{"verdict": said}]:
@@ -106,7 +107,7 @@ def _main_table(part: Draft, step: str) -> None:
 def _unmet_clauses(part: Draft, step: str) -> None:
     name = f"{step}-{part.outline.clauses}"
     excerpt = part.source.read(name, _MOST_ROWS, where={"verdict": WORST_FIRST[:-1]})
-    rows: list[Row] = [worded(part, row) for row in excerpt.rows]
+    rows: list[Row] = [worded(part, row) for row in excerpt.rows if row.get("decides") is not False]
     if rows:
         part.blocks.append(Heading(part.words("step_unmet"), 2))
         total = part.summary["tables"][name]

@@ -12,8 +12,9 @@ from ivme_services.report.target import design_spectrum
 _MOST_RECORDS, _MOST_PERIODS, _MOST_DRAWN = 200, 50_000, 60
 _TABULATED = 12
 _DISTANCES = ("rjb_km", "rrup_km", "repi_km", "rhypo_km")
+_BY_SIZE = ("total_factor", "scale_factor", "pga_")
 _OWN_FIGURES = (
-    *("candidates", "scale_limits", "lift", "factor_spread", "max_misfit", "optimality_gap_pct"),
+    *("candidates", "scale_limits", "margin", "lift", "factor_spread", "max_misfit", "optimality_gap_pct"),
     *("median_error_pct", "sigma_error_pct"),
 )
 
@@ -24,7 +25,8 @@ class Suite:
         rows = source.read("suite", _MOST_RECORDS).rows
         self.records = {row["record"] for row in rows}
         known = source.read("records", _MOST_RECORDS, where={"record": self.records}).rows
-        facts = {row["record"]: row for row in known}
+        # The table `records` describes them as they came, before this job's factors.
+        facts = {r["record"]: {k: v for k, v in r.items() if not k.startswith(_BY_SIZE)} for r in known}
         self._rows = [
             facts.get(row["record"], {}) | row | {"number": number} for number, row in enumerate(rows, 1)
         ]
@@ -42,6 +44,9 @@ class Suite:
         draft, words, summary = self._draft, self._draft.words, self._draft.summary
         events = Counter(row["event"] for row in self._rows)
         factors = [row["scale_factor"] for row in self._rows]
+        totals = [
+            row[name] for row in self._rows for name in row if name.startswith("total_factor") and row[name]
+        ]
         least = words("value_at_period", value=self._least_ratio(), period=self._period_s[self._lowest])
         shown = {
             "rules": draft.cell("rules", summary["rules"]),
@@ -53,6 +58,7 @@ class Suite:
             "suite_size": summary["suite_size"],
             "earthquakes": None if None in events else len(events),
             "scale_factors": self._span(factors),
+            "total_factors": self._span(totals) if totals else None,
             "least_ratio": least,
             "required_ratio": self._floor if self._has_floor else None,
             "mean_excess_pct": literal(words.number(summary["mean_excess_pct"], decimals=2)),
@@ -121,16 +127,32 @@ class Suite:
             if any(all(row.get(name) is None for name in names) for row in rows)
         ]
         note = words("facts_lacking", names=lacking) if lacking else ()
-        draft.table(
-            words("table_suite"), ["number", "record", "component", *facts, "scale_factor"], rows, note
-        )
-        parts = ["components", "along_x", "dt_s", "scaled_pga_g", "significant_duration_s"]
+        factors = ["scale_factor", "total_factor"]
+        if any("total_factor" in row for row in rows):
+            note = joined(" ", [words("total_factor_note"), note])
+        draft.table(words("table_suite"), ["number", "record", "component", *facts, *factors], rows, note)
+        self._scenario()
+        rows = [row | _peaks(row) for row in rows]
+        peaks = sorted({name for row in rows for name in _peaks(row)}, key=lambda name: (len(name), name))
+        parts = ["components", "along_x", "dt_s", "total_factor_h1", "total_factor_h2", *peaks]
+        parts += ["significant_duration_s"]
         parts += ["bracketed_duration_s"] * (draft.source.at("spec.rules.code") == "dbybhy2007")
         note = words("components_note" if any(map(_roles, self._rows)) else "no_waveforms_note")
         draft.table(words("table_components"), ["number", "record", *parts, "usable_s"], rows, note)
         if any(row.get("processing") for row in rows):
             shown = [row | {"processing": self._steps(row.get("processing") or "")} for row in rows]
             draft.table(words("table_processing"), ["number", "record", "processing"], shown)
+
+    def _scenario(self) -> None:
+        draft = self._draft
+        rows = [
+            row
+            for row in draft.source.read("scenario", 10).rows
+            if row["suite_least"] or row["scenario_most"]
+        ]
+        if rows:
+            shown = [row | {"quantity": draft.words.name(row["quantity"])} for row in rows]
+            draft.table(draft.table_title("scenario"), list(rows[0]), shown, draft.words("scenario_note"))
 
     def _steps(self, processing: str) -> Text:
         parts = (part.partition(": ") for part in processing.split(" | ") if part)
@@ -173,6 +195,24 @@ class Suite:
         draft.chart(words("figure_ratio"), period, Axis(words.name("ratio"), from_zero=False), curves, 110)
         draft.blocks.append(Prose(words("mean_text", count=len(self._mean), measure=measure)))
         self._tabulate()
+        self._matched_mean()
+
+    def _matched_mean(self) -> None:
+        words, rows = self._draft.words, self._draft.source.read("matched_mean", _MOST_PERIODS).rows
+        if rows:
+            period_s = [row["period_s"] for row in rows]
+            curves = [
+                Curve(period_s, [row["ratio"] for row in rows], words.text("curve_ratio")),
+                Curve(
+                    [period_s[0], period_s[-1]],
+                    [1, 1],
+                    words.text("curve_limit", ratio=1),
+                    COLOURS[1],
+                    dashed=True,
+                ),
+            ]
+            axes = Axis(words.name("period_s"), log=True), Axis(words.name("ratio"), from_zero=False)
+            self._draft.chart(words("figure_matched_mean"), *axes, curves, 110)
 
     def _tabulate(self) -> None:
         words, period_s, last = self._draft.words, self._period_s, len(self._period_s) - 1
@@ -206,6 +246,13 @@ class Suite:
         words = self._draft.words
         if pairs := [(words.name(key), words.value(v)) for key, v in shown.items() if v is not None]:
             self._draft.blocks.append(Facts(pairs))
+
+
+def _peaks(row: Row) -> Row:
+    """Return each component's scaled PGA and, under the measure's own name, that of the spectrum compared."""
+    own = {role: row[f"pga_{role}_g"] for role in ("h1", "h2", "v") if row.get(f"pga_{role}_g")}
+    peaks = {row["measure"]: row.get("scaled_pga_g")} | own
+    return {f"scaled_pga_{name}_g": peak for name, peak in peaks.items() if peak is not None}
 
 
 def _roles(row: Row) -> list[str]:

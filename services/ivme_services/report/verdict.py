@@ -9,7 +9,7 @@ from ivme_services.report.draft import Draft
 WORST_FIRST = ("fail", "unchecked", "provisional", "pass")
 
 _MOST_CLAUSES, _MOST_GRAVE = 6, 3
-_GRAVE = re.compile(r"\b(NOT|FAILS|FAILED|PROVISIONAL)\b|^the rules of |^the mean PGA is held to ")
+_GRAVE = re.compile(r"\b(NOT|FAILS|FAILED|PROVISIONAL|AGAIN)\b|^the rules of |^the mean PGA is held to ")
 """Kinds put the gravest warnings in capitals. The others say that the target is not the code's own."""
 _SAID_BY_THE_VERDICT = ("the suite FAILS", "the suite is NOT shown", "the result is PROVISIONAL")
 
@@ -47,7 +47,8 @@ def _worst_clause(draft: Draft) -> str | None:
 
 def _clauses(draft: Draft) -> list[Text]:
     words, lines = draft.words, []
-    for row in findings(draft, ("fail", "unchecked"))[:_MOST_CLAUSES]:
+    unmet = [row for row in findings(draft, ("fail", "unchecked")) if row.get("decides") is not False]
+    for row in sorted(unmet, key=lambda row: row["verdict"] != "fail")[:_MOST_CLAUSES]:
         limit, value = limit_and_value(words, row)
         told = {name: draft.cell(name, row[name]) for name in ("clause", "check")}
         sort = "unchecked" if row["verdict"] == "unchecked" else "unmet" if row["reached"] is None else "fail"

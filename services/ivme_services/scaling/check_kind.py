@@ -12,6 +12,7 @@ from ivme.suites import grids
 from ivme.suites.motions import Motion
 from ivme.suites.rules import Audit, Rules
 from ivme.suites.rules.clauses import FactorLimits
+from ivme.suites.rules.suitability import with_scenario
 from ivme_jobs.kinds import JobKind
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
@@ -19,6 +20,7 @@ from ivme_services.common.motion_source import MOTION_TASKS, MotionSource, roles
 from ivme_services.common.record_set import Entry
 from ivme_services.common.rules import RulesSection, needs_brackets
 from ivme_services.common.scaling_spec import ScalingSpec
+from ivme_services.common.scenario import ScenarioSection, scenario_of
 from ivme_services.common.sources import plan_records
 from ivme_services.common.suite_factors import Asked, Meaning, further_factors, with_listed_past
 from ivme_services.common.suite_result import write_suite
@@ -38,6 +40,8 @@ class CheckSpec(ScalingSpec):
     factors: Meaning | None = None
     """For records that are scaled already: `further` scales them again, and `total` counts from the motions
     as recorded. By default they are further factors, but one that a record already has is refused."""
+    scenario: ScenarioSection | None = None
+    """The magnitude, distance, ground and mechanism to set the records beside."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,10 @@ class _Plan:
 
 def _plan(spec: CheckSpec, planner: Planner) -> _Plan:
     rules = spec.rules.built(load_target(spec.target, planner.store))
+    if spec.scenario:
+        section = spec.scenario.disaggregation
+        causes = section.causes(spec.target, rules.target, planner.store) if section else {}
+        rules = with_scenario(rules, scenario_of(spec.scenario, causes))
     if limits := spec.limits():
         rules = rules.with_clauses(FactorLimits("scale_limits", limits))
     listed, warnings = listed_rows(spec.suite, planner.store)
@@ -58,7 +66,7 @@ def _plan(spec: CheckSpec, planner: Planner) -> _Plan:
     entries: dict[str, Entry] = {}
     for entry, row in wanted:
         name = entry.record.id
-        entries[name] = with_listed_past(_with_event(entries.get(name, entry), row.event), row)
+        entries[name] = with_listed_past(entries.get(name, entry), row)
     found = replace(found, entries=list(entries.values()) or found.entries)
     if len(found.entries) > _MOST_RECORDS:
         raise InputError(
@@ -85,13 +93,6 @@ def _plan(spec: CheckSpec, planner: Planner) -> _Plan:
     return _Plan(rules, audit, source, doubts + warnings)
 
 
-def _with_event(entry: Entry, event: str) -> Entry:
-    record = entry.record
-    if not event or record.metadata.keys() & {"event", "event_id"}:
-        return entry
-    return replace(entry, record=replace(record, metadata={**record.metadata, "event": event}))
-
-
 def _row(members: tuple[Motion, ...], entry: Entry, component: str) -> int:
     record = entry.record
     rows = {member.measure: row for row, member in enumerate(members) if member.record == record.id}
@@ -108,9 +109,7 @@ def _row(members: tuple[Motion, ...], entry: Entry, component: str) -> int:
 
 
 def _combine(spec: CheckSpec, plan: _Plan, writer: ResultWriter) -> None:
-    write_suite(spec, plan.rules, plan.audit, plan.source, writer)
-    for warning in plan.warnings:
-        writer.warn(warning)
+    write_suite(spec, plan.rules, plan.audit, plan.source, writer, doubts=plan.warnings)
     plan.source.report().write(writer)
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from ivme.errors import InputError
 from ivme.matching.goal import Goal
-from ivme.records.model import Component, Record
+from ivme.records.model import Component, Header, Record
+from ivme.records.origins import total_factor
 from ivme.suites.rules.clauses import some
 from ivme.units import FloatArray
 from ivme_jobs.kinds import JobKind
@@ -15,13 +16,14 @@ from ivme_jobs.planning import Outputs, Planner
 from ivme_jobs.results import ResultWriter
 from ivme_services.common.arrays import unpacked
 from ivme_services.common.matching import MATCH_TASKS, MatchedRecord, MatchedSet, plan_matched
-from ivme_services.common.motion_source import MOTION_TASKS
+from ivme_services.common.motion_source import MOTION_TASKS, roles_of
 from ivme_services.common.oscillators import HUSID_FRACTIONS
 from ivme_services.common.record_report import RecordReport
 from ivme_services.common.record_set import RecordSet, record_loader
 from ivme_services.common.result_records import offer_records
 from ivme_services.common.scaling_spec import USUAL_LIMITS
 from ivme_services.common.sources import plan_records
+from ivme_services.common.suite_result import total_factors
 from ivme_services.common.tables import GridTable, table_of
 from ivme_services.common.target import describe_target, load_target
 from ivme_services.scaling import match_tables as tables
@@ -85,13 +87,12 @@ def _combine(spec: MatchSpec, plan: _Plan, writer: ResultWriter) -> None:
     fits = [
         tables.fit_row(each.entry.record.id, measure, fit, factor)
         | {"scale_factor": factor * each.scale_factors.get(measure, next(iter(each.scale_factors.values())))}
+        | total_factors(_fitted(each, measure), factor)
         | {"steps": each.steps[measure]}
         for each in matched.records
         for measure, fit in each.fits.items()
     ]
     writer.append("fit", table_of(fits, {}))
-    for warning in (*matched.warnings, *_doubts(spec, plan)):
-        writer.warn(warning)
 
     load, changes, spectra_g = record_loader(writer.store), [], []
     axes = {"damping": goal.damping, "period_s": view_periods(goal)}
@@ -114,7 +115,6 @@ def _combine(spec: MatchSpec, plan: _Plan, writer: ResultWriter) -> None:
     spectra.flush()
     husid.flush()
     writer.append("changes", table_of(changes, {}))
-    _warn_of_changes(changes, writer)
     if spec.plots:
         writer.add_file("plots/matched.png", _overview(goal, np.array(spectra_g)))
 
@@ -122,10 +122,17 @@ def _combine(spec: MatchSpec, plan: _Plan, writer: ResultWriter) -> None:
         write_lifted(spec, plan.suite, writer)
     else:
         offer_records(writer, matched.entries)
+    for warning in (*matched.warnings, *_doubts(spec, plan)):
+        writer.warn(warning)
+    _warn_of_changes(changes, writer)
     report = RecordReport(replace(plan.found, rejected=matched.rejected), goal.range_s[1])
     for each in matched.records:
         report.accept(each.seed.record, converged=each.converged)
     report.write(writer)
+
+
+def _fitted(each: MatchedRecord, measure: str) -> dict[str, Header]:
+    return {role: h for role, h in each.entry.record.components.items() if role in roles_of(measure)}
 
 
 def _changes(
@@ -139,6 +146,7 @@ def _changes(
     writer: ResultWriter,
 ) -> list[dict[str, object]]:
     """Return a record's rows of `changes`, and write those of `husid` and `histories`."""
+    from ivme.matching.pulses import pulse_lost
     from ivme.records.intensity import husid_times
 
     rows = []
@@ -152,14 +160,22 @@ def _changes(
                 writer.append("histories", tables.labelled(labels, tables.histories(accel_g, dt_s, lead)))
         before, after = (tables.measured(accel_g, dt_s) for accel_g, _ in stages)
         row: dict[str, object] = {"record": record.id, "component": role, "file": files[role]}
-        row |= {"scale_factor": scale, "lead_s": round(each.lead * dt_s, 9)}
+        row |= {"scale_factor": scale, "total_factor": factor * total_factor(part.header)}
+        row |= {"lead_s": round(each.lead * dt_s, 9)}
         for name in before:
             row |= {f"before_{name}": before[name], f"after_{name}": after[name]}
-        rows.append(row)
+        rows.append(
+            row | {"pulse_lost": role != "v" and pulse_lost(stages[0][0], stages[1][0], dt_s, each.lead)}
+        )
     return rows
 
 
 def _warn_of_changes(changes: list[dict[str, object]], writer: ResultWriter) -> None:
+    if lost := [f"{row['record']} {row['component']}" for row in changes if row["pulse_lost"]]:
+        writer.warn(
+            f"matching took away much of the velocity pulse of {some(lost)}; compare `before_pgv_cm_s` with "
+            "`after_pgv_cm_s`, and for a site near a fault scale such records in place of matching them"
+        )
     for name, limit in _LARGE_CHANGE.items():
         pairs = np.array([[row[f"{stage}_{name}"] for stage in _STAGES] for row in changes], np.float64)
         far = pairs.max(axis=1) > limit * pairs.min(axis=1)
@@ -177,10 +193,12 @@ def _doubts(spec: MatchSpec, plan: _Plan) -> list[str]:
     notes = dict.fromkeys(note for each in plan.matched.goal.targets for note in each.notes)
     doubts = [note for note in notes if not (plan.suite and note in plan.suite.rules.target.notes)]
     doubts += tables.direction_doubts(plan.matched.goal)
-    if far := [
-        e.entry.record.id for e in records if not all(low <= f <= high for f in e.scale_factors.values())
-    ]:
-        doubts.append(f"the seed's scale factor is outside {low:g} to {high:g} for {some(far)}")
+    totals = {
+        e.entry.record.id: [plan.factor * total_factor(h) for h in e.entry.record.components.values()]
+        for e in records
+    }
+    if far := [name for name, each in totals.items() if min(each) < low or max(each) > high]:
+        doubts.append(f"the seed's total factor is outside {low:g} to {high:g} for {some(far)}")
     shortest_s = plan.matched.goal.range_s[0]
     doubts += tables.coarse_doubts([each.entry.record for each in records], shortest_s)
     if target.direction != "vertical" and (upright := sum("v" in each.seed.samples for each in records)):
@@ -202,5 +220,5 @@ def _overview(goal: Goal, spectra_g: FloatArray) -> bytes:
 
 
 MATCH = JobKind(
-    MatchSpec, "scaling", version=2, plan=_plan, tasks=(*MOTION_TASKS, *MATCH_TASKS, VIEWS), combine=_combine
+    MatchSpec, "scaling", version=3, plan=_plan, tasks=(*MOTION_TASKS, *MATCH_TASKS, VIEWS), combine=_combine
 )

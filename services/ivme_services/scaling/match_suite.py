@@ -9,6 +9,7 @@ import numpy as np
 from ivme.errors import InputError
 from ivme.matching.goal import Goal
 from ivme.suites import grids, rules
+from ivme.suites.motions import Motions
 from ivme.suites.rules import Audit, Rules
 from ivme.targets import Target
 from ivme_jobs.planning import Planner
@@ -68,14 +69,29 @@ def plan_suite(entries: list[Entry], demands: list[Rules], goal: Goal, planner: 
         motions = source.motions(np.array(each.range_s))
         for name, reason in source.refused.items():
             raise InputError(f"suite: {name} cannot be checked: {reason}")
-        motions = each.audit(motions, np.ones(len(motions)), partial(source.at, motions.members)).suite
-        rows, least = each.constraints(motions, _MARGIN)
-        factor = (least[least > 0] / rows[least > 0].mean(axis=1)).max(initial=factor)
+        spectra_at, ones = partial(source.at, motions.members), np.ones(len(motions))
+        motions = each.audit(motions, ones, spectra_at).suite
+        factor = max(factor, _least_factor(each, motions))
+        if beyond := each.beyond(motions, ones, spectra_at):
+            # Outside the matched range no common factor is the cure, and the row is left to fail.
+            wide, (low_s, high_s) = beyond[1].suite, goal.range_s
+            matched_s = wide.period_s[(wide.period_s >= low_s) & (wide.period_s <= high_s)]
+            factor = max(factor, _least_factor(beyond[0], wide.at(matched_s)))
         checked.append((each, motions, source))
     factor = math.ceil(1e4 * factor) / 1e4
-    audits = [each.judge(motions, np.full(len(motions), factor)) for each, motions, _ in checked]
+    audits = [
+        each.completed(
+            each.judge(motions, np.full(len(motions), factor)), partial(source.at, motions.members)
+        )
+        for each, motions, source in checked
+    ]
     least_ratio = min(float(audit.over_floor.min()) for audit in audits[-len(goal.targets) :])
     return Suite(factor, demands[0], audits[0], checked[0][2], least_ratio)
+
+
+def _least_factor(demand: Rules, motions: Motions) -> float:
+    rows, least = demand.constraints(motions, _MARGIN)
+    return float((least[least > 0] / rows[least > 0].mean(axis=1)).max(initial=1))
 
 
 def write_lifted(spec: MakingSpec, suite: Suite, writer: ResultWriter) -> None:
@@ -84,7 +100,7 @@ def write_lifted(spec: MakingSpec, suite: Suite, writer: ResultWriter) -> None:
     members = suite.audit.suite.members
     # The table `suite` names the written files, which hold the factor already.
     final = [{"scale_factor": 1.0}] * len(members)
-    write_suite(options, suite.rules, suite.audit, suite.source, writer, final)
+    write_suite(options, suite.rules, suite.audit, suite.source, writer, final, chosen=False)
     if not any(member.turned for member in members):
         # An audit of single components offers those alone, and would drop a vertical.
         entries = list(suite.source.entries.values())

@@ -96,7 +96,7 @@ def _plan(spec: ScaleSpec, planner: Planner) -> tuple[Target, list[_Scaled], Rec
             raise InputError(f"periods: 0 stands for the PGA, which is unknown for {some(unknown)}")
         places = np.searchsorted(flexible_s, period_s, side="right")
         psa_g = np.column_stack([pga_g, motions.psa_g])[:, places]
-        fitted = _factors(spec, psa_g, target_g)
+        fitted = _factors(spec, psa_g, target_g, np.array([member.total(1) for member in motions.members]))
         scaled.append(_Scaled(measure, source, motions, psa_g[:, : len(asked_s)], fitted))
 
     report = RecordReport(found, float(period_s.max()))
@@ -109,7 +109,8 @@ def _plan(spec: ScaleSpec, planner: Planner) -> tuple[Target, list[_Scaled], Rec
     return target, scaled, report
 
 
-def _factors(spec: ScaleSpec, psa_g: FloatArray, target_g: FloatArray) -> FloatArray:
+def _factors(spec: ScaleSpec, psa_g: FloatArray, target_g: FloatArray, had: FloatArray) -> FloatArray:
+    """`had` are the records' total factors so far."""
     match spec.method:
         case "least_squares":
             return factors.least_squares_factor(psa_g, target_g)
@@ -120,7 +121,7 @@ def _factors(spec: ScaleSpec, psa_g: FloatArray, target_g: FloatArray) -> FloatA
         case "common":
             return np.full(len(psa_g), factors.common_factor(psa_g, target_g))
         case "joint":
-            return factors.joint_factors(psa_g, target_g, spec.limits() or USUAL_LIMITS)
+            return factors.joint_factors(psa_g / had[:, None], target_g, spec.limits() or USUAL_LIMITS) / had
 
 
 def _combine(spec: ScaleSpec, plan: tuple[Target, list[_Scaled], RecordReport], writer: ResultWriter) -> None:
@@ -132,18 +133,22 @@ def _combine(spec: ScaleSpec, plan: tuple[Target, list[_Scaled], RecordReport], 
     writer.summary |= {"scale_limits": limits and list(limits), "mean_relative_error_pct": {}}
     for each in scaled:
         members, scaled_g = each.motions.members, each.factors[:, None] * each.psa_g
+        totals = each.factors * [member.total(1) for member in members]
         columns: dict[str, object] = {
             "record": [member.record for member in members],
             "measure": [member.measure for member in members],
             "scale_factor": each.factors,
+            "total_factor": totals,
             "relative_error_pct": factors.relative_error_pct(scaled_g, target_g),
         }
         if target.code == "dbybhy2007" and target.parameters.get("reduction") != "code":
             columns["alpha_st"] = each.factors / intensity(target)
         if limits:
-            columns["within_limits"] = within = (each.factors >= limits[0]) & (each.factors <= limits[1])
+            columns["within_limits"] = within = (totals >= limits[0] * (1 - 1e-12)) & (
+                totals <= limits[1] * (1 + 1e-12)
+            )
             if outside := [member.name for member, ok in zip(members, within, strict=True) if not ok]:
-                writer.warn(f"the factor is outside {limits[0]:g} to {limits[1]:g} for {some(outside)}")
+                writer.warn(f"the total factor is outside {limits[0]:g} to {limits[1]:g} for {some(outside)}")
         writer.append("factors", pa.table(columns))
         mean_g = scaled_g.mean(axis=0)
         curves = {"period_s": period_s, "target_g": target_g, "mean_g": mean_g}
@@ -178,4 +183,4 @@ def _plot(spec: ScaleSpec, scaled: list[_Scaled], period_s: FloatArray, target_g
     return figures.png(figure)
 
 
-SCALE = JobKind(ScaleSpec, "scaling", version=1, plan=_plan, tasks=MOTION_TASKS, combine=_combine)
+SCALE = JobKind(ScaleSpec, "scaling", version=2, plan=_plan, tasks=MOTION_TASKS, combine=_combine)

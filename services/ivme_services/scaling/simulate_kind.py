@@ -122,6 +122,7 @@ def _record(spec: SimulateSpec, goal: Goal, number: int, headers: Json) -> Recor
             dt_s=spec.dt,
             azimuth_deg=float(azimuth_deg),
             corrected=True,
+            flags=(),
             history=(step,),
             metadata={NOT_RECORDED: spec.origin},
             **samples,
@@ -212,5 +213,5 @@ def _write_model(
 
 
 SIMULATE = JobKind(
-    SimulateSpec, "scaling", version=2, plan=_plan, tasks=(*MOTION_TASKS, SIMULATION, VIEWS), combine=_combine
+    SimulateSpec, "scaling", version=3, plan=_plan, tasks=(*MOTION_TASKS, SIMULATION, VIEWS), combine=_combine
 )

@@ -9,13 +9,14 @@ from ivme.suites.correlation import Condition
 from ivme.suites.selection import Conditional, Optimal, Ranked
 from ivme.suites.selection.method import Method
 from ivme.targets import Target
-from ivme_jobs.specs import Section, listed
+from ivme_jobs.specs import InputFile, Section, listed
+from ivme_services.common.disaggregation import DisaggregationFilter
 from ivme_services.common.record_files import RecordFormats
 from ivme_services.common.rules import Count, Positive, RulesSection
 from ivme_services.common.scaling_spec import ScalingSpec
+from ivme_services.common.scenario import ScenarioSection
 from ivme_services.common.sections import Number
 from ivme_services.common.target_job import JobResult
-from ivme_services.selection.from_hazard import DisaggregationFilter
 
 _Names = Annotated[
     list[Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]],
@@ -105,6 +106,18 @@ class SelectSpec(ScalingSpec):
     """In a library with waveforms, leave out the records that are known only from a flatfile."""
     recorded_only: bool = True
     """Leave out artificial and simulated motions."""
+    sound_only: bool = True
+    """Leave out records that the quality screening flags."""
+    scenario: ScenarioSection | None = None
+    """The magnitude, distance, ground and mechanism that the records should resemble."""
+    margin: Number | None = Field(None, ge=1, le=2)
+    """By which a suite from a flatfile is kept over the floor. By default, enough for most to hold on their
+    waveforms."""
+    spares: int | None = Field(None, ge=0, le=200, strict=True)
+    """How many more records to list with such a suite. By default `count`."""
+    shortlist: InputFile | None = None
+    """A table of the only records to choose among, whose facts are joined to their waveforms. `ivme finish`
+    writes it."""
     optimal: OptimalSection | None = None
     ranked: RankedSection | None = None
     conditional: ConditionalSection | None = None

@@ -14,6 +14,7 @@ rules:
   code: tbdy2018
   dimensions: 3               # 3 for pairs, 2 for single components
   period_s: 1.0               # the building's dominant period
-scale_limits: [0.25, 4]
+# scenario: {mw: 7.2, rrup_km: 15, vs30_mps: 450, mechanism: strike slip}   # what the records should resemble
+scale_limits: [0.25, 4]       # of the total factor, from the motion as recorded
 formats: [at2]                # of the scaled records; also opensees, sap2000 and others
 # exclude: [RSN175]

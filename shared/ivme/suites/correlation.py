@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ivme.errors import InputError
+from ivme.targets.meaning import inherited
 from ivme.targets.target import Target
 from ivme.units import FloatArray
 
@@ -65,7 +66,6 @@ class Condition:
             shift = correlation(period_s, self.period_s) * epsilon * self.sigma_at(period_s)
             return median.formula(period_s) * np.exp(shift)
 
-        reductions = {key: value for key, value in median.parameters.items() if key in ("r", "factor")}
         low_s, high_s = median.period_range_s
         return replace(
             median,
@@ -74,5 +74,5 @@ class Condition:
             formula=formula,
             period_range_s=(max(low_s, _VALID_S[0]), min(high_s, _VALID_S[1])),
             corners_s=tuple(sorted({*median.corners_s, self.period_s})),
-            parameters={**reductions, "conditioning_period_s": self.period_s, "epsilon": epsilon},
+            parameters={**inherited(median), "conditioning_period_s": self.period_s, "epsilon": epsilon},
         )

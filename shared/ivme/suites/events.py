@@ -38,12 +38,6 @@ def with_listed_event(facts: Metadata, event: str) -> Metadata:
     return {**facts, LISTED_EVENT if named else "event": event}
 
 
-def same_day(records: Sequence[Metadata]) -> list[list[int]]:
-    """Return the groups of records that share a date."""
-    days = [Sketch.of(record).swapped for record in records]
-    return [[at for at, each in enumerate(days) if each == day] for day in dict.fromkeys(days) if day]
-
-
 def _identified(records: Sequence[Metadata]) -> list[tuple[str | None, str]]:
     facts = [tuple((name, record[name]) for name in FACTS if name in record) for record in records]
     found = _of_distinct(tuple(dict.fromkeys(facts)))

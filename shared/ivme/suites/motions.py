@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ivme.errors import InputError
+from ivme.records.model import Metadata
 from ivme.suites.durations import Bracket
 from ivme.units import FloatArray
 
@@ -46,6 +47,13 @@ class Motion:
     """`artificial`, `simulated` or `yes`; empty for a recording."""
     applied: tuple[float, ...] = (1.0,)
     """What each of its components has been multiplied by already, since it was recorded."""
+    facts: Metadata = field(default_factory=dict)
+    doubts: tuple[str, ...] = ()
+    """Those of `ivme.suites.rules.soundness` that hold for it."""
+    table_step: float = 0.0
+    """How far apart, in ln T, the periods of its tabulated spectrum are."""
+    estimated: bool = False
+    """Whether its spectrum is made from one of another measure."""
 
     def total(self, factor: float) -> float:
         """Return the factor from the motion as recorded; of components that differ, the greater."""

@@ -1,14 +1,19 @@
 """The measure that is wanted, from those that a flatfile tabulates."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from ivme.suites.motions import Motion
 from ivme.targets.interpolation import tabulated
 from ivme.targets.max_direction import to_maximum_direction
 from ivme.units import FloatArray
+
+# Fitted by `benchmarks/flatfile_margin.py` to suites of 11 from half of the 161 PEER pairs.
+STAND_IN_ERROR = {"srss": 0.03, "geomean": 0.03, "rotd50": 0.03, "rotd100": 0.05, "component": 0.1}
+DIP_PER_STEP = 0.2
 
 _SAID = {"geomean": "the geometric mean", "rotd50": "RotD50"}
 
@@ -52,3 +57,25 @@ def recipes(wanted: str, held: Collection[str]) -> list[Recipe]:
         if source in held and wanted in notes:
             return [Recipe(source if wanted == "component" else wanted, (source,), notes[wanted])]
     return []
+
+
+def table_step(known_s: FloatArray, period_s: FloatArray) -> float:
+    """Return the width in ln T of a table's intervals, averaged over the periods that are asked for."""
+    edges = np.log(known_s[known_s > 0])
+    if edges.size < 2 or not period_s.size:
+        return 0.0
+    at = np.linspace(math.log(period_s.min()), math.log(period_s.max()), 200)
+    return float(np.diff(edges)[np.clip(np.searchsorted(edges, at) - 1, 0, edges.size - 2)].mean())
+
+
+def margin(members: Sequence[Motion], measure: str, count: int) -> float:
+    """Return the factor over the floor at which most suites of these spectra hold on their waveforms.
+
+    It covers the stand-in's error and the dips between a table's periods. Both average out over a suite.
+    """
+    tabulated = [member for member in members if member.stand_ins]
+    if not tabulated:
+        return 1.0
+    own = STAND_IN_ERROR[measure] if any(member.estimated for member in tabulated) else 0.0
+    dips = DIP_PER_STEP * float(np.median([member.table_step for member in tabulated]))
+    return math.ceil(200 * (1 + (own + dips) * math.sqrt(max(1, 11 / count))) - 1e-9) / 200

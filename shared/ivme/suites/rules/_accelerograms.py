@@ -2,7 +2,11 @@
 
 from ivme.suites.rules.clauses import MeanPga, MeanSpectrum
 from ivme.suites.rules.counts import LeastCount
-from ivme.suites.rules.model import Periods, Rules, period_range, target_notes
+from ivme.suites.rules.design_spectrum import own_spectrum, target_notes
+from ivme.suites.rules.matched import IfNotRecorded
+from ivme.suites.rules.model import Periods, Rules, period_range
+from ivme.suites.rules.soundness import SOUNDNESS
+from ivme.suites.rules.suitability import Suits
 from ivme.targets.target import Target
 
 _PAIRS = "the code speaks of single accelerograms; a pair counts as the geometric mean of its two"
@@ -10,6 +14,7 @@ _PAIRS = "the code speaks of single accelerograms; a pair counts as the geometri
 
 def accelerogram_rules(
     code: str,
+    origin: str,
     clause: str,
     target: Target,
     period_s: Periods,
@@ -17,7 +22,10 @@ def accelerogram_rules(
     pga_g: float | None,
     importance: float = 1.0,
 ) -> Rules:
-    """Without `pga_g`, the least mean PGA is the target's ordinate at period 0, over `importance`."""
+    """Without `pga_g`, the least mean PGA is the target's ordinate at period 0, over `importance`.
+
+    `origin` names the code's own spectrum, as `Target.origin` does.
+    """
     notes, note = target_notes(target, code), _PAIRS * (dimensions == 3)
     own_g = float(target.sa_g(0)[0]) / importance if target.covers(0)[0] else None
     if pga_g is None:
@@ -33,8 +41,12 @@ def accelerogram_rules(
         usual_count=7,
         notes=notes,
         clauses=(
+            Suits(clause),
+            IfNotRecorded(clause, "the motions' duration and content suit the source, the path and the site"),
             LeastCount(clause, 3, mean_from=7),
             MeanPga(clause, pga_g, note=note),
             MeanSpectrum(clause, 0.9, note=note),
+            *SOUNDNESS,
         ),
+        standing=(own_spectrum(target, origin, clause),),
     )

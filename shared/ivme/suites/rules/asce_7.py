@@ -1,12 +1,17 @@
 """ASCE/SEI 7-10 and 7-16: scaled records by chapter 16, or by chapter 17 for isolated buildings."""
 
 from ivme.errors import InputError
-from ivme.suites.rules.clauses import ForEngineer, MeanOnAverage, MeanSpectrum, Unchecked
+from ivme.suites.rules.clauses import ForEngineer, MeanOnAverage, MeanSpectrum, OneFactor, Unchecked
 from ivme.suites.rules.counts import LeastCount
+from ivme.suites.rules.design_spectrum import own_spectrum, target_notes
 from ivme.suites.rules.directions import DirectionBalance
-from ivme.suites.rules.matched import IfMatched, MatchedMean
-from ivme.suites.rules.model import Clause, Periods, Rules, period_range, target_notes
+from ivme.suites.rules.matched import IfMatched, IfNotRecorded, MatchedMean
+from ivme.suites.rules.model import Clause, Periods, Rules, period_range
+from ivme.suites.rules.soundness import SOUNDNESS
+from ivme.suites.rules.suitability import Suits
 from ivme.targets.target import Target
+
+_ORIGIN = ("asce7", "nehrp")
 
 
 def asce7_10(
@@ -16,6 +21,7 @@ def asce7_10(
     pairs = dimensions == 3
     if isolated and not pairs:
         raise InputError("ASCE 7-10, 17.3.2 is a rule for pairs: it needs `dimensions: 3`")
+    is_mce = target.parameters.get("level") == "mce"
     clause = "ASCE 7-10, " + ("17.3.2" if isolated else "16.1.3.2" if pairs else "16.1.3.1")
     return Rules(
         label=f"ASCE 7-10, {dimensions}D" + ", isolated" * isolated,
@@ -29,7 +35,10 @@ def asce7_10(
             LeastCount("ASCE 7-10, 16.1.3 and 16.1.4", 3, mean_from=7, confirmed=False),
             MeanSpectrum(clause, 1.0, confirmed=pairs and not isolated),
             *([_near_fault(clause, near_fault)] if pairs else []),
+            *_of_any_suite(clause, target, pairs),
         ),
+        # The design spectrum, which this edition scales to, is two thirds of MCER.
+        standing=(own_spectrum(target, _ORIGIN, clause, 0.666 if is_mce and not isolated else 1.0),),
     )
 
 
@@ -86,8 +95,23 @@ def asce7_16(
         ratio=1.0 if isolated else 0.9,
         usual_count=7 if isolated else 11,
         notes=target_notes(target, "ASCE 7-16", "maximum"),
-        clauses=tuple(clauses),
+        clauses=(*clauses, *_of_any_suite(clause, target, pairs=True)),
+        standing=(own_spectrum(target, _ORIGIN, clause),),
     )
+
+
+def _of_any_suite(clause: str, target: Target, pairs: bool) -> list[Clause]:
+    averaged = target.direction == "horizontal"
+    return [
+        Suits(clause),
+        IfNotRecorded(
+            clause, "suitable records are too few, and the motions reflect the source, the path and the site"
+        ),
+        *[OneFactor(clause)] * pairs,
+        *[ForEngineer(clause, "the target is a maximum response (RotD100), not an average")] * averaged,
+        ForEngineer(clause, "the building needs no vertical component", confirmed=False),
+        *SOUNDNESS,
+    ]
 
 
 def _near_fault(clause: str, near_fault: bool) -> Clause:

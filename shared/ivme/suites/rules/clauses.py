@@ -155,6 +155,26 @@ class FactorLimits(Clause):
 
 
 @dataclass(frozen=True)
+class OneFactor(Clause):
+    """Both horizontals of a pair have one total factor. Those of a matched pair have no such meaning."""
+
+    @property
+    def check(self) -> str:
+        return "most pairs whose two horizontals have different factors"
+
+    def applies(self, suite: Motions) -> bool:
+        return not all(member.matched for member in suite.members)
+
+    def admits(self, motion: Motion) -> bool:
+        return motion.matched or math.isclose(min(motion.applied), max(motion.applied), rel_tol=1e-4)
+
+    def judge(self, suite: Motions, factors: FloatArray, target_g: FloatArray) -> Finding:
+        uneven = [member.name for member in suite.members if not self.admits(member)]
+        note = f"the horizontals were scaled apart for {some(uneven)}" if uneven else ""
+        return self._finding(not uneven, 0, len(uneven), note=note)
+
+
+@dataclass(frozen=True)
 class Unchecked(Clause):
     """A numerical rule that applies, and that Ivme cannot check. No suite complies with it."""
 

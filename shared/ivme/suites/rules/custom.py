@@ -4,6 +4,7 @@ from ivme.suites.grids import Range
 from ivme.suites.rules.clauses import MeanSpectrum
 from ivme.suites.rules.counts import LeastCount, MostFromEvent
 from ivme.suites.rules.model import Clause, Measure, Rules
+from ivme.suites.rules.soundness import SOUNDNESS
 from ivme.targets.target import Target
 
 _CLAUSE = "user's rule"
@@ -31,5 +32,5 @@ def custom(
         range_s=range_s,
         ratio=ratio or 1.0,
         usual_count=least_records if least_records > 1 else 7,
-        clauses=tuple(clauses),
+        clauses=(*clauses, *SOUNDNESS),
     )

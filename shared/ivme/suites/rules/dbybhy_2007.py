@@ -23,12 +23,14 @@ def dbybhy2007(
 
     The code does not say how the strong part's duration is measured. Fahjan (2008, 5.7) gives both ways.
     """
-    importance = float(target.parameters["importance"]) if target.code == "dbybhy2007" else 1.0
+    importance = float(target.parameters.get("importance", 1)) if target.origin == "dbybhy2007" else 1.0
     least_s = max(15.0, period_range(period_s, 5, 5)[1])
     durations = (
         Duration(_CLAUSE, least_s, definition, duration_threshold_g)
         for definition in ("bracketed", "significant")
         if duration in (definition, "both")
     )
-    rules = accelerogram_rules("DBYBHY 2007", _CLAUSE, target, period_s, dimensions, pga_g, importance)
+    rules = accelerogram_rules(
+        "DBYBHY 2007", "dbybhy2007", _CLAUSE, target, period_s, dimensions, pga_g, importance
+    )
     return rules.with_clauses(*durations)

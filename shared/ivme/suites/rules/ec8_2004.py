@@ -9,7 +9,7 @@ from ivme.targets.target import Target
 def ec8(target: Target, period_s: Periods, dimensions: int, *, pga_g: float | None = None) -> Rules:
     """`period_s` is T1. The mean PGA must reach ag·S."""
     clause = "EN 1998-1, 3.2.3.1"
-    rules = accelerogram_rules("EN 1998-1", clause, target, period_s, dimensions, pga_g)
+    rules = accelerogram_rules("EN 1998-1", "ec8", clause, target, period_s, dimensions, pga_g)
     advice = (
         "with fewer than 7 records the largest response governs; no accelerogram acts in both directions "
         "at once; the national annex may differ"

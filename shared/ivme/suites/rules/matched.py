@@ -1,12 +1,20 @@
 """The clauses that hold only for matched motions, or for those that were not recorded."""
 
+import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ivme.findings import Finding
+from ivme.suites import grids
 from ivme.suites.motions import Motions
 from ivme.suites.rules.clauses import ForEngineer, MeanSpectrum, some
-from ivme.suites.rules.model import Constraints
+from ivme.suites.rules.model import Clause, Constraints
 from ivme.units import FloatArray
+
+_SHORTEST_S = 0.05
+_LONGEST_S = 6.0
+"""TBDY 2018's TL. It stands in for a usable limit that is longer, or unknown."""
 
 
 @dataclass(frozen=True)
@@ -25,18 +33,43 @@ class MatchedMean(MeanSpectrum):
         return all(member.matched for member in suite.members)
 
     def constraints(self, motions: Motions, target_g: FloatArray, margin: float) -> Constraints:
-        return super().constraints(self._counted(motions), target_g, margin)
+        return super().constraints(self.compared(motions), target_g, margin)
 
     def judge(self, suite: Motions, factors: FloatArray, target_g: FloatArray) -> Finding:
         if self.of_components and suite.components_g is None:
             note = "the components' own spectra are unknown; check the suite on its waveforms"
             return self._finding(None, self.ratio, note=note)
-        return super().judge(self._counted(suite), factors, target_g)
+        return super().judge(self.compared(suite), factors, target_g)
 
-    def _counted(self, suite: Motions) -> Motions:
+    def compared(self, suite: Motions) -> Motions:
         if self.of_components and suite.components_g is not None:
             return replace(suite, psa_g=suite.components_g.mean(axis=1))
         return suite
+
+
+@dataclass(frozen=True)
+class MatchedEverywhere(MatchedMean):
+    """The floor "at all periods", read as from 0.05 s to the longest at which every record is usable."""
+
+    wanted_s: grids.Range | None = None
+    """None until the suite is known. The rules' own range can then show a failure, but not a pass."""
+
+    def widened(self, suite: Motions, range_s: grids.Range) -> tuple[Clause, grids.Range] | None:
+        if self.wanted_s:
+            return None
+        usable_s = float(f"{np.nanmin([_LONGEST_S, *(member.usable_s for member in suite.members)]):.10g}")
+        wanted_s = min(_SHORTEST_S, range_s[0]), max(usable_s, range_s[1])
+        return replace(self, wanted_s=wanted_s), wanted_s
+
+    def judge(self, suite: Motions, factors: FloatArray, target_g: FloatArray) -> Finding:
+        finding, (low, high) = super().judge(suite, factors, target_g), self.wanted_s or (0, math.inf)
+        if finding.verdict == "fail" and self.wanted_s:
+            advice = f"matching with a `period_range` from {low:g} to {high:g} s would cover it"
+            return replace(finding, note=f"{finding.note}; {advice}")
+        if finding.verdict in ("fail", "unchecked") or np.allclose(suite.period_s[[0, -1]], (low, high)):
+            return finding
+        lack = f"it must hold from {low:g} to {high:g} s, and the target does not cover those periods"
+        return replace(finding, verdict="unchecked", note=f"{finding.note}; {lack}" if self.wanted_s else "")
 
 
 @dataclass(frozen=True)
@@ -48,10 +81,26 @@ class IfMatched(ForEngineer):
 
     def judge(self, suite: Motions, factors: FloatArray, target_g: FloatArray) -> Finding:
         names = [member.name for member in suite.members if member.matched]
-        note = f"checked from {suite.period_s[0]:g} to {suite.period_s[-1]:g} s only"
-        if len(names) < len(suite):
-            note = f"only {some(names)} are matched, so the suite is checked as a scaled one"
-        return replace(super().judge(suite, factors, target_g), note=note)
+        finding = super().judge(suite, factors, target_g)
+        if len(names) == len(suite):
+            return finding
+        return replace(
+            finding, note=f"only {some(names)} are matched, so the suite is checked as a scaled one"
+        )
+
+
+@dataclass(frozen=True)
+class IfPartlyMatched(IfMatched):
+    def applies(self, suite: Motions) -> bool:
+        return super().applies(suite) and not all(member.matched for member in suite.members)
+
+
+@dataclass(frozen=True)
+class IfScaled(ForEngineer):
+    """A matter for the engineer unless a suite is matched throughout."""
+
+    def applies(self, suite: Motions) -> bool:
+        return not all(member.matched for member in suite.members)
 
 
 @dataclass(frozen=True)

@@ -56,9 +56,21 @@ class Clause(ABC):
         """Return whether the motion has the facts that the clause needs."""
         return True
 
+    def admits(self, motion: Motion) -> bool:
+        """Return False for a motion that fails the clause in any suite and at any factor."""
+        return True
+
     def arranged(self, suite: Motions, factors: FloatArray) -> Motions:
         """Return the suite as it is best applied to the building."""
         return suite
+
+    def compared(self, suite: Motions) -> Motions:
+        """Return the suite with the spectra that the clause compares."""
+        return suite
+
+    def widened(self, suite: Motions, range_s: grids.Range) -> "tuple[Clause, grids.Range] | None":
+        """Return the clause as it holds beyond the rules' own range, and its periods; or None."""
+        return None
 
     def _finding(
         self,
@@ -87,6 +99,8 @@ class Audit:
     findings: tuple[Finding, ...]
     over_floor: FloatArray
     """The mean spectrum over the least that the rules allow, at each period."""
+    wider: "Audit | None" = None
+    """Of the clause that holds beyond the rules' range, if there is one."""
 
     @property
     def verdict(self) -> Verdict:
@@ -95,7 +109,7 @@ class Audit:
 
     @property
     def compliant(self) -> bool:
-        return self.verdict in ("pass", "provisional")
+        return self.verdict == "pass"
 
     @property
     def mean_excess_pct(self) -> float:
@@ -117,6 +131,10 @@ class Rules:
     usual_count: int
     """The fewest records whose mean response may be designed for."""
     notes: tuple[str, ...] = ()
+    standing: tuple[Finding, ...] = ()
+    """The rows that no suite can change, such as those on the target. Every audit ends with them."""
+    margin: float = 1.0
+    """By which a selection keeps tabulated spectra over every floor, so that their waveforms clear it too."""
 
     def __post_init__(self) -> None:
         low, high = self.range_s
@@ -143,7 +161,8 @@ class Rules:
             for clause in self.clauses
             if clause.applies(motions)
         ]
-        return np.vstack([rows for rows, _ in parts]), np.concatenate([least for _, least in parts])
+        margins = [self.margin if member.stand_ins else 1.0 for member in motions.members]
+        return np.vstack([rows for rows, _ in parts]) / margins, np.concatenate([least for _, least in parts])
 
     def arranged(self, suite: Motions, factors: FloatArray) -> Motions:
         for clause in self.clauses:
@@ -167,13 +186,35 @@ class Rules:
         findings = tuple(
             clause.judge(suite, factors, target_g) for clause in self.clauses if clause.applies(suite)
         )
-        return Audit(suite, factors, findings, suite.mean_g(factors) / (self.ratio * target_g))
+        return Audit(
+            suite, factors, (*findings, *self.standing), suite.mean_g(factors) / (self.ratio * target_g)
+        )
+
+    def beyond(
+        self, suite: Motions, factors: FloatArray, spectra_at: Callable[[FloatArray], Motions]
+    ) -> "tuple[Rules, Audit] | None":
+        """Check the clause that holds beyond the range, as rules of its own, as far as the target reaches."""
+        found = (clause.widened(suite, self.range_s) for clause in self.clauses if clause.applies(suite))
+        if (widened := next(filter(None, found), None)) is None:
+            return None
+        alone, (low, high) = widened[0], np.clip(widened[1], *self.target.period_range_s).tolist()
+        wider = replace(self, range_s=(low, high), clauses=(alone,), ratio=1.0, standing=())
+        return wider, wider.audit(suite, factors, lambda period_s: alone.compared(spectra_at(period_s)))
+
+    def completed(self, audit: Audit, spectra_at: Callable[[FloatArray], Motions]) -> Audit:
+        """Return what `judge` found, with the row of any clause that holds beyond the range."""
+        if (beyond := self.beyond(audit.suite, audit.factors, spectra_at)) is None:
+            return audit
+        (row,) = beyond[1].findings
+        findings = (row if (f.clause, f.check) == (row.clause, row.check) else f for f in audit.findings)
+        return replace(audit, findings=tuple(findings), wider=beyond[1])
 
     def audit(
         self, suite: Motions, factors: FloatArray, spectra_at: Callable[[FloatArray], Motions]
     ) -> Audit:
         """Check a suite at periods so close that no dip hides. `spectra_at` gives it at any periods."""
-        return self.judge(self.refined(spectra_at(self.check_periods(suite)), factors, spectra_at), factors)
+        close = self.refined(spectra_at(self.check_periods(suite)), factors, spectra_at)
+        return self.completed(self.judge(close, factors), spectra_at)
 
 
 def period_range(period_s: Periods, lower: float, upper: float) -> grids.Range:
@@ -182,29 +223,3 @@ def period_range(period_s: Periods, lower: float, upper: float) -> grids.Range:
     if not 0 < shortest <= longest:
         raise InputError(f"period_s must be above 0, with the shorter of two first; not {period_s}")
     return float(f"{lower * shortest:.10g}"), float(f"{upper * longest:.10g}")
-
-
-def target_notes(target: Target, code: str, direction: str = "horizontal") -> tuple[str, ...]:
-    """Refuse a target that a code's rules cannot apply to. Return the doubts about one that they can."""
-    if target.damping != 0.05:
-        raise InputError(f"{code} compares spectra at 5 % damping, but the target's is {target.damping:g}")
-    if target.direction == "vertical":
-        raise InputError(f"{code} has no rule for scaling to a vertical spectrum")
-    if "r" in target.parameters:
-        raise InputError(
-            f"{code} compares records with the elastic spectrum, but the target is reduced by R; "
-            "leave out `r`, and divide the factors by R for a linear analysis"
-        )
-    notes = []
-    if target.direction != direction:
-        notes.append(
-            f"the rules of {code} expect a {direction} spectrum, but the target is {target.direction}"
-        )
-    if (factor := float(target.parameters.get("factor", 1))) < 1:
-        notes.append(f"the rules of {code} are checked against only {factor:g} × the spectrum (`factor`)")
-    if target.code == "conditional_mean":
-        notes.append(
-            f"the rules of {code} are checked against one conditional mean spectrum, "
-            "not the design spectrum; a design needs suites conditioned at several of the building's periods"
-        )
-    return tuple(notes)

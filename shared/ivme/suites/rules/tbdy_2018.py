@@ -1,9 +1,14 @@
 """Türkiye Bina Deprem Yönetmeliği (2018): section 2.5, and 14.14.4.2 for isolated buildings."""
 
-from ivme.suites.rules.clauses import ForEngineer, MeanSpectrum
+from ivme.findings import Finding
+from ivme.suites.rules.clauses import MeanSpectrum, OneFactor
 from ivme.suites.rules.counts import LeastCount, MostFromEvent
-from ivme.suites.rules.matched import IfMatched, IfNotRecorded, MatchedMean
-from ivme.suites.rules.model import Periods, Rules, period_range, target_notes
+from ivme.suites.rules.design_spectrum import target_notes
+from ivme.suites.rules.matched import IfNotRecorded, IfPartlyMatched, IfScaled, MatchedEverywhere
+from ivme.suites.rules.model import Periods, Rules, period_range
+from ivme.suites.rules.soundness import SOUNDNESS
+from ivme.suites.rules.suitability import Suits
+from ivme.targets.clauses import tbdy2018_findings, tbdy2018_notes
 from ivme.targets.target import Target
 
 
@@ -12,19 +17,18 @@ def tbdy2018(target: Target, period_s: Periods, dimensions: int, *, isolated: bo
     pairs = dimensions == 3
     ratio = 1.3 if pairs else 1.0
     scaling = f"TBDY 2018, 2.5.2.1({'b' if pairs else 'a'})" + " and 14.14.4.2" * isolated
+    range_s = period_range(period_s, 0.5, 1.25) if isolated else period_range(period_s, 0.2, 1.5)
     notes = target_notes(target, "TBDY 2018")
-    if isolated and not pairs:
-        notes += ("TBDY 2018, 14.14.4 asks for pairs of components in an isolated building's analysis",)
     return Rules(
         label=f"TBDY 2018, {dimensions}D" + ", isolated" * isolated,
         target=target,
         measure="srss" if pairs else "component",
-        range_s=period_range(period_s, 0.5, 1.25) if isolated else period_range(period_s, 0.2, 1.5),
+        range_s=range_s,
         ratio=ratio,
         usual_count=11,
-        notes=notes,
+        notes=(*notes, *tbdy2018_notes(target, range_s)),
         clauses=(
-            ForEngineer("TBDY 2018, 2.5.1.1", "magnitudes, distances, mechanisms and sites suit the hazard"),
+            Suits("TBDY 2018, 2.5.1.1", note="suitable records from the building's own region come first"),
             IfNotRecorded(
                 "TBDY 2018, 2.5.1.2",
                 "suitable records are too few, and the motions reflect the source, the path and the site",
@@ -32,7 +36,22 @@ def tbdy2018(target: Target, period_s: Periods, dimensions: int, *, isolated: bo
             LeastCount("TBDY 2018, 2.5.1.3", 11),
             MostFromEvent("TBDY 2018, 2.5.1.3", 3),
             MeanSpectrum(scaling, ratio),
-            MatchedMean("TBDY 2018, 2.5.3", 1.0, of_components=pairs),
-            IfMatched("TBDY 2018, 2.5.3", "the matched mean reaches the target at all periods"),
+            *[OneFactor("TBDY 2018, 2.5.2.1")] * pairs,
+            IfScaled(
+                "TBDY 2018, 2.5.2.1", "the records are not for a soil response analysis (16.5.2, 16.10)"
+            ),
+            MatchedEverywhere("TBDY 2018, 2.5.3", 1.0, of_components=pairs),
+            IfPartlyMatched("TBDY 2018, 2.5.3", "the matched mean reaches the target at all periods"),
+            *SOUNDNESS,
         ),
+        standing=(*(_of_isolation(pairs) if isolated else ()), *tbdy2018_findings(target, range_s)),
+    )
+
+
+def _of_isolation(pairs: bool) -> tuple[Finding, ...]:
+    clause, count = "TBDY 2018, 14.14.4.1", "least number of horizontal components that act together"
+    vertical = "the vertical component acts too, if the building's vertical period is over 0.1 s"
+    return (
+        Finding(clause, count, 2, 1 + pairs, None, "pass" if pairs else "fail", True, ""),
+        Finding(clause, vertical, None, None, None, "engineer", True, ""),
     )

@@ -14,7 +14,7 @@ import numpy as np
 from ivme.suites import grids
 from ivme.suites.motions import Indices, Motions
 from ivme.suites.rules.model import Rules
-from ivme.suites.selection.pool import Pool
+from ivme.suites.selection.pool import PENALTY_PCT, Pool
 from ivme.units import FloatArray
 
 _NEW_COLUMNS = 60
@@ -54,7 +54,7 @@ class Program:
             spectra * fit / count,
             least,
             100 * _over_floor(pool.rules, motions) * fit / count,
-            100 * shape_weight * pool.misfit[rows] / count,
+            (100 * shape_weight * pool.misfit[rows] + PENALTY_PCT * pool.penalty[rows]) / count,
             pool.low[rows] / fit,
             pool.high[rows] / fit,
             pool.record[rows],

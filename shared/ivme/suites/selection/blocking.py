@@ -11,7 +11,7 @@ from ivme.suites.motions import Motions
 from ivme.suites.rules.clauses import some
 from ivme.suites.selection.method import Method
 from ivme.suites.selection.optimal import Optimal
-from ivme.suites.selection.pool import Brief, Pool, least_count
+from ivme.suites.selection.pool import FLAGGED, Brief, Pool, least_count
 
 _WIDER = (1.1, 1.25, 1.5, 2, 3, 5, 10, 25, 100)
 _MARGIN = 0.015
@@ -94,6 +94,12 @@ def _ladders(pool: Pool, method: Method, asked: Method) -> Iterator[list[_Change
     if brief.usable_only and any(reason.startswith("not usable") for reason in pool.left_out):
         unusable = "usable_only: false (a filtered record is too weak at long periods)"
         yield [(unusable, replace(brief, usable_only=False), asked)]
+    if FLAGGED in pool.left_out:
+        yield [
+            ("sound_only: false (look at the flagged records first)", replace(brief, sound_only=False), asked)
+        ]
+    if brief.strict:
+        yield [("scenario: {strict: false}", replace(brief, released=brief.scenario.quantities), asked)]
     if brief.exclude:
         yield [("no `exclude`", replace(brief, exclude=()), asked)]
     if brief.include:

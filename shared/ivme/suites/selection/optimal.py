@@ -14,7 +14,7 @@ from ivme.suites.rules.directions import DirectionBalance
 from ivme.suites.rules.model import Audit, Rules
 from ivme.suites.selection._program import Program, best_factors
 from ivme.suites.selection.method import Method, Proposal, liftable, lifted, rounded
-from ivme.suites.selection.pool import Pool
+from ivme.suites.selection.pool import PENALTY_PCT, Pool
 from ivme.units import FloatArray
 
 _SPREAD = 1.3
@@ -146,7 +146,7 @@ class Optimal(Method):
         return np.inf if solved is None else solved[1] + self._shape_cost(pool, rows)
 
     def _shape_cost(self, pool: Pool, rows: list[int]) -> float:
-        return 100 * self.shape_weight * float(pool.misfit[rows].mean())
+        return float((100 * self.shape_weight * pool.misfit[rows] + PENALTY_PCT * pool.penalty[rows]).mean())
 
 
 def _ranked(pool: Pool) -> list[list[int]]:

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -13,16 +13,22 @@ from ivme.errors import InputError
 from ivme.suites import grids
 from ivme.suites.factors import Limits, log_mean_factor
 from ivme.suites.motions import Indices, Motion, Motions
+from ivme.suites.repeats import recordings
 from ivme.suites.rules.clauses import some
 from ivme.suites.rules.counts import LeastCount, MostFromEvent
 from ivme.suites.rules.model import Rules
+from ivme.suites.scenario import Scenario
 from ivme.units import FloatArray
 
 OVER_LIMIT = "needs a factor over the upper of `scale_limits`"
 UNDER_LIMIT = "needs a factor under the lower of `scale_limits`"
 TOO_SHORT = "too short for the duration rule at the factor that it may take"
+FLAGGED = "flagged by the quality screening"
 
 _LEAST_FACTOR = 1e-4
+_PENALTY_AS_MISFIT = 0.2
+PENALTY_PCT = 20.0
+"""What a penalty of 1 in every record adds to an objective that is in per cent of excess."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +43,13 @@ class Brief:
     exclude: tuple[str, ...] = ()
     usable_only: bool = True
     """Leave out records whose filter cuts into the rules' range of periods."""
+    sound_only: bool = True
+    """Leave out records that the quality screening flags."""
+    scenario: Scenario = field(default_factory=Scenario)
+    strict: bool = False
+    """Whether to give no suite rather than one with a record outside the scenario."""
+    released: tuple[str, ...] = ()
+    """The scenario's quantities that weigh against a record, and do not bar it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +66,8 @@ class Pool:
     """The root mean square of ln(record / floor) over ln T, at its best."""
     score: FloatArray
     """What the method ranks by; less is better."""
+    penalty: FloatArray
+    """How far it lies outside the scenario."""
     low: FloatArray
     high: FloatArray
     forced: NDArray[np.bool_]
@@ -76,14 +91,27 @@ class Pool:
         least, high = _further_limits(members, brief.limits)
         low = np.maximum(lasting, least)
         forced, reasons = _named(members, brief.include), np.full(len(members), "", object)
-        record = _numbered(member.recording for member in members)
+        record = _numbered(recordings(motions, leeway=1.5))
         event = _numbered(member.event or (member.recording,) for member in members)
-        pool = cls(rules, brief, motions, fit, misfit, misfit, low, high, forced, reasons, record, event)
+        penalty = np.array([brief.scenario.penalty(member.facts) for member in members], np.float64)
+        score = misfit + _PENALTY_AS_MISFIT * penalty
+        pool = cls(
+            rules, brief, motions, fit, misfit, score, penalty, low, high, forced, reasons, record, event
+        )
 
         pool = pool.without(_named(members, brief.exclude), "named in `exclude`", forced_too=True)
         rivals = np.isin(pool.record, pool.record[forced])
         pool = pool.without(rivals, "another component or copy of it is named in `include`")
         pool = pool.without(low > high, TOO_SHORT, forced_too=True)
+        for clause in rules.clauses:
+            barred = [not clause.admits(member) for member in members]
+            pool = pool.without(barred, f"cannot meet the check: {clause.check}", forced_too=True)
+        if brief.sound_only:
+            pool = pool.without(["quality" in member.doubts for member in members], FLAGGED)
+        for quantity in (each for each in brief.scenario.quantities if each not in brief.released):
+            away = [brief.scenario.departure(quantity, member.facts) for member in members]
+            pool = pool.without(list(map(bool, away)), f"outside the scenario's `{quantity}`")
+            pool = pool.without([each is None for each in away], f"lacks the scenario's `{quantity}`")
         if brief.usable_only:
             beyond = [member.usable_s * (1 + 1e-6) < rules.range_s[1] for member in members]
             pool = pool.without(beyond, f"not usable up to {rules.range_s[1]:g} s")
@@ -152,12 +180,12 @@ def _check(library: Motions, rules: Rules, brief: Brief) -> None:
         raise InputError(f"count is {brief.count}, but {rules.label} asks for at least {least_count(rules)}")
     if not (0 <= brief.limits[0] <= brief.limits[1] < math.inf and brief.limits[1] >= _LEAST_FACTOR):
         raise InputError(f"scale_limits must be the least and then the largest factor, not {brief.limits}")
-    recordings = {name: each.recording for each in library.members for name in (each.record, each.name)}
-    if missing := [name for name in brief.include if name not in recordings]:
+    known = {name: each.recording for each in library.members for name in (each.record, each.name)}
+    if missing := [name for name in brief.include if name not in known]:
         raise InputError(f"include: {some(missing)} is not among the usable records that pass the filters")
     claimed: dict[str, str] = {}
     for name in brief.include:
-        if (other := claimed.setdefault(recordings[name], name)) != name:
+        if (other := claimed.setdefault(known[name], name)) != name:
             raise InputError(f"include: {other} and {name} are of one recording, which a suite takes once")
     if len(claimed) > brief.count:
         raise InputError(f"include names {len(claimed)} records, but count is {brief.count}")

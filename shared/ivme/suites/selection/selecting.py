@@ -1,7 +1,7 @@
 """Search a library, settle the factors on close periods, and check the result."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -22,6 +22,8 @@ Remember = Callable[[str, Callable[[], Proposal]], Proposal]
 
 _MARGINS = (0.0, 0.005, 0.015, 0.04)
 """A suite whose factors are at their limits cannot be lifted over a dip that the search did not see."""
+_WIDER_LIFT = 1.1
+"""Matched records that need more than this, outside the rules' range, were not matched there."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,22 +46,24 @@ def select(
 ) -> Selection:
     """Return a suite that fails no clause, or raise `NoSuiteError`.
 
-    Only a method that is told not to lift returns a failing suite, and its audit says so. Without
-    `spectra_at`, the suite is checked on the library's spectra, interpolated.
+    A suite fails only if the method is told not to lift, or by a row that no suite can change; its audit then
+    says so. Without `spectra_at`, the suite is checked on the library's spectra, interpolated.
     """
     spectra_at = spectra_at or (lambda rows, period_s: library.take(rows).at(period_s))
     rules = rules.with_clauses(FactorLimits("scale_limits", brief.limits))
-    unscreened, causes = Pool.of(library, rules, brief), [""]
-    for way in method.resolved(unscreened):
-        pool, bound = way.screened(unscreened, library), None
-        for margin in _MARGINS:
-            proposal = remember(f"{way} {margin}", partial(way.propose, pool, margin))
-            if not proposal.suites:
-                break
-            bound = proposal.bound if margin == 0 else bound
-            if settled := _best(pool, way, proposal, spectra_at, causes):
-                rows, audit = settled
-                return Selection(rows, audit, pool, way.figures(pool, rows, audit, bound))
+    quantities, causes = brief.scenario.quantities, [""]
+    for held in range(len(quantities), len(quantities) - 1 if brief.strict else -1, -1):
+        unscreened = Pool.of(library, rules, replace(brief, released=quantities[held:]))
+        for way in method.resolved(unscreened):
+            pool, bound = way.screened(unscreened, library), None
+            for margin in _MARGINS:
+                proposal = remember(f"{way} {margin} {held}", partial(way.propose, pool, margin))
+                if not proposal.suites:
+                    break
+                bound = proposal.bound if margin == 0 else bound
+                if settled := _best(pool, way, proposal, spectra_at, causes):
+                    rows, audit = settled
+                    return Selection(rows, audit, pool, way.figures(pool, rows, audit, bound))
     raise no_suite(library, pool, way, method, causes[-1])
 
 
@@ -71,11 +75,15 @@ def _best(
     for proposed in proposal.suites:
         rows = sorted(proposed, key=lambda row: (pool.score[row], row))
         audit = _settled(pool, method, rows, partial(spectra_at, rows))
-        if audit and (audit.verdict != "fail" or not method.lifts):
+        if audit is None:
+            continue
+        failed = [
+            each for each in audit.findings if each.verdict == "fail" and each not in pool.rules.standing
+        ]
+        if failed and method.lifts:
+            causes.append(f"the suite that was chosen fails {failed[0].clause} ({failed[0].check})")
+        else:
             settled.append((rows, audit))
-        elif audit:
-            failed = next(finding for finding in audit.findings if finding.verdict == "fail")
-            causes.append(f"the suite that was chosen fails {failed.clause} ({failed.check})")
     return min(settled, key=lambda each: method.objective(pool, *each), default=None)
 
 
@@ -94,5 +102,9 @@ def _settled(
         factors = lifted(rules, suite, factors, high, grids.RESOLUTION)
         if factors is None:
             return None
+        if beyond := rules.beyond(suite, factors, spectra_at):
+            most = np.minimum(high, _WIDER_LIFT * factors)
+            higher = lifted(beyond[0], beyond[1].suite, factors, most, 2 * grids.RESOLUTION)
+            factors = factors if higher is None else higher
         factors = np.clip(rounded(factors, up=True), factors, high)
-    return rules.judge(suite, factors)
+    return rules.completed(rules.judge(suite, factors), spectra_at)

@@ -113,7 +113,7 @@ export function shown(key, value) {
   if (value === null || value === undefined) return "–";
   if (Array.isArray(value)) return value.map((each) => shown(key, each)).join(/range|limits/.test(key) ? " – " : "; ");
   if (typeof value === "boolean") return value ? t("yes", "evet") : t("no", "hayır");
-  if (typeof value === "number") return /^scale_factor$|(^|_)(lat|lon)$/.test(key) ? exact(value) : rounded(value);
+  if (typeof value === "number") return /^(scale|total)_factor$|(^|_)(lat|lon)$/.test(key) ? exact(value) : rounded(value);
   if (key === "measure" || key === "matched_measure") return MEASURES.get(value) ?? value;
   if (key === "limits_of_use") return VERDICTS.get(value)?.[1] ?? value;
   return WORDED.includes(key) ? said(value) : value;

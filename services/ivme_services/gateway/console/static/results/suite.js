@@ -13,15 +13,21 @@ const BANNERS = new Map([
   ["unchecked", ["bad", "?", t("The suite is not shown to meet the rules", "Seçilen kayıtların koşulları sağladığı gösterilemedi")]],
   ["fail", ["bad", "✕", t("The suite does not meet the rules", "Seçilen kayıtlar koşulları sağlamıyor")]],
 ]);
-const COLUMNS = ["record", "scale_factor", "event", "station", "mw", "rrup_km", "rjb_km", "vs30_mps", "scaled_pga_g", "misfit", "along_x"];
+const OF_BUILDING = new Map([
+  ["pass", t("The building meets the rules", "Bina koşulları sağlıyor")],
+  ["unchecked", t("The building is not shown to meet the rules", "Binanın koşulları sağladığı gösterilemedi")],
+  ["fail", t("The building does not meet the rules", "Bina koşulları sağlamıyor")],
+]);
+const COLUMNS = ["record", "scale_factor", "total_factor", "event", "station", "mw", "rrup_km", "rjb_km", "vs30_mps", "pga_h1_g", "pga_h2_g", "misfit", "along_x"];
 const MOST_ROWS = 100_000;
 
 /** A verdict that is unknown here never reads as a pass. */
 export function verdict(summary) {
   if (typeof summary.compliant !== "boolean") return null;
   const told = summary.verdict ?? (summary.compliant ? "pass" : "fail");
-  const known = BANNERS.has(told) && (summary.compliant || ["fail", "unchecked"].includes(told));
-  const [tone, sign, title] = BANNERS.get(known ? told : "unchecked");
+  const known = BANNERS.has(told) && (summary.compliant || told !== "pass");
+  const [tone, sign, ofSuite] = BANNERS.get(known ? told : "unchecked");
+  const title = "checks" in summary.tables ? (OF_BUILDING.get(known ? told : "unchecked") ?? ofSuite) : ofSuite;
   const excess = typeof summary.mean_excess_pct === "number" && rounded(summary.mean_excess_pct, 3);
   const details = [
     typeof summary.rules === "string" && said(summary.rules),
@@ -55,7 +61,7 @@ export async function clauses(node, { job, summary, signal }, name) {
     note: { prose: rows.some(({ note }) => note?.length > 24) },
     reached: { cell: (row) => (isPair(row) ? beside(row.reached, row.required) : shown("reached", row.reached)) },
   };
-  const hidden = ["confirmed", "name", !(summary.designs > 1) && "design"];
+  const hidden = ["confirmed", "name", "decides", !(summary.designs > 1) && "design"];
   const order = [...new Set(["verdict", ...columns])].filter((key) => !hidden.includes(key) && columns.includes(key));
   const title = t("Compliance, clause by clause", "Madde madde uygunluk");
   const cut = t(`These are the first of ${summary.tables[name]} rows.`, `${summary.tables[name]} satırın ilk kısmı gösteriliyor.`);
