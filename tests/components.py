@@ -12,4 +12,5 @@ def component(accel_g, dt_s=0.01, name="0", **header):
         "pga_g": float(np.abs(accel_g).max()),
         "digest": samples_digest(dt_s, accel_g),
     }
+    header.setdefault("flags", ())
     return Component(Header(file=f"{name}.txt", name=name, dt_s=dt_s, **sizes, **header), accel_g)

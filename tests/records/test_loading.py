@@ -8,6 +8,7 @@ from ivme.errors import InputError
 from ivme.records import ReadOptions, load_records
 from ivme.records.writers import write_at2
 from ivme.text import archives
+from tests.motions import quake
 from tests.record_files import MOTION, afad_text, columns, dyna, knet, write, zipped
 from tests.reference_data import reference
 
@@ -124,14 +125,23 @@ def test_an_esm_file_whose_partner_is_damaged_is_no_record(tmp_path):
 
 
 def test_plain_files_pair_by_direction_and_never_by_serial_number(tmp_path):
-    names = ["gm_001.txt", "gm_002.txt", "gm_003.txt", "a_000.txt", "a_090.txt", "a_000.csv", "a_090.csv"]
-    write(tmp_path, {name: columns(MOTION[0] / (at + 1)) for at, name in enumerate(names)})
+    names = [
+        "gm_001.txt",
+        "gm_002.txt",
+        "gm_003.txt",
+        "gm_004.txt",
+        "a_000.txt",
+        "a_090.txt",
+        "a_000.csv",
+        "a_090.csv",
+    ]
+    write(tmp_path, {name: columns(quake(at, 200)[0]) for at, name in enumerate(names)})
     records, rejected = load_records(tmp_path / "*.*", options=ReadOptions(units="g"))
     assert rejected == []
     assert summary(records) == {
         "a@csv": ["000", "090"],
         "a@txt": ["000", "090"],
-        **{name: [name] for name in ("gm_001", "gm_002", "gm_003")},
+        **{name: [name] for name in ("gm_001", "gm_002", "gm_003", "gm_004")},
     }
 
 

@@ -172,7 +172,7 @@ def test_a_vt2_name_is_never_acceleration():
     [
         (AT2.replace("E+00", "E+03"), "250 g is implausible"),
         (AT2.replace(".0100", "5"), "5 s is implausible"),
-        (AT2.replace("Bolu, 90", "Bolu, UP"), "component is UP but the name ends in 090"),
+        (AT2.replace("Bolu, 90", "Bolu, UP"), "component is UP but the name says 090"),
         (write_at2([0, 0], 0.01, event="E", station="S", component="90"), "every sample is zero"),
     ],
     ids=["amplitude", "time step", "direction", "silence"],

@@ -291,7 +291,7 @@ def test_what_is_missing_is_named_with_its_option():
     ("text", "doubt"),
     [
         (columns(ACCEL * GAL), "implausible"),
-        (columns(np.abs(ACCEL)), "never change sign"),
+        (columns(ACCEL + 1), "never change sign"),
         (columns(heading="Scale factor: 2.5"), "mentions a factor"),
         (columns(heading="t,acc (g) x 1000", delimiter=","), "mentions a factor"),
         (columns(ACCEL, VELOCITY, DISPLACEMENT, heading="t,a,v,u", delimiter=","), "passed over: v, u"),

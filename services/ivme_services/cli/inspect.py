@@ -8,10 +8,10 @@ import typer
 from ivme.errors import InputError
 
 if TYPE_CHECKING:
-    from ivme.records import Component, Record
+    from ivme.records import Component, Header, Record
 
-_HEADINGS = ("Record", "Role", "Component", "Points", "dt (s)", "PGA (g)", "Processing", "File")
-_RIGHT_ALIGNED = {"Points", "dt (s)", "PGA (g)"}
+_HEADINGS = ("Record", "Role", "Component", "Points", "dt (s)", "PGA (g)", "Factor", "Processing", "File")
+_RIGHT_ALIGNED = {"Points", "dt (s)", "PGA (g)", "Factor"}
 _FACTS_SHOWN = {"event": "{}", "station": "at {}", "mw": "Mw {}", "vs30_mps": "Vs30 {:g} m/s"}
 
 
@@ -31,6 +31,10 @@ def _inspect(
     columns: Annotated[
         str | None, typer.Option(help="What unnamed columns hold, like time,h1,h2,v; or wrapped.")
     ] = None,
+    metadata: Annotated[
+        str | None,
+        typer.Option(help="A table of metadata, which may also name each file's role.", metavar="TABLE"),
+    ] = None,
 ) -> None:
     """Read record files, and show their components."""
     from ivme.records import load_records
@@ -44,7 +48,7 @@ def _inspect(
         options = validate(ReadingOptions, {key: value for key, value in given.items() if value is not None})
     except BadInputError as error:
         raise InputError("\n".join(f"--{fault}" for fault in str(error).split("\n"))) from None
-    records, rejected = load_records(paths, options=options.read_options(), keep_unpaired=True)
+    records, rejected = load_records(paths, metadata, options.read_options(), keep_unpaired=True)
 
     if as_json:
         print(json.dumps([_described(record) for record in records], indent=2))
@@ -61,27 +65,52 @@ def _inspect(
 
 
 def _described(record: "Record[Component]") -> dict[str, object]:
-    shown = ("name", "npts", "dt_s", "pga_g", "file", "azimuth_deg", "corrected", "highpass_hz", "lowpass_hz")
+    from ivme.records.origins import factor_columns, total_factor
+    from ivme.records.quality import flags
+
+    shown: tuple[str, ...] = (
+        "name",
+        "npts",
+        "dt_s",
+        "pga_g",
+        "file",
+        "azimuth_deg",
+        "corrected",
+        "highpass_hz",
+        "lowpass_hz",
+    )
+    shown += ("direction_assumed", "flags", "history")
+    headers = _headers(record)
     components = [
-        {**{key: getattr(part.header, key) for key in shown}, "role": role, "history": part.header.history}
-        for role, part in record.components.items()
+        {**{key: getattr(header, key) for key in shown}, "role": role, "total_factor": total_factor(header)}
+        for role, header in headers.components.items()
     ]
     return {
         "id": record.id,
         "components": components,
+        **factor_columns(headers),
+        "flags": flags(headers),
         "metadata": record.metadata,
         "warnings": record.warnings,
     }
 
 
+def _headers(record: "Record[Component]") -> "Record[Header]":
+    return record.with_components({role: part.header for role, part in record.components.items()})
+
+
 def _table(records: "list[Record[Component]]") -> list[str]:
     """Return plain lines that are never wrapped or cut, so that they can be searched and pasted."""
+    from ivme.records.origins import total_factor
+
     rows, notes = [_HEADINGS], {}
     for record in records:
         for place, (role, part) in enumerate(record.components.items()):
             header = part.header
             numbers = (str(header.npts), f"{header.dt_s:g}", f"{header.pga_g:#.4g}")
-            rows.append(("" if place else record.id, role, header.name, *numbers, _state(part), header.file))
+            labels = (role + "?" * header.direction_assumed, header.name)
+            state = (f"{total_factor(header):.4g}", _state(part), header.file)
+            rows.append(("" if place else record.id, *labels, *numbers, *state))
         facts = record.metadata
         notes[len(rows) - 1] = ", ".join(
             form.format(facts[f]) for f, form in _FACTS_SHOWN.items() if f in facts

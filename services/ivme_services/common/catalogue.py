@@ -4,8 +4,13 @@ import hashlib
 from collections.abc import Mapping, Sequence
 
 import pyarrow as pa
+import pyarrow.compute as pc
 from pydantic import TypeAdapter
 
+from ivme.records.directions import is_assumed
+from ivme.records.model import Header, Record
+from ivme.records.origins import factor_columns
+from ivme.records.quality import COLUMNS, flag_columns
 from ivme_jobs.libraries import Version
 from ivme_jobs.objects import get_table, put_table
 from ivme_jobs.store import ObjectStore
@@ -14,8 +19,19 @@ from ivme_services.common.tables import table_of
 from ivme_services.common.where import Condition, Passed, apply_where
 
 ENTRY = "ivme.entry"
+OWN_COLUMNS = ("total_factor", "direction_assumed", *COLUMNS)
+"""Every catalogue has these. In one that release 0.1.0 stored, they are empty."""
 
 _ENTRY = TypeAdapter(Entry)
+
+
+def own_columns(record: Record[Header]) -> dict[str, object]:
+    """Return a record's factor and what is in doubt about it. A table's namesakes become `listed_...`."""
+    level = [header for header in (record.h1, record.h2) if header]
+    assumed = "yes" if any(map(is_assumed, level)) else "no" if level else None
+    own: dict[str, object] = {**factor_columns(record), "direction_assumed": assumed, **flag_columns(record)}
+    namesakes = (name for name, value in own.items() if value is not None and name in record.metadata)
+    return own | {f"listed_{name}": record.metadata[name] for name in namesakes}
 
 
 def facts_of(entry: Entry) -> dict[str, object]:
@@ -30,16 +46,31 @@ def facts_of(entry: Entry) -> dict[str, object]:
         "length_s": max(((header.npts - 1) * header.dt_s for header in headers), default=None),
         "corrected": "no" if False in corrected else "yes" if corrected == {True} else None,
     }
+    own |= own_columns(record)
     return own | {name: value for name, value in record.metadata.items() if own.get(name) is None}
 
 
 class Catalogue:
     def __init__(self, table: pa.Table) -> None:
+        for name in OWN_COLUMNS:
+            if name not in table.column_names:
+                table = table.append_column(name, pa.nulls(table.num_rows))
         self._table = table
         self.columns = [name for name in table.column_names if name != ENTRY]
 
     def __len__(self) -> int:
         return int(self._table.num_rows)
+
+    @property
+    def unscreened(self) -> int:
+        """How many records have waveforms that were stored before Ivme screened any."""
+        if not len(self):
+            return 0
+        waveforms = pc.not_equal(self._table["components"], "none")
+        return int(pc.sum(pc.and_(waveforms, self._table["flagged"].is_null())).as_py())
+
+    def column(self, name: str) -> pa.Array:
+        return self._table[name].combine_chunks()
 
     @staticmethod
     def of(entries: Sequence[Entry]) -> "Catalogue":

@@ -1,5 +1,6 @@
 """The shard that processes records, if asked to, and measures them. Libraries keep its output for good."""
 
+from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Literal, Self
 
@@ -15,7 +16,7 @@ from ivme_jobs.objects import digest
 from ivme_jobs.planning import Item, Planner
 from ivme_jobs.specs import Section
 from ivme_jobs.store import ObjectStore
-from ivme_services.common.arrays import packed
+from ivme_services.common.arrays import table_with_samples
 from ivme_services.common.record_set import Entry, RecordSet, record_loader
 from ivme_services.common.sections import Number
 
@@ -74,7 +75,8 @@ def _measured(record: Record[Component], again: bool) -> Record[Header]:
 
 def _run(store: ObjectStore, shard: Shard) -> pa.Table:
     steps = shard.params["processing"] and ProcessingSteps(**shard.params["processing"])
-    load, rows = record_loader(store), []
+    load = record_loader(store)
+    rows: list[Mapping[str, object]] = []
     for entry in map(_ENTRY.validate_python, shard.items):
         record = load(entry)
         try:
@@ -84,11 +86,11 @@ def _run(store: ObjectStore, shard: Shard) -> pa.Table:
         except InputError as error:
             rows.append({"reason": str(error).encode()})
         else:
-            rows.append(row | {role: packed(part.accel_g) for role, part in record.components.items()})
-    return pa.Table.from_pylist(rows, _SCHEMA)
+            rows.append({**row, **{role: part.accel_g for role, part in record.components.items()}})
+    return table_with_samples(rows, _SCHEMA, ("h1", "h2", "v"))
 
 
-PREPARE = Task("prepare", "Preparing records", "spectra", version=2, run=_run, folder="records")
+PREPARE = Task("prepare", "Preparing records", "spectra", version=3, run=_run, folder="records")
 
 
 def plan_prepared(

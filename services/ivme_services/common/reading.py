@@ -1,17 +1,18 @@
 """The first stage of any job on records: read the files in shards, then group their headers into records."""
 
-import hashlib
+import zlib
 from dataclasses import replace
+from functools import lru_cache
 
 import pyarrow as pa
 from pydantic import TypeAdapter
 
 import ivme
 from ivme.errors import InputError
+from ivme.records.archived import described, may_be_table, named_table
 from ivme.records.batch import Companions, Reading, first_pass, second_pass
 from ivme.records.formats import Info, ReadOptions, Span, StationXML
-from ivme.records.grouping import group
-from ivme.records.metadata import MetadataTable, read_metadata
+from ivme.records.metadata import MetadataTable
 from ivme.records.model import Header, Rejection
 from ivme.records.search_results import SearchResults, with_search_results
 from ivme.text.archives import Budget, File, files_in
@@ -24,7 +25,7 @@ from ivme_jobs.objects import Json, get_table
 from ivme_jobs.planning import Planner
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
-from ivme_services.common.arrays import packed
+from ivme_services.common.arrays import table_with_samples
 from ivme_services.common.record_set import Entry, Place, RecordSet
 
 _HEADER = TypeAdapter(Header)
@@ -36,7 +37,8 @@ _READINGS = pa.schema(
     {
         "accel_g": pa.large_binary(),  # first, so that the rest lies by the footer and is fetched with it
         "file": pa.string(),
-        "sha256": pa.string(),
+        "fingerprint": pa.string(),
+        "table": pa.large_binary(),  # a refused file that may be a table of metadata
         "reason": pa.string(),
         "companion": pa.binary(),
         "waiting": pa.binary(),
@@ -47,6 +49,7 @@ _READINGS = pa.schema(
 
 _RECORD_SET = TypeAdapter(RecordSet)
 _ENTRIES_IN_PIECE = 256
+_END_BYTES = 4096
 
 
 def _read(store: ObjectStore, shard: Shard) -> pa.Table:
@@ -58,10 +61,16 @@ def _read(store: ObjectStore, shard: Shard) -> pa.Table:
     for member in archives.stored_members(store, Upload.of(shard.params["upload"]), *shard.params["range"]):
         for file in files_in(File(member.name, member.data, member.fault), budget):
             if waiting is None or file.name in waiting:
-                sha256 = hashlib.sha256(file.data).hexdigest()
                 reading = first_pass(file, options) if waiting is None else second_pass(file, options)
-                rows += ({"file": file.name, "sha256": sha256, **row} for row in _rows(reading))
-    return pa.Table.from_pylist(rows, _READINGS)
+                about: dict[str, object] = {"file": file.name, "fingerprint": _fingerprint(file.data)}
+                about["table"] = file.data if reading.reason and may_be_table(file) else None
+                rows += (about | row for row in _rows(reading))
+    return table_with_samples(rows, _READINGS, ["accel_g"])
+
+
+def _fingerprint(data: bytes) -> str:
+    """Enough to know the job's own table when it lies among the records. A hash of all would slow reading."""
+    return f"{len(data)} {zlib.crc32(data[:_END_BYTES])} {zlib.crc32(data[-_END_BYTES:])}"
 
 
 def _rows(reading: Reading) -> list[dict[str, object]]:
@@ -71,14 +80,14 @@ def _rows(reading: Reading) -> list[dict[str, object]]:
         return [{"waiting": _SPANS.dump_json(reading.waiting)}]
     if reading.reason:
         return [{"reason": reading.reason}]
-    return [{"header": _HEADER.dump_json(c.header), "accel_g": packed(c.accel_g)} for c in reading.components]
+    return [{"header": _HEADER.dump_json(c.header), "accel_g": c.accel_g} for c in reading.components]
 
 
 def _warm_up() -> None:
     parse_numbers("0")
 
 
-READ = Task("read", "Reading files", service="spectra", version=5, run=_read, warm_up=_warm_up)
+READ = Task("read", "Reading files", service="spectra", version=6, run=_read, warm_up=_warm_up)
 
 
 def plan_files(paths: list[str], table: str | None, options: ReadOptions, planner: Planner) -> RecordSet:
@@ -87,7 +96,9 @@ def plan_files(paths: list[str], table: str | None, options: ReadOptions, planne
     release, store = ivme.__version__, planner.store
 
     def build() -> pa.Table:
-        metadata = _metadata(store, table) if table else None  # first, so that a bad table fails at once
+        metadata, own = (
+            _metadata(store, table) if table else (None, None)
+        )  # first, so that a bad table fails at once
         cuts = planner.derived("parts", [release, paths], lambda: _parts(store, paths))
         parts = [part | {"release": release} for part in cuts.to_pylist()]
         keys = planner.shards(READ, [_params(part, options) for part in parts])
@@ -95,7 +106,7 @@ def plan_files(paths: list[str], table: str | None, options: ReadOptions, planne
         readings = _readings(store, keys)
         later, unused = _second_pass(planner, parts, [readings[key] for key in keys], options)
         planner.wait()
-        found = _grouped(readings | _readings(store, later), metadata, table and Upload.of(table).sha256)
+        found = _grouped(readings | _readings(store, later), metadata, own)
         return _in_pieces(replace(found, rejected=found.rejected + unused))
 
     identity = [release, READ.version, paths, table, _params({}, options)]
@@ -132,10 +143,16 @@ def _readings(store: ObjectStore, keys: list[str]) -> dict[str, list[Json]]:
     return dict(zip(keys, rows, strict=True))
 
 
-def _metadata(store: ObjectStore, reference: str) -> MetadataTable:
+# A plan is replayed at each stage, and would read its table each time.
+_table = lru_cache(1)(named_table)
+
+
+def _metadata(store: ObjectStore, reference: str) -> tuple[MetadataTable, str]:
+    """Return the table and its fingerprint."""
     upload = Upload.of(reference)
+    data = archives.read_whole(store, upload)
     try:
-        return read_metadata(archives.read_whole(store, upload), upload.name)
+        return _table(data, upload.name), _fingerprint(data)
     except InputError as error:
         where = "" if upload.name in str(error) else f"{upload.name}: "
         raise BadInputError(f"records.metadata: {where}{error}") from error
@@ -172,29 +189,30 @@ def _second_pass(
 
 
 def _grouped(
-    readings: dict[str, list[Json]], metadata: MetadataTable | None, table_sha256: str | None
+    readings: dict[str, list[Json]], metadata: MetadataTable | None, fingerprint: str | None
 ) -> RecordSet:
     headers: list[Header] = []
     places: dict[str, Place] = {}
     unreadable: list[Rejection] = []
-    reports = []
+    reports, inside = [], []
     for key, rows in readings.items():
         for index, row in enumerate(rows):
-            if row["sha256"] == table_sha256:  # the metadata table, lying among the records
+            if row["fingerprint"] == fingerprint:  # the metadata table, lying among the records
                 continue
             if row["reason"]:
                 unreadable.append(Rejection(row["file"], row["reason"]))
+                inside += [File(row["file"], row["table"])] if row["table"] else []
             elif row["header"]:
                 headers.append(_HEADER.validate_json(row["header"]))
                 places.setdefault(headers[-1].digest, (key, index, "accel_g"))
             elif row["companion"]:
                 companion = _COMPANION.validate_json(row["companion"])
                 reports += [companion] if isinstance(companion, SearchResults) else []
-    grouping = group(headers, metadata, unreadable)
+    found = described(headers, metadata, unreadable, inside)
+    grouping = found.grouping
     records, unlisted = with_search_results(grouping.records, reports)
     entries = [
         Entry(record, {role: places[header.digest] for role, header in record.components.items()})
         for record in records
     ]
-    warnings = [f"{metadata.file}: {warning}" for warning in metadata.warnings] if metadata else []
-    return RecordSet(entries, [*unreadable, *unlisted, *grouping.rejected], warnings)
+    return RecordSet(entries, [*found.unreadable, *unlisted, *grouping.rejected], found.warnings)

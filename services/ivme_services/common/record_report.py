@@ -4,6 +4,7 @@ import pyarrow as pa
 
 from ivme.records.model import Header, Record, Rejection
 from ivme_jobs.results import ResultWriter
+from ivme_services.common.catalogue import own_columns
 from ivme_services.common.record_set import RecordSet, nothing_usable
 from ivme_services.common.tables import table_of
 
@@ -41,6 +42,7 @@ class RecordReport:
             self._uncorrected += 1
             raw = "it is uncorrected, so its long periods, velocity and displacement cannot be trusted"
             self._warnings.append({"record": record.id, "warning": raw, "routine": True})
+        row |= {name: value for name, value in own_columns(record).items() if name not in row}
         self._rows.append(row | {name: value for name, value in record.metadata.items() if name not in row})
 
         frequency_hz = record.metadata.get("lowest_usable_freq_hz")
@@ -76,8 +78,20 @@ class RecordReport:
             writer.warn(f"{row['record']}: {row['warning']}")
         if len(notable) > _WARNINGS_IN_SUMMARY:
             writer.warn(f"{len(notable) - _WARNINGS_IN_SUMMARY} more warnings are in the table `warnings`")
+            self._count_doubts(writer)
         if self._beyond_usable:
             writer.warn(
                 f"periods up to {self._longest_period_s:g} s go beyond the usable range of "
                 f"{self._beyond_usable} of {len(self._rows)} records; the table `warnings` names them"
+            )
+
+    def _count_doubts(self, writer: ResultWriter) -> None:
+        """Keep the gravest warnings in the summary, which has no room for all."""
+        total = len(self._rows)
+        if flagged := sum(row["flagged"] in ("yes", "vertical") for row in self._rows):
+            writer.warn(f"{flagged} of {total} records have quality flags; the table `records` shows which")
+        if assumed := sum(row["direction_assumed"] == "yes" for row in self._rows):
+            writer.warn(
+                f"{assumed} of {total} records have a component that is only assumed to be horizontal; "
+                "the table `records` shows which"
             )

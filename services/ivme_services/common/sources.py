@@ -16,17 +16,18 @@ from ivme_jobs.libraries import Libraries, check_library_name
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import manifest_key
 from ivme_jobs.specs import InputFile, InputFiles
-from ivme_services.common.catalogue import Catalogue, facts_of
+from ivme_services.common.catalogue import OWN_COLUMNS, Catalogue, facts_of
 from ivme_services.common.flatfiles import FLATFILE, plan_flatfile
 from ivme_services.common.preparing import MEASURES, PREPARE, ProcessingSteps, plan_prepared
 from ivme_services.common.reading import READ, plan_files
 from ivme_services.common.record_set import Entry, RecordSet, nothing_usable
 from ivme_services.common.result_records import APPLY_FACTORS, offered, plan_offered
+from ivme_services.common.screening import SCREEN, plan_screened
 from ivme_services.common.sections import Number, ReadingOptions
 from ivme_services.common.tables import table_of
 from ivme_services.common.where import Condition, Passed, Where, apply_where
 
-SOURCE_TASKS = (READ, FLATFILE, PREPARE, APPLY_FACTORS)
+SOURCE_TASKS = (READ, FLATFILE, SCREEN, PREPARE, APPLY_FACTORS)
 """What `plan_records` may ask for. A kind that calls it lists these among its tasks."""
 
 LibraryName = Annotated[str, AfterValidator(check_library_name)]
@@ -122,7 +123,9 @@ def plan_records(
     if source.library:
         found = _from_library(source.library, source.version, early, planner)
     elif source.job is not None:
-        found = _filtered(plan_offered(source.result or "", source.job, planner), early)
+        found = _filtered(
+            plan_screened(plan_offered(source.result or "", source.job, planner), planner), early
+        )
     elif source.flatfile:
         options = {"units": source.units, "measure": source.measure, "damping": source.damping}
         found = _filtered(plan_flatfile(source.flatfile, options, planner), early)
@@ -148,9 +151,15 @@ def _from_library(
     name: str, number: int | None, where: Mapping[str, Condition], planner: Planner
 ) -> RecordSet:
     catalogue = Catalogue.load(planner.store, Libraries(planner.store).open(name, number))
-    passed = _some(catalogue.filter(where), len(catalogue))
-    entries = catalogue.entries(passed.rows)
-    return RecordSet(entries, [], passed.warnings + _namesakes(entries))
+    # What release 0.1.0 stored can be filtered on the newer columns only once it has been screened.
+    late = {
+        name: each for name, each in where.items() if catalogue.unscreened and find_column(name, OWN_COLUMNS)
+    }
+    passed = _some(catalogue.filter({n: each for n, each in where.items() if n not in late}), len(catalogue))
+    found = _filtered(
+        plan_screened(RecordSet(catalogue.entries(passed.rows), [], passed.warnings), planner), late
+    )
+    return replace(found, warnings=found.warnings + _namesakes(found.entries))
 
 
 def _namesakes(entries: list[Entry]) -> list[str]:

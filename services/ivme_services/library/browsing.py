@@ -77,14 +77,14 @@ class Shelf:
         if sort is not None:
             if sort not in catalogue.columns:
                 raise BadInputError(f"sort: the library has no column `{sort:.80}`")
-            values = self._column(opened, sort).take(rows)
+            values = catalogue.column(sort).take(rows)
             rows = rows.take(pc.array_sort_indices(values, "descending" if descending else "ascending"))
         return RecordPage(
             library=_described(opened),
             matching=len(passed.rows),
             columns=catalogue.columns,
             records=catalogue.facts(rows[offset : offset + limit]),
-            warnings=passed.warnings,
+            warnings=passed.warnings + _unscreened(catalogue),
         )
 
     def record(self, name: str, record: str, points: int) -> "RecordView":
@@ -116,6 +116,14 @@ class Shelf:
             version = next_version(self._store, base, kept, "removal")
             if self._libraries.commit(version):
                 return _described(version)
+
+
+def _unscreened(catalogue: Catalogue) -> list[str]:
+    warning = (
+        f"{catalogue.unscreened} records were stored before Ivme screened for quality, so their flags "
+        "are empty here; a job screens those that it uses"
+    )
+    return [warning] if catalogue.unscreened else []
 
 
 def _described(version: Version) -> Library:

@@ -48,4 +48,4 @@ def _combine(spec: ExportSpec, found: RecordSet, writer: ResultWriter) -> None:
         writer.warn(f"the AT2 files are in g, not {spec.units}: the format allows no other unit")
 
 
-EXPORT = JobKind(ExportSpec, "spectra", version=1, plan=_plan, tasks=SOURCE_TASKS, combine=_combine)
+EXPORT = JobKind(ExportSpec, "spectra", version=2, plan=_plan, tasks=SOURCE_TASKS, combine=_combine)

@@ -64,9 +64,14 @@ def _combine(spec: ImportSpec, found: RecordSet, writer: ResultWriter) -> None:
         "updated": counts["updated"],
         "duplicates": counts["duplicate"],
     }
-    if renamed := sum(each.outcome == "added" and bool(each.note) for each in imported):
+    if renamed := sum(each.renamed for each in imported):
         writer.warn(
             f"{renamed} records have the id of another in the library, and were given `@2` or the like"
+        )
+    if copies := [each for each in imported if each.rescaled]:
+        writer.warn(
+            f"{len(copies)} records, such as {copies[0].record}, are in the library at another scale too; "
+            "`total_factor` tells the copies apart, and is 1 for a motion as recorded"
         )
     if changed := [each for each in imported if each.overwritten]:
         writer.warn(
@@ -97,4 +102,4 @@ def _import(spec: ImportSpec, found: RecordSet, libraries: Libraries) -> tuple[V
             return version, imported
 
 
-IMPORT = JobKind(ImportSpec, "spectra", version=1, plan=_plan, tasks=SOURCE_TASKS, combine=_combine)
+IMPORT = JobKind(ImportSpec, "spectra", version=2, plan=_plan, tasks=SOURCE_TASKS, combine=_combine)

@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 from itertools import count
 from typing import Literal
 
+from ivme.records.directions import assumed_warning, is_assumed
 from ivme.records.filenames import natural_key
 from ivme.records.model import Header, Metadata
-from ivme.records.origins import marks, marks_in
+from ivme.records.origins import factor_columns, factors_of, marks, marks_in, origin_of
+from ivme.records.quality import is_screened, with_flags
 from ivme.records.usable import within_filter
 from ivme.text.table import name_key
 from ivme_services.common.preparing import MEASURES, with_measures
@@ -22,6 +24,10 @@ class Imported:
     note: str = ""
     overwritten: bool = False
     """Whether a fact that the library had has changed."""
+    renamed: bool = False
+    """Whether it was added under another id, since its own was taken."""
+    rescaled: bool = False
+    """Whether the library has the same recording at another scale."""
 
 
 class Merger:
@@ -29,6 +35,8 @@ class Merger:
         self._entries: dict[str, Entry] = {}
         self._by_motion: dict[str, str] = {}
         self._by_name: dict[str, list[str]] = {}
+        self._lone: dict[str, list[str]] = {}
+        self._by_origin: dict[str, str] = {}
         for entry in entries:
             self._keep(entry)
 
@@ -42,7 +50,22 @@ class Merger:
         """
         same = self._same_motion(new)
         olds = [same] if same else list(self._same_recording(new))[: 1 if new.samples else None]
-        return [self._update(old, new, from_table) for old in olds] or [self._add_new(new)]
+        outcomes = [self._update(old, new, from_table) for old in olds] or [self._add_new(new)]
+        if strays := self._strays(new, outcomes[0].record):
+            note = "; ".join(filter(None, [outcomes[0].note, f"it takes the place of {', '.join(strays)}"]))
+            outcome = outcomes[0].outcome
+            return [replace(outcomes[0], note=note, outcome="updated" if outcome == "duplicate" else outcome)]
+        return outcomes
+
+    def _strays(self, new: Entry, kept: str) -> list[str]:
+        """Remove the lone components, of a direction that was only assumed, that are now part of a record."""
+        strays = []
+        for header in new.record.components.values():
+            for key in self._lone.pop(header.digest, []):
+                old = self._entries.get(key)
+                if old and key != kept.casefold() and len(old.samples) == 1 and not header.direction_assumed:
+                    strays.append(self._entries.pop(key).record.id)
+        return strays
 
     def _update(self, old: Entry, new: Entry, from_table: bool) -> Imported:
         merged = _merged(old, new, from_table)
@@ -52,6 +75,9 @@ class Merger:
             return Imported(old.record.id, "duplicate", "; ".join(notes))
         before, after = old.record.metadata, merged.record.metadata
         notes += [f"it gained {role}" for role in merged.samples if role not in old.samples]
+        notes += ["it was screened"] * (
+            bool(old.samples) and is_screened(merged.record) != is_screened(old.record)
+        )
         notes += ["it gained spectra"] * (len(merged.tabulated) > len(old.tabulated))
         changes = [f"{name} was {was}" for name, was in before.items() if after.get(name) != was]
         if old.samples and _digest(merged.record.h2) == _digest(old.record.h1) != _digest(merged.record.h1):
@@ -65,22 +91,33 @@ class Merger:
         name = new.record.id
         ids = (f"{name}@{number}" if number > 1 else name for number in count(1))
         free = next(each for each in ids if each.casefold() not in self._entries)
+        notes = [f"the library has another record called {name}"] * (free != name)
+        level = new.record.h1 or new.record.h2
+        twin = self._entries.get(self._by_origin.get(origin_of(level), "")) if level else None
+        if rescaled := bool(twin and _factor(twin) != _factor(new)):
+            assert twin
+            notes.append(
+                f"it is the recording of {twin.record.id} times {_factor(new):.6g}, where that one is times "
+                f"{_factor(twin):.6g}"
+            )
         self._keep(replace(new, record=replace(new.record, id=free)))
-        return Imported(free, "added", f"the library has another record called {name}" * (free != name))
+        return Imported(free, "added", "; ".join(notes), renamed=free != name, rescaled=rescaled)
 
     def _same_motion(self, new: Entry) -> Entry | None:
         """Find a record with the same horizontals, or of which one has both and the other either."""
         motion = _motion(new)
-        known = (self._entries[self._by_motion[each]] for each in sorted(motion) if each in self._by_motion)
+        known = filter(None, (self._entries.get(self._by_motion.get(each, "")) for each in sorted(motion)))
         return next((old for old in known if motion <= _motion(old) or _motion(old) <= motion), None)
 
     def _same_recording(self, new: Entry) -> Iterator[Entry]:
         """Find the records that a flatfile's row describes, or the rows that describe a waveform."""
         name = _unqualified(new.record.id) if new.samples else new.record.id.casefold()
-        for old in map(self._entries.__getitem__, self._by_name.get(name, [])):
+        for old in filter(None, map(self._entries.get, self._by_name.get(name, []))):
             ours, theirs = old.record.metadata, new.record.metadata
             identical = ours == theirs and not (old.samples or new.samples or old.tabulated or new.tabulated)
             if marks(ours) != marks(theirs):  # a flatfile's row does not describe a matched version
+                continue
+            if _factor(new) != 1:  # a scaled copy must not take the place of its original's row
                 continue
             if not (old.samples and new.samples) and (
                 identical or old.tabulated.keys() & new.tabulated.keys() or _same_origin(ours, theirs)
@@ -94,6 +131,14 @@ class Merger:
                 self._by_name.setdefault(name, []).append(key)
         self._entries[key] = entry
         self._by_motion.update(dict.fromkeys(_motion(entry), key))
+        for header in filter(None, (entry.record.h1, entry.record.h2)):
+            self._by_origin.setdefault(origin_of(header), key)
+            if len(entry.samples) == 1 and is_assumed(header):
+                self._lone.setdefault(header.digest, []).append(key)
+
+
+def _factor(entry: Entry) -> float:
+    return factor_columns(entry.record)["total_factor"] or 1.0
 
 
 def _unqualified(record_id: str) -> str:
@@ -127,6 +172,13 @@ def _merged(old: Entry, new: Entry, from_table: bool) -> Entry:
     record, samples = main.record, dict(main.samples)
     if record.v is None and other.record.v:
         record, samples["v"] = replace(record, v=other.record.v), other.samples["v"]
+    twins = {header.digest: header for header in other.record.components.values()}
+    stated = bool(tabled & {"file_h1", "file_h2"})
+    informed = {
+        role: _informed(h, twins.get(h.digest), stated=stated) for role, h in record.components.items()
+    }
+    learnt = informed != record.components
+    record = record.with_components(informed)
 
     known = _stated(old)
     facts: Metadata = {
@@ -142,11 +194,35 @@ def _merged(old: Entry, new: Entry, from_table: bool) -> Entry:
             record, facts = record.with_components(headers), {**facts, **marked}
     # A table settles doubts about metadata, such as that a record was in no table.
     warnings = new.record.warnings if tabled and new.samples and more == 0 else record.warnings
+    if learnt:
+        settled = {assumed_warning(h) for h in main.record.components.values() if is_assumed(h)}
+        settled -= {assumed_warning(h) for h in informed.values() if is_assumed(h)}
+        warnings = tuple(w for w in dict.fromkeys((*warnings, *other.record.warnings)) if w not in settled)
     # The spectra that come last are used, even if they were imported once before.
     tabulated = {key: place for key, place in old.tabulated.items() if key not in new.tabulated}
     tabulated |= {key: old.tabulated.get(key, place) for key, place in new.tabulated.items()}
     record = replace(record, id=old.record.id, metadata=facts, warnings=warnings, tabled=old.record.tabled)
     return Entry(record, samples, tabulated)
+
+
+def _informed(header: Header, twin: Header | None, *, stated: bool) -> Header:
+    """Give a header what another copy of its samples knows: its flags, its factors and its direction."""
+    if twin is None or twin.flags is None:
+        return header
+    assumed = is_assumed(header)
+    # `H1` is also how Ivme names the files that it writes, of whatever direction.
+    if (
+        assumed
+        and not twin.direction_assumed
+        and not twin.vertical
+        and (stated or twin.name not in ("H1", "H2"))
+    ):
+        assumed, header = False, replace(header, name=twin.name, azimuth_deg=twin.azimuth_deg)
+    if factors_of(twin) and not factors_of(header):
+        header = replace(header, factors=factors_of(twin), origin=twin.origin)
+    return with_flags(
+        replace(header, direction_assumed=assumed, shape=header.shape or twin.shape), twin.flags
+    )
 
 
 def _digest(header: Header | None) -> str | None:

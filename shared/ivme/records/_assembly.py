@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from ivme.records._candidates import Candidate, horizontals, listing
-from ivme.records.directions import angle_between_deg, direction_of
+from ivme.records._candidates import Candidate, alike, horizontals, is_direction_column, listing, same_size
+from ivme.records.directions import angle_between_deg, assumed_warning, direction_of
 from ivme.records.filenames import natural_key, parse_file_name
 from ivme.records.metadata import MetadataRow, MetadataTable
 from ivme.records.model import Header, Record
 from ivme.records.origins import marks_in
+from ivme.records.quality import judged
 from ivme.records.usable import within_filter
 
 _RIGHT_ANGLE_TOLERANCE_DEG = 0.5
@@ -37,6 +38,8 @@ def assemble(parts: Sequence[Candidate], table: MetadataTable | None) -> Record[
         warnings += [*each.warnings, *_disagreements(each, roles)]
     tabled = [f"file_{role}" for role in ("h1", "h2") if row and role in row.files]
     for column in dict.fromkeys(column for each in rows for column in each.facts):
+        if is_direction_column(column) and any(part.told and not part.role for part in parts):
+            continue
         values = {each.facts[column] for each in rows if column in each.facts}
         if len(values) == 1:
             facts[column] = values.pop()
@@ -48,7 +51,7 @@ def assemble(parts: Sequence[Candidate], table: MetadataTable | None) -> Record[
     rsn = parts[0].rsn if parts[0].rsn is not None else row and row.rsn
     headers = {role: part.header for role, part in roles.items()}
     facts |= marks_in(headers.values())
-    return Record(
+    record = Record(
         id=f"RSN{rsn}" if rsn is not None else (row and row.record) or name,
         h1=headers.get("h1"),
         h2=headers.get("h2"),
@@ -57,6 +60,7 @@ def assemble(parts: Sequence[Candidate], table: MetadataTable | None) -> Record[
         warnings=tuple(dict.fromkeys(warnings)),
         tabled=tuple(tabled),
     )
+    return judged(record)
 
 
 def _name(parts: Sequence[Candidate]) -> str:
@@ -90,12 +94,6 @@ def _roles(parts: Sequence[Candidate], row: MetadataRow | None) -> tuple[dict[st
             warnings.append(f"the metadata table names other files ({files}); h1 and h2 follow {rule}")
     roles = dict(zip(order, level, strict=False))
     roles.update(("v", part) for part in parts if part.header.vertical)
-    for role, part in roles.items():
-        if part.role and (part.role == "v") != (role == "v"):
-            warnings.append(
-                f"the metadata table lists {part.header.file} as {part.role}, "
-                f"but its component is {part.header.name}; it is used as {role}"
-            )
     return dict(sorted(roles.items())), warnings
 
 
@@ -115,19 +113,22 @@ def _doubts(roles: Mapping[str, Candidate]) -> Iterator[str]:
     for part in roles.values():
         yield from (f"{part.header.file}: {warning}" for warning in part.header.warnings)
     level = horizontals(roles.values())
+    yield from (assumed_warning(part.header) for part in level if part.header.direction_assumed)
     if len(level) == 1:
         yield f"only one horizontal component ({level[0].header.file}): measures of a pair are not available"
     if len(level) < 2:
         return
     first, second = (part.header for part in level)
-    if first.azimuth_deg is not None and second.azimuth_deg is not None:
-        if 90 - angle_between_deg(first.azimuth_deg, second.azimuth_deg) > _RIGHT_ANGLE_TOLERANCE_DEG:
-            yield (
-                f"the horizontals' azimuths, {first.azimuth_deg:g}° and {second.azimuth_deg:g}°, "
-                "are not 90° apart; they are rotated as if they were"
-            )
-    elif unknown := dict.fromkeys(h.file for h in (first, second) if direction_of(h.name) is None):
-        yield f"no direction is stated for {listing(unknown)}; the two are taken as perpendicular horizontals"
+    one_deg, other_deg = first.azimuth_deg, second.azimuth_deg
+    if (
+        one_deg is not None
+        and other_deg is not None
+        and 90 - angle_between_deg(one_deg, other_deg) > _RIGHT_ANGLE_TOLERANCE_DEG
+    ):
+        yield (
+            f"the horizontals' azimuths, {one_deg:g}° and {other_deg:g}°, "
+            "are not 90° apart; they are rotated as if they were"
+        )
     if abs(first.npts - second.npts) > _LENGTH_TOLERANCE * max(first.npts, second.npts):
         yield (
             f"the horizontals differ in length, {first.npts} and {second.npts} points; "
@@ -137,8 +138,10 @@ def _doubts(roles: Mapping[str, Candidate]) -> Iterator[str]:
         apart_s = abs(first.start_s - second.start_s)
         if apart_s > 0.51 * first.dt_s:
             yield f"the horizontals begin {apart_s:.4g} s apart; they are rotated as if they began together"
-    if first.digest == second.digest:
+    if alike(first, second) and same_size(first, second):
         yield "the two horizontals have identical samples"
+    elif alike(first, second):
+        yield f"the two horizontals are one motion: h2 is h1 times {second.pga_g / first.pga_g:.4g}"
     if first.file != second.file and not all(part.role for part in level):
         yield from _pairing_doubts(*level)
 

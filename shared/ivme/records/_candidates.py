@@ -1,10 +1,12 @@
 """A component with all that bears on which record it belongs to."""
 
-from collections.abc import Callable, Hashable, Iterable
+import math
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from ivme.records.directions import angle_between_deg
+from ivme.records.directions import Direction, direction_of
 from ivme.records.filenames import FileName, parse_file_name
 from ivme.records.metadata import MetadataRow, MetadataTable, path_ends
 from ivme.records.model import Header
@@ -14,6 +16,8 @@ from ivme.text.table import name_key
 LEAST_ANGLE_DEG = 45
 
 _ORIGIN_FACTS = ("event", "date", "time", "station")
+_DIRECTION_COLUMNS = {"component", "comp", "direction", "orientation", "bilesen", "yon", "dogrultu"}
+_SAME_SHAPE = 2e-3
 _key = lru_cache(maxsize=1024)(name_key)
 
 
@@ -29,16 +33,71 @@ class Candidate:
     row: MetadataRow | None
     role: str | None
     """The role under which the row names this very file."""
+    alone: bool = True
+    """Whether it is its file's only component."""
+    told: bool = False
+    """Whether the table gives its direction."""
 
     @classmethod
-    def of(cls, header: Header, table: MetadataTable | None) -> "Candidate":
+    def of(cls, header: Header, table: MetadataTable | None, *, alone: bool = True) -> "Candidate":
         name = parse_file_name(header.file)
         stated = header.metadata.get("rsn")
         rsn = stated if isinstance(stated, int) else name.rsn
         row = row_of(header.file, rsn, table)
         origin = tuple(_key(str(header.metadata.get(fact, ""))) for fact in _ORIGIN_FACTS)
         role = _role(header.file, row) if row else None
-        return cls(header, name, row.rsn if row and rsn is None else rsn, origin, row, role)
+        return cls(
+            header, name, row.rsn if row and rsn is None else rsn, origin, row, role, alone
+        )._as_listed()
+
+    def _as_listed(self) -> "Candidate":
+        """Give it the direction that the table does, which outranks its header and its name."""
+        if self.row is None or self.role is None or not self.alone:
+            return self
+        header = self.header
+        cells = (str(value) for column, value in self.row.facts.items() if is_direction_column(column))
+        # A single digit numbers a channel, and is no azimuth.
+        label = self.role.upper() or next(
+            (c for c in cells if direction_of(c) and not (c.isdigit() and 0 < int(c) < 10)), ""
+        )
+        if (direction := direction_of(label)) is None:
+            return self
+        if direction.vertical == header.vertical and not header.direction_assumed:
+            kept = direction.azimuth_deg is None
+            return replace(self if kept else self.along(direction, label), told=True)
+        part = replace(self.along(direction, label), told=True)
+        if header.direction_assumed:
+            return part
+        # `U` and `V` are horizontals to ESM. `UP` is never one, so the doubt stays on the record.
+        doubted = header.vertical and header.name.upper() not in ("U", "V", "V1")
+        warning = (
+            f"the metadata table lists it as {label}, but it is labelled {header.name}; the table is used"
+        )
+        name = header.name if doubted else label
+        changed = replace(
+            part.header, name=name, direction_assumed=doubted, warnings=(*header.warnings, warning)
+        )
+        return replace(part, header=changed)
+
+    def along(self, direction: Direction, label: str) -> "Candidate":
+        """Return it with a direction that is known after all."""
+        header = replace(
+            self.header,
+            name=label,
+            azimuth_deg=direction.azimuth_deg,
+            vertical=direction.vertical,
+            direction_assumed=False,
+        )
+        return replace(self, header=header)
+
+    def copies(self, other: "Candidate") -> bool:
+        """Return whether it has the other's samples, at any scale, and is not said to be another axis."""
+        headers = (self.header, other.header)
+        if (self.told and other.told) or (
+            self.axis != other.axis and not any(h.direction_assumed for h in headers)
+        ):
+            return False
+        return alike(*headers)
 
     @property
     def recording(self) -> Hashable:
@@ -80,14 +139,43 @@ class Candidate:
         return self.header.name.casefold() if self.header.azimuth_deg is None else self.header.azimuth_deg
 
 
-def candidates(headers: Iterable[Header], table: MetadataTable | None) -> list[Candidate]:
-    """Describe each header. One that the table leaves out, such as a vertical, joins its partners' row."""
-    parts = _serials_apart([Candidate.of(header, table) for header in headers])
+def alike(one: Header, other: Header) -> bool:
+    """Return whether two components are one motion, perhaps scaled, reversed or written with other digits."""
+    if one.digest == other.digest:
+        return True
+    if not (one.shape and other.shape and math.isclose(one.dt_s, other.dt_s, rel_tol=_SAME_SHAPE)):
+        return False
+    return abs(one.shape[0] - other.shape[0]) <= 1 and all(
+        math.isclose(ours, theirs, rel_tol=_SAME_SHAPE)
+        for ours, theirs in zip(one.shape[1:], other.shape[1:], strict=True)
+    )
+
+
+def same_size(one: Header, other: Header) -> bool:
+    """Return whether two peaks differ by no more than rounding."""
+    return math.isclose(one.pga_g, other.pga_g, rel_tol=_SAME_SHAPE / 2)
+
+
+def is_direction_column(column: str) -> bool:
+    """Return whether a table's column gives the direction of each row's file."""
+    return _key(column) in _DIRECTION_COLUMNS
+
+
+def candidates(headers: Sequence[Header], table: MetadataTable | None) -> list[Candidate]:
+    """Describe each header."""
+    in_file = Counter(file for file, _, _ in {(h.file, h.name, h.recording) for h in headers})
+    parts = [Candidate.of(header, table, alone=in_file[header.file] == 1) for header in headers]
+    return _serials_apart(parts)
+
+
+def with_partners_rows(parts: list[Candidate]) -> list[Candidate]:
+    """A component that the table leaves out, such as a vertical, joins its partners' row."""
+    parts = list(parts)
     listed = [part for part in parts if part.row and part.name.rsn is None]
     partners = {
-        alike[0].unlisted_recording: alike[0]
-        for alike in partition(listed, lambda part: part.unlisted_recording)
-        if all(part.row is alike[0].row for part in alike)
+        same[0].unlisted_recording: same[0]
+        for same in partition(listed, lambda part: part.unlisted_recording)
+        if all(part.row is same[0].row for part in same)
     }
     for index, part in enumerate(parts):
         if part.row is None and part.rsn is None and (partner := partners.get(part.unlisted_recording)):
@@ -96,26 +184,28 @@ def candidates(headers: Iterable[Header], table: MetadataTable | None) -> list[C
 
 
 def _serials_apart(parts: list[Candidate]) -> list[Candidate]:
-    """Take the numbers that end `gm_001`, `gm_002`, ... as serial numbers, since they cannot be azimuths."""
-    by_name_alone = [
-        part
-        for part in parts
-        if part.name.component.isdigit()
-        and part.header.name == part.name.component
-        and not (part.rsn is not None or part.role or part.header.recording or any(part.origin))
-    ]
-    serials = set()
-    for alike in partition(by_name_alone, lambda part: part.unlisted_recording):
-        numbers = {int(part.name.component) for part in alike}
-        if len(numbers) > 2 or (len(numbers) == 2 and angle_between_deg(*numbers) < LEAST_ANGLE_DEG):
-            serials.update(alike)
+    """Among `gm_089`, `gm_090` and `gm_091`, the second is a serial number too, and not an azimuth."""
+    stems = {(part.name.folder, part.name.stem.casefold()) for part in parts}
+
+    def is_serial(part: Candidate) -> bool:
+        name, number = part.name, part.name.component
+        if (
+            not (number.isdecimal() and part.header.name == number)
+            or part.rsn
+            or part.told
+            or any(part.origin)
+        ):
+            return False
+        before, _, after = name.stem.casefold().rpartition(number)
+        return any((name.folder, f"{before}{int(number) + step:03}{after}") in stems for step in (-1, 1))
+
     return [
         replace(
             part,
-            header=replace(part.header, name=part.name.stem, azimuth_deg=None),
+            header=replace(part.header, name=part.name.stem, azimuth_deg=None, direction_assumed=True),
             name=replace(part.name, recording=part.name.stem, component=""),
         )
-        if part in serials
+        if is_serial(part)
         else part
         for part in parts
     ]

@@ -2,12 +2,24 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from itertools import combinations
 
-from ivme.records._candidates import LEAST_ANGLE_DEG, Candidate, horizontals, listing, partition, row_of
-from ivme.records.directions import angle_between_deg, direction_of
+from ivme.records._candidates import (
+    LEAST_ANGLE_DEG,
+    Candidate,
+    horizontals,
+    listing,
+    partition,
+    row_of,
+    same_size,
+)
+from ivme.records.directions import Direction, angle_between_deg, direction_of
 from ivme.records.filenames import FileName, parse_file_name
 from ivme.records.metadata import MetadataTable
-from ivme.records.model import Rejection
+from ivme.records.model import Header, Rejection
+from ivme.records.origins import factors_of
+
+_MOST_COMPARED = 24
 
 # What may tell two versions of a recording apart, the surest first.
 _VERSION_MARKS: tuple[Callable[[Candidate], Hashable], ...] = (
@@ -83,7 +95,30 @@ class Pairing:
 
     def versions(self, parts: list[Candidate]) -> list[list[Candidate]]:
         """Return each version's one or two horizontals and at most one vertical, all with one time step."""
-        return list(self._split(self._chosen_by_table(parts)))
+        return list(self._split(self._without_copies(self._chosen_by_table(parts), scaled=False)))
+
+    def _without_copies(self, parts: list[Candidate], *, scaled: bool) -> list[Candidate]:
+        """Of a component and its copy, keep the one that is better described and less scaled."""
+        if len(parts) > _MOST_COMPARED:
+            return parts
+        kept: dict[Candidate, Candidate] = {}
+        for part in sorted(parts, key=lambda part: _standing(part, scaled=scaled)):
+            header = part.header
+            originals = (each for each in kept if part.copies(kept[each]))
+            first = next((each for each in originals if scaled or _same_version(each.header, header)), None)
+            if first is None:
+                kept[part] = part
+                continue
+            if kept[first].header.direction_assumed and not header.direction_assumed:
+                kept[first] = first.along(Direction(header.azimuth_deg, header.vertical), header.name)
+            if same_size(first.header, header):
+                self.duplicates.append(Rejection(header.file, f"a duplicate of {first.header.file}"))
+            else:
+                times = header.pga_g / first.header.pga_g
+                self._reject(
+                    [part], f"a copy of {first.header.file}, times {times:.4g}, and so not its partner"
+                )
+        return [kept[part] for part in parts if part in kept]
 
     def _chosen_by_table(self, parts: list[Candidate]) -> list[Candidate]:
         named = [part for part in parts if part.role]
@@ -102,7 +137,10 @@ class Pairing:
 
     def _split(self, parts: list[Candidate]) -> Iterator[list[Candidate]]:
         fault = _fault(horizontals(parts))
-        if fault is None:
+        copied = len(parts) <= _MOST_COMPARED and any(
+            a.copies(b) for a, b in combinations(horizontals(parts), 2)
+        )
+        if fault is None and not copied:
             if usable := self._usable(parts):
                 yield usable
             return
@@ -112,7 +150,10 @@ class Pairing:
                 for subset in sets:
                     yield from self._split(subset)
                 return
-        self._reject(parts, fault)
+        if copied:
+            yield from self._split(self._without_copies(parts, scaled=True))
+        elif fault:
+            self._reject(parts, fault)
 
     def _usable(self, parts: list[Candidate]) -> list[Candidate]:
         level = horizontals(parts)
@@ -142,6 +183,22 @@ class Pairing:
 
     def _reject(self, parts: Sequence[Candidate], reason: str) -> None:
         self.unpaired.extend((part, reason) for part in parts)
+
+
+def _standing(part: Candidate, *, scaled: bool) -> tuple[bool, ...]:
+    header = part.header
+    return (
+        part.role is None,
+        bool(factors_of(header)),
+        scaled and header.direction_assumed,
+        not any(part.origin),
+    )
+
+
+def _same_version(one: Header, other: Header) -> bool:
+    """Processing, or a factor near 1, may leave a copy as like its original as rounding does."""
+    told_apart = {one.corrected, other.corrected} == {True, False} or factors_of(one) != factors_of(other)
+    return same_size(one, other) and not told_apart and one.file != other.file
 
 
 def _fault(level: Sequence[Candidate]) -> str | None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from ivme.errors import InputError
 from ivme.records.formats import Info, ReadOptions, Span, StationXML, info_name, read_components, survey
+from ivme.records.formats.traces import instrument_of
 from ivme.records.model import Component, Rejection
 from ivme.records.search_results import SearchResults, is_search_results, read_search_results
 from ivme.text.archives import File
@@ -65,17 +66,17 @@ class Companions:
         for file, spans in waiting:
             self._used.add(info_name(file))
             for span in spans:
-                self._spans[_sensor(span.channel)].add(span)
+                self._spans[instrument_of(span.channel)].add(span)
         self._stations: dict[str, list[StationXML]] = defaultdict(list)
         for station in self._found:
             for channel in station.channels if isinstance(station, StationXML) else ():
-                if (sensor := _sensor(channel.id)) in self._spans:
+                if (sensor := instrument_of(channel.id)) in self._spans:
                     self._stations[sensor].append(StationXML(station.file, (channel,)))
                     self._used.add(station.file)
 
     def options_for(self, waiting: Mapping[str, Iterable[Span]], options: ReadOptions) -> ReadOptions:
         """Return the options, with only what bears on these files added, in a fixed order."""
-        sensors = sorted({_sensor(span.channel) for spans in waiting.values() for span in spans})
+        sensors = sorted({instrument_of(span.channel) for spans in waiting.values() for span in spans})
         stations = [station for sensor in sensors for station in self._stations.get(sensor, ())]
         spans = [span for sensor in sensors for span in self._spans[sensor]]
         infos = sorted({name for name in map(info_name, waiting) if name and name in self._infos})
@@ -95,7 +96,3 @@ class Companions:
                 yield Rejection(found.file, "a StationXML file that matches no miniSEED or SAC file")
             else:
                 yield Rejection(found.file, "the description of a record whose files are not beside it")
-
-
-def _sensor(channel: str) -> str:
-    return channel[:-1]

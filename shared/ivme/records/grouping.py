@@ -1,11 +1,12 @@
-"""Components to records, from their headers alone. docs/formats.md states the rules."""
+"""Components to records, from their headers alone. docs/components.md states the rules."""
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ivme.records._assembly import assemble
-from ivme.records._candidates import candidates, listing, partition
+from ivme.records._candidates import candidates, listing, partition, with_partners_rows
+from ivme.records._neighbours import with_neighbours
 from ivme.records._pairing import Pairing, Unreadable
 from ivme.records.filenames import natural_key, parse_file_name
 from ivme.records.metadata import MetadataTable
@@ -39,7 +40,9 @@ def group(
     ordered = sorted(headers, key=lambda h: (h.file.rpartition("/")[0], len(h.file), h.file))
     lost = Unreadable(unreadable, table)
     pairing = Pairing(lost)
-    distinct = pairing.without_duplicates(candidates(ordered, table))
+    described, doubtful = with_neighbours(candidates(ordered, table))
+    pairing.unpaired += doubtful
+    distinct = pairing.without_duplicates(with_partners_rows(described))
 
     records = []
     for recording in partition(distinct, lambda part: part.recording):

@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ivme.errors import InputError
+from ivme.records.archived import described, may_be_table, named_table
 from ivme.records.batch import Companions, Reading, first_pass, second_pass
 from ivme.records.filenames import natural_key
 from ivme.records.formats import ReadOptions
-from ivme.records.grouping import group
-from ivme.records.metadata import MetadataTable, read_metadata
+from ivme.records.metadata import MetadataTable
 from ivme.records.model import Component, Record, Rejection
 from ivme.records.search_results import SearchResults, with_search_results
 from ivme.text.archives import File, decode_name, files_in, is_hidden
@@ -37,25 +37,29 @@ def load_records(
     table_data = None
     if isinstance(metadata, str | os.PathLike):
         table_path = Path(metadata)
-        files.pop(table_path.resolve(), None)
         try:
             table_data = table_path.read_bytes()
         except OSError as error:
             raise InputError(f"{table_path}: {error.strerror}") from None
-        metadata = read_metadata(table_data, table_path.as_posix())
+        metadata = named_table(table_data, table_path.as_posix())
+        if metadata.file == table_path.as_posix():  # an archive may hold the records too
+            files.pop(table_path.resolve(), None)
 
-    readings, unused = _read(files.values(), options, table_data)
+    readings, unused, inside = _read(files.values(), options, table_data)
     components = [component for reading in readings for component in reading.components]
-    unreadable = [Rejection(reading.file, reading.reason) for reading in readings if reading.reason]
-    grouping = group([part.header for part in components], metadata, unreadable, keep_unpaired=keep_unpaired)
+    refused = [Rejection(reading.file, reading.reason) for reading in readings if reading.reason]
+    found = described(
+        [part.header for part in components], metadata, refused, inside, keep_unpaired=keep_unpaired
+    )
+    grouping, unreadable = found.grouping, found.unreadable
     reports = [each.companion for each in readings if isinstance(each.companion, SearchResults)]
-    described, unlisted = with_search_results(grouping.records, reports)
+    filled, unlisted = with_search_results(grouping.records, reports)
     samples = {part.header.digest: part.accel_g for part in components}
     records = [
         record.with_components(
             {role: Component(h, samples[h.digest]) for role, h in record.components.items()}
         )
-        for record in described
+        for record in filled
     ]
     rejected = unreadable + unused + unlisted + grouping.rejected
     return records, sorted(rejected, key=lambda rejection: natural_key(rejection.file))
@@ -63,9 +67,9 @@ def load_records(
 
 def _read(
     paths: Iterable[Path], options: ReadOptions, table_data: bytes | None
-) -> tuple[list[Reading], list[Rejection]]:
-    """Return what came of each file but the metadata table, and the files that describe none of them."""
-    readings, waiting = [], []
+) -> tuple[list[Reading], list[Rejection], list[File]]:
+    """Return what came of each file but the user's table, the unused companions, and what may be tables."""
+    readings, waiting, inside = [], [], []
     for path in paths:
         for file in files_in(_opened(path)):
             if file.data == table_data:
@@ -75,11 +79,13 @@ def _read(
                 waiting.append((file, reading.waiting))
             else:
                 readings.append(reading)
+                inside += [file] if reading.reason and may_be_table(file) else []
     found = [reading.companion for reading in readings if reading.companion]
     companions = Companions(found, ((file.name, spans) for file, spans in waiting))
     for file, spans in waiting:
         readings.append(second_pass(file, companions.options_for({file.name: spans}, options)))
-    return readings, list(companions.unused())
+        inside += [file] if readings[-1].reason and may_be_table(file) else []
+    return readings, list(companions.unused()), inside
 
 
 def _opened(path: Path) -> File:

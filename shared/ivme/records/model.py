@@ -56,6 +56,8 @@ class Header:
     """The start of the `digest` that the samples had when Ivme first read them. Release 0.1.0 kept none."""
     flags: tuple[str, ...] | None = None
     """What screening found when the motion was first read, or None if it was not screened. See `quality`."""
+    shape: tuple[float, ...] = ()
+    """`screening.shape_of` the samples as they were read, by which a copy is known."""
     metadata: Metadata = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from ivme.records.model import ORIGIN_LENGTH, Header
+from ivme.records.model import ORIGIN_LENGTH, Header, Record
 
 NOT_RECORDED = "not_recorded"
 """A fact whose value is `artificial` or `simulated`; or `yes`, where a user's table says no more."""
@@ -49,6 +49,14 @@ def factors_in(history: Iterable[str]) -> list[float]:
 def total_factor(header: Header) -> float:
     """Return the factor from the motion as recorded; of a matched motion, from its seed as recorded."""
     return float(math.prod(factors_of(header)))
+
+
+def factor_columns(record: Record[Header]) -> dict[str, float | None]:
+    """Return `total_factor`, the greater of the horizontals', and each component's only where they differ."""
+    totals = {role: total_factor(header) for role, header in record.components.items()}
+    level = [total for role, total in totals.items() if role != "v"] or list(totals.values())
+    each = {f"total_factor_{role}": total for role, total in totals.items()}
+    return {"total_factor": max(level, default=None), **(each if len(set(totals.values())) > 1 else {})}
 
 
 def origin_of(header: Header) -> str:

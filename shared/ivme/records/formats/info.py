@@ -6,8 +6,9 @@ import re
 from dataclasses import dataclass, replace
 
 from ivme.errors import InputError
+from ivme.records.directions import direction_of
 from ivme.records.formats import facts
-from ivme.records.formats.lineage import Lineage
+from ivme.records.formats.lineage import ASSUMED, Lineage
 from ivme.records.origins import factors_in
 from ivme.text import decode
 from ivme.text.table import name_key
@@ -94,5 +95,9 @@ def _lineage(role: str, keys: dict[str, str], lines: list[str]) -> Lineage:
     if factors is None:
         factors = "*".join([*map(repr, factors_in(history)), keys.get("scalefactorapplied", "1")])
     names = {"record": "record", "origin": f"{role}_origin", "pga_g": f"{role}_scaled_pga_g"}
+    names |= {doubt: f"{role}_{doubt}" for doubt in ("direction", "flags")}
     items = {item: keys[name_key(name)] for item, name in names.items() if name_key(name) in keys}
+    if "origin" not in items and role != "v" and f"{role}azimuthdeg" not in keys:  # as 0.1.0 wrote it
+        stated = direction_of(keys.get(f"{role}component", role))
+        items["direction"] = ASSUMED * (stated is None or stated.vertical)
     return replace(Lineage.stated(factors, items, dict(reversed(pairs))), history=history)

@@ -9,7 +9,9 @@ from urllib.parse import quote, unquote
 
 from ivme.errors import InputError
 from ivme.records import origins
+from ivme.records.directions import is_assumed
 from ivme.records.model import Component, Record
+from ivme.records.quality import FLAGS, with_flags
 
 _CARRIED: dict[str, type[str | float | int]] = {
     **dict.fromkeys(("event", "event_id", "date", "time", "station", "station_code", "mechanism"), str),
@@ -17,6 +19,7 @@ _CARRIED: dict[str, type[str | float | int]] = {
     **{"year": int, "rsn": int, origins.FIRST_ID: str},
 }
 """The facts that a code check reads. None of them changes with the samples' size."""
+ASSUMED = "assumed"
 _LONGEST_VALUE = 120
 _PEAK_TOLERANCE = 0.005
 _SCALED_BY = re.compile(r"\bSCALED BY ([^\s;)]*)", re.IGNORECASE)
@@ -34,6 +37,8 @@ class Lineage:
     record: str | None = None
     pga_g: float | None = None
     """Of the samples as they were written."""
+    direction_assumed: bool = False
+    flags: tuple[str, ...] = ()
     history: tuple[str, ...] = ()
     facts: dict[str, str | float | int] = field(default_factory=dict, hash=False)
     """Those that a code check reads, and the marks of `ivme.records.origins`."""
@@ -53,6 +58,8 @@ class Lineage:
             origin=header.origin,
             record=record.id,
             pga_g=header.pga_g,
+            direction_assumed=is_assumed(header),
+            flags=header.flags or (),
             history=header.history,
             facts={**facts, **marks},
         )
@@ -75,6 +82,8 @@ class Lineage:
             origin=items.get("origin") or None,
             record=items.get("record") or None,
             pga_g=pga_g,
+            direction_assumed=items.get("direction") == ASSUMED,
+            flags=tuple(flag for flag in FLAGS if flag in items.get("flags", "").split("+")),
             facts={**_typed(facts), **origins.marks(facts)},
         )
 
@@ -107,11 +116,17 @@ class Lineage:
             *[f"SCALED BY {self.total_factor:.12g}"] * (self.total_factor != 1),
         ]
 
+    def doubts(self) -> dict[str, str]:
+        """Return the assumed direction and the quality flags, by the names under which they are written."""
+        doubts = {"direction": ASSUMED * self.direction_assumed, "flags": "+".join(self.flags)}
+        return {name: value for name, value in doubts.items() if value}
+
     def items(self, known: Collection[str]) -> str:
         """Return it as `name=value`, but for the facts already `known` to the file's reader."""
         items: dict[str, str | None] = {"total_factor": f"{self.total_factor:.6g}"}
         items |= {"record": self.record, "origin": self.origin, "pga_g": f"{self.pga_g:.6g}"}
         items |= {"factors": self.steps} if len(self.factors) > 1 else {}
+        items |= self.doubts()
         said = (origins.MATCHED, origins.NOT_RECORDED, *known)
         items |= {name: str(value) for name, value in self.facts.items() if name not in said}
         return " ".join(f"{name}={_quoted(value)}" for name, value in items.items() if value)
@@ -126,8 +141,14 @@ class Lineage:
                 f"its peak is {change:.4g} times the one that Ivme wrote, so the samples have been changed "
                 f"since; that is taken for a further factor, which makes {math.prod(factors):.4g} in all",
             )
+        warnings += tuple(
+            f"it was flagged before it was exported: {FLAGS[flag]}"
+            for flag in self.flags
+            if flag not in (header.flags or ())
+        )
         header = replace(
-            header,
+            with_flags(header, self.flags),
+            direction_assumed=self.direction_assumed or header.direction_assumed,
             factors=factors,
             origin=self.origin or header.origin,
             recording=self.record or header.recording,

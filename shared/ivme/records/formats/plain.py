@@ -23,6 +23,7 @@ from ivme.records.model import Component
 from ivme.units import FloatArray
 
 _ENOUGH_TO_JUDGE = 20
+_CHANNEL_NUMBER = re.compile(r"0?[1-9]|")
 _SAMPLE_IN_TITLE = re.compile(r"[^\s:=#]{0,12} ?[+-]?\d[.,]\d{2}[\d.,;eE+ -]{0,80}")
 _MISTYPED = re.compile(r"(?=.*\d)(?=.*[\dOo][.,][\dOo])[\dOoIl.,;eE+ -]{0,80}\S?[\dOoIl.,;eE+ -]{0,80}")
 
@@ -101,6 +102,7 @@ def read_columns(text: str, file: str, options: ReadOptions, context: Context) -
             name=label,
             metadata={**stated.metadata, **context.metadata},
             direction=direction,
+            one_of_several=len(labels) > 1,
             recording=recording,
             processing=replace(processing, history=sampling.history),
             warnings=warnings + unread + sampling.warnings + conflict + _one_sided(values),
@@ -155,7 +157,13 @@ def _sampling(layout: Layout, stated: Statements, options: ReadOptions) -> Sampl
 def _labels(layout: Layout, stated: str, name: FileName) -> list[str]:
     own = [caption.label for caption, _ in layout.columns]
     if len(own) == 1:
-        return [own[0] if direction_of(own[0]) else stated or name.component or name.stem]
+        # `Component: 3` numbers a channel, and does not point north.
+        said = (own[0] if direction_of(own[0]) else "", stated)
+        return [
+            next(
+                (label for label in said if not _CHANNEL_NUMBER.fullmatch(label)), name.component or name.stem
+            )
+        ]
     # Columns headed 1, 2 and 3 are numbered, and do not point north.
     own = [f"column {label}" if label.isdigit() and _numbered(own) else label for label in own]
     return [

@@ -6,14 +6,16 @@ import numpy as np
 
 from ivme.errors import InputError
 from ivme.records.directions import Direction, direction_of
+from ivme.records.filenames import parse_file_name
 from ivme.records.model import ORIGIN_LENGTH, Component, Header, Metadata, samples_digest
+from ivme.records.quality import FLAGS, PLAUSIBLE_PGA_G
+from ivme.records.screening import screen, shape_of
 from ivme.units import G_CM_S2, FloatArray, one_g_in
 
 # Outside the possible range a file is refused; outside the plausible one it gets a warning.
 _POSSIBLE_DT_S = (1e-6, 10.0)
 _PLAUSIBLE_DT_S = (1e-4, 0.1)
 _POSSIBLE_PGA_G = 1e9
-_PLAUSIBLE_PGA_G = (1e-6, 5.0)
 
 # Headers print their peak to 0.001 cm/s², some of them from before a last resampling.
 _PEAK_ROUNDING_G = 0.001 / G_CM_S2
@@ -57,19 +59,32 @@ def make_component(
     start_s: float | None = None,
     processing: Treatment = _UNKNOWN,
     stated_peak_g: float | None = None,
+    late: bool = False,
+    one_of_several: bool = False,
     warnings: tuple[str, ...] = (),
 ) -> Component:
-    """Convert samples to g and describe them. Without a `direction`, it is the one that `name` gives."""
+    """Convert samples to g, screen them and describe them. `late` is a header's word of a late trigger.
+
+    Without a `direction`, it is the one that `name` gives; or else the file's name, but not for
+    `one_of_several` components in the file.
+    """
     check_time_step(dt_s)
     if samples.size < 2:
         raise InputError(f"a record needs at least 2 samples; this has {samples.size}")
     one_g = one_g_in(unit)
-    pga_g = float(np.abs(samples).max()) / one_g
+    pga_g = abs(float(max(samples.max(), -samples.min()))) / one_g
     if not pga_g <= _POSSIBLE_PGA_G:
         raise InputError(f"the peak acceleration is {pga_g:.4g} g: the file is damaged")
     accel_g = np.ascontiguousarray(samples if one_g == 1 else samples / one_g)
-    stated = direction or direction_of(name)
+    in_name = parse_file_name(file)
+    stated = direction or (direction_of(name) if one_of_several or name != in_name.stem else None)
+    if stated is None and not one_of_several:
+        stated = direction_of(in_name.component)
     direction = stated or Direction()
+    faults = screen(accel_g, dt_s, vertical=direction.vertical)
+    if late:
+        faults["starts_late"] = "the instrument triggered late, so the start of the shaking is missing"
+    warnings += (*_doubts(pga_g, dt_s, unit), *_peak_conflict(pga_g, stated_peak_g), *faults.values())
     highpass_hz, lowpass_hz = _corner(processing.highpass_hz), _corner(processing.lowpass_hz)
     if highpass_hz:
         metadata = {"lowest_usable_freq_hz": round(_USABLE_MARGIN * highpass_hz, 9), **metadata}
@@ -85,7 +100,8 @@ def make_component(
         azimuth_deg=direction.azimuth_deg,
         vertical=direction.vertical,
         direction_assumed=stated is None,
-        flags=(),
+        flags=tuple(flag for flag in FLAGS if flag in faults),
+        shape=shape_of(accel_g),
         recording=recording,
         start_s=start_s,
         corrected=processing.corrected,
@@ -93,7 +109,7 @@ def make_component(
         lowpass_hz=lowpass_hz,
         history=processing.history,
         metadata=metadata,
-        warnings=warnings + _doubts(pga_g, dt_s, unit) + _peak_conflict(pga_g, stated_peak_g),
+        warnings=warnings,
     )
     return Component(header, accel_g)
 
@@ -114,9 +130,7 @@ def _peak_conflict(pga_g: float, stated_g: float | None) -> tuple[str, ...]:
 
 def _doubts(pga_g: float, dt_s: float, unit: str) -> tuple[str, ...]:
     doubts = []
-    if pga_g == 0:
-        doubts.append("every sample is zero")
-    elif not _PLAUSIBLE_PGA_G[0] <= pga_g <= _PLAUSIBLE_PGA_G[1]:
+    if pga_g and not PLAUSIBLE_PGA_G[0] <= pga_g <= PLAUSIBLE_PGA_G[1]:
         doubts.append(f"a peak acceleration of {pga_g:.4g} g is implausible; check that the unit is {unit}")
     if not _PLAUSIBLE_DT_S[0] <= dt_s <= _PLAUSIBLE_DT_S[1]:
         doubts.append(f"a time step of {dt_s:g} s is implausible for an accelerogram")

@@ -1,6 +1,8 @@
 """FDSN StationXML: what each channel measures, in which direction, and its counts per unit."""
 
 import io
+import math
+import re
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING
@@ -11,6 +13,10 @@ from ivme.records.formats.facts import number
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
 
+ACCELEROMETERS = "NLG"
+"""SEED's instrument codes for them: N, and in older data L or G."""
+
+_MOTION = re.compile(r"(?P<length>[cmn]?m)(?P<rate>/s(?:ec)?)?", re.IGNORECASE)
 _ROOT = "FDSNStationXML"
 _MARKS = tuple(_ROOT.encode(encoding) for encoding in ("ascii", "utf-16-le"))
 _SNIFFED = 4096
@@ -84,12 +90,13 @@ def read_stationxml(data: bytes, file: str) -> StationXML:
 
 def _channel(element: "Element", station: str, site: str) -> Channel:
     location = element.get("locationCode", "").strip(" -")
+    sensitivity, unit = _sensitivity(element)
     return Channel(
         id=f"{station}.{location}.{element.get('code', '').strip()}",
         start_s=_seconds(element.get("startDate")),
         end_s=_seconds(element.get("endDate")),
-        sensitivity=_number(element, "Response/InstrumentSensitivity/Value"),
-        unit=_text(element, "Response/InstrumentSensitivity/InputUnits/Name"),
+        sensitivity=sensitivity,
+        unit=unit,
         azimuth_deg=_number(element, "Azimuth"),
         dip_deg=_number(element, "Dip"),
         latitude_deg=_number(element, "Latitude"),
@@ -98,6 +105,26 @@ def _channel(element: "Element", station: str, site: str) -> Channel:
         depth_m=_number(element, "Depth"),
         site=site,
     )
+
+
+def _sensitivity(channel: "Element") -> tuple[float | None, str]:
+    """Return the counts per unit, and the unit.
+
+    Some networks state an accelerometer's response to displacement or to velocity. It then has one zero at
+    the origin for each derivative, and the sensitivity holds a factor of 2πf for each.
+    """
+    value = _number(channel, "Response/InstrumentSensitivity/Value")
+    unit = _text(channel, "Response/InstrumentSensitivity/InputUnits/Name")
+    motion = _MOTION.fullmatch(unit)
+    if not (value and motion and channel.get("code", "").strip()[1:2] in tuple(ACCELEROMETERS)):
+        return value, unit
+    derivatives = 1 if motion["rate"] else 2
+    zeros = channel.iterfind(f".//{_PREFIX}PolesZeros/{_PREFIX}Zero")
+    at_origin = sum(_number(zero, "Real") == _number(zero, "Imaginary") == 0 for zero in zeros)
+    frequency_hz = _number(channel, "Response/InstrumentSensitivity/Frequency") or 0
+    if at_origin != derivatives or not 1e-3 <= frequency_hz <= 1e3:
+        return value, unit
+    return value / (2 * math.pi * frequency_hz) ** derivatives, f"{motion['length'].lower()}/s2"
 
 
 def _text(element: "Element", path: str) -> str:

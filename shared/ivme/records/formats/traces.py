@@ -15,12 +15,10 @@ from ivme.records.formats import facts
 from ivme.records.formats.options import Span
 from ivme.records.formats.samples import Treatment, check_time_step, make_component
 from ivme.records.formats.source import Source
-from ivme.records.formats.stationxml import Channel
+from ivme.records.formats.stationxml import ACCELEROMETERS, Channel
 from ivme.records.model import Component
 from ivme.units import FloatArray, is_acceleration
 
-# SEED's instrument codes for accelerometers: N, and in older data L or G.
-_ACCELEROMETERS = "NLG"
 # Channels whose starts differ by more than this share of their length are different recordings.
 _MOST_TRIMMED = 0.25
 _NOTABLE_TRIMMED = 0.05
@@ -54,7 +52,10 @@ class Trace:
 
     @property
     def span(self) -> Span:
-        return Span(self.id, self.start_s, self.start_s + self.dt_s * (self.samples.size - 1))
+        known = (self.metadata.get(fact) for fact in ("station_lat_deg", "station_lon_deg", "sensor_depth_m"))
+        place = tuple(value if isinstance(value, float) else None for value in known)
+        end_s = self.start_s + self.dt_s * (self.samples.size - 1)
+        return Span(self.id, self.start_s, end_s, () if place[0] is None else place)
 
 
 class _NotAccelerationError(InputError):
@@ -133,7 +134,7 @@ def _check_instrument(trace: Trace, channel: Channel | None) -> None:
     if channel and channel.unit:
         if not is_acceleration(channel.unit):
             raise _NotAccelerationError(f"{trace.id} is not an accelerometer: it measures {channel.unit}")
-    elif len(trace.code) == 3 and trace.code[1] not in _ACCELEROMETERS and not trace.code.isdigit():
+    elif len(trace.code) == 3 and trace.code[1] not in ACCELEROMETERS and not trace.code.isdigit():
         raise _NotAccelerationError(
             f"{trace.id} is not an accelerometer, by its channel code; use a channel such as HNE"
         )
@@ -150,12 +151,14 @@ def _component(
     samples = (trace.samples - trace.samples.mean()) / (sensitivity or 1)
     history.append("removed the mean")
 
-    start_s = _common_start(trace.span, spans)
+    mates = _mates(trace, spans, source)
+    start_s = max(mate.start_s for mate in mates)
     if early := round((start_s - trace.start_s) / trace.dt_s):
         history.append(f"dropped the first {early} samples, to begin with the sensor's other channels")
         if np.abs(samples[:early]).max() > _NOTABLE_TRIMMED * np.abs(samples).max():
             doubts += (f"its first {early * trace.dt_s:g} s, which another channel lacks, were dropped",)
-    network, station, location, _ = (*trace.id.split("."), "", "")[:4]
+    network, station = (*trace.id.split("."), "")[:2]
+    location = "+".join(sorted({_location(mate.channel) for mate in mates}))
     band = "" if trace.code[:-1] == "HN" or len(trace.code) != 3 else trace.code[:-1]
     metadata = {**facts.dated(_utc(start_s)), "network": network, **_site(channel)}
     metadata |= dict.fromkeys(("station", "station_code"), station)
@@ -203,16 +206,50 @@ def _calibration(
     raise InputError(f"{trace.id} is in counts, and {lack}")
 
 
-def _common_start(own: Span, spans: list[Span]) -> float:
-    """Return the latest start among the channels that recorded the same shaking on the same sensor."""
-    return max(
-        other.start_s
+def instrument_of(channel: str) -> str:
+    """Return `CI.CLC.HN` for `CI.CLC.01.HNE`: what the channels of one sensor always share."""
+    codes = channel.split(".")
+    return ".".join((*codes[:2], codes[-1][:-1]))
+
+
+def _location(channel: str) -> str:
+    return (*channel.split("."), "", "")[2]
+
+
+def _mates(trace: Trace, spans: list[Span], source: Source) -> list[Span]:
+    """Return the channels that recorded the same shaking on the same sensor, this one included.
+
+    Some networks give each channel a location code of its own. At one place, those are one sensor.
+    """
+    own = trace.span
+    together = {
+        other
         for other in spans
-        if other.channel[:-1] == own.channel[:-1]
+        if instrument_of(other.channel) == instrument_of(own.channel)
         and (other.channel != own.channel or other == own)
         and abs(other.start_s - own.start_s)
         <= _MOST_TRIMMED * min(own.end_s - own.start_s, other.end_s - other.start_s)
-    )
+    }
+    place = _place(own, source)
+    beside = [other for other in together if place and _place(other, source) == place]
+    if len(beside) > 1 and len({_location(s.channel) for s in beside}) == len(
+        {s.channel[-1] for s in beside}
+    ) == len(beside):
+        return beside
+    return [other for other in together if other.channel[:-1] == own.channel[:-1]]
+
+
+def _place(span: Span, source: Source) -> tuple[float | None, ...]:
+    """Return the sensor's latitude, longitude and depth, or nothing if they are not known."""
+    for station in source.options.stations:
+        for channel in station.channels:
+            if (
+                channel.id == span.channel
+                and channel.covers(span.start_s)
+                and channel.latitude_deg is not None
+            ):
+                return channel.latitude_deg, channel.longitude_deg, channel.depth_m
+    return span.place
 
 
 def _site(channel: Channel | None) -> dict[str, str | float | None]:
@@ -237,4 +274,4 @@ def _direction(trace: Trace, channel: Channel | None) -> Direction | None:
         return Direction(vertical=True)
     if abs(channel.dip_deg) > _MOST_TILT_DEG:
         raise InputError(f"{trace.id} dips {channel.dip_deg:g}°: it is neither horizontal nor vertical")
-    return coded if channel.azimuth_deg is None else Direction(channel.azimuth_deg % 360)
+    return (coded or Direction()) if channel.azimuth_deg is None else Direction(channel.azimuth_deg % 360)

@@ -102,6 +102,7 @@ def _component_facts(header: Header, past: Lineage) -> Iterator[Fact]:
     if len(past.factors) > 1:
         yield "factors", past.steps
     yield "origin", past.origin or ""
+    yield from past.doubts().items()
     for name in ("azimuth_deg", "highpass_hz", "lowpass_hz"):
         if (value := getattr(header, name)) is not None:
             yield name, value
