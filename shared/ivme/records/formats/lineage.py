@@ -151,7 +151,8 @@ class Lineage:
             direction_assumed=self.direction_assumed or header.direction_assumed,
             factors=factors,
             origin=self.origin or header.origin,
-            recording=self.record or header.recording,
+            # PEER's number pairs components that were scaled apart, and written under two ids.
+            recording=("rsn" not in self.facts and self.record) or header.recording,
             history=(*self.history, *header.history),
             metadata={**header.metadata, **self.facts},
             warnings=(*header.warnings, *warnings),
