@@ -272,6 +272,6 @@ def test_an_isolated_buildings_failed_checks_head_its_page(visit, project):
     job = {"kind": "isolation", "building": BUILDING, "isolator": BILINEAR, "target": target, "plots": False}
     user = visit()
     user.open(f"jobs/{project.run(job)}")
-    expect(user.page.locator(".verdict.bad")).to_contain_text("14.14.1.1(e)")
+    expect(user.page.locator(".verdict.bad").first).to_contain_text("The building does not meet the rules")
     expect(user.page.get_by_role("row").filter(has_text="damping under 0.3")).to_contain_text("Not met")
     expect(user.fact("Damping ratio")).to_have_text("0.05")

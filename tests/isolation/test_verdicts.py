@@ -285,6 +285,15 @@ def test_each_design_of_a_sweep_has_the_verdict_that_it_has_alone(cli, motions):
         assert float(spectrum_row(alone)["reached"]) == pytest.approx(ratio, rel=1e-3)
 
 
+def test_a_matched_suite_is_held_to_all_periods_in_a_sweep_too(cli, motions, tmp_path):
+    (tmp_path / "facts.csv").write_text("record,matched\n" + "".join(f"RSN{n},yes\n" for n in range(1, 12)))
+    records = {"path": "records", "metadata": "facts.csv"}
+    outcome = shaken(cli, records=records, isolator=RUBBER | {"k2_kn_m": [18e3, 3e4]})
+    rows = outcome.rows("checks", clause="TBDY 2018, 2.5.3")
+    assert [row["verdict"] for row in rows] == ["fail", "fail"]
+    assert float(rows[0]["reached"]) == pytest.approx(float(rows[1]["reached"]), rel=1e-3)
+
+
 def test_factors_count_from_the_motions_as_recorded(cli, motions, tmp_path, ivme_home):
     suite, rules = {"RSN1": 3, "RSN2": 0.5}, {"code": "tbdy2018", "period_s": 1}
     check = {"kind": "check", "records": "records", "target": DD1, "rules": rules, "suite": suite}

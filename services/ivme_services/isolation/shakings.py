@@ -79,7 +79,7 @@ def listed_set(found: RecordSet, rows: list[Listed]) -> Suite:
     """Take the records that a `suite` lists, as they come. None may be missing."""
     shakings = []
     for row in rows:
-        entry = with_listed_past(_with_event(listed_entry(row.record, found), row.event), row)
+        entry = with_listed_past(listed_entry(row.record, found), row)
         name, roles = entry.record.id, _roles(entry)
         if row.component and name_key(row.component) not in PAIR_MEASURES[2:]:
             meant = meant_roles(entry, row.component, roles)
@@ -97,12 +97,6 @@ def listed_set(found: RecordSet, rows: list[Listed]) -> Suite:
         raise InputError(f"suite: it mixes pairs with single components, such as {lone[0]}; run them apart")
     entries = {shaking.entry.record.id: shaking.entry for shaking in shakings}
     return Suite(replace(found, entries=list(entries.values())), shakings, {}, rows)
-
-
-def _with_event(entry: Entry, event: str) -> Entry:
-    facts = entry.record.metadata
-    named = {"event": event} if event and not facts.keys() & {"event", "event_id"} else {}
-    return replace(entry, record=replace(entry.record, metadata={**facts, **named}))
 
 
 def _roles(entry: Entry) -> tuple[str, ...]:

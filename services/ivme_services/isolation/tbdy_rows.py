@@ -23,6 +23,7 @@ from ivme_services.isolation.statics import Static
 from ivme_services.isolation.suite_audit import CLAUSES, not_audited
 
 _CLAUSE = "TBDY 2018, {}".format
+_VERTICAL = _CLAUSE("14.14.4.1")
 _NEEDS_DD1 = "it rests on DD-1: give the site's spectrum at that level as `dd1_target`"
 _SPECTRA = ("tbdy2018", "table", "uniform_hazard", "job")
 _FOR_THE_ENGINEER = (
@@ -188,9 +189,11 @@ class Tbdy:
         surely_s = math.pi * math.sqrt(self._building.mass_t / stiffest_kn_m) if stiffest_kn_m else math.inf
         told, found = {(row.clause, row.check) for row in self._targets}, []
         for row in shaken.suite:
-            if (row.clause, row.check) in told:
+            # The suite's rules leave the vertical component to the engineer, and here it has its own row.
+            if (row.clause, row.check) in told or (row.clause, row.verdict) == (_VERTICAL, "engineer"):
                 continue
-            if row.at_period_s and self._below_dd1 and row.verdict == "fail" and row.at_period_s < surely_s:
+            too_short = row.clause.endswith("14.14.4.2") and (row.at_period_s or math.inf) < surely_s
+            if self._below_dd1 and row.verdict == "fail" and too_short:
                 found.append(replace(row, verdict="unchecked", note=_NEEDS_DD1))
             else:
                 of_range = self._below_dd1 + self._of_static if row.at_period_s else []
@@ -273,7 +276,7 @@ def vertical_doubts(evidence: Evidence) -> list[str]:
 
 def vertical_row(evidence: Evidence) -> Check:
     what = "the vertical component acts too, unless the vertical period is 0.1 s or less"
-    return met_unless("vertical_component", _CLAUSE("14.14.4.1"), what, vertical_doubts(evidence))
+    return met_unless("vertical_component", _VERTICAL, what, vertical_doubts(evidence))
 
 
 def without_a_method(evidence: Evidence, why: str) -> list[Check]:
