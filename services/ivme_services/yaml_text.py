@@ -17,6 +17,7 @@ _MOST_ITEMS = 100_000
 _DEEPEST = 40
 _LONG = 50_000
 """From so many characters on, libyaml reads the text: it is ten times as fast, but explains less."""
+_FENCE = re.compile(r"```\w*\s*")
 _TAG = "tag:yaml.org,2002:"
 _PAIRS = ("scale_limits", "period_range", "scaling_range", "strength", "stiffness", "mw")
 
@@ -80,7 +81,10 @@ class _QuickLoader(_Rules, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # ty
 
 def load_yaml(text: str, most_values: int = MOST_VALUES, *, tags: bool = True) -> tuple[object, list[str]]:
     """Return the text's values, and warnings about the way that they are typed."""
-    text = "\n".join(line.expandtabs(4) for line in text.split("\n"))  # editors insert tabs; YAML has none
+    lines = text.split("\n")
+    tabbed = next((number for number, line in enumerate(lines, 1) if line.lstrip(" ")[:1] == "\t"), None)
+    # Editors insert tabs, which YAML forbids. A job that is copied from a manual may keep its fence.
+    text = "\n".join("" if _FENCE.fullmatch(line) else line.expandtabs(4) for line in lines)
     kind = _QuickLoader if len(text) > _LONG else _Loader
     try:
         _check_size(yaml.parse(text, kind), most_values, tags)
@@ -91,6 +95,8 @@ def load_yaml(text: str, most_values: int = MOST_VALUES, *, tags: bool = True) -
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
         hint = "; write a Windows path with / or in single quotes" if "escape" in str(error.problem) else ""
+        if tabbed and not hint and re.search("block|mapping values", f"{error.context} {error.problem}"):
+            hint = f"; line {tabbed} is indented with a tab, which counts as four spaces, so use spaces alone"
         raise BadInputError(f"{line}{error.problem}{hint}") from None
     except OverflowError:
         raise BadInputError("an escape that starts with `\\U` names no character") from None

@@ -33,7 +33,17 @@ ZONE = {
 HAZARD = {
     "kind": "hazard",
     "sources": {
-        "inline": [ZONE | {"depth_km": 10, "upper_depth_km": 0, "lower_depth_km": 20, "rake_deg": 0}]
+        "inline": [
+            ZONE
+            | {
+                "depth_km": 10,
+                "strike_deg": 0,
+                "dip_deg": 90,
+                "upper_depth_km": 0,
+                "lower_depth_km": 20,
+                "rake_deg": 0,
+            }
+        ]
     },
     "sites": [{"lon": 29, "lat": 41 + n / 100, "vs30_m_s": 760} for n in range(10)],
     "ground_motion": {"ASB14": 1},

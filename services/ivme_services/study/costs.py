@@ -83,6 +83,8 @@ def costs_of(job: Json, counts: Counts) -> Iterator[Cost]:
         if kind == "simulate":
             length = (job.get("envelope") or {"duration_s": 30})["duration_s"] / job["dt"] / _USUAL.npts
         effort = max(1, length) * _length_of(job.get("damping"))
+        if job["tolerance"] < 0.05 or job["mean_tolerance"] < 0.01:  # it then takes every iteration
+            effort *= 4
         yield Cost(made * (1.2 * effort + 0.6 * job["plots"]), made * 1.2 * _MB * max(1, length))
     elif kind == "isolation":
         angles = 180 / job["angles"]["step"] if job.get("angles") else 1
@@ -103,9 +105,11 @@ def search_s(job: Json, candidates: float = math.inf) -> float:
     """Return the longest that a selection's branch and bound takes. It ends sooner if it proves its suite."""
     if job.get("kind") != "select" or job["method"] != "optimal":
         return 0.0
+    from ivme.suites.selection import Optimal
+
     given = job.get("optimal") or {}
-    size = min(candidates, given.get("shortlist", 8) + 2 * records_made(job, 0))
-    return float(size * (0.008 + 1.3e-4 * given.get("nodes", 30)))
+    size = min(candidates, given.get("shortlist", Optimal.shortlist) + 2 * records_made(job, 0))
+    return float(size * (0.008 + 1.3e-4 * given.get("nodes", Optimal.nodes)))
 
 
 def _suite_costs(job: Json, records: int, shapes: list[Shape]) -> Iterator[Cost]:
