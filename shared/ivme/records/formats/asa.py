@@ -64,6 +64,7 @@ def read(source: Source) -> list[Component]:
             dt_s=source.options.step_for(_time_step(keys, place, samples.size)),
             file=source.file,
             name=label,
+            one_of_several=len(labels) > 1,
             metadata=metadata,
             recording=recording or facts.slug(parse_file_name(source.file).stem),
             processing=Treatment(corrected=False),

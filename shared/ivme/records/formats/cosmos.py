@@ -58,7 +58,7 @@ def read(source: Source) -> list[Component]:
         if not _OTHER_QUANTITY.search(title):
             header, series = _header(block, facts.number(mark[1]) or 0, line)
             if header.integers.get(_QUANTITY, 1) == 1 and not _OTHER_QUANTITY.search(series["what"]):
-                components.append(_component(source, header, series, line))
+                components.append(_component(source, header, series, line, several=len(marks) > 1))
                 numbers.append(header.channel_number or str(len(components)))
         line += block.count("\n")
     if not components:
@@ -100,7 +100,9 @@ def _width(line: str) -> int:
     return int(field[1]) if field else 0
 
 
-def _component(source: Source, header: CosmosHeader, series: re.Match[str], line: int) -> Component:
+def _component(
+    source: Source, header: CosmosHeader, series: re.Match[str], line: int, *, several: bool
+) -> Component:
     block = series.string
     unit = source.options.unit_for(_unit(series[0], header))
     after = _AFTER_SERIES.search(block, series.end())
@@ -118,16 +120,16 @@ def _component(source: Source, header: CosmosHeader, series: re.Match[str], line
     if stated_s and abs(stated_s - length_s) > 1 + 0.02 * length_s:
         warnings += (f"the samples last {length_s:g} s but the header says about {stated_s:g} s",)
     peak = header.reals.get(_PEAK) if header.is_current else None
-    name = parse_file_name(source.file)
     return make_component(
         samples,
         unit=unit,
         dt_s=dt_s,
         file=source.file,
-        name=label or name.component or name.stem,
+        name=label or f"channel {header.channel_number}".strip(),
+        one_of_several=several,
         metadata=header.metadata(),
         direction=direction,
-        recording=header.recording() or facts.slug(name.recording, header.location),
+        recording=header.recording() or facts.slug(parse_file_name(source.file).recording, header.location),
         start_s=header.start_s(),
         processing=header.processing(),
         stated_peak_g=peak / one_g_in(unit) if peak else None,

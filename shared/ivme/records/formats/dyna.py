@@ -90,7 +90,8 @@ def read(source: Source) -> list[Component]:
             start_s=start.timestamp() if start else None,
             processing=processing,
             stated_peak_g=_peak_g(keys),
-            warnings=doubts + name.conflict_with(label) + _late_trigger(keys),
+            warnings=doubts + name.conflict_with(label),
+            late=keys.get("latenormaltriggered", "").upper() == "LT",
         )
     ]
 
@@ -151,9 +152,3 @@ def _peak_g(keys: dict[str, str]) -> float | None:
         if (peak := facts.number(keys.get(key))) is not None and is_acceleration(unit):
             return peak / one_g_in(unit)
     return None
-
-
-def _late_trigger(keys: dict[str, str]) -> tuple[str, ...]:
-    if keys.get("latenormaltriggered", "").upper() == "LT":
-        return ("the instrument triggered late, so the start of the shaking is missing",)
-    return ()

@@ -89,6 +89,7 @@ def _component(source: Source, start: re.Match[str], end: int, warnings: tuple[s
         dt_s=source.options.step_for(dt_s),
         file=source.file,
         name=label[1],
+        one_of_several=True,
         metadata=_metadata(header, start) | facts.event_at(origin),
         recording=facts.recording_id(origin, sensor, version)
         or facts.slug(parse_file_name(source.file).stem),
