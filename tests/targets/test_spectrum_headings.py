@@ -29,6 +29,7 @@ def meaning(target):
         *("Sahaya özel spektrum (g)", "Site-specific UHS (g)", "TBDY 2018 (g)", "TBDY-2018 ZC Sae (g)"),
         *("Sa (g, ξ=%5)", "Sa RotD50 (g)", "Mean (g)", "Site A (g)", "EC8 Type 1 Se (g)", "Sae-X (g)"),
         *("Azaltılmamış Sa (g)", "Sa, R=1 (g)", "ASCE 7-16 design spectrum (g)", "Sa (g) %5 sönümlü"),
+        *("S_e [g]", "Sa_el (g)", "Sa(T1) (g)", "Sae (g) I=1.0", "Sae (g) (TBDY-2018 Denk. 2.2)"),
         *("Sae (g) SDS=1,308", "Sae(g)", "SA_g", "Design Sa [g]", "Tasarım İvme Spektrumu (g)"),
     ],
 )
@@ -49,9 +50,15 @@ SAYINGS = {
             "İnelastik Sa (g)",
             "Se/q (g)",
         ),
-        *("AZALTILMIŞ TASARIM SPEKTRAL İVMESİ (g)", "Sae/(R/I) (g)", "SaeR (g)"),
+        *("AZALTILMIŞ TASARIM SPEKTRAL İVMESİ (g)", "Sae/(R/I) (g)", "SaeR (g)", "Sae*I/R (g)"),
     ),
-    (("reduced", True), ("r", 8)): ("Sa (g) R = 8", "Sae (R=8) (g)", "Sa_R8 (g)", "Sd q=8,0 (g)"),
+    (("reduced", True), ("r", 8)): (
+        "Sa (g) R = 8",
+        "Sae (R=8) (g)",
+        "Sa_R8 (g)",
+        "Sd q=8,0 (g)",
+        "Sa (R=8, D=3) (g)",
+    ),
     (("direction", "vertical"),): (
         *("SaeD (g)", "Sae,D(T) (g)", "saed_g", "Düşey Sae (g)", "Sa vertical (g)", "Sve (g)", "Sa_V (g)"),
         *("SaeV (g)", "DÜŞEY SPEKTRUM (g)", "Sa (düşey, g)", "Sa-Z (g)", "Vert. Sa (g)", "Sa UD (g)"),
@@ -71,7 +78,14 @@ SAYINGS = {
     ),
     (("level", "DD-1"),): (
         *("Sae DD-1 (g)", "DD1 (g)", "sae_dd1_g", "SaeDD1 (g)", "Sa 2475 yıl (g)", "Sa TR=2.475 (g)"),
-        *("Sa 2% in 50 years (g)", "50 yılda %2 Sa (g)", "UHS 2475-yr (g)", "MCE DD-1 (g)", "Sa 2%/50yr (g)"),
+        *(
+            "Sa 2% in 50 years (g)",
+            "50 yılda %2 Sa (g)",
+            "UHS 2475-yr (g)",
+            "MCE DD-1 (g)",
+            "Sa 2%/50yr (g)",
+            "UHS_2475 (g)",
+        ),
     ),
     (("level", "DD-2"), ("damping", 0.1)): ("Sae DD-2 %10 (g)", "Sa 475 yıl %10 sönüm (g)"),
     (("factor", 1.3),): ("1.3 x Sae (g)", "1,3Sae (g)", "1.3*Sae(T) (g)", "Sae × 1,3 (g)", "1.3xHedef (g)"),
@@ -91,6 +105,7 @@ def test_a_heading_says_what_the_spectrum_is(heading, said):
     [
         ("Sarıyer Hastanesi, Rev. R2, ver. 3, 2018 yılı, faya uzaklık R = 12 km, ekonomik ömür 50 yıl", {}),
         ("Yatay Elastik Tasarım Spektrumu\nSDS = 1,308;SD1 = 0,45\nShear wave velocity 400 m/s", {}),
+        ("Generated 2024-03-05 by x 2; M 7.0, R 15; spectrum of the 84% fractile", {}),
         ("Düşey Elastik Tasarım Spektrumu", {"direction": "vertical"}),
         ("# Azaltılmış elastik spektrum", {"reduced": True}),
         ("Taşıyıcı sistem davranış katsayısı (R);7", {"reduced": True, "r": 7}),
@@ -112,7 +127,10 @@ def test_so_do_a_note_under_the_table_and_a_column_of_one_value():
     etabs = "Name,Period,Value,Damping Ratio\n,sec,,\nDD2-Düşey,0.2,0.9,0.1\nDD2-Düşey,1,0.4,\n"
     target = read_spectrum(etabs.encode(), units="g")
     assert meaning(target) == {"level": "DD-2", "direction": "vertical", "damping": 0.1}
-    assert target.notes == ("table: these columns are not used: Name",)
+    assert target.notes == (
+        "table: these columns are not used: Name",
+        "table: 'Name: DD2-Düşey' is taken to describe the spectrum",
+    )
 
 
 def test_a_title_may_speak_of_the_other_columns():

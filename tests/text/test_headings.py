@@ -174,6 +174,11 @@ def test_a_profile_is_refused_where_what_is_left_out_could_change_its_class(text
         soil(text)
 
 
+def test_columns_that_only_look_like_those_that_decide_are_named():
+    others = ["Su seviyesi (m)", "wL (%)", "Vs yöntemi", "Vs sigma (m/s)", "h/Vs", "Zemin Sınıfı"]
+    assert soil(f"h;N60;{';'.join(others)}\n30;20;3;45;yok;20;0,1;ZD\n")[1] == others
+
+
 def test_sites():
     text = "Yapı Adı;Enlem (°K);Boylam (WGS84);Vs30 Hızı (km/s);Kat\nA;40.991;29.027;0,76;5\n"
     text += "Kaynak: imar planı eki\n"

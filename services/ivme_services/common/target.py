@@ -7,7 +7,6 @@ from pydantic import BeforeValidator, Discriminator, Tag, field_validator
 
 from ivme.errors import InputError
 from ivme.targets import Target, read_spectrum
-from ivme.targets.meaning import stated
 from ivme.targets.target import Direction
 from ivme.text.table import name_key
 from ivme.units import one_g_in
@@ -42,7 +41,7 @@ class UserTable(Supplied):
 
     def supplied(self, store: Store) -> Target:
         with opened(store, self.path) as (name, data):
-            target = read_spectrum(
+            return read_spectrum(
                 data,
                 label=name,
                 units=self.units,
@@ -52,7 +51,6 @@ class UserTable(Supplied):
                 reduced=self.reduced,
                 level=self.level,
             )
-        return stated(target, reduced=self.reduced)
 
 
 _CODES: dict[str, type[TargetForm]] = {

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 
 from ivme.errors import InputError
 from ivme.records.columns import COLUMNS, VOCABULARY, header_key, known_column
@@ -113,15 +114,25 @@ def _known_values(table: Table, cells: list[str], known: Match) -> tuple[Mapping
     if known.quantity.kind is str:
         blank = BLANKS if known.quantity.name.startswith(("file", "mechanism")) else ()
         return {cell: cell for cell in cells if cell.casefold() not in blank}, {}
-    values, faults = {}, {}
+    values, faults = _plain_numbers(table, cells, known), {}
     for cell in cells:
-        if cell.casefold() not in BLANKS:
+        if cell not in values and cell.casefold() not in BLANKS:
             try:
                 if (value := _known_number(table, cell, known)) is not None:
                     values[cell] = value
             except InputError as error:
                 faults[cell] = str(error)
     return values, faults
+
+
+def _plain_numbers(table: Table, cells: list[str], known: Match) -> dict[str, float]:
+    """Read at one stroke the cells that need no thought: those in range, and neither 0 nor -999."""
+    if known.quantity.kind is int:
+        return {}
+    plausible, written = known.quantity.range.times(known.divisor), table.numbers(cells)
+    plain = (written >= plausible.least) & (written <= plausible.most) & (written != 0) & (written != -999)
+    values = (abs(written) if known.quantity.name.startswith(_PEAKS) else written) / known.divisor
+    return dict(compress(zip(cells, values.tolist(), strict=True), plain.tolist()))
 
 
 def _known_number(table: Table, cell: str, known: Match) -> float | None:

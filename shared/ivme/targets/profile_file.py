@@ -52,7 +52,8 @@ def read_soil_table(data: bytes) -> tuple[list[Layer], list[str], list[str]]:
     measured = {name: sheet.find(name, what) for name, what in _MEASURED.items()}
     used = {name: column for name, column in (depths | measured).items() if column}
     material = sheet.find("material", "the material") if sheet.all("material") else None
-    described = material or sheet.first("description")
+    telling = (each for each in sheet.all("description") if any(map(material_of, sheet.cells(each))))
+    described = material or next(map(sheet.use, telling), None)
     refuse_blank_rows(sheet.table, "a layer")
 
     layers, depth_m = [], 0.0

@@ -5,9 +5,9 @@ from typing import cast
 
 from ivme.errors import InputError
 from ivme.targets.interpolation import tabulated
-from ivme.targets.meaning import with_columns
+from ivme.targets.meaning import stated, with_columns
 from ivme.targets.spectrum_heading import Fact, Said, read_heading, read_title
-from ivme.targets.spectrum_meaning import ask_about, meaning
+from ivme.targets.spectrum_meaning import ask_about, deciding, meaning
 from ivme.targets.target import Direction, Target
 from ivme.text import decode
 from ivme.text.columns import Column, Sheet, number, only, quoted, read_sheet
@@ -74,6 +74,8 @@ def read_spectrum(
         ask_about(heading, given)
     _add_columns(sheet, heading)
     known = meaning(heading, others, titles, given)
+    notes = _notes(sheet, heading, unused, known)
+    notes += [f"{text[:80]!r} is taken to describe the spectrum" for text in deciding(heading, titles, known)]
     plausible = QUANTITIES["sa_g"].range.times(one_g)
     target = tabulated(
         [number(sheet.table, row, period, QUANTITIES["period_s"].range) for row in sheet.table.rows],
@@ -82,8 +84,8 @@ def read_spectrum(
         damping=float(known.pop("damping", 0.05)),
         direction=cast(Direction, known.pop("direction", "horizontal")),
     )
-    notes = _notes(sheet, heading, unused, known)
-    return with_columns(target.annotated(*(f"{label}: {note}" for note in notes), **known), sheet.table)
+    target = with_columns(target.annotated(*(f"{label}: {note}" for note in notes), **known), sheet.table)
+    return stated(target, level=level, reduced=reduced)
 
 
 def _is_column(cell: str) -> bool:
@@ -176,11 +178,11 @@ def _direction(column: Column, cell: str) -> set[Fact]:
     if cell.casefold() in ("horizontal", "maximum"):
         return {cell.casefold()}
     said = read_heading(cell)
-    if said.unknown or "direction" not in said.facts:
+    if (said.unknown or "direction" not in said.facts) and column.is_called("direction"):
         raise InputError(
-            f"the column `{column.heading}` is one of horizontal, maximum, srss, vertical, not {cell[:40]!r}"
+            f"the column `direction` is one of horizontal, maximum, srss, vertical, not {cell[:40]!r}"
         )
-    return said.facts["direction"]
+    return said.facts.get("direction", set())
 
 
 def _notes(sheet: Sheet, heading: Said, unused: list[Column], known: dict[str, Fact]) -> list[str]:
@@ -214,12 +216,12 @@ def _with_header(data: bytes) -> bytes:
 
 
 def _one_g(heading: Said, units: str | None) -> float:
-    stated = [one_g_in(unit) for unit in (heading.unit, units) if unit is not None]
-    if not stated:
+    sizes = [one_g_in(unit) for unit in (heading.unit, units) if unit is not None]
+    if not sizes:
         raise InputError(
             "the table does not give the unit of its accelerations; head the column `sa_g` or "
             "`Sa (m/s2)`, or set `units`, as in `units: g`"
         )
-    if stated[0] != stated[-1]:
+    if sizes[0] != sizes[-1]:
         raise InputError(f"the column {heading.text!r} is in {heading.unit}, but `units` says {units}")
-    return stated[0]
+    return sizes[0]

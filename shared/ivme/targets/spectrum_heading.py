@@ -21,7 +21,7 @@ _NEUTRAL = _SPECTRA | meanings(
     "earthquake; soil; rock; bedrock; kaya; anakaya; surface; absolute; mutlak; total; function; fonksiyon; "
     "user; smooth; smoothed; final; amplitude; genlik; probabilistic; olasılıksal; deterministic; "
     "deterministik; psha; dsha; record; component; direction; doğrultu; unit; class; local; period; t; "
-    "project; proje; harita; map"
+    "project; proje; harita; map; s; e"
 )
 _WORDS: dict[str, tuple[str, Fact]] = {
     **dict.fromkeys(("sae", "se", "elastic"), ("reduced", False)),
@@ -57,7 +57,9 @@ _NAMES = re.compile(
     rf"|aashto|nbcc?){_END}"
     r"(?:[-_ ]?(?:(?:19|20)\d\d|\d\d?)(?:[-:]\d+)*(?![.,]?\d| ?%(?! ?\d)))?"
     rf"|{_START}z(?:[a-f]|[1-4])(?![a-z\d])|number of [a-z ]+[:=]? *\d+"
-    rf"|{_START}(?:ss|s1|sds|sd1|ag|pga|vs30|mw) ?= ?[\d.,]*\d(?: ?(?:g|m/s){_END})?"
+    rf"|{_START}(?:ss|s1|sds|sd1|ag|pga|mw|vs30)(?: ?=|(?<=30)) ?[\d.,]*\d(?: ?(?:g|m/s){_END})?"
+    rf"|{_START}(?:eq|equation|denk|denklem|madde|clause|tablo|table|sekil|fig)\.? ?\d[\d.]*"
+    rf"|{_START}i ?= ?1(?:[.,]0+)?(?![\d.,]*\d)|\(t1\)"
     rf"|{_START}(?:site|saha|bina|building|blok|block|class|sinifi|type|tip)"
     r"[-_ ](?:[a-f]|\d\d?)(?![a-z\d.,%]| %)"
     rf"|{_START}[a-f] blok{_END}"
@@ -74,9 +76,12 @@ _RETURN = re.compile(
     rf"|(?<![\d.,])(?!(?:30|50|100)\D)(\d[.,]\d{{3}}|\d{{2,6}}){_YEARS}"
     r"(?: return period| tekrarlanma periyo\w+)?"
 )
+_BARE_YEARS = re.compile(rf"(?<![\d.,])(?:(43|72|475|975|2475)(?![\d.,%])|(30|50|100){_YEARS})")
+_OF_SYSTEM = re.compile(rf"{_START}[di]e? ?= ?[\d.,]*\d|[/*] ?ie?{_END}")
+_MOST_R = 12
 _REDUCTION = re.compile(
     rf"(?:{_START}(?:r[axy]?|q|μ)(?:\(t\))?|(?:behaviou?r|modification|reduction) (?:factor|coefficient)"
-    rf"|ductility|(?:davranis|azaltma) katsayisi)(?P<gap>{_IS}){_NEXT}(?! ?km)"
+    rf"|ductility|(?:davranis|azaltma) katsayisi)(?P<gap>{_IS}){_NEXT}(?! ?\(?km)"
 )
 _DAMPINGS = re.compile(
     rf"{_PERCENT}[-_ ]*(?:(?:of )?critical |viscous |viskoz )?{_DAMPING}"
@@ -143,13 +148,13 @@ def read_heading(text: str) -> Said:
     """Read the heading of a spectrum's column. Every word is understood, or is among the unknown."""
     said, rest = Said(text), _Rest(text)
     _statements(rest, said.facts, title=False)
+    if "r" in said.facts or re.search(r"/ ?\(?r", rest.folded):  # R comes with the importance factor.
+        list(rest.take(_OF_SYSTEM))
     name = _AXIS.sub(r"\1 \2", " ".join(rest.written.split()))
     heading = _with_unit(parses(re.sub(r"[(\[][\s,;]*[)\]]", "", name).strip(" ,;-_/")))
     said.unit, said.meanings = heading.unit, meanings(heading.name)
     for meaning in said.meanings & _WORDS.keys():
         said.facts[_WORDS[meaning][0]].add(_WORDS[meaning][1])
-    if said.meanings >= {"r", "i"}:  # ASCE divides by R / I.
-        heading = Heading(re.sub(r"/ ?Ie?\b", "", heading.name), heading.unit)
     if said.meanings & {"saed", "sve"}:
         said.facts["reduced"].add(False)
     # Eurocode 8's Sd is its reduced spectrum; anywhere else it is displacement.
@@ -203,7 +208,10 @@ def _settled(said: Said) -> Said:
 
 def _statements(rest: _Rest, facts: dict[str, set[Fact]], *, title: bool) -> None:
     """Take out what is said with a number."""
-    of_chance, of_spectrum = _CHANCE.search(rest.folded), re.search("spe[ck]tr", rest.folded)
+    of_chance, of_spectrum = (
+        _CHANCE.search(rest.folded),
+        re.search(rf"{_START}x?{_SPECTRUM}|factor|katsayi|carpan", rest.folded),
+    )
     list(rest.take(_NAMES))
     for found, _ in rest.take(_LEVEL):
         facts["level"].add(f"DD-{found[1]}")
@@ -215,7 +223,8 @@ def _statements(rest: _Rest, facts: dict[str, set[Fact]], *, title: bool) -> Non
         written = found[1] or found[2]
         facts["return_period_yr"].add(float(re.sub(r"[.,](?=\d{3}$)", "", written).replace(",", ".")))
     for found, (r,) in rest.take(_REDUCTION):
-        if found["gap"] or not title:  # `R2` in a title is a revision.
+        # In a title, `R2` is a revision and `R = 25` a distance.
+        if not title or (found["gap"] and r <= _MOST_R):
             facts["reduced"].add(r != 1)
             if r > 1:
                 facts["r"].add(r)
@@ -223,10 +232,16 @@ def _statements(rest: _Rest, facts: dict[str, set[Fact]], *, title: bool) -> Non
         in_percent = value >= 1 or re.search("%|pct|percent|yuzde", found[0])
         facts["damping"].add(round(value / 100 if in_percent else value, 9))
     for _, (factor,) in rest.take(_FACTOR):
-        if not any(math.isclose(factor, g, rel_tol=0.002) for g in (1, *_G_IN_OTHER_UNITS)):
+        is_unit = any(math.isclose(factor, g, rel_tol=0.002) for g in (1, *_G_IN_OTHER_UNITS))
+        if not is_unit and (of_spectrum or not title):
             facts["factor"].add(factor)
-    if not of_chance and (of_spectrum or not title):
+    if not of_chance and (re.search("spe[ck]tr|sae", rest.folded) or not title):
         for _, (percent,) in rest.take(re.compile(_PERCENT)):
-            facts["damping" if percent <= 50 else "factor"].add(round(percent / 100, 9))
+            if percent <= 50:
+                facts["damping"].add(round(percent / 100, 9))
+            elif percent != 100 and not title:
+                facts["factor"].add(round(percent / 100, 9))
+    for _, (years,) in () if title else rest.take(_BARE_YEARS):
+        facts["return_period_yr"].add(years)
     for _ in rest.take(_MAXIMUM):
         facts["direction"].add("maximum")

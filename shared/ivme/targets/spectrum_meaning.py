@@ -28,6 +28,7 @@ def meaning(
     """Return what is known of a spectrum. `others` are the headings of the table's other spectra.
 
     Where the table disagrees with itself, a key must choose. A key that the table contradicts is refused.
+    The keys `reduced` and `level` are left for `stated` to add, where the table is silent on them.
     """
     heading, others, titles = _with_level(heading), [*map(_with_level, others)], [*map(_with_level, titles)]
     known = {}
@@ -41,7 +42,8 @@ def meaning(
                     f"{' damping' * (aspect == 'damping')}, by `{KEYS[aspect]}` and by {text[:80]!r}; "
                     "leave the key out, or correct the table"
                 )
-            known[aspect] = key
+            if stated or aspect in ("direction", "damping"):
+                known[aspect] = key
         elif len(stated) == 1:
             known[aspect] = next(iter(stated))
         elif stated and aspect in KEYS:
@@ -74,6 +76,16 @@ def ask_about(heading: Said, given: Mapping[str, Fact | None]) -> None:
             "say what the spectrum is with `reduced`, `direction` and `table_damping`, as in "
             "`reduced: false, direction: horizontal, table_damping: 0.05`, or take those words out"
         )
+
+
+def deciding(heading: Said, titles: Sequence[Said], known: Mapping[str, Fact]) -> list[str]:
+    """Return the lines that alone make the spectrum reduced, not horizontal or otherwise damped."""
+    unusual = [
+        (aspect, known[aspect])
+        for aspect, usual in _USUAL.items()
+        if known.get(aspect, usual[0]) not in (*usual, *heading.facts.get(aspect, ()))
+    ]
+    return [each.text for each in titles if any(fact in each.facts.get(name, ()) for name, fact in unusual)]
 
 
 def _with_level(said: Said) -> Said:

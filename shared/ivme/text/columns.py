@@ -10,7 +10,7 @@ from ivme.errors import InputError
 from ivme.text import decode
 from ivme.text.compression import unpack
 from ivme.text.dimensions import divisor, sizes
-from ivme.text.headings import Match, Vocabulary, parses
+from ivme.text.headings import Match, Quantity, Vocabulary, meanings, parses
 from ivme.text.ranges import Range, readings
 from ivme.text.table import NoHeaderError, Row, Table, name_key, read_table
 from ivme.text.workbook import is_workbook
@@ -75,6 +75,8 @@ class Sheet:
             return self.use(column)
         for column in self.columns:
             match = column.match
+            if not self._may_hold(column, quantity):
+                continue
             if match and match.quantity is quantity and match.stray:
                 doubt = f"Ivme does not understand {quoted(match.stray)} in it"
             elif quantity.is_hinted_by(column.heading) and not (match and match.understood):
@@ -86,6 +88,11 @@ class Sheet:
                 f"name it `{name}` if it is, and delete it if it is not"
             )
         return None
+
+    def _may_hold(self, column: Column, quantity: Quantity) -> bool:
+        """A column of errors, or of words, does not hold a quantity's numbers, whatever else it is called."""
+        numeric = any(char.isdigit() for cell in self.cells(column)[:1000] for char in cell)
+        return (numeric or quantity.kind is str) and "error" not in meanings(column.heading)
 
     def need(self, name: str, what: str) -> Column:
         """Return the one column of a quantity that the table must have."""

@@ -24,9 +24,12 @@ _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _OF_PERIOD = re.compile(r"(?<=\w)\(\s*T\s*\)")
 _GAP = re.compile(r"[-_/,:\s]+|(?=[%°]$)")
 _RUN_IN = re.compile(
-    r"(?:(?P<length>c?m)s(?:ec|n)?(?P<squared>2)?|g|gal|s|sec|[ck]?m|mps|kpa|deg|hz|pct)$", re.IGNORECASE
+    r"(?:(?P<length>c?m)s(?:ec|n)?(?P<squared>2)?|m?g|gal|sn?|sec|[ckm]?m|mps|kpa|deg(?:rees?)?|hz|pct)$",
+    re.IGNORECASE,
 )
-_LINKS = frozenset(("of", "the", "for", "in", "at", "and", "with", "ve", "icin", "ile", "cinsinden"))
+_LINKS = frozenset(
+    ("nin", "nun", "of", "the", "for", "in", "at", "and", "with", "ve", "icin", "ile", "cinsinden")
+)
 _STATED_UNIT = "+unit"
 
 
@@ -122,8 +125,12 @@ def _with_units(text: str) -> Iterator[Heading]:
     # `rjbkm` and `PGAcms2`, but not `damping`.
     end = _RUN_IN.search(text)
     name = text[: end.start()] if end else ""
-    if end and name[-1:].isalnum() and _ends_known(name) and (name[-1].isdigit() or not _ends_known(text)):
+    if end and name[-1:].isalnum() and _ends_known(name) and (name[-1].isdigit() or not _is_word(text)):
         yield Heading(name, f"{end['length']}/s{end['squared'] or ''}" if end["length"] else end[0])
+
+
+def _is_word(text: str) -> bool:
+    return bool(meaning_of(fold(_ATOM.findall(text)[-1])))
 
 
 def _ends_known(text: str) -> bool:
@@ -171,7 +178,7 @@ class Quantity:
         whole = [form for form in held if form <= heading.meanings]
         known = {"value", *self.allowed.split()}.union(*whole or held)
         if self.remarks:
-            known |= heading.meanings - meanings(_BRACKETS.sub(" ", heading.name))
+            known |= heading.meanings - meanings(_BRACKETS.sub(" ", heading.name)) - {"error"}
         size = 1.0
         stray = heading.besides(known)
         if heading.unit and (self.range.unit or heading.unit != "-"):
@@ -207,6 +214,10 @@ class Match:
         return self.understood and (self.divisor == 1 or self.quantity.converts)
 
 
+def _letters(text: str) -> str:
+    return "".join(_ATOM.findall(text.casefold()))
+
+
 class Vocabulary:
     """The quantities of one kind of table."""
 
@@ -216,10 +227,12 @@ class Vocabulary:
         for quantity in quantities:
             for meaning in set(quantity.forms.replace("|", " ").split()) - {_STATED_UNIT}:
                 self._by_meaning.setdefault(meaning, []).append(quantity)
+        self._by_letters = {_letters(name): name for name in self.quantities if "_" in name}
         self.nearest = lru_cache(maxsize=4096)(self._nearest)
 
     def _nearest(self, text: str) -> Match | None:
         """Return the quantity that a heading names, or failing that the one that it speaks of."""
+        text = self._by_letters.get(_letters(text), text)
         fits = [
             match
             for heading in parses(text)
@@ -228,7 +241,11 @@ class Vocabulary:
             )
             if (match := quantity.read(heading))
         ]
-        return min(fits, key=lambda m: (not m.understood, len(m.stray), -m.parts), default=None)
+        return min(
+            fits,
+            key=lambda m: (not m.understood, not (m.understood or m.heading.unit), len(m.stray), -m.parts),
+            default=None,
+        )
 
     def match(self, text: str) -> Match | None:
         """Return the quantity that a heading names, with every part of the heading understood."""

@@ -101,7 +101,12 @@ _OF_RECORDS = (
     Quantity("npts_v", "npts v|npts vertical", "", _SAMPLES, int),
 )
 _OF_SPECTRA = (
-    Quantity("period_s", "period|t", "natural vibration spectrum building", Range(0, 100, "s")),
+    Quantity(
+        "period_s",
+        "period|t",
+        "natural vibration spectrum building structural oscillator",
+        Range(0, 100, "s"),
+    ),
     Quantity(
         "sa_g", "psa|sa|spectrum acceleration|sae", "pseudo acceleration", Range(0, 20, "g"), converts=True
     ),
@@ -111,7 +116,7 @@ _OF_SPECTRA = (
     Quantity("ss", "ss", "", Range(0, 10, "g")),
     Quantity("s1", "s1", "", Range(0, 10, "g")),
     Quantity("return_period_yr", "return period", "", Range(10, 1e8, "years")),
-    Quantity("scale_factor", "scale factor|factor|scale|sf", "amplitude genlik", Range(0, 999)),
+    Quantity("scale_factor", "scale factor|factor|scale|sf", "amplitude genlik α a f k", Range(0, 999)),
     Quantity("total_factor", "total factor|total scale|total sf", "", Range(0, 999)),
 )
 _OF_SITES = (
@@ -128,7 +133,7 @@ _OF_SITES = (
     Quantity("bottom_m", "bottom", "depth layer z", _DEPTH),
     Quantity(
         "vs_m_s",
-        "vs|shear velocity|s velocity",
+        "vs|swv|shear velocity|s velocity",
         f"{_SHEAR} layer measured i masw remi sismik seismic",
         Range(10, 5000, "m/s"),
         hints="vs30 velocity +unit",

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import islice
 from typing import TYPE_CHECKING
 
@@ -98,12 +98,16 @@ class Table:
     @cached_property
     def _decimal_marks(self) -> set[str]:
         """The marks in the numbers that can be read only one way; without any, the delimiter's usual one."""
-        marks: set[str] = set()
-        for row in self.rows:
-            for cell in row.cells:
-                for mark in ".,":
-                    if mark not in marks and mark in cell and _is_decimal(cell):
-                        marks.add(mark)
+        marks = {
+            mark
+            for mark in ".,"
+            if any(
+                mark in cell and _is_decimal(cell)
+                for row in self.rows
+                if mark in "".join(row.cells)
+                for cell in row.cells
+            )
+        }
         return marks or {"," if self.delimiter == ";" else "."}
 
 
@@ -155,7 +159,7 @@ def _from_text(text: str, is_column: Callable[[str], bool]) -> Table:
         for delimiter in delimiters
         if delimiter in lines[index] or delimiter == delimiters[0]
     ]
-    scores = [_score(_split(lines[index], delimiter), is_column) for index, delimiter in choices]
+    scores = _scores((_split(lines[index], delimiter) for index, delimiter in choices), is_column)
     if not any(known for known, _ in scores):
         raise _no_header(lines[first:])
     start, delimiter = choices[scores.index(max(scores))]
@@ -170,7 +174,7 @@ def _despite_commas(lines: list[str], is_column: Callable[[str], bool]) -> str:
     header, *below = filter(str.strip, lines)
     for delimiter in _DELIMITERS[1:] if below else ():
         cells = _split(header, delimiter)
-        if 1 < len(cells) == len(_split(below[0], delimiter)) and _score(cells, is_column)[0]:
+        if 1 < len(cells) == len(_split(below[0], delimiter)) and any(map(is_column, filter(None, cells))):
             return delimiter
     return ","
 
@@ -178,7 +182,7 @@ def _despite_commas(lines: list[str], is_column: Callable[[str], bool]) -> str:
 def _from_sheets(sheets: list[tuple[str, list[list[str]]]], is_column: Callable[[str], bool]) -> Table:
     if not sheets:
         raise InputError("the workbook is empty")
-    scores = [[_score(cells, is_column) for cells in rows[:_HEADER_WITHIN_LINES]] for _, rows in sheets]
+    scores = [_scores(rows[:_HEADER_WITHIN_LINES], is_column) for _, rows in sheets]
     most = max(max(each)[0] for each in scores)
     if not most:
         raise _no_header(" ".join(cells) for cells in sheets[0][1])
@@ -199,9 +203,20 @@ def _split(line: str, delimiter: str) -> list[str]:
         return []
 
 
-def _score(cells: list[str], is_column: Callable[[str], bool]) -> tuple[int, int]:
-    filled = [cell for cell in cells if cell]
-    return sum(map(is_column, filled)), len(filled)
+def _scores(lines: Iterable[list[str]], is_column: Callable[[str], bool]) -> list[tuple[int, int]]:
+    """Count each line's known and filled cells. A line is given up once it cannot equal an earlier one."""
+    scores, best = [], 0
+    known = cache(is_column)
+    for cells in lines:
+        worded = [cell for cell in cells if cell and not PLAIN.fullmatch(cell)]
+        count = len(worded)
+        for cell in worded:
+            if count < best:
+                break
+            count -= not known(cell)
+        scores.append((count if count >= best else 0, len(cells) - cells.count("")))
+        best = max(best, count)
+    return scores
 
 
 def _no_header(lines: Iterable[str]) -> InputError:

@@ -24,7 +24,7 @@ _VOCABULARY = Vocabulary(
     QUANTITIES["year"].also(remarks=True),
     QUANTITIES["date"].also("time", "local", remarks=True),
     replace(QUANTITIES["depth_km"].also("depth"), converts=True),
-    replace(_MW, forms="mw|moment magnitude").also(allowed="magnitude"),
+    replace(_MW, forms="mw|moment magnitude").also(allowed="magnitude", remarks=True),
     replace(_MW, name="magnitude", forms="magnitude|m|xm").also(allowed="ml ms mb md local", remarks=True),
     Quantity("type", "type|magnitude type|scale|magnitude unit", "magnitude m event", kind=str, remarks=True),
     Quantity("day", "day"),
@@ -79,7 +79,8 @@ def read_catalogue(data: bytes, magnitude_column: str | None = None) -> Catalogu
 
     mw, converted = _magnitudes(sheet, magnitude_column, marked(_OTHER_SCALE))
     column = sheet.find("depth_km", "the depth")
-    depths = sheet.values(column, blanks=BLANKS) if column else np.full(lons.size, np.nan)
+    depths = sheet.values(column, blanks=BLANKS, marker=-999) if column else np.full(lons.size, np.nan)
+    depths[depths == -999] = np.nan
     years, dated = _years(sheet)
     # Rows that give only a year can be alike without being one earthquake.
     seen: Counter[tuple[str, ...]] = Counter()

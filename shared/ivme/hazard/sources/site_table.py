@@ -10,8 +10,8 @@ from ivme.hazard.sources._columns import PLACE, places, read_places
 from ivme.hazard.sources.checks import blaming, within
 from ivme.hazard.sources.elements import document, is_xml
 from ivme.hazard.sources.outlines import check_places
-from ivme.text.columns import BLANKS, Sheet
-from ivme.text.headings import Quantity, Vocabulary
+from ivme.text.columns import BLANKS, Column, Sheet
+from ivme.text.headings import Quantity, Vocabulary, meanings
 from ivme.text.left_out import note_warnings, refuse_blank_rows
 from ivme.text.quantities import QUANTITIES
 from ivme.text.ranges import Range
@@ -66,7 +66,9 @@ def read_sites(data: bytes) -> SiteTable:
     sheet = read_places(data, _VOCABULARY)
     refuse_blank_rows(sheet.table, "a site")
     lons, lats = places(sheet)
-    label, depth = sheet.first("name"), sheet.first("depth")
+    label = next((sheet.use(each) for each in sheet.all("name") if _names_sites(sheet, each)), None)
+    # OpenQuake's column. A `Derinlik` is more often a borehole's or a foundation's.
+    depth = next((sheet.use(each) for each in sheet.all("depth") if each.is_called("depth")), None)
     if depth and np.nan_to_num(sheet.values(depth, blanks=BLANKS)).any():
         raise InputError(
             f"{depth.heading} is not 0 everywhere; sites below or above the ground are not supported"
@@ -87,6 +89,12 @@ def read_sites(data: bytes) -> SiteTable:
         tuple(column.heading[:40] for column in sheet.unused),
         tuple(note_warnings(sheet.table)),
     )
+
+
+def _names_sites(sheet: Sheet, column: Column) -> bool:
+    """A building or a place may have several sites."""
+    cells = sheet.cells(column)
+    return len(set(cells)) == len(cells) or not meanings(column.heading) & {"building", "place"}
 
 
 def _flag(cell: str, heading: str) -> float:
