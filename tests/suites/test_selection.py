@@ -137,7 +137,7 @@ def test_too_few_earthquakes_are_named_as_the_cause():
 
 
 def test_a_floor_out_of_reach_is_named_with_its_period():
-    library = motions([np.where(PERIODS_S < 1.3, 1, 0.8)] * 3)
+    library = motions([np.where(PERIODS_S < 1.3, first, 0.8) for first in (1, 1.05, 1.1)])
     with pytest.raises(
         NoSuiteError, match=r"(?s)out of reach at 1\.\d+ s.* give 8[78](\.\d)? %.*scale_limits: "
     ):

@@ -11,9 +11,9 @@ from ivme.targets.interpolation import tabulated
 from ivme.targets.max_direction import to_maximum_direction
 from ivme.units import FloatArray
 
-# Fitted by `benchmarks/flatfile_margin.py` to suites of 11 from half of the 161 PEER pairs.
-STAND_IN_ERROR = {"srss": 0.03, "geomean": 0.03, "rotd50": 0.03, "rotd100": 0.05, "component": 0.1}
-DIP_PER_STEP = 0.2
+# The worst that `benchmarks/flatfile_margin.py` finds for suites of 11 from half of the 161 PEER pairs.
+_STAND_IN_ERROR = {"srss": 0.006, "geomean": 0.153, "rotd100": 0.06, "component": 0.076}
+_DIP_PER_STEP = 0.396
 
 _SAID = {"geomean": "the geometric mean", "rotd50": "RotD50"}
 
@@ -76,6 +76,10 @@ def margin(members: Sequence[Motion], measure: str, count: int) -> float:
     tabulated = [member for member in members if member.stand_ins]
     if not tabulated:
         return 1.0
-    own = STAND_IN_ERROR[measure] if any(member.estimated for member in tabulated) else 0.0
-    dips = DIP_PER_STEP * float(np.median([member.table_step for member in tabulated]))
-    return math.ceil(200 * (1 + (own + dips) * math.sqrt(max(1, 11 / count))) - 1e-9) / 200
+    own = (
+        _STAND_IN_ERROR.get(measure, max(_STAND_IN_ERROR.values()))
+        if any(member.estimated for member in tabulated)
+        else 0.0
+    )
+    dips = _DIP_PER_STEP * float(np.median([member.table_step for member in tabulated]))
+    return math.ceil(100 * (1 + (own + dips) * math.sqrt(max(1, 11 / count))) - 1e-9) / 100

@@ -108,7 +108,7 @@ def _of_any_suite(clause: str, target: Target, pairs: bool) -> list[Clause]:
             clause, "suitable records are too few, and the motions reflect the source, the path and the site"
         ),
         *[OneFactor(clause)] * pairs,
-        *[ForEngineer(clause, "the target is a maximum response (RotD100), not an average")] * averaged,
+        *[ForEngineer(clause, "the target is a maximum response (RotD100), not a geometric mean")] * averaged,
         ForEngineer(clause, "the building needs no vertical component", confirmed=False),
         *SOUNDNESS,
     ]
