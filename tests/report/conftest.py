@@ -27,7 +27,18 @@ class Bench:
             for rsn in range(1, 13):
                 write_pair(folder / "records", rsn, quake(rsn, 400))
                 name = NAMES[rsn % len(NAMES)]
-                table.writerow([rsn, f"1{rsn % len(NAMES)}:07:00", name, name, 6 + rsn / 10, 10.5 + rsn, 400 + rsn, "strike slip"])
+                table.writerow(
+                    [
+                        rsn,
+                        f"12:{10 + 4 * (rsn % len(NAMES))}:00",
+                        name,
+                        name,
+                        6 + rsn / 10,
+                        10.5 + rsn,
+                        400 + rsn,
+                        "strike slip",
+                    ]
+                )
         self.records = {"path": str(folder / "records"), "metadata": str(folder / "table.csv")}
         self.target = {"code": "tbdy2018", "ss": 1.09, "s1": 0.3, "site_class": "ZC", "level": "DD-2"}
         self.selection = {
