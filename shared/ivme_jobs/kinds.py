@@ -85,6 +85,7 @@ class Registry:
 
         `input_errors` are the exceptions by which the kinds' own libraries blame the input. `settle` reads
         a job's values as they are typed, and says what it assumed. `doubts` warns of a valid job's values.
+        `notices` says what is wrong with the earlier results that a spec takes from.
         """
         self._kinds = kinds
         self._tasks: dict[str, Task] = {}

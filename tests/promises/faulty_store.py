@@ -1,6 +1,6 @@
 """Writes a store with each fault of release 0.1.0, and sound jobs like them. Run it with that release:
 
-    python -m tests.promises.faulty_store OUT.zip
+    python -m tests.promises.faulty_store tests/promises/faults-0.1.0.zip
 
 A job's name is its key here. The inputs are synthetic.
 """
@@ -116,6 +116,13 @@ def _buildings(_):
     yield "shaken twice", job | {"records": "sound select/records/at2", "suite": "sound select/suite.csv"}
 
 
+def _is_bulk(path):
+    """Return whether a file would only make the archive large. A study's summaries are kept."""
+    if path.parent.name == "files":
+        return not path.read_bytes().startswith(b"{")
+    return "shards" in path.parts or path.stem in ("mean", "scaled_spectra", "spectra", "husid")
+
+
 def write(out, folder):
     _write_inputs(folder)
     jobs, ids = LocalJobs(Settings(home=folder / "store")), {}
@@ -126,10 +133,10 @@ def write(out, folder):
             if name == "sound select":
                 jobs.fetch(ids[name], folder / name)
     collect(jobs.book.root, older_than_s=0)
+    whole = {jobs.book.result(ids[name]).id for name in ("split", "sound select", "lens")}
     with zipfile.ZipFile(out, "x", zipfile.ZIP_LZMA) as archive:
         for path in sorted((folder / "store").rglob("*")):
-            # What can be computed again would only make the archive large.
-            if path.is_file() and "shards" not in path.parts:
+            if path.is_file() and (whole & set(path.parts) or not _is_bulk(path)):
                 archive.write(path, path.relative_to(folder / "store"))
 
 

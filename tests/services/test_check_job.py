@@ -81,12 +81,17 @@ def test_without_a_suite_the_records_are_checked_as_they_are(cli, motions):
     assert (outcome.summary["verdict"], outcome.summary["compliant"]) == ("fail", False)
 
 
-def test_one_date_under_two_names_is_pointed_out(cli, motions, tmp_path):
+def test_one_date_under_two_names_counts_as_one_until_the_suite_settles_it(cli, motions, tmp_path):
     (tmp_path / "events.csv").write_text("rsn,event\n1,Düzce\n2,Düzce\n3,Bolu\n4,Bolu\n", encoding="utf-8")
     source = {"path": "records", "metadata": "events.csv"}
     outcome = check(cli, records=source, rules={"code": "tbdy2018", "period_s": 1})
-    assert clause(outcome, "earthquake")["verdict"] == "pass"
-    assert any("make sure that these differ: Bolu; Düzce" in each for each in outcome.summary["warnings"])
+    row = clause(outcome, "earthquake")
+    assert (row["verdict"], row["reached"]) == ("fail", "4")
+    assert row["note"].startswith("Düzce / Bolu may be one earthquake")
+
+    (tmp_path / "suite.csv").write_text("record,scale_factor,event\n1,1,A-01\n2,1,A-01\n3,1,B-02\n4,1,B-02\n")
+    settled = check(cli, records=source, rules={"code": "tbdy2018", "period_s": 1}, suite="suite.csv")
+    assert clause(settled, "earthquake")["verdict"] == "pass"
 
 
 @pytest.mark.parametrize(
@@ -138,10 +143,20 @@ def test_one_recording_under_two_names_fails_the_count(cli, records, motions):
     assert "RSN5 repeats RSN1" in outcome.summary["warnings"][0]
 
 
-def test_a_scaled_copy_under_a_new_name_is_pointed_out(cli, records, motions):
+def test_a_scaled_copy_under_a_new_name_fails_the_count(cli, records, motions):
     write_pair(records, 5, 2 * motions[0])
-    (warning,) = [each for each in check(cli).summary["warnings"] if "one shape" in each]
-    assert warning.endswith(": RSN1 and RSN5")
+    row = clause(check(cli), "number")
+    assert (row["verdict"], "RSN1 = RSN5" in row["note"]) == ("fail", True)
+
+
+def test_a_selection_takes_only_one_of_a_record_and_its_scaled_copy(cli, records, motions):
+    write_pair(records, 5, 2 * motions[0])
+    rules = {"code": "custom", "period_range": [0.2, 1.5]}
+    job = {"kind": "select", "records": "records", "target": TBDY, "rules": rules, "plots": False}
+    job |= {"scale_limits": [0.01, 100], "formats": []}
+    chosen = {row["record"] for row in cli.run(json.dumps(job | {"count": 4})).rows("suite")}
+    assert chosen - {"RSN1", "RSN5"} == {"RSN2", "RSN3", "RSN4"}
+    assert cli.run(json.dumps(job | {"count": 5})).status == 2
 
 
 @pytest.mark.parametrize(

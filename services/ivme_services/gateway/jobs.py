@@ -20,6 +20,7 @@ from ivme_jobs.results import manifest_key
 from ivme_jobs.specs import FileResolver, JobSpec, resolve_files
 from ivme_jobs.store.base import ObjectInfo
 from ivme_jobs.uploads import Upload, uploads_of
+from ivme_services.gateway.admission import check_work
 from ivme_services.gateway.bodies import json_body
 from ivme_services.gateway.context import Book, Credentials, Gateway, TheGateway
 from ivme_services.gateway.schema import JOB_BODY
@@ -70,6 +71,7 @@ def submit(gateway: Gateway, book: JobBook, content: object, name: str, key: str
     if not computed:
         _check_room(gateway, book)
         stored_uploads(book, spec)
+        check_work(spec, book.store, gateway.settings)
     job = book.submit(spec, name, once=once)
     # Only now that the job is recorded is it certain that the collector will spare the result.
     if computed and not is_collecting(book.store) and book.store.exists(manifest_key(result_id)):

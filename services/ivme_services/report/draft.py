@@ -34,7 +34,8 @@ _TERMS = {
 }
 """Those that hold a term of Ivme's, or else a user's own word."""
 _VERDICTS = ("verdict", "limits_of_use", "static.limits_of_use")
-_IN_FULL = {"scale_factor": 6, "lat": 8, "lon": 8}
+_FACTORS = ("scale_factor", "total_factor", "total_factor_h1", "total_factor_h2")
+_IN_FULL = dict.fromkeys(_FACTORS, 6) | {"lat": 8, "lon": 8}
 """Significant digits of what a reader will type in elsewhere."""
 
 
