@@ -75,7 +75,7 @@ def _faults(store: ObjectStore, result: Result) -> list[str]:
         return faults_of(store, result)
     except UnavailableError:
         raise
-    except (JobError, ValueError):
+    except (JobError, ValueError, LookupError):
         return [_UNREADABLE]
 
 

@@ -36,6 +36,8 @@ _SAME_MW, _NOTABLE_MW = 0.15, 6.0
 _SAME_KM, _OTHER_KM = 30.0, 200.0
 _UNNUMBERED = {"chichi": ("1",), "wenchuan": ("",)}
 """PEER numbers the aftershocks of these, and not the earthquake itself."""
+_MAIN_SHOCK = ((), ("921",))
+"""Taiwan knows the Chi-Chi earthquake by its date."""
 _TWINS_DAY = datetime.date(2023, 2, 6).toordinal()
 _TWINS = {"pazarcik": 1, "elbistan": 2, "ekinozu": 2}
 
@@ -186,7 +188,9 @@ def _of_one_catalogue(one: Sketch, other: Sketch) -> bool:
 def _numbered(name: Name, mw: float | None) -> Name:
     number = _UNNUMBERED.get("".join(name.place))
     return (
-        replace(name, number=number) if number and not (name.number or name.sort) and (mw or 7) >= 7 else name
+        replace(name, number=number)
+        if number and name.number in _MAIN_SHOCK and not name.sort and (mw or 7) >= 7
+        else name
     )
 
 

@@ -21,7 +21,8 @@ _LANDS = _words(
 )
 _COMMON = _words(
     "valley lake lakes mountain hill hills creek gulf coast offshore springs canyon city island river santa "
-    "north south east west northern southern eastern western northwest central near calif korfezi denizi"
+    "north south east west northern southern eastern western northwest central near calif "
+    "vadisi korfezi denizi golu"
 )
 """Words that unrelated places share."""
 _SORTS = dict.fromkeys(("aftershock", "aftershocks", "aftshock", "artci", "artcisi"), "aftershock")
@@ -30,6 +31,8 @@ _ORDINALS = {"ii": "2", "iii": "3", "first": "1", "second": "2", "birinci": "1",
 _OTHER_NAMES = {
     other: (year, name)
     for year, name, others in (
+        (1990, "manjil", "mencil mancil rudbar"),
+        (1995, "aqaba", "akabe"),
         (1995, "kobe", "hyogoken hyogo hanshin"),
         (1998, "adana", "ceyhan"),
         (1999, "kocaeli", "izmit golcuk marmara"),
@@ -86,7 +89,8 @@ class Name:
             return bool(plain.sort) or plain.number in ((), ("1",))
         if not (self.number and other.number):
             return False
-        return self.number != other.number or not alike(self.place, other.place)
+        related = alike(self.place, other.place) or share_a_word(self.place, other.place)
+        return self.number != other.number or not related
 
 
 @lru_cache(maxsize=4096)
@@ -125,6 +129,8 @@ def read_name(text: str, year: int | None = None) -> Name:
     ]
     sort = next((_SORTS[word] for word in words if word in _SORTS), "")
     place = _place(named, year) or (sort,)
+    if not set(place) <= _FILLERS:  # PEER's older `(B)` is its `-02`
+        letters = [str(ord(letter) - ord("a") + 1) for letter in letters]
     return Name(text, key, tuple(words), place, sort, (*number, *letters), year, mw, date)
 
 
@@ -164,7 +170,7 @@ def alike(one: tuple[str, ...], other: tuple[str, ...]) -> bool:
     return (
         min(map(len, spelt)) >= _LEAST_LETTERS
         and spelt[0][0] == spelt[1][0]
-        and SequenceMatcher(None, *sorted(spelt)).ratio() >= _SPELT_ALIKE
+        and SequenceMatcher(None, min(spelt), max(spelt)).ratio() >= _SPELT_ALIKE
     )
 
 
