@@ -8,7 +8,6 @@ from numpy.testing import assert_allclose
 
 from ivme_jobs.jobs import JobBook
 from ivme_jobs.store import FolderStore
-from ivme_services.registry import REGISTRY
 
 TBDY = {"code": "tbdy2018", "ss": 1.25, "s1": 0.4, "site_class": "ZC", "level": "DD-2"}
 PROFILE = [
@@ -126,17 +125,6 @@ def test_the_warning_on_ordinates_is_about_those_that_are_used(run, tmp_path):
     assert "reaches 10 g" in run("high.csv").summary["warnings"][0]
     assert run({"path": "high.csv", "factor": 0.102}).summary["warnings"] == []
     assert "reaches 14.7 g" in run(TBDY | {"factor": 9.81}).summary["warnings"][0]
-
-
-def test_a_result_of_the_first_release_that_may_be_wrong_is_named(run, latest, monkeypatch):
-    jobs = []
-    with monkeypatch.context() as patch:
-        patch.setattr(REGISTRY, "version", "0.1.0")
-        for target in ("own.csv", TBDY):
-            run(target)
-            jobs.append(latest())
-    assert "was run by Ivme 0.1.0" in run(jobs[0]).summary["warnings"][-1]
-    assert run(jobs[1]).summary["warnings"] == []
 
 
 def test_a_doubtful_class_shows_both_spectra_in_a_later_jobs_report(cli, run, latest, tmp_path):

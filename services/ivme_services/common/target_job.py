@@ -102,7 +102,7 @@ class JobResult(Supplied):
             rows = get_table(reader, result.table_key(table))
             target = self._of_target(rows, result) if table == "target" else self._of_site(rows, wanted_yr)
             place = {} if table == "target" else _place(reader, result, str(target.parameters["site"]))
-            target = target.annotated(*result.summary["warnings"], *_outdated(self.job, result), **place)
+            target = target.annotated(*result.summary["warnings"], **place)
         return replace(target, code="job", citation=f"the table `{table}` of job {self.job}")
 
     def condition(self, store: ObjectStore) -> Condition | None:
@@ -221,19 +221,6 @@ def pick(
 
 def _shown(value: object) -> str:
     return f"{value:g}" if isinstance(value, float) else str(value)[:80]
-
-
-def _outdated(job: str, result: Result) -> list[str]:
-    """Release 0.1.0 could misclass a profile, ignored headings, lost meaning, and rounded ties down."""
-    provenance = result.summary.get("provenance", {})
-    if provenance.get("ivme_version") != "0.1.0":
-        return []
-    rounded = (provenance["spec"].get("sources") or {}).get("round_magnitudes")
-    if not (
-        rounded or "site_class_reason" in result.summary or result.summary.get("code") in ("table", "job")
-    ):
-        return []
-    return [f"job {job} was run by Ivme 0.1.0, whose spectrum may be wrong for such a job; run it again"]
 
 
 def _place(store: ObjectStore, result: Result, site: str) -> dict[str, float]:
