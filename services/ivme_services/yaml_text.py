@@ -37,7 +37,7 @@ class _Rules(yaml.constructor.SafeConstructor, yaml.resolver.Resolver):
                 if key.value in seen:
                     raise _fault(key, f"the key `{key.value}` is given twice")
                 seen.add(key.value)
-                self.warnings += _doubts(self.stands_for.get(key.value, key.value), value)
+                self.warnings += _doubts(self.stands_for.get(key.value) or key.value, value)
         for (_, value), (key, _) in pairwise(node.value):
             if _split_by_comma(value, key):
                 raise _decimal_comma(value, key)
@@ -72,7 +72,7 @@ _Rules.add_constructor(_TAG + "float", lambda _, node: float(node.value.replace(
 class _Loader(_Rules, yaml.SafeLoader):
     def check_plain(self) -> Any:
         """Take `%5`, the Turkish way to write 5 %, as text, so that its key can say what to write."""
-        return self.peek() == "%" or super().check_plain()  # type: ignore[no-untyped-call]
+        return self.peek() == "%" or super().check_plain()
 
 
 class _QuickLoader(_Rules, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
@@ -85,7 +85,7 @@ def load_yaml(text: str, most_values: int = MOST_VALUES, *, tags: bool = True) -
     tabbed = next((number for number, line in enumerate(lines, 1) if line.lstrip(" ")[:1] == "\t"), None)
     # Editors insert tabs, which YAML forbids. A job that is copied from a manual may keep its fence.
     text = "\n".join("" if _FENCE.fullmatch(line) else line.expandtabs(4) for line in lines)
-    kind = _QuickLoader if len(text) > _LONG else _Loader
+    kind: Any = _QuickLoader if len(text) > _LONG else _Loader
     try:
         _check_size(yaml.parse(text, kind), most_values, tags)
         loader = kind(text)

@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -51,6 +52,7 @@ def fetch_records(
     if out:
         check_writable(out)
     jobs = open_jobs(None if here else server)
+    one_round: Callable[[FetchRequest], FetchRound]
     if isinstance(jobs, LocalJobs):
         one_round = partial(fetch_round, service=Service(load_settings()), store=jobs.book.store, seconds=1)
     else:

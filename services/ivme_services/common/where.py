@@ -17,7 +17,6 @@ from pydantic import (
     PlainSerializer,
     StrictStr,
     ValidatorFunctionWrapHandler,
-    WithJsonSchema,
     WrapValidator,
     model_validator,
 )
@@ -54,7 +53,6 @@ _Bound = Annotated[
     Number,
     WrapValidator(_number_or_date),
     PlainSerializer(lambda value: value),
-    WithJsonSchema({"anyOf": [{"type": "number"}, {"type": "string"}]}),
 ]
 """A number, or the text of a date."""
 _Value = Annotated[StrictStr | float, BeforeValidator(_text_or_number)]
@@ -65,6 +63,7 @@ class Condition(Section):
     """What a column must hold. For short: a value, a list, or `[min, max]` with null for no bound."""
 
     min: _Bound | None = None
+    """A number; or, for a column of dates, a date as text. The same holds for `max`."""
     max: _Bound | None = None
     any_of: _Values | None = None
     none_of: _Values | None = None
@@ -138,7 +137,7 @@ def apply_where(
 ) -> Passed:
     """Filter `size` records that have these columns. Text is compared without case, accents or spacing."""
     keep = possible = pa.repeat(True, size)
-    counts, lacking, warnings = {}, {}, []
+    counts, lacking, warnings = {}, {}, list[str]()
     for asked, condition in where.items():
         name = find_column(asked, names)
         if name is None:
