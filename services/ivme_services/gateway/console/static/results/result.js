@@ -42,7 +42,7 @@ export async function showResult(body, job, signal) {
     body,
     notice("bad", t("Outdated: not to be used for design", "Güncel değil: tasarımda kullanılmamalıdır"), job.notices.map(said)),
     (job.notices.length === 0 || summary.verdict === "fail") && verdict(summary),
-    result.has("checks") && section(unmet, "checks"),
+    result.has("checks") && !summary.verdict && section(unmet, "checks"),
     summary.kind === "import" && imported(summary),
     notice("warn", t("Warnings", "Uyarılar"), summary.warnings.filter((each) => !job.notices.includes(each)).map(said)),
     result.has("rejected") && section(rejected),
