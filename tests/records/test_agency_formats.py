@@ -45,10 +45,11 @@ def test_the_samples_are_in_g_with_their_directions(name):
 
 
 @each_format
-def test_an_option_must_agree(name):
+def test_the_file_wins_over_an_option(name):
     for option in ({"units": "in/s2"}, {"dt_s": 0.02}):
-        with pytest.raises(InputError, match="but the option"):
-            read(FILES[name][0], **option)
+        told = read(FILES[name][0], **option)[0].header
+        assert told.digest == read(FILES[name][0])[0].header.digest
+        assert "not the option's" in told.warnings[0]
 
 
 @each_format

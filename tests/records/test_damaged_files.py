@@ -41,9 +41,7 @@ SAMPLES = {
     "side columns": lambda: made.columns(heading="t,acc (g),note", delimiter=",").replace("0\n", "0,ok\n"),
     "info": lambda: "record: a\nlayout: one a line\nunit: g\ndt_s: 0.01\nh1_npts: 200\nh1_azimuth_deg: 90\n",
     "stationxml": made.stationxml,
-    "zip": lambda: made.zipped(
-        {"a.asc": made.dyna(MOTION[0, :9]), "b.zip": made.zipped({"c": "units: g\n1\n2\n"})}
-    ),
+    "zip": lambda: made.zipped({"a.asc": made.dyna(MOTION[0, :9]), "b.zip": made.zipped({"c": "1\n2\n"})}),
     "gzip": lambda: gzip.compress(made.dyna().encode(), mtime=0),
 }
 WORDS = [
@@ -62,7 +60,6 @@ WORDS = [
     b"e-320",
     b"nan",
 ]
-WITHOUT_UNIT = {"named columns", "bare columns", "wrapped", "sac"}
 EDITS = st.lists(
     st.tuples(
         st.floats(0, 1) | st.floats(0, 0.2),
@@ -83,9 +80,9 @@ def sample(name):
     return content.encode() if isinstance(content, str) else content
 
 
-def readings(data, name):
+def readings(data):
     station = read_stationxml(made.stationxml(), "station.xml")
-    options = ReadOptions(units="g" if name in WITHOUT_UNIT else None, dt_s=0.01)
+    options = ReadOptions(units="g", dt_s=0.01)
     for file in files_in(File("damaged", data)):
         reading = first_pass(file, options)
         if reading.waiting is not None:
@@ -96,7 +93,7 @@ def readings(data, name):
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_the_undamaged_sample_is_read(name):
-    assert all(reading.components or reading.companion for reading in readings(sample(name), name))
+    assert all(reading.components or reading.companion for reading in readings(sample(name)))
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -107,7 +104,7 @@ def test_any_damage_gives_sound_components_or_a_reason(name, edits):
     for place, length, replacement, in_place in edits:
         start = int(place * len(data))
         data[start : start + (len(replacement) if in_place else length)] = replacement
-    for reading in readings(bytes(data), name):
+    for reading in readings(bytes(data)):
         assert reading.components or reading.companion or 10 < len(reading.reason) < 1000
         headers = [part.header for part in reading.components]
         for part, header in zip(reading.components, headers, strict=True):

@@ -14,6 +14,16 @@ def bare(title, accel=ACCEL):
     return columns(accel, heading=f"{title}\n-----", dt=None)
 
 
+def refused_or_warned(title, right, **options):
+    """Return why a wrong option is refused; or, where the title is understood and wins, the warning."""
+    try:
+        header = read(bare(title), **options)[0].header
+    except InputError as error:
+        return str(error)
+    assert header.digest == right.digest
+    return header.warnings[0]
+
+
 @pytest.mark.parametrize(
     ("title", "unit"),
     [
@@ -33,10 +43,9 @@ def bare(title, accel=ACCEL):
         ("Station: ABC, amplitudes: gal", "gal"),
     ],
 )
-def test_a_unit_in_any_wording_refuses_another(title, unit):
-    with pytest.raises(InputError, match="option"):
-        read(bare(title), units="in/s2", dt_s=0.01)
-    assert read(bare(title), units=unit, dt_s=0.01)[0].header.npts == ACCEL.size
+def test_a_unit_in_any_wording_is_never_overruled(title, unit):
+    right = read(bare(title), units=unit, dt_s=0.01)[0].header
+    assert "option" in refused_or_warned(title, right, units="in/s2", dt_s=0.01)
 
 
 @pytest.mark.parametrize(
@@ -87,10 +96,10 @@ def test_a_unit_that_means_nothing_is_quoted():
         "SAMPLING_FREQUENCY_HZ: 200",
     ],
 )
-def test_a_step_in_any_wording_refuses_another(title):
-    with pytest.raises(InputError, match="time step"):
-        read(bare(title), units="g", dt_s=0.02)
-    assert read(bare(title), units="g", dt_s=0.005)[0].header.dt_s == 0.005
+def test_a_step_in_any_wording_is_never_overruled(title):
+    right = read(bare(title), units="g", dt_s=0.005)[0].header
+    assert right.dt_s == 0.005
+    assert "time step" in refused_or_warned(title, right, units="g", dt_s=0.02)
 
 
 @pytest.mark.parametrize(

@@ -54,13 +54,15 @@ def test_decimal_commas(name):
 
 
 @each_format
-def test_an_option_must_agree_with_the_file(name):
+def test_the_file_wins_over_the_options_with_a_warning(name):
     text, _ = FILES[name]
-    with pytest.raises(InputError, match=r"own unit is .* `units` says in/s2"):
-        read(text, units="in/s2")
-    with pytest.raises(InputError, match=r"own time step is 0\.01 s, but the option `dt` says 0\.02 s"):
-        read(text, dt_s=0.02)
-    assert read(text, dt_s=0.01)[0].header == read(text)[0].header
+    plain, told = read(text)[0].header, read(text, units="m/s2", dt_s=0.02)[0].header
+    assert told.digest == plain.digest
+    assert {each.split(",")[0] for each in told.warnings[:2]} == {
+        "the file's own unit",
+        "the file's own time step",
+    }
+    assert read(text, dt_s=0.01)[0].header == plain
 
 
 @pytest.mark.parametrize("name", ["dyna", "afad text", "knet", "csmip", "smc"])

@@ -366,11 +366,8 @@ def test_a_sheet_that_cannot_be_read_is_named():
         "İvme değerleri m/s2 cinsindendir",
     ],
 )
-def test_a_unit_in_words_is_read_and_refuses_another(heading):
-    text = columns(ACCEL * 9.80665, heading=heading, delimiter="\t")
-    assert_reads(text)
-    with pytest.raises(InputError, match="own unit"):
-        read(text, units="g")
+def test_a_unit_in_words_wins_over_the_option(heading):
+    assert_reads(columns(ACCEL * 9.80665, heading=heading, delimiter="\t"), units="g")
 
 
 def test_a_garbled_unit_is_not_replaced_by_the_option():
@@ -385,10 +382,9 @@ def test_a_garbled_unit_is_not_replaced_by_the_option():
         *("Sampling rate: 0.01 s", "Sampling frequency: 0.1 kHz", "Örnekleme periyodu: 0,01"),
     ],
 )
-def test_a_rate_in_other_words_is_read_and_refuses_another(title):
-    assert_reads(columns(heading=title, dt=None), units="g")
-    with pytest.raises(InputError, match="own time step"):
-        read(columns(heading=title, dt=None), units="g", dt_s=0.02)
+def test_a_rate_in_other_words_wins_over_the_option(title):
+    (part,) = read(columns(heading=title, dt=None), units="g", dt_s=0.02)
+    assert part.header.dt_s == 0.01
 
 
 @pytest.mark.parametrize("mark", ".,")

@@ -28,10 +28,11 @@ def test_every_layout(record, format, tmp_path):
         assert (part.header.azimuth_deg, part.header.corrected) == (original.header.azimuth_deg, False)
 
 
-def test_an_option_must_agree_with_the_description(record, tmp_path):
+def test_the_description_wins_over_an_option(record, tmp_path):
     folder = write(tmp_path / "out", write_record(record, "one_column", units="m/s2"))
-    records, rejected = load_records(folder, options=ReadOptions(units="g"))
-    assert (records, "own unit is m/s2" in rejected[0].reason) == ([], True)
+    (back,), _ = load_records(folder, options=ReadOptions(units="g"))
+    assert back.h1.header.pga_g == pytest.approx(record.h1.header.pga_g)
+    assert "own unit, m/s2" in back.h1.header.warnings[0]
 
 
 def test_the_description_catches_a_file_cut_short(record, tmp_path):

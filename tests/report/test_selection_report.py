@@ -54,7 +54,7 @@ def test_the_turkish_report_has_no_english_and_no_decimal_point(bench, selected)
     body = text[: text.index("Kaynaklar")]
     assert ENGLISH_MARK not in text
     assert not re.search(r"\b(the|and|of|with|Table|Figure|Mean)\b", body)
-    clauses = r"\d+\.\d+\.\d+(\.\d+)?|\(2\.\d\)|Bölüm 2\.5|\b16\.1\b"
+    clauses = r"\d+\.\d+\.\d+(\.\d+)?|\(2\.\d\)|Bölüm 2\.5|16\.1"
     assert re.findall(r"\d\.\d", re.sub(clauses, "", body)) == []
 
 

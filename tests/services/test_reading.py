@@ -88,8 +88,8 @@ def test_the_metadata_table_among_the_records_is_not_rejected(cli, records):
 def test_inspect_prints_only_json(records):
     motion = write_pair(records, 175)
     write(records, {"RSN3_A-UP.AT2": at2(MOTION[2], component="UP"), "bad.AT2": at2([0.1] * 4, npts=5)})
-    write(records, {"some.zip": zipped({"one.txt": columns(MOTION[0], dt=None)})})
-    command = [*IVME, "inspect", "*.AT2", "some.zip", "--json", "--units", "g", "--dt", "0,01"]
+    write(records, {"some.zip": zipped({"one.txt": columns(MOTION[0] * GAL, dt=None)})})
+    command = [*IVME, "inspect", "*.AT2", "some.zip", "--json", "--units", "cm/s2", "--dt", "0,02"]
     done = subprocess.run(command, cwd=records, capture_output=True, text=True, check=True)
     found = {
         record["id"]: [
@@ -99,7 +99,7 @@ def test_inspect_prints_only_json(records):
     }
     first, second = np.abs(motion).max(axis=1)
     assert found == {
-        "one": [["one", 200, 0.01, pytest.approx(PEAKS[0])]],
+        "one": [["one", 200, 0.02, pytest.approx(PEAKS[0])]],
         "RSN3": [["UP", 200, 0.01, PEAKS[2]]],
         "RSN175": [["000", 400, 0.01, first], ["090", 400, 0.01, second]],
     }

@@ -1,5 +1,6 @@
 """Record files, one module a format. The content decides the format; the extension does not."""
 
+from dataclasses import replace
 from typing import Protocol
 
 from ivme.errors import InputError
@@ -24,7 +25,7 @@ from ivme.records.formats import (
 )
 from ivme.records.formats.grid import NoNumbersError
 from ivme.records.formats.info import Info, info_name, is_info, read_info
-from ivme.records.formats.options import ReadOptions, Span
+from ivme.records.formats.options import OverruledError, ReadOptions, Span
 from ivme.records.formats.source import Source
 from ivme.records.formats.stationxml import StationXML, is_stationxml, read_stationxml
 from ivme.records.model import Component
@@ -82,6 +83,11 @@ def read_components(data: bytes, file: str, options: ReadOptions = _NO_OPTIONS) 
         for module in _FORMATS:
             if module.detect(source):
                 return module.read(source)
+    except OverruledError as overruled:
+        parts = read_components(source.data, file, overruled.without)
+        return [
+            replace(p, header=replace(p.header, warnings=(str(overruled), *p.header.warnings))) for p in parts
+        ]
     except NoNumbersError:
         pass
     if not source.text.strip():

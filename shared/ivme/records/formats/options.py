@@ -1,7 +1,7 @@
 """What a user, or another file, says about a record file that the file does not."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ivme.errors import InputError
 from ivme.records.directions import direction_of
@@ -32,9 +32,17 @@ class Span:
     """The sensor's latitude, longitude and depth, where the file gives them."""
 
 
+class OverruledError(Exception):
+    """A file states what an option was to supply, and differently. It is to be read without that option."""
+
+    def __init__(self, warning: str, without: "ReadOptions") -> None:
+        super().__init__(warning)
+        self.without = without
+
+
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """Each option supplies only what a file does not say. A file that says otherwise is refused."""
+    """Each option supplies only what a file does not say. Against the file's word, it gives a warning."""
 
     units: str | None = None
     """The unit of acceleration: `g`, `m/s2`, `cm/s2`, `gal`, ..."""
@@ -58,30 +66,28 @@ class ReadOptions:
         _check_columns([column.casefold() for column in self.columns])
 
     def unit_for(self, stated: str | None) -> str:
-        """Return the unit to use, given the file's own. An option that disagrees with it is refused."""
+        """Return the unit to use, given the file's own."""
         if not stated:
             if self.units is None:
                 raise self.lacking(unit=True)
             return self.units
         if self.units is not None and one_g_in(self.units) != one_g_in(stated):
-            raise InputError(
-                f"the file's own unit is {stated}, but the option `units` says {self.units}; "
-                "leave the option out, or read the files that need it separately"
-            )
+            warning = f"the file's own unit, {stated}, is used and not the option's, {self.units}"
+            raise OverruledError(warning, replace(self, units=None))
         return stated
 
     def step_for(self, stated_s: float | None) -> float:
-        """Return the time step to use, given the file's own. An option that disagrees with it is refused."""
+        """Return the time step to use, given the file's own."""
         if stated_s is None:
             if self.dt_s is None:
                 raise self.lacking(step=True)
             return self.dt_s
         check_time_step(stated_s)
         if self.dt_s is not None and not math.isclose(self.dt_s, stated_s, rel_tol=_STEP_ROUNDING):
-            raise InputError(
-                f"the file's own time step is {stated_s:g} s, but the option `dt` says {self.dt_s:g} s; "
-                "leave the option out, or read the files that need it separately"
+            warning = (
+                f"the file's own time step, {stated_s:g} s, is used and not the option's, {self.dt_s:g} s"
             )
+            raise OverruledError(warning, replace(self, dt_s=None))
         return stated_s
 
     @staticmethod
