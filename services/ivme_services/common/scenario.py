@@ -35,7 +35,7 @@ _Mechanisms = Annotated[
 ]
 
 
-class ScenarioSection(Section):
+class SiteScenario(Section):
     """The earthquake that makes the site's hazard, and the site's ground. Each is a value or a range."""
 
     mw: _Magnitudes | None = None
@@ -81,7 +81,7 @@ class ScenarioSection(Section):
         return self
 
 
-def scenario_of(section: ScenarioSection | None, causes: Json) -> Scenario:
+def scenario_of(section: SiteScenario | None, causes: Json) -> Scenario:
     """`causes` are a disaggregation's ranges. A typed value comes before them."""
     given = causes | (section.model_dump(exclude_none=True) if section else {})
     by_rjb = "rjb_km" in given and ("rrup_km" not in given or (section and section.rjb_km))

@@ -20,7 +20,7 @@ from ivme_services.common.motion_source import MOTION_TASKS, MotionSource, roles
 from ivme_services.common.record_set import Entry
 from ivme_services.common.rules import RulesSection, needs_brackets
 from ivme_services.common.scaling_spec import ScalingSpec
-from ivme_services.common.scenario import ScenarioSection, scenario_of
+from ivme_services.common.scenario import SiteScenario, scenario_of
 from ivme_services.common.sources import plan_records
 from ivme_services.common.suite_factors import Asked, Meaning, further_factors, with_listed_past
 from ivme_services.common.suite_result import write_suite
@@ -40,7 +40,7 @@ class CheckSpec(ScalingSpec):
     factors: Meaning | None = None
     """For records that are scaled already: `further` scales them again, and `total` counts from the motions
     as recorded. By default they are further factors, but one that a record already has is refused."""
-    scenario: ScenarioSection | None = None
+    scenario: SiteScenario | None = None
     """The magnitude, distance, ground and mechanism to set the records beside."""
 
 

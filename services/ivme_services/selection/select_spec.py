@@ -14,7 +14,7 @@ from ivme_services.common.disaggregation import DisaggregationFilter
 from ivme_services.common.record_files import RecordFormats
 from ivme_services.common.rules import Count, Positive, RulesSection
 from ivme_services.common.scaling_spec import ScalingSpec
-from ivme_services.common.scenario import ScenarioSection
+from ivme_services.common.scenario import SiteScenario
 from ivme_services.common.sections import Number
 from ivme_services.common.target_job import JobResult
 
@@ -108,7 +108,7 @@ class SelectSpec(ScalingSpec):
     """Leave out artificial and simulated motions."""
     sound_only: bool = True
     """Leave out records that the quality screening flags."""
-    scenario: ScenarioSection | None = None
+    scenario: SiteScenario | None = None
     """The magnitude, distance, ground and mechanism that the records should resemble."""
     margin: Number | None = Field(None, ge=1, le=2)
     """By which a suite from a flatfile is kept over the floor. By default, enough for most to hold on their
