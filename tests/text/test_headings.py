@@ -179,6 +179,25 @@ def test_columns_that_only_look_like_those_that_decide_are_named():
     assert soil(f"h;N60;{';'.join(others)}\n30;20;3;45;yok;20;0,1;ZD\n")[1] == others
 
 
+def test_units_under_the_header_or_in_the_cells_and_a_row_of_totals():
+    layers, _, notes = soil("Tabaka;h (m);Vs\n1;2,5 m;200\n2;30m;400\nToplam;32,5;370\n")
+    assert ([x.thickness_m for x in layers], "line 4" in notes[0]) == ([2.5, 30], True)
+    with pytest.raises(InputError, match="'8 ft', not a number"):
+        soil("h (m);Vs\n8 ft;200\n")
+    facts = (
+        read_metadata(b"record,PGA,Rjb (km)\n-,cm/s2,km\na,98.0665,12\ng,98.0665,3 km\n", "t").rows[1].facts
+    )
+    assert facts == {"pga_g": pytest.approx(0.1), "rjb_km": 3}
+    assert [row.record for row in read_metadata(b"record,file\ng,m\nb,c\n", "t").rows] == ["g", "b"]
+    assert [row.record for row in read_suite(b"record,factor\n,-\na,2\nTotal,2\n")[0]] == ["a"]
+
+
+def test_words_under_a_column_of_numbers_are_a_note():
+    assert soil("h;Vs\n30;400\nZemin etüt raporu eki;\n")[2] == [
+        "line 3 is taken for a note: Zemin etüt raporu eki"
+    ]
+
+
 def test_sites():
     text = "Yapı Adı;Enlem (°K);Boylam (WGS84);Vs30 Hızı (km/s);Kat\nA;40.991;29.027;0,76;5\n"
     text += "Kaynak: imar planı eki\n"

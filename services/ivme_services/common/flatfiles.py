@@ -50,7 +50,7 @@ def _read(store: ObjectStore, shard: Shard) -> pa.Table:
     return pa.Table.from_pylist(rows, schema)
 
 
-FLATFILE = Task("flatfile", "Reading the flatfile", "spectra", version=1, run=_read, folder="records")
+FLATFILE = Task("flatfile", "Reading the flatfile", "spectra", version=2, run=_read, folder="records")
 
 
 def plan_flatfile(reference: str, options: Json, planner: Planner) -> RecordSet:

@@ -188,4 +188,4 @@ def _model_warnings(sample: Sample) -> list[str]:
     return warnings
 
 
-RANKING = JobKind(RankingSpec, "hazard", version=1, plan=plan_sample, tasks=MOTION_TASKS, combine=_combine)
+RANKING = JobKind(RankingSpec, "hazard", version=2, plan=plan_sample, tasks=MOTION_TASKS, combine=_combine)

@@ -5,7 +5,7 @@ import itertools
 import math
 import re
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -13,8 +13,10 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from ivme.errors import InputError
 from ivme.text import ranges
+from ivme.text.columns import with_units
 from ivme.text.dimensions import divisor
-from ivme.text.headings import Vocabulary, meanings, parses, words
+from ivme.text.headings import Vocabulary, parses, words
+from ivme.text.left_out import without_totals
 from ivme.text.quantities import QUANTITIES, range_of
 from ivme.text.table import NoHeaderError, Table, name_key, read_table
 from ivme_jobs.errors import BadInputError
@@ -193,12 +195,10 @@ def _tabled(data: bytes, used: Collection[str]) -> Cases:
         return any(_names(heading, name) for name in used)
 
     try:
-        table = _table(data, is_used)
+        table = without_totals(with_units(_table(data, is_used)))
         places = _places(table)
         meant = {parameter_named(name, places) for name in used if any(_names(each, name) for each in places)}
         plausible = {name: _range(name) for name in meant}
-        if table.rows and meanings(table.rows[-1].cells[0]) == {"total"}:
-            table = replace(table, rows=table.rows[:-1], notes=(*table.notes, table.rows[-1]))
         if not table.rows or len(table.rows) > MOST_CASES:
             raise InputError(f"it has {len(table.rows):,} rows; a sweep takes 1 to {MOST_CASES:,}")
         rows = []

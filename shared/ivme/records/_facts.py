@@ -7,7 +7,7 @@ from itertools import compress
 
 from ivme.errors import InputError
 from ivme.records.columns import COLUMNS, VOCABULARY, header_key, known_column
-from ivme.text.columns import BLANKS, advice
+from ivme.text.columns import BLANKS, advice, without_unit
 from ivme.text.headings import Match
 from ivme.text.ranges import Range
 from ivme.text.table import Table
@@ -140,7 +140,7 @@ def _known_number(table: Table, cell: str, known: Match) -> float | None:
     if column.name == "rsn" and (prefixed := RSN.fullmatch(cell)):
         return int(prefixed[1])
     plausible = column.range if known.divisor == 1 else column.range.times(known.divisor)
-    value = table.number(cell, whole=column.kind is int, within=plausible)
+    value = table.number(without_unit(cell, known.heading.unit), whole=column.kind is int, within=plausible)
     if value == -999 or (value == 0 and column.name in _NEVER_ZERO):
         return None
     if value is None or (column.kind is int and not (value.is_integer() and abs(value) < 2**53)):

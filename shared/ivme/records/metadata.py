@@ -11,6 +11,7 @@ from ivme.records._facts import Value, typed_facts
 from ivme.records._ordinates import spectral_columns
 from ivme.records.columns import VOCABULARY
 from ivme.records.model import Metadata
+from ivme.text.columns import with_units
 from ivme.text.left_out import note_warnings
 from ivme.text.table import NoHeaderError, Row, Table, name_key, read_table
 
@@ -133,7 +134,7 @@ def read_metadata(data: bytes, file: str) -> MetadataTable:
     or text from top to bottom. Blanks and -999 are missing. A flatfile's spectra are left out.
     """
     try:
-        return _metadata(read_table(data, is_column=VOCABULARY.knows), file)
+        return _metadata(with_units(read_table(data, is_column=VOCABULARY.knows)), file)
     except NoHeaderError as error:
         raise InputError(f"{file}: {error}; {_KEY_ADVICE}") from None
     except InputError as error:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 
 from ivme.errors import InputError
-from ivme.text.columns import Column, Sheet
+from ivme.text.columns import Column, Sheet, with_units
 from ivme.text.headings import Quantity, Vocabulary
-from ivme.text.left_out import refuse_blank_rows, text_of
+from ivme.text.left_out import refuse_blank_rows, text_of, without_totals
 from ivme.text.quantities import QUANTITIES
 from ivme.text.ranges import readings
 from ivme.text.table import NoHeaderError, Row, read_table
@@ -39,9 +39,10 @@ def read_suite(data: bytes) -> tuple[list[Listed], list[str]]:
     """Return the rows of a table, as text or xlsx, and a warning for each line under them that is no row."""
     wanted = "the table needs the columns `record` and `scale_factor`"
     try:
-        table = read_table(data, is_column=_VOCABULARY.knows)
+        whole = with_units(read_table(data, is_column=_VOCABULARY.knows))
     except NoHeaderError as error:
         raise InputError(f"{wanted}; {error}") from None
+    table = without_totals(whole)
     sheet = Sheet(table, _VOCABULARY)
     if len(factors := sheet.all("scale_factor")) > 1:
         raise InputError(
@@ -52,7 +53,7 @@ def read_suite(data: bytes) -> tuple[list[Listed], list[str]]:
     columns = {name: column for name in _VOCABULARY.quantities if (column := sheet.first(name))}
     if "record" not in columns or not columns.keys() & {"scale_factor", "total_factor"}:
         raise InputError(f"{wanted}, but has: {', '.join(table.columns):.200}")
-    refuse_blank_rows(table, "a record")
+    refuse_blank_rows(whole, "a record")
     if not table.rows:
         raise InputError("the table lists no record")
     skipped = sorted((*table.notes, *table.rest[:1]), key=lambda row: row.line)

@@ -9,7 +9,7 @@ from ivme.targets.site_class import Layer, Material
 from ivme.targets.soil_words import ADVICE, is_weathered, material_of, special_material
 from ivme.text.columns import BLANKS, Column, Sheet, read_sheet
 from ivme.text.headings import Quantity, Vocabulary, meanings
-from ivme.text.left_out import note_warnings, refuse_blank_rows, sentences, text_of
+from ivme.text.left_out import note_warnings, refuse_blank_rows, sentences, text_of, without_totals
 from ivme.text.quantities import QUANTITIES
 from ivme.text.table import Row, name_key
 
@@ -43,7 +43,8 @@ def read_soil_table(data: bytes) -> tuple[list[Layer], list[str], list[str]]:
 
     A column or a line that is not understood and could change the site class is refused.
     """
-    sheet = read_sheet(data, _VOCABULARY)
+    table = read_sheet(data, _VOCABULARY).table
+    sheet = Sheet(without_totals(table), _VOCABULARY)
     # With a thickness or a bottom, the other depths only check it.
     depths = {name: sheet.find(name, what) for name, what in _DEPTHS.items() if sheet.all(name)}
     if not depths.keys() & {"thickness_m", "bottom_m"}:
@@ -54,7 +55,7 @@ def read_soil_table(data: bytes) -> tuple[list[Layer], list[str], list[str]]:
     material = sheet.find("material", "the material") if sheet.all("material") else None
     telling = (each for each in sheet.all("description") if any(map(material_of, sheet.cells(each))))
     described = material or next(map(sheet.use, telling), None)
-    refuse_blank_rows(sheet.table, "a layer")
+    refuse_blank_rows(table, "a layer")
 
     layers, depth_m = [], 0.0
     for row in sheet.table.rows:

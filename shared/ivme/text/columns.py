@@ -19,6 +19,7 @@ from ivme.units import FloatArray
 # Spaces part cells, except after a comment mark and before a unit in brackets.
 _SPACES = re.compile(r"(?<=[^\s#$]) +(?=[^\s(\[])")
 _WIDE_SPACES = re.compile(r"(?<=[^\s#$])  +(?=[^\s(\[])|(?<=[\d)\]]) (?=[-+]?\d)")
+_WITH_UNIT = re.compile(r"([-+]?[\d.,]*\d) ?([^\d\s.,].{0,12})")
 BLANKS = frozenset(("", "-", "--", "–", "—", "-.-", "na", "n/a", "#n/a", "#yok", "nan", "null", "none"))
 
 
@@ -145,13 +146,19 @@ def number(table: Table, row: Row, column: Column, within: Range | None = None) 
     """Return a cell's number as written. `within` settles a doubt about its decimal mark."""
     cell = row.cells[column.index]
     try:
-        value = table.number(cell, within=within)
+        value = table.number(without_unit(cell, column.unit), within=within)
     except InputError as error:
         raise InputError(f"line {row.line}: {error}") from None
     if value is None:
         fault = f"is {cell[:40]!r}, not a number" if cell else "is empty"
         raise InputError(f"line {row.line}: {column.heading} {fault}")
     return value
+
+
+def without_unit(cell: str, unit: str | None) -> str:
+    """Return `2.5` for `2.5 m` under a heading in metres. Any other cell stays as it is."""
+    found = _WITH_UNIT.fullmatch(cell) if unit else None
+    return found[1] if found and unit and divisor(found[2], unit) == 1 else cell
 
 
 def _plausible(column: Column) -> tuple[Range, float]:
@@ -173,7 +180,7 @@ def quoted(texts: Iterable[str]) -> str:
 
 def read_sheet(data: bytes, vocabulary: Vocabulary, is_column: Callable[[str], bool] | None = None) -> Sheet:
     """Read a table, also one aligned with spaces or with its units in a row under the header."""
-    table = _with_units(_table(unpack(data), is_column or vocabulary.knows))
+    table = with_units(_table(unpack(data), is_column or vocabulary.knows), rows_have_numbers=True)
     if not table.rows:
         raise InputError("the table has no rows")
     if table.rest:
@@ -205,10 +212,17 @@ def _table(data: bytes, is_column: Callable[[str], bool]) -> Table:
     )
 
 
-def _with_units(table: Table) -> Table:
-    """Join a row of units to the headings above it."""
+def with_units(table: Table, *, rows_have_numbers: bool = False) -> Table:
+    """Join a row of units to the headings above it.
+
+    Where a row of words alone could be data, it must hold nothing but units, and stand over numbers.
+    """
     under = [cell.strip("()[]-– ") for cell in table.rows[0].cells] if table.rows else []
-    if not any(map(sizes, under)) or any(cell[:1].isdigit() for cell in under):
+    if not under or any(cell[:1].isdigit() for cell in under):
+        return table
+    below = table.rows[:2][-1].cells
+    only_units = all(sizes(unit) and readings(cell) for unit, cell in zip(under, below, strict=True) if unit)
+    if not (only_units or (rows_have_numbers and any(map(sizes, under)))):
         return table
     headings = []
     for heading, unit in zip(table.columns, under, strict=True):

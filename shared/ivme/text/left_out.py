@@ -1,9 +1,11 @@
 """The lines of a table that are taken for notes. One that may be a row with blank cells is not left out."""
 
 import re
+from dataclasses import replace
 
 from ivme.errors import InputError
-from ivme.text.headings import fold
+from ivme.text.headings import fold, meanings
+from ivme.text.ranges import readings
 from ivme.text.table import Row, Table
 
 _NOTE = re.compile(
@@ -26,12 +28,24 @@ def refuse_blank_rows(table: Table, what: str) -> None:
     """Refuse a line that has only words, does not read as a note, and stands where a row could."""
     last = table.rows[-1].line if table.rows else 0
     for row in sentences(table):
+        # Under the last row, words can be a name only in a row of cells, and in a column that holds names.
+        place = next(index for index, cell in enumerate(row.cells) if cell)
+        of_names = not any(readings("".join(each.cells[place : place + 1])) for each in table.rows[:20])
         has_cells = len(row.cells) > 1 or not table.delimiter
-        if (row.line < last or has_cells) and not _NOTE.match(fold(text_of(row))):
+        if (row.line < last or (has_cells and of_names)) and not _NOTE.match(fold(text_of(row))):
             raise InputError(
                 f"line {row.line}, {text_of(row)[:60]!r}, may be {what} with blank cells; "
                 "fill them in, or begin the line with # if it is a note"
             )
+
+
+def without_totals(table: Table) -> Table:
+    """Take a last row that begins with `Total` or `Toplam` for a note."""
+    if table.rows and meanings(next(filter(None, table.rows[-1].cells))) - {"thickness", "depth"} == {
+        "total"
+    }:
+        return replace(table, rows=table.rows[:-1], notes=(*table.notes, table.rows[-1]))
+    return table
 
 
 def note_warnings(table: Table) -> list[str]:

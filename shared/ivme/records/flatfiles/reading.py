@@ -19,6 +19,7 @@ from ivme.records.flatfiles._plausibility import amplitude_doubts
 from ivme.records.flatfiles._search_report import report_blocks
 from ivme.records.flatfiles.model import Flatfile, Spectra
 from ivme.records.model import Rejection
+from ivme.text.columns import with_units
 from ivme.text.headings import meanings
 from ivme.text.table import NoHeaderError, Table, read_table
 
@@ -36,7 +37,7 @@ def read_flatfile(
     """
     try:
         options = Options(units, measure, damping)
-        return _flatfile(read_table(data, is_column=VOCABULARY.knows), file, options)
+        return _flatfile(with_units(read_table(data, is_column=VOCABULARY.knows)), file, options)
     except NoHeaderError as error:
         raise InputError(f"{file}: {error}; {_KEY_ADVICE}") from None
     except InputError as error:
