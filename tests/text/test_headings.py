@@ -250,6 +250,8 @@ def test_suites():
     (row,), warnings = read_suite(text.encode())
     assert (row.record, row.scale_factor, row.peaks_g) == ("a", 1.25, {"h1": 0.1})
     assert warnings == ["these columns are not used: Düşey ölçek katsayısı"]
+    (row,), warnings = read_suite(b"record,scale_factor,own_factor\na,2,3\n")
+    assert (row.scale_factor, warnings) == (2, [])
     with pytest.raises(InputError, match=r"line 2.*a record with blank cells"):
         read_suite(b"record,factor\nKocaeli Duzce 180,\nb,2\n")
 

@@ -18,6 +18,8 @@ _VOCABULARY = Vocabulary(
         "name code number peer acceleration",
         kind=str,
     ),
+    # `select` writes the factor that would fit a record alone, beside the one that the suite uses.
+    Quantity("own_factor", "own factor"),
     Quantity("component", "component|measure", kind=str),
     *(QUANTITIES[name] for name in (*_NUMBERS, "event")),
 )
@@ -51,6 +53,7 @@ def read_suite(data: bytes) -> tuple[list[Listed], list[str]]:
     if not factors and sheet.all("record"):
         sheet.find("scale_factor", "the factor")
     columns = {name: column for name in _VOCABULARY.quantities if (column := sheet.first(name))}
+    columns.pop("own_factor", None)
     if "record" not in columns or not columns.keys() & {"scale_factor", "total_factor"}:
         raise InputError(f"{wanted}, but has: {', '.join(table.columns):.200}")
     refuse_blank_rows(whole, "a record")
