@@ -16,6 +16,10 @@ from tests.motions import quake, sine
 from tests.reference_data import reference
 
 
+def faults(accel_g, dt_s):
+    return screen(accel_g, dt_s).faults
+
+
 @cache
 def real():
     records, _ = load_records([reference("records/peer"), reference("records/afad")])
@@ -90,7 +94,7 @@ SPOILT = {
 def test_damage_to_real_records_is_found(damage):
     flag, spoil, least_pct = SPOILT[damage]
     parts = [record.h1 for record in real()]
-    found = [flag in screen(spoil(p.accel_g - p.accel_g.mean()), p.header.dt_s) for p in parts]
+    found = [flag in faults(spoil(p.accel_g - p.accel_g.mean()), p.header.dt_s) for p in parts]
     print(f"{damage}: {sum(found)} of {len(found)}")
     assert 100 * np.mean(found) >= least_pct
 
@@ -119,9 +123,9 @@ def test_flags_from_the_peaks(gains, expected):
 
 def test_rounding_and_sines_are_not_clipping():
     for seed in range(20):
-        assert "clipped" not in screen(np.round(quake(seed)[0] * 40), 0.01)
+        assert "clipped" not in faults(np.round(quake(seed)[0] * 40), 0.01)
     for frequency_hz in (0.25, 0.5, 1, 1.37, 2, 5):
-        assert "clipped" not in screen(sine(0.2, frequency_hz, 0.01, 20), 0.01)
+        assert "clipped" not in faults(sine(0.2, frequency_hz, 0.01, 20), 0.01)
 
 
 @pytest.mark.parametrize("layout", ["at2", "two_column", "xlsx"])
@@ -131,7 +135,7 @@ def test_flags_outlast_processing_and_export(layout, tmp_path):
         (tmp_path / name).write_bytes(write_at2(motion, 0.01, event="E", station="S", component=name[2:4]))
     (record,), _ = load_records(tmp_path, options=ReadOptions())
     record = process_record(record, Processing(highpass_hz=0.3, lowpass_hz=5))
-    assert not screen(record.h2.accel_g, 0.01)
+    assert not faults(record.h2.accel_g, 0.01)
     (out := tmp_path / "out").mkdir()
     for name, data in write_record(record, layout, scale_factor=100).items():
         (out / name).write_bytes(data)

@@ -14,6 +14,7 @@ from ivme.records.batch import Companions, Reading, first_pass, second_pass
 from ivme.records.formats import Info, ReadOptions, Span, StationXML
 from ivme.records.metadata import MetadataTable
 from ivme.records.model import Header, Rejection
+from ivme.records.screening import screen
 from ivme.records.search_results import SearchResults, with_search_results
 from ivme.text.archives import Budget, File, files_in
 from ivme.text.compression import MAX_UNPACKED_BYTES
@@ -84,7 +85,7 @@ def _rows(reading: Reading) -> list[dict[str, object]]:
 
 
 def _warm_up() -> None:
-    parse_numbers("0")
+    screen(parse_numbers("0 1").values, 0.01)
 
 
 READ = Task("read", "Reading files", service="spectra", version=6, run=_read, warm_up=_warm_up)

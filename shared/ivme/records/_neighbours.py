@@ -20,8 +20,6 @@ Member = tuple[int, str, str]
 
 def with_neighbours(parts: list[Candidate]) -> tuple[list[Candidate], list[tuple[Candidate, str]]]:
     """Settle what neighbours can. Return apart, with the reason, those among which a vertical may hide."""
-    if not any(p.header.direction_assumed or p.told or p.name.component.upper() == "W" for p in parts):
-        return parts, []
     parts, settled, doubtful = list(parts), set[int](), dict[int, str]()
     families = _families(parts)
     for family in families:
@@ -60,7 +58,10 @@ def with_neighbours(parts: list[Candidate]) -> tuple[list[Candidate], list[tuple
 def _families(parts: Sequence[Candidate]) -> list[list[Member]]:
     """Return the sets whose names differ in one place only. The columns of a file go by their labels."""
     families: dict[Hashable, list[Member]] = defaultdict(list)
+    in_question = {(part.rsn, part.origin) for part in parts if _in_question(part)}
     for index, part in enumerate(parts):
+        if (part.rsn, part.origin) not in in_question:
+            continue
         header, name = part.header, part.name
         text = name.stem if part.alone else header.name
         version = (header.recording or "").replace(slug(name.recording), "") if part.alone else header.file
@@ -73,6 +74,11 @@ def _families(parts: Sequence[Candidate]) -> list[list[Member]]:
             families[alike, above, text.casefold()].append((index, folder, text))
     found = (family for family in families.values() if len(family) > 1)
     return sorted(found, key=lambda family: -len(family[0][1]))
+
+
+def _in_question(part: Candidate) -> bool:
+    """Return whether neighbours could change its direction, or the record that it belongs to."""
+    return part.header.direction_assumed or (part.told and not part.role) or part.header.name in ("W", "w")
 
 
 def _places(text: str) -> Iterator[tuple[int, int]]:

@@ -59,7 +59,8 @@ def described(
 ) -> Described:
     """Group the headers by the user's table; failing that, by those `inside` that describe some of them."""
     used: list[str] = [table.file] if table else []
-    warnings, reasons = [], {}
+    warnings: list[str] = []
+    reasons: dict[str, str] = {}
     if table is None and inside:
         tables, reasons = _read(inside)
         chosen = _chosen([each for each in tables if _describes(each, headers)], reasons)

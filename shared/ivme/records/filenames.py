@@ -143,7 +143,7 @@ def _component(stem: str, start: int, *, peer: bool) -> re.Match[str] | None:
     if len({_is_vertical(found[0]) for found in said}) > 1:
         final = max(said, key=lambda found: found.end())
         return final if _is_vertical(final[0]) else None
-    return (channels or said or [None])[-1]
+    return (channels or said)[-1] if said else None
 
 
 def _last_word(stem: str, start: int, end: int, *, peer: bool) -> re.Match[str] | None:

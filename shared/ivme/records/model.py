@@ -57,7 +57,7 @@ class Header:
     flags: tuple[str, ...] | None = None
     """What screening found when the motion was first read, or None if it was not screened. See `quality`."""
     shape: tuple[float, ...] = ()
-    """`screening.shape_of` the samples as they were read, by which a copy is known."""
+    """`Screening.shape` of the samples as they were read, by which a copy is known."""
     metadata: Metadata = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 

@@ -39,6 +39,8 @@ def marks_in(headers: Iterable[Header]) -> dict[str, str]:
 
 def factors_of(header: Header) -> tuple[float, ...]:
     """Return each factor other than 1 since the motion was recorded. Release 0.1.0 kept them in `history`."""
+    if not (header.factors or header.history):
+        return ()
     return tuple(step for step in header.factors or factors_in(header.history) if step != 1)
 
 

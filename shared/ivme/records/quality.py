@@ -12,7 +12,7 @@ from ivme.records.directions import (
 )
 from ivme.records.model import Component, Header, Record
 from ivme.records.origins import total_factor
-from ivme.records.screening import screen, shape_of
+from ivme.records.screening import screen
 
 FLAGS = {
     "stops_early": "stops during the shaking",
@@ -50,6 +50,8 @@ def flag_columns(record: Record[Header]) -> dict[str, str | None]:
     """Return `yes`, `vertical` or `no` for any flag and for each; None if the record is not screened."""
     if not is_screened(record):
         return dict.fromkeys(COLUMNS)
+    if not any(header.flags for header in record.components.values()):
+        return dict.fromkeys(COLUMNS, "no")
     found = flags(record)
     cells = ["yes" if flag in found else "vertical" if VERTICAL + flag in found else "no" for flag in FLAGS]
     worst = next(cell for cell in ("yes", "vertical", "no") if cell in cells)
@@ -65,7 +67,9 @@ def with_flags(header: Header, more: Iterable[str]) -> Header:
 def judged(record: Record[Header]) -> Record[Header]:
     """Add the flags that follow from the components' peaks as recorded, and their warnings."""
     headers, warnings = record.components, list(record.warnings)
-    for role, flag, warning in _peak_faults(headers):
+    if not (faults := list(_peak_faults(headers))):
+        return record
+    for role, flag, warning in faults:
         if headers[role].flags is not None:
             headers[role] = with_flags(headers[role], [flag])
         warnings += [warning] * bool(warning)
@@ -83,10 +87,9 @@ def screened(record: Record[Component]) -> Record[Header]:
             ):
                 warnings.append(assumed_warning(header))
             header = replace(header, direction_assumed=assumed)
-            found = screen(part.accel_g, header.dt_s, vertical=role == "v")
-            header = replace(
-                header, shape=shape_of(part.accel_g), warnings=(*header.warnings, *found.values())
-            )
+            screening = screen(part.accel_g, header.dt_s, vertical=role == "v")
+            found = screening.faults
+            header = replace(header, shape=screening.shape, warnings=(*header.warnings, *found.values()))
             header = with_flags(header, found)
             warnings += (f"{header.file}: {warning}" for warning in found.values())
         headers[role] = header

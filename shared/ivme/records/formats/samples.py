@@ -9,7 +9,7 @@ from ivme.records.directions import Direction, direction_of
 from ivme.records.filenames import parse_file_name
 from ivme.records.model import ORIGIN_LENGTH, Component, Header, Metadata, samples_digest
 from ivme.records.quality import FLAGS, PLAUSIBLE_PGA_G
-from ivme.records.screening import screen, shape_of
+from ivme.records.screening import screen
 from ivme.units import G_CM_S2, FloatArray, one_g_in
 
 # Outside the possible range a file is refused; outside the plausible one it gets a warning.
@@ -81,7 +81,8 @@ def make_component(
     if stated is None and not one_of_several:
         stated = direction_of(in_name.component)
     direction = stated or Direction()
-    faults = screen(accel_g, dt_s, vertical=direction.vertical)
+    screening = screen(accel_g, dt_s, vertical=direction.vertical)
+    faults = screening.faults
     if late:
         faults["starts_late"] = "the instrument triggered late, so the start of the shaking is missing"
     warnings += (*_doubts(pga_g, dt_s, unit), *_peak_conflict(pga_g, stated_peak_g), *faults.values())
@@ -101,7 +102,7 @@ def make_component(
         vertical=direction.vertical,
         direction_assumed=stated is None,
         flags=tuple(flag for flag in FLAGS if flag in faults),
-        shape=shape_of(accel_g),
+        shape=screening.shape,
         recording=recording,
         start_s=start_s,
         corrected=processing.corrected,
