@@ -18,6 +18,20 @@ _I = re.IGNORECASE
 _N = r"(?:\d+(?:[.,]\d+)?|[.,]\d+)(?:e[+-]?\d{1,2})?"
 _FOLD = str.maketrans("İıŞşĞğÜüÖöÇçÁáÀàÉéÍíÓóÚúÄä_", "IiSsGgUuOoCcAaAaEeIiOoUuAa ")
 _LONGEST_LINE = 400
+# Units in words, or in another script, and their symbols.
+_SPELLED = tuple(
+    (re.compile(words, _I), symbol)
+    for words, symbol in (
+        (r"\b(?:[cz]ent|sant)imet(?:er|r)[a-z]{0,2}\b|\bсм\b", "cm"),
+        (r"\bmill?imet(?:er|r)[a-z]{0,2}\b|\bмм\b", "mm"),
+        (r"\bmet(?:er|r)[a-z]{0,2}(?= (?:per|pro|por|par|al) | ?/)|\bм(?=/)", "m"),
+        (r"(?<=m) (?:per|pro|por|par|al) (?:se[ckg][ou]nd[eo]?)\b|(?<=m)/с(?:ек)?", "/s"),
+        (r"(?<=/s) (?:per second|squared|quadrat|al cuadrado|(?:al )?quadrato|(?:au )?carre)\b", "2"),
+        (r"(?<=\d) ?гц\b", " Hz"),
+        (r"(?<=\d) ?с(?:ек)?\b", " s"),
+        (r"\bsaniyede (\d+) (?:ornek|veri|nokta|olcum)", r"\1 sps"),
+    )
+)
 
 _SECOND = r"(?:s|sn|sec|seg|sek|saniye|second)s?"
 _UNIT = re.compile(
@@ -43,13 +57,13 @@ _NOT_THE_SAMPLES = re.compile(
 )
 
 _FIGURE = re.compile(
-    rf"(?<![\w.,:/])(?P<value>{_N})(?:/(?P<over>\d+))?(?![\d:/]|[.,-]\d)"
+    rf"(?<![\w.,/])(?<!\d:)(?P<value>{_N})(?:/(?P<over>\d+))?(?![\d:/]|[.,-]\d)"
     r" ?(?P<unit>[a-z]+(?:/[a-z]+| per sec)?)?",
     _I,
 )
 _STEP_WORD = re.compile(
     r"\bdt\b|delta|[δ∆] ?t|interval|increment|\bt?step|timestep|spacing|spaced|\bpass?o\b|\bpas\b"
-    r"|schritt|\badim|\baral[i]|\bevery\b|\bcada\b|time resolution|间隔|間隔",
+    r"|schritt|\badim|\baral[i]|\bevery\b|\bcada\b|time resolution|zaman art|шаг|间隔|間隔",
     _I,
 )
 _RATE_WORD = re.compile(
@@ -76,7 +90,7 @@ def check_unit(lines: Sequence[str], samples: FloatArray, options: ReadOptions) 
     one_g, peak = one_g_in(options.units), float(np.abs(samples).max(initial=0))
     agreeing, disagreeing = [], []
     for line in map(_plain, lines):
-        for unit, stated_peak in _units_in(line):
+        for unit, stated_peak in _units_in(_in_symbols(line)):
             if not is_acceleration(unit):
                 disagreeing.append(line)
             elif one_g_in(unit) == one_g:
@@ -88,7 +102,8 @@ def check_unit(lines: Sequence[str], samples: FloatArray, options: ReadOptions) 
             f"the header's line {disagreeing[0][:80]!r} speaks of another unit than the option's, "
             f"{options.units}; give the unit that it names, or take the line out if it is wrong"
         )
-    unread = [line for line in map(_plain, lines) if _UNIT_KEY.search(line) and not _UNIT.search(line)]
+    keyed = filter(_UNIT_KEY.search, map(_plain, lines))
+    unread = [line for line in keyed if not _UNIT.search(_in_symbols(line))]
     if unread and not agreeing:
         return (
             f"the header's line {unread[0][:80]!r} was not understood; the unit is taken as {options.units}",
@@ -100,7 +115,7 @@ def check_step(lines: Sequence[str], options: ReadOptions) -> None:
     """Refuse the option's time step if the lines speak of steps or rates, and of none that agrees."""
     if options.dt_s is None:
         return
-    steps = [(step_s, line) for line in map(_plain, lines) for step_s in _steps_in(line)]
+    steps = [(step_s, line) for line in map(_plain, lines) for step_s in _steps_in(_in_symbols(line))]
     if steps and not any(math.isclose(step_s, options.dt_s, rel_tol=_STEP_ROUNDING) for step_s, _ in steps):
         raise InputError(
             f"the header's line {steps[0][1][:80]!r} speaks of another time step than the option's, "
@@ -110,6 +125,12 @@ def check_step(lines: Sequence[str], options: ReadOptions) -> None:
 
 def _plain(line: str) -> str:
     return " ".join(line[:_LONGEST_LINE].translate(_FOLD).strip(facts.PADDING).split())
+
+
+def _in_symbols(line: str) -> str:
+    for words, symbol in _SPELLED:
+        line = words.sub(symbol, line)
+    return line
 
 
 def _nearer(ratio: float, conversion: float) -> bool:

@@ -10,6 +10,7 @@ _KEY = re.compile(
     r"(?<![a-z])(?:(?P<numbered>chan(?:nel)?s?|kanal(?:i|lar|lari)?|canal(?:es)?|stream|columns?|sutun(?:lar)?"
     r"|kolon(?:lar)?|ax[ie]s|eksen(?:i|ler)?|(?:data ?)?sequence)"
     r"|(?:comp(?:onent)?|cmp|sensor|channel)[ _]?az(?:imuth)?|comp(?:onent(?:es|e|i|s)?)?|komponenten?"
+    r"|composantes?|richtung(?:en)?"
     r"|bilesen(?:i|ler|leri)?|dir(?:ections?|eccion|ezione)?|orient[a-z]+|yon(?:u|ler|leri)?|dogrultu(?:su|lar)?)"
     r"(?:[ _](?:order|names?|code|sirasi|adi))?(?![a-z])\.?(?: ?\([a-z ]+\)(?= ?[:=]))?[\s_:=;,\"]+",
     _I,
@@ -18,7 +19,18 @@ _OF_SOMETHING_ELSE = re.compile(r"(?:rupture|fault|fay|slip|strike|kirilma|yirti
 _BEFORE_NOUN = re.compile(
     r"(?<![\w-])([a-z][a-z-]+) (?:(?:ground|yer) )?(?:comp(?:onent)?|bilesen|dogrultu|yon|accel|ivme)", _I
 )
-_DIP = re.compile(r"(?:comp(?:onent)?|sensor|channel)[ _]dip\W+90\b|^\W*dip\W+-90\b", _I)
+_DIP = re.compile(
+    r"(?:comp(?:onent)?|sensor|channel)[ _]dip\W+90\b|^\W*dip\W+-90\b|orientation\W+[\d.]+[ ,;/]+-90\b"
+    r"|^\W*inclination[\W\d]+(?:up|down|vertical)\W*$",
+    _I,
+)
+_UPRIGHT = r"(?:vert(?:icale?|ikal)?|dusey|dikey|u-?d|up|down)"
+# A label's gloss, `Y (vertical)` or `3: Up`, that ends the value. `positive up` would be a sign's rule.
+_GLOSS = re.compile(
+    rf"[\w.]{{1,5}}(?: deg\w*)?(?:[ ,:=(\[]|(?<= )-)+(?P<word>{_UPRIGHT})[)\]]?(?:$|[,;])", _I
+)
+_ALONE = re.compile(rf"\W*(?P<word>{_UPRIGHT})\W*", _I)
+_NOT_GIVEN = re.compile(r"n[/.] ?[ad]\b", _I)
 _WORD = re.compile(r"[^\s,;/|\"()\[\]]+")
 _TIME = re.compile(r"t|time|zaman|sure|tiempo", _I)
 _MOST_WORDS = 3
@@ -52,10 +64,12 @@ def _labels(line: str) -> Iterator[str]:
     keyed = False
     for key in _KEY.finditer(line):
         value = line[key.end() :]
-        if _OF_SOMETHING_ELSE.search(line, 0, key.start()):
+        if _OF_SOMETHING_ELSE.search(line, 0, key.start()) or _NOT_GIVEN.match(value):
             continue
         if len(listed := _listed(value)) > 2 and not direction_of(" ".join(listed)):
             return
+        if gloss := _GLOSS.match(value.rstrip()):
+            yield gloss["word"]
         words = _WORD.findall(re.split(r"[,;] |[(\[]", value)[0] or value)[:_MOST_WORDS]
         for count in range(len(words), 0, -1):
             label = " ".join(words[:count]).rstrip(".")
@@ -68,6 +82,8 @@ def _labels(line: str) -> Iterator[str]:
                 break
     if _DIP.search(line):
         yield "UP"
+    if alone := _ALONE.fullmatch(line):
+        yield alone["word"]
     named = [word for word in _BEFORE_NOUN.findall(line) if direction_of(word)]
     # A line that sets one component beside another, or gives a peak, does not say which the file holds.
     if (
