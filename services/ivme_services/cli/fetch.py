@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from ivme.text.dates import two_dates
 from ivme_jobs.errors import BadInputError, JobError
 from ivme_jobs.libraries import check_library_name
 from ivme_jobs.objects import Json
@@ -16,7 +17,6 @@ from ivme_services.cli.display import progress_bars, say, say_table
 from ivme_services.cli.importing import import_records
 from ivme_services.cli.options import typed_value
 from ivme_services.cli.run import check_writable, open_jobs
-from ivme_services.common.dates import two_dates
 from ivme_services.fetching.fetch import FetchRequest, FetchRound, fetch_all, fetch_round
 from ivme_services.fetching.search import Search
 from ivme_services.fetching.service import Service

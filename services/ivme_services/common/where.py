@@ -23,10 +23,10 @@ from pydantic import (
 
 from ivme.records.columns import find_column
 from ivme.records.mechanisms import MECHANISMS, mechanism_named
+from ivme.text.dates import is_day, span_of, two_dates
 from ivme.text.table import name_key
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.specs import Section, listed
-from ivme_services.common.dates import is_day, span_of, two_dates
 from ivme_services.common.sections import Number
 from ivme_services.common.where_dates import DateTest
 

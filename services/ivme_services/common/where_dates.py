@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import product
 
-from ivme_services.common.dates import Order, Span, has_clock, orders_of, span_of
+from ivme.text.dates import Order, Span, has_clock, orders_of, span_of
 
 
 @dataclass(frozen=True)

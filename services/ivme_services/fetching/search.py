@@ -11,10 +11,10 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, model_va
 
 from ivme.errors import InputError
 from ivme.text import decode
+from ivme.text.dates import ORDERS, span_of
 from ivme.text.table import name_key
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.specs import Section, listed
-from ivme_services.common.dates import ORDERS, span_of
 from ivme_services.common.sections import Number
 from ivme_services.fetching.service import Service, ServiceError
 

@@ -8,6 +8,7 @@ from ivme.records._dialects import EGSIM, ESM, PEER, PEER_SEARCH, PLAIN, Dialect
 from ivme.records._facts import RSN, Facts, Value
 from ivme.records.columns import find_column
 from ivme.records.mechanisms import MECHANISMS, mechanism_named, mechanism_of_rake
+from ivme.text.dates import span_of
 
 _USABLE_OVER_CORNER = 1.25
 _CLOCK = r"(?:[ T](?P<time>\d\d?:\d\d(?::\d\d(?:\.\d+)?)?)Z?)?"
@@ -16,6 +17,7 @@ _DATES = (
     re.compile(rf"(?P<year>\d{{4}})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?){_CLOCK}", re.ASCII),
     re.compile(rf"(?P<day>\d\d?)\.(?P<month>\d\d?)\.(?P<year>\d{{4}}){_CLOCK}", re.ASCII),
 )
+_NAMED_MONTH = re.compile(rf"(?P<day>[^:]{{0,6}}[^\W\d_]{{3}}[^:]{{0,20}}?){_CLOCK}")
 _PEER_CODES = {f"{code}{end}": name for code, name in enumerate(MECHANISMS) for end in ("", ".0", ",0")}
 
 
@@ -64,6 +66,13 @@ def _moment(text: Value | None) -> tuple[Value | None, str | None, int | None]:
     for style in _DATES:
         if (found := style.fullmatch(str(text))) and (date := _iso(*found.group("year", "month", "day"))):
             return date, found["time"], int(found["year"])
+    # A month's name leaves no doubt.
+    if (
+        (named := _NAMED_MONTH.fullmatch(str(text)))
+        and (span := span_of(named["day"]))
+        and len(set(span)) == 1
+    ):
+        return span[0].isoformat(), named["time"], span[0].year
     return text, None, None
 
 

@@ -27,6 +27,7 @@ _RUN_IN = re.compile(
     r"(?:(?P<length>c?m)s(?:ec|n)?(?P<squared>2)?|m?g|gal|sn?|sec|[ckm]?m|mps|kpa|deg(?:rees?)?|hz|pct)$",
     re.IGNORECASE,
 )
+_UNBROKEN = re.compile(r"[^\W\d_]{2}[^\s_]{3,40}")
 _LINKS = frozenset(
     ("nin", "nun", "of", "the", "for", "in", "at", "and", "with", "ve", "icin", "ile", "cinsinden")
 )
@@ -61,7 +62,12 @@ def words(text: str) -> tuple[Word, ...]:
                 found.append(Word(meaning, " ".join(written[at:end])))
                 break
         else:
-            if atoms[at] not in _LINKS:
+            # A symbol's number is an atom of its own, as in `SPTN60`.
+            numbered = atoms[at + 1 : at + 2] and atoms[at + 1].isdigit() and not _compound(atoms[at])
+            if numbered and (parts := _compound(atoms[at] + atoms[at + 1])):
+                end = at + 2
+                found += [Word(part, "".join(written[at:end])) for part in parts]
+            elif atoms[at] not in _LINKS:
                 found += [Word(part, written[at]) for part in _compound(atoms[at]) or [atoms[at]]]
         at = end
     return tuple(found)
@@ -228,14 +234,40 @@ class Vocabulary:
             for meaning in set(quantity.forms.replace("|", " ").split()) - {_STATED_UNIT}:
                 self._by_meaning.setdefault(meaning, []).append(quantity)
         self._by_letters = {_letters(name): name for name in self.quantities if "_" in name}
+        allowed = (word for quantity in quantities for word in quantity.allowed.split())
+        self._words = {*self._by_meaning, *allowed, *_LINKS}
+        self._pieces = lru_cache(maxsize=4096)(self._split)
         self.nearest = lru_cache(maxsize=4096)(self._nearest)
 
     def _nearest(self, text: str) -> Match | None:
         """Return the quantity that a heading names, or failing that the one that it speaks of."""
-        text = self._by_letters.get(_letters(text), text)
+        found = self._best(parses(self._by_letters.get(_letters(text), text)))
+        if not (found and found.understood) and _UNBROKEN.fullmatch(text):
+            parted = self._best(self._parted(text))
+            return parted if parted and parted.understood else found
+        return found
+
+    def _parted(self, text: str) -> Iterator[Heading]:
+        """Yield the readings of a heading whose words and unit are run together, as `pgah1cm/s2`."""
+        for heading in (*parses(text), *(Heading(text[:at], text[at:]) for at in range(2, len(text)))):
+            pieces = self._pieces(_letters(fold(heading.name)))
+            # Almost anything can be spelt with single letters.
+            letters = sum(len(piece) == 1 and piece.isalpha() for piece in pieces)
+            if letters < min(2, len(pieces)) and (heading.unit is None or sizes(heading.unit)):
+                yield Heading(" ".join(pieces), heading.unit)
+
+    def _split(self, letters: str) -> tuple[str, ...]:
+        """Return the known words that some letters spell, or nothing."""
+        for end in range(len(letters), 0, -1):
+            first, rest = letters[:end], letters[end:]
+            if (first in self._words or meaning_of(first, 0)) and (not rest or self._pieces(rest)):
+                return first, *self._pieces(rest)
+        return ()
+
+    def _best(self, headings: Iterable[Heading]) -> Match | None:
         fits = [
             match
-            for heading in parses(text)
+            for heading in headings
             for quantity in dict.fromkeys(
                 each for meaning in sorted(heading.meanings) for each in self._by_meaning.get(meaning, ())
             )
