@@ -243,6 +243,8 @@ def test_the_editor_checks_a_job_runs_it_on_attached_files_and_can_cancel_it(vis
     expect(text).to_have_value(project.http.get("/v1/templates/spectra").text)
     text.fill("kind: spectra\nrecords: '*.AT2'\nperods: [1]")
     user.sees("did you mean `periods`")
+    text.fill("kind: target\ntarget: {code: tbdy-2018, ss: 1, s1: 0.3, site_class: ZC}\nperiods: [1,3,4]")
+    user.sees("is read as 3 whole numbers")
     text.fill("kind: spectra\nrecords: '*.AT2'\nperiods: [0]\ndamping: 0,02\nplots: false")
     user.sees("not among the attached files")
     user.drop({"a.AT2": at2(quake(1, 300)[0])})

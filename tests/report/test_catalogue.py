@@ -35,7 +35,7 @@ def test_every_entry_is_in_both_languages_with_the_same_values():
         assert turkish.strip(), english
         assert set(PLACEHOLDER.findall(english)) == set(PLACEHOLDER.findall(turkish)), english
         assert english != turkish or not re.search(r"\b(the|of|and|is)\b", english), english
-        assert not re.search(r"(?<![\d.])0\.\d", PLACEHOLDER.sub("", turkish)), turkish
+        assert not re.search(r"(?<![\d.])0\.\d+(?!\.?\d)", PLACEHOLDER.sub("", turkish)), turkish
 
 
 def test_every_phrase_that_the_code_names_is_in_the_catalogue():

@@ -162,5 +162,5 @@ def _summarise(
 
 
 DAMPING = JobKind(
-    DampingSpec, "spectra", version=1, plan=_plan, tasks=(*SOURCE_TASKS, OSCILLATORS), combine=_combine
+    DampingSpec, "spectra", version=2, plan=_plan, tasks=(*SOURCE_TASKS, OSCILLATORS), combine=_combine
 )

@@ -57,5 +57,5 @@ def _combine(spec: SpectraSpec, plan: Plan, writer: ResultWriter) -> None:
 
 
 SPECTRA = JobKind(
-    SpectraSpec, "spectra", version=1, plan=_plan, tasks=(*SOURCE_TASKS, OSCILLATORS), combine=_combine
+    SpectraSpec, "spectra", version=2, plan=_plan, tasks=(*SOURCE_TASKS, OSCILLATORS), combine=_combine
 )

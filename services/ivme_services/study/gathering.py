@@ -201,10 +201,10 @@ def _write_warnings(run: Run, writer: ResultWriter) -> None:
             failures[fault].append(number)
         for step, job in case.items():
             if isinstance(end := run.ends.get(job), Result):
-                if end.summary.get("compliant") is False:
-                    unsound[step, "NOT shown to comply"].append(number)
-                elif end.summary.get("verdict") == "provisional":
+                if end.summary.get("verdict") == "provisional":
                     unsound[step, "PROVISIONAL, and not for design,"].append(number)
+                elif end.summary.get("compliant") is False:
+                    unsound[step, "NOT shown to comply"].append(number)
                 for warning in dict.fromkeys(end.summary["warnings"]):
                     warnings[step, warning].append(number)
     if failed := sorted(number for numbers in failures.values() for number in numbers):

@@ -65,5 +65,5 @@ def _combine(spec: StudySpec, run: Run, writer: ResultWriter) -> None:
 
 
 STUDY = JobKind(
-    StudySpec, "spectra", version=2, plan=_plan, tasks=(*_ROUNDS.values(), STEP_REPORT), combine=_combine
+    StudySpec, "spectra", version=3, plan=_plan, tasks=(*_ROUNDS.values(), STEP_REPORT), combine=_combine
 )

@@ -18,9 +18,9 @@ from ivme.text.ranges import Range
 from ivme.text.table import name_key
 from ivme.units import FloatArray
 
-VS30_RANGE_M_S = (QUANTITIES["vs30_m_s"].range.least, QUANTITIES["vs30_m_s"].range.most)
-DEEPEST_Z1PT0_M = QUANTITIES["z1pt0_m"].range.most
-DEEPEST_Z2PT5_KM = QUANTITIES["z2pt5_km"].range.most
+VS30_RANGE_M_S = (float(QUANTITIES["vs30_m_s"].range.least), float(QUANTITIES["vs30_m_s"].range.most))
+DEEPEST_Z1PT0_M = float(QUANTITIES["z1pt0_m"].range.most)
+DEEPEST_Z2PT5_KM = float(QUANTITIES["z2pt5_km"].range.most)
 NOT_GIVEN = -999.0
 """How OpenQuake's files leave a basin depth to the ground-motion model."""
 

@@ -14,7 +14,8 @@ def target_notes(target: Target, code: str, direction: str = "horizontal") -> tu
     if target.reduced:
         raise InputError(
             f"{code} compares records with the elastic spectrum, but the target is reduced by R; "
-            "give the elastic one (leave out `r`), and divide the factors by R for a linear analysis"
+            "give the elastic one (a table of Sae, or a code's spectrum without `r`), and divide the factors "
+            "by R for a linear analysis"
         )
     notes = []
     if target.direction != direction:

@@ -80,10 +80,13 @@ export async function editor(root, signal) {
   };
   const refused = (error) => (error instanceof Refusal ? showFaults([error.message]) : toast(error));
   const checked = async (stop) => {
-    const { faults, job } = await validate(area.value, [...files.values()].map(({ reference }) => reference), stop);
+    const { faults, job, warnings } = await validate(area.value, [...files.values()].map(({ reference }) => reference), stop);
     if (!job) return showFaults(faults, stop);
+    const doubts = warnings.length ? await explained(warnings.join("\n")) : [];
+    stop?.throwIfAborted();
     area.setAttribute("aria-invalid", "false");
-    tell("good", t("The job is valid.", "İş dosyası geçerli."));
+    if (doubts.length) tell("warn", el("strong", {}, t("The job is valid, but check these", "İş dosyası geçerli, ancak şunları kontrol edin")), el("ul", {}, doubts.map((line) => el("li", {}, line))));
+    else tell("good", t("The job is valid.", "İş dosyası geçerli."));
     return job;
   };
   const check = latest((stop) => checked(stop).catch(refused), 300);
@@ -97,7 +100,7 @@ export async function editor(root, signal) {
     }
     lines.textContent = area.value.split("\n").map((_, place) => place + 1).join("\n");
     kept.set("editor", { text: area.value, name: name.value, files: [...files], others: [...others] });
-    if (verdict.matches(".good")) tell("", t("Checking…", "Denetleniyor…"));
+    if (verdict.matches(".good, .warn")) tell("", t("Checking…", "Denetleniyor…"));
     check();
   };
   const write = (text) => {
