@@ -45,13 +45,13 @@ def test_not_available_is_not_north():
 @pytest.mark.parametrize(
     ("title", "right"),
     [
-        ("Ускорение, см/с2", {"units": "cm/s2"}),
+        ("Ускорение, см/с2", {"units": "cm/s2"}),  # noqa: RUF001
         ("metres per second per second", {"units": "m/s2"}),
         ("Zentimeter pro Sekunde Quadrat", {"units": "cm/s2"}),
-        ("Шаг 0.005 с", {"dt_s": 0.005}),
+        ("Шаг 0.005 с", {"dt_s": 0.005}),  # noqa: RUF001
         ("Saniyede 200 örnek", {"dt_s": 0.005}),
         ("zaman artımı 0.005", {"dt_s": 0.005}),
-        ("采样率：200", {"dt_s": 0.005}),
+        ("采样率：200", {"dt_s": 0.005}),  # noqa: RUF001
     ],
 )
 def test_an_option_cannot_gainsay_what_is_spelled_out(title, right):

@@ -22,13 +22,13 @@ _LONGEST_LINE = 400
 _SPELLED = tuple(
     (re.compile(words, _I), symbol)
     for words, symbol in (
-        (r"\b(?:[cz]ent|sant)imet(?:er|r)[a-z]{0,2}\b|\bсм\b", "cm"),
+        (r"\b(?:[cz]ent|sant)imet(?:er|r)[a-z]{0,2}\b|\bсм\b", "cm"),  # noqa: RUF001
         (r"\bmill?imet(?:er|r)[a-z]{0,2}\b|\bмм\b", "mm"),
         (r"\bmet(?:er|r)[a-z]{0,2}(?= (?:per|pro|por|par|al) | ?/)|\bм(?=/)", "m"),
-        (r"(?<=m) (?:per|pro|por|par|al) (?:se[ckg][ou]nd[eo]?)\b|(?<=m)/с(?:ек)?", "/s"),
+        (r"(?<=m) (?:per|pro|por|par|al) (?:se[ckg][ou]nd[eo]?)\b|(?<=m)/с(?:ек)?", "/s"),  # noqa: RUF001
         (r"(?<=/s) (?:per second|squared|quadrat|al cuadrado|(?:al )?quadrato|(?:au )?carre)\b", "2"),
         (r"(?<=\d) ?гц\b", " Hz"),
-        (r"(?<=\d) ?с(?:ек)?\b", " s"),
+        (r"(?<=\d) ?с(?:ек)?\b", " s"),  # noqa: RUF001
         (r"\bsaniyede (\d+) (?:ornek|veri|nokta|olcum)", r"\1 sps"),
     )
 )
