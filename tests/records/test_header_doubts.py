@@ -5,6 +5,7 @@ import pytest
 from ivme.errors import InputError
 from ivme.records.formats import ReadOptions, read_components
 from tests.motions import quake
+from tests.running import at2
 
 BODY = "".join(f"{value:.6f}\n" for value in quake(1, 400)[0])
 
@@ -58,3 +59,15 @@ def test_an_option_cannot_gainsay_what_is_spelled_out(title, right):
     with pytest.raises(InputError, match="speaks of another"):
         read(title)
     assert read(title, **right).dt_s == right.get("dt_s", 0.01)
+
+
+def test_a_rate_over_one_column_is_no_heading():
+    data = f"200 örnek/sn\n{BODY}".encode()
+    assert read_components(data, "Bolu.txt", ReadOptions(units="g", dt_s=0.005))[0].header.npts == 400
+    with pytest.raises(InputError, match="another time step"):
+        read_components(data, "Bolu.txt", ReadOptions(units="g", dt_s=0.01))
+
+
+def test_a_location_code_in_a_peer_title_is_no_azimuth():
+    (part,) = read_components(at2(quake(1, 400)[0], component="10"), "RSN9_Quake_XX.STA.HNZ.10.AT2")
+    assert part.header.vertical

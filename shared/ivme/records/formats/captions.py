@@ -257,7 +257,9 @@ def _cells(title: str, places: Sequence[int], delimiter: str) -> list[str] | Non
     line = re.sub(r"(?i)^columns? ?: ?", "", line)
     stating = re.search("[:=]", _BRACKET.sub("", line)) or any(key.match(_plain(line)) for key in _STATEMENTS)
     # Over one column, `Scaled to 0.4 g` is a title, and its unit is that of its own figure.
-    titling = len(line.split()) > 4 or re.search(r" \d*[.,]\d+ ?[a-zA-Z]", _BRACKET.sub("", line))
+    # So is `200 örnek/sn`, which is a rate.
+    figured = re.search(r" \d*[.,]\d+ ?[a-zA-Z]|\d ?[^\W\d]{3,}/s[a-z]*$", _BRACKET.sub("", line))
+    titling = len(line.split()) > 4 or figured
     if stating or (len(places) == 1 and titling):
         return None
     if len(places) == 1 and (named := sum(map(_is_quantity, re.split("[\t;,]", line)))) > 1:

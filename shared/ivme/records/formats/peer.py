@@ -132,6 +132,12 @@ def _title(lines: list[str]) -> str:
 
 def _label(in_title: str, name: FileName) -> str:
     """Prefer the title's label; where that names no direction, the one that ends the file's name."""
-    if direction_of(in_title):
+    located = (
+        in_title.isdecimal()
+        and name.stem.endswith(  # `HNZ.10`, where 10 is a location code
+            tuple(name.component + mark + in_title for mark in "._" if name.component[:1].isalpha())
+        )
+    )
+    if direction_of(in_title) and not (located and len(in_title) == 2):
         return in_title
     return name.component or (name.stem if in_title.upper() in _NO_LABEL else in_title)
