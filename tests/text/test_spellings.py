@@ -4,6 +4,7 @@ import pytest
 
 from ivme.records.columns import known_column
 from ivme.records.metadata import read_metadata
+from ivme.suites.suite_file import read_suite
 from ivme.targets.profile_file import read_profile
 
 
@@ -42,3 +43,9 @@ def test_a_date_may_name_its_month(written, time):
     facts = table.rows[0].facts
     assert (facts["date"], facts["year"], facts.get("time")) == ("1999-11-12", 1999, time)
     assert not table.warnings
+
+
+def test_a_suite_names_an_unused_factor_unless_ivme_wrote_it():
+    table = b"record,scale_factor,own_factor,total_factor_h1,total_factor_h2,Site factor\na,2,1.5,3,4,5\n"
+    (row,), warnings = read_suite(table)
+    assert (row.scale_factor, warnings) == (2, ["these columns are not used: Site factor"])

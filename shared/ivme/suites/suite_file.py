@@ -11,6 +11,8 @@ from ivme.text.ranges import readings
 from ivme.text.table import NoHeaderError, Row, read_table
 
 _NUMBERS = ("scale_factor", "total_factor", "pga_h1_g", "pga_h2_g")
+_FOR_INFORMATION = ("own_factor", "total_factor_h1", "total_factor_h2")
+"""Ivme writes these beside the factor that a suite uses."""
 _VOCABULARY = Vocabulary(
     Quantity(
         "record",
@@ -18,8 +20,6 @@ _VOCABULARY = Vocabulary(
         "name code number peer acceleration",
         kind=str,
     ),
-    # `select` writes the factor that would fit a record alone, beside the one that the suite uses.
-    Quantity("own_factor", "own factor"),
     Quantity("component", "component|measure", kind=str),
     *(QUANTITIES[name] for name in (*_NUMBERS, "event")),
 )
@@ -53,7 +53,6 @@ def read_suite(data: bytes) -> tuple[list[Listed], list[str]]:
     if not factors and sheet.all("record"):
         sheet.find("scale_factor", "the factor")
     columns = {name: column for name in _VOCABULARY.quantities if (column := sheet.first(name))}
-    columns.pop("own_factor", None)
     if "record" not in columns or not columns.keys() & {"scale_factor", "total_factor"}:
         raise InputError(f"{wanted}, but has: {', '.join(table.columns):.200}")
     refuse_blank_rows(whole, "a record")
@@ -63,7 +62,7 @@ def read_suite(data: bytes) -> tuple[list[Listed], list[str]]:
     warnings = [f"line {row.line} is taken for a note: {text_of(row):.80}" for row in skipped]
     # A suite's table has many facts about its records. Only a further factor could be counted on in vain.
     near = [each for each in sheet.unused if each.match and each.match.quantity.name.endswith("factor")]
-    if others := [each.heading[:40] for each in near]:
+    if others := [each.heading[:40] for each in near if each.heading not in _FOR_INFORMATION]:
         warnings.append(f"these columns are not used: {', '.join(others[:20])}")
     return [_listed(sheet, row, columns) for row in table.rows], warnings
 
