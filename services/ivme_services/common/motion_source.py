@@ -133,6 +133,7 @@ class MotionSource:
 
         known_s, places = np.unique(np.concatenate(bands or [period_s]), return_index=True)
         failures = _Failures(self.refused)
+        matched = self._measure == "srss" and any(MATCHED in marks(r.metadata) for r in self._found.records)
         by_band = [{record.id: each for record, each in plan.spectra(failures)} for plan in plans]
         for entry, by_role in zip(entries, brackets, strict=True):
             parts = [band[entry.record.id] for band in by_band if entry.record.id in band]
@@ -140,7 +141,6 @@ class MotionSource:
                 continue
             peaks = {m: np.concatenate([each.peaks[m][0, 0, 1:] for each in parts]) for m in parts[0].peaks}
             names = [each.measure for each in recipes(self._measure, peaks) if not each.note]
-            matched = self._measure == "srss" and MATCHED in marks(entry.record.metadata)
             pair = ["h1", "h2"] if "rotd50" in peaks and (matched or self._measure == "rotd100") else []
             if not names:
                 held = " and ".join(entry.record.components)

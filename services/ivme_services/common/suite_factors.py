@@ -10,16 +10,17 @@ from typing import Literal
 
 from ivme.errors import InputError
 from ivme.records.model import Header
-from ivme.records.origins import factors_of, total_factor
+from ivme.records.origins import MATCHED, factors_of, marks, total_factor
 from ivme.suites.events import with_listed_event
 from ivme.suites.rules.clauses import some
 from ivme.suites.suite_file import Listed
 from ivme_services.common.record_set import Entry
+from ivme_services.common.suite_past import SAME, listed_marks, written_total
 
 Meaning = Literal["further", "total"]
 """`further` multiplies a record as it comes. `total` counts from the motion as recorded."""
 
-_SAME, _ROUNDED = 0.005, 0.05
+_ROUNDED = 0.05
 _NAMED_BY_IVME = re.compile(r".*_(?:H1|H2|V)\.(?:AT2|txt)", re.DOTALL)
 _SAY_WHICH = (
     "Say `factors: total` if the factors count from the motions as recorded, or `factors: further` if the "
@@ -56,22 +57,20 @@ class Asked:
 
 
 def with_listed_past(entry: Entry, row: Listed) -> Entry:
-    """Give a record its row's earthquake and, if its files have lost their description, the row's total.
+    """Give a record its row's earthquake and, if its files have lost their description, the row's past.
 
     The table's peaks are those of the files that were written with it, and so tell them from the originals.
     """
     record = replace(entry.record, metadata=with_listed_event(entry.record.metadata, row.event))
-    entry, total = replace(entry, record=record), row.total_factor
-    peaks = [(record.components[role], g) for role, g in row.peaks_g.items() if role in record.components]
-    if not (total and peaks and abs(total - 1) > 2 * _SAME) or any(
-        h.factors or factors_of(h) for h, _ in peaks
-    ):
-        return entry
-    if not all(math.isclose(header.pga_g, peak_g, rel_tol=_SAME) for header, peak_g in peaks):
-        return entry
-    parts = {role: replace(header, factors=(total,)) for role, header in record.components.items()}
-    note = f"its peaks are those of the suite's table, so it is taken as scaled by {total:.4g} already"
-    return replace(entry, record=replace(record.with_components(parts), warnings=(*record.warnings, note)))
+    bare = {role: h for role, h in record.components.items() if not (h.factors or factors_of(h))}
+    if not (total := written_total(row, bare)):
+        return replace(entry, record=record)
+    record = replace(record, metadata={**record.metadata, **listed_marks(row)})
+    if abs(total - 1) > 2 * SAME:
+        parts = record.components | {role: replace(h, factors=(total,)) for role, h in bare.items()}
+        note = f"its peaks are those of the suite's table, so it is taken as scaled by {total:.4g} already"
+        record = replace(record.with_components(parts), warnings=(*record.warnings, note))
+    return replace(entry, record=record)
 
 
 def further_factors(
@@ -90,7 +89,7 @@ def further_factors(
             factor = common * (total or own or 1.0) / each.had
             # A table's totals have been rounded, and a record that has its total stays as it is.
             factors.append(1.0 if math.isclose(factor, 1, rel_tol=1e-9) else factor)
-            agrees = not (own and total) or _close(own, total) or each.repeats(total / own, _SAME) or own == 1
+            agrees = not (own and total) or _close(own, total) or each.repeats(total / own, SAME) or own == 1
         else:
             factors.append(common * own)
             agrees = not total or _close(own * each.had, total)
@@ -100,9 +99,17 @@ def further_factors(
                 )
         stale += [each.name] * (not agrees)
         unknown += [each.name] * (factors[-1] != 1 and any(map(_past_unknown, each.headers)))
-    return factors, list(
-        _warnings(again, unknown, stale, "total_factor" if meaning == "total" else "scale_factor")
-    )
+    used = "total_factor" if meaning == "total" else "scale_factor"
+    return factors, [*_of_seeds(asked), *_warnings(again, unknown, stale, used)]
+
+
+def _of_seeds(asked: Sequence[Asked]) -> Iterator[str]:
+    listed = [each for each in asked if MATCHED in listed_marks(each.row)]
+    if names := [each.name for each in listed if MATCHED not in marks(each.entry.record.metadata)]:
+        yield (
+            f"the suite's table is of matched records, but the files of {some(names)} are NOT those "
+            "records; they are checked as scaled ones, and the result says nothing of the matched suite"
+        )
 
 
 def _refuse_repeats(asked: Sequence[Asked], common: float, key: str) -> None:
@@ -113,7 +120,7 @@ def _refuse_repeats(asked: Sequence[Asked], common: float, key: str) -> None:
 
     # One factor may be near a record's by chance. If most are, they were typed with fewer digits.
     rough = repeated(_ROUNDED)
-    if found := repeated(_SAME) or (rough if 2 * len(rough) > len(given) else []):
+    if found := repeated(SAME) or (rough if 2 * len(rough) > len(given) else []):
         (first, factor), names = found[0], list(dict.fromkeys(each.name for each, _ in found))
         raise InputError(
             f"{key}: these records have been scaled by their factors already: {some(names)}. {first.name} "
@@ -146,11 +153,14 @@ def _warnings(again: list[str], unknown: list[str], stale: list[str], used: str)
 
 
 def _close(one: float, other: float) -> bool:
-    return math.isclose(one, other, rel_tol=_SAME)
+    return math.isclose(one, other, rel_tol=SAME)
 
 
 def _past_unknown(header: Header) -> bool:
-    return not (header.factors or factors_of(header)) and bool(_NAMED_BY_IVME.fullmatch(header.file))
+    as_table = header.file.endswith((".csv", ".xlsx")) and header.name in ("h1", "h2")
+    return not (header.factors or factors_of(header)) and bool(
+        as_table or _NAMED_BY_IVME.fullmatch(header.file)
+    )
 
 
 def _imported_by_0_1(header: Header) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import asdict
 import pyarrow as pa
 
 from ivme.records.model import Component, Header, Record
-from ivme.records.origins import total_factor
+from ivme.records.origins import marks, total_factor
 from ivme.suites import grids
 from ivme.suites.durations import Bracket
 from ivme.suites.factors import relative_error_pct
@@ -77,7 +77,8 @@ def write_suite(
     curves = {"target_g": target_g, "floor_g": rules.ratio * target_g, "mean_g": suite.mean_g(factors)}
     writer.append("mean", pa.table({"period_s": suite.period_s, **curves, "over_floor": audit.over_floor}))
     if wider := audit.wider:
-        curves = {"target_g": rules.target.sa_g(wider.suite.period_s), "mean_g": wider.suite.mean_g(factors)}
+        curves = {"target_g": rules.target.sa_g(wider.suite.period_s)}
+        curves["mean_g"] = wider.suite.mean_g(wider.factors)
         writer.append(
             "matched_mean", pa.table({"period_s": wider.suite.period_s, **curves, "ratio": wider.over_floor})
         )
@@ -100,6 +101,7 @@ def write_suite(
 
 def _facts(rules: Rules, member: Motion, record: Record[Component], factor: float) -> dict[str, object]:
     facts: dict[str, object] = {name: record.metadata[name] for name in FACTS if name in record.metadata}
+    facts |= marks(record.metadata)
     numbers = {"scaled_pga_g": factor * member.pga_g, "usable_s": member.usable_s}
     numbers["significant_duration_s"] = member.significant_s
     parts = {

@@ -13,6 +13,7 @@ from ivme_jobs.specs import InputFile, Section
 from ivme_jobs.store import ObjectStore
 from ivme_services.common.record_set import Entry, RecordSet, nothing_usable
 from ivme_services.common.sections import Number
+from ivme_services.common.suite_past import with_cells
 from ivme_services.common.target_base import opened
 
 
@@ -54,6 +55,7 @@ def listed_rows(suite: list[Member] | SuiteFile | None, store: ObjectStore) -> t
         return [Listed(**member.model_dump()) for member in suite or ()], []
     with opened(store, suite.path) as (name, data):
         rows, warnings = read_suite(data)
+        rows = with_cells(rows, data)
     return rows, [f"{name}: {warning}" for warning in warnings]
 
 

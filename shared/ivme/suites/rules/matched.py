@@ -19,7 +19,7 @@ _LONGEST_S = 6.0
 
 @dataclass(frozen=True)
 class MatchedMean(MeanSpectrum):
-    """The floor of the mean spectrum, for a suite that is matched throughout."""
+    """The floor of the mean spectrum, for those of a suite's members that are matched."""
 
     of_components: bool = False
     """Whether a pair counts as its two components, and not as its measure."""
@@ -30,16 +30,22 @@ class MatchedMean(MeanSpectrum):
         return f"least ratio of the matched {what}' mean spectrum to the target"
 
     def applies(self, suite: Motions) -> bool:
-        return all(member.matched for member in suite.members)
+        return any(member.matched for member in suite.members)
+
+    def concerns(self, suite: Motions) -> list[int]:
+        return [row for row, member in enumerate(suite.members) if member.matched]
 
     def constraints(self, motions: Motions, target_g: FloatArray, margin: float) -> Constraints:
+        if len(self.concerns(motions)) < len(motions):
+            return Clause.constraints(self, motions, target_g, margin)
         return super().constraints(self.compared(motions), target_g, margin)
 
     def judge(self, suite: Motions, factors: FloatArray, target_g: FloatArray) -> Finding:
         if self.of_components and suite.components_g is None:
             note = "the components' own spectra are unknown; check the suite on its waveforms"
             return self._finding(None, self.ratio, note=note)
-        return super().judge(self.compared(suite), factors, target_g)
+        rows = self.concerns(suite)
+        return super().judge(self.compared(suite.take(rows)), factors[rows], target_g)
 
     def compared(self, suite: Motions) -> Motions:
         if self.of_components and suite.components_g is not None:
@@ -57,7 +63,8 @@ class MatchedEverywhere(MatchedMean):
     def widened(self, suite: Motions, range_s: grids.Range) -> tuple[Clause, grids.Range] | None:
         if self.wanted_s:
             return None
-        usable_s = float(f"{np.nanmin([_LONGEST_S, *(member.usable_s for member in suite.members)]):.10g}")
+        limits_s = [member.usable_s for member in suite.members if member.matched]
+        usable_s = float(f"{np.nanmin([_LONGEST_S, *limits_s]):.10g}")
         wanted_s = min(_SHORTEST_S, range_s[0]), max(usable_s, range_s[1])
         return replace(self, wanted_s=wanted_s), wanted_s
 
@@ -84,9 +91,7 @@ class IfMatched(ForEngineer):
         finding = super().judge(suite, factors, target_g)
         if len(names) == len(suite):
             return finding
-        return replace(
-            finding, note=f"only {some(names)} are matched, so the suite is checked as a scaled one"
-        )
+        return replace(finding, note=f"of the suite, only these are matched: {some(names)}")
 
 
 @dataclass(frozen=True)

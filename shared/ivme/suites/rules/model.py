@@ -64,6 +64,10 @@ class Clause(ABC):
         """Return the suite as it is best applied to the building."""
         return suite
 
+    def concerns(self, suite: Motions) -> list[int]:
+        """Return the places of the members whose mean the clause judges."""
+        return list(range(len(suite)))
+
     def compared(self, suite: Motions) -> Motions:
         """Return the suite with the spectra that the clause compares."""
         return suite
@@ -100,7 +104,7 @@ class Audit:
     over_floor: FloatArray
     """The mean spectrum over the least that the rules allow, at each period."""
     wider: "Audit | None" = None
-    """Of the clause that holds beyond the rules' range, if there is one."""
+    """Of the clause that holds beyond the rules' range, if there is one, and the members that it concerns."""
 
     @property
     def verdict(self) -> Verdict:
@@ -199,7 +203,10 @@ class Rules:
             return None
         alone, (low, high) = widened[0], np.clip(widened[1], *self.target.period_range_s).tolist()
         wider = replace(self, range_s=(low, high), clauses=(alone,), ratio=1.0, standing=())
-        return wider, wider.audit(suite, factors, lambda period_s: alone.compared(spectra_at(period_s)))
+        rows = alone.concerns(suite)
+        return wider, wider.audit(
+            suite.take(rows), factors[rows], lambda period_s: alone.compared(spectra_at(period_s).take(rows))
+        )
 
     def completed(self, audit: Audit, spectra_at: Callable[[FloatArray], Motions]) -> Audit:
         """Return what `judge` found, with the row of any clause that holds beyond the range."""

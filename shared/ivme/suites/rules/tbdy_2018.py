@@ -41,7 +41,7 @@ def tbdy2018(target: Target, period_s: Periods, dimensions: int, *, isolated: bo
                 "TBDY 2018, 2.5.2.1", "the records are not for a soil response analysis (16.5.2, 16.10)"
             ),
             MatchedEverywhere("TBDY 2018, 2.5.3", 1.0, of_components=pairs),
-            IfPartlyMatched("TBDY 2018, 2.5.3", "the matched mean reaches the target at all periods"),
+            IfPartlyMatched("TBDY 2018, 2.5.3", "the records that are not marked as matched are only scaled"),
             *SOUNDNESS,
         ),
         standing=(*(_of_isolation(pairs) if isolated else ()), *tbdy2018_findings(target, range_s)),

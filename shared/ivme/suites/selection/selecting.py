@@ -103,8 +103,9 @@ def _settled(
         if factors is None:
             return None
         if beyond := rules.beyond(suite, factors, spectra_at):
-            most = np.minimum(high, _WIDER_LIFT * factors)
-            higher = lifted(beyond[0], beyond[1].suite, factors, most, 2 * grids.RESOLUTION)
-            factors = factors if higher is None else higher
+            part = beyond[0].clauses[0].concerns(suite)
+            most = np.minimum(high, _WIDER_LIFT * factors)[part]
+            higher = lifted(beyond[0], beyond[1].suite, factors[part], most, 2 * grids.RESOLUTION)
+            factors[part] = factors[part] if higher is None else higher
         factors = np.clip(rounded(factors, up=True), factors, high)
     return rules.completed(rules.judge(suite, factors), spectra_at)
