@@ -31,17 +31,17 @@ _ORDINALS = {"ii": "2", "iii": "3", "first": "1", "second": "2", "birinci": "1",
 _OTHER_NAMES = {
     other: (year, name)
     for year, name, others in (
-        (1990, "manjil", "mencil mancil rudbar"),
-        (1995, "aqaba", "akabe"),
-        (1995, "kobe", "hyogoken hyogo hanshin"),
+        (1990, "manjil", "mencil mancil rudbar roudbar"),
+        (1995, "aqaba", "akabe nuweiba"),
+        (1995, "kobe", "hyogoken hyogo hanshin awaji"),
         (1998, "adana", "ceyhan"),
         (1999, "kocaeli", "izmit golcuk marmara"),
         (1999, "duzce", "kaynasli"),
         (1999, "chichi", "jiji"),
         (2011, "van", "ercis tabanli"),
-        (2017, "bodrum", "kos gokova"),
+        (2017, "bodrum", "kos istankoy gokova"),
         (2020, "elazig", "sivrice"),
-        (2020, "samos", "sisam izmir seferihisar"),
+        (2020, "samos", "sisam izmir seferihisar aegean"),
         (2023, "kahramanmaras", "maras kmaras pazarcik elbistan ekinozu"),
     )
     for other in others.split()
