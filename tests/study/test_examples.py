@@ -54,11 +54,14 @@ def kale(outcome):
 def chain(outcome):
     assert [row["compliant"] for row in outcome.rows("matched-summary")] == ["true"]
     assert [step["jobs"] for step in outcome.summary["steps"].values()] == [1, 1, 1, 1, 3]
-    assert len(outcome.rows("response")) == 3 * 11
+    assert len(outcome.rows("response")) == 3 * 3 * 11  # frictions, bounds and records
     # More friction, less travel. The suite's range covers each effective period.
     travel_m = outcome.column("response-summary", "response.disp_max_m")
     assert travel_m.tolist() == sorted(travel_m, reverse=True)
-    assert all(1.8 <= period_s <= 3.2 for period_s in outcome.column("response-summary", "static.period_s"))
+    for bound in ("lower", "upper"):
+        periods_s = outcome.column("response-summary", f"static.{bound}.period_s")
+        assert all(1.5 <= period_s <= 3.2 for period_s in periods_s)
+    assert [row["verdict"] for row in outcome.rows("response-summary")] == ["pass"] * 3
 
 
 CHECKS = {

@@ -6,7 +6,7 @@ building:
     - {height_m: 4.0, mass_t: 1000, stiffness_kn_m: 1500000}
     - {height_m: 3.5, mass_t: 800, stiffness_kn_m: 1200000}
   plan: {x_m: 40, y_m: 25}    # for the torsion factor
-  # vertical_period_s: 0.06   # from your model; above 0.1 s the code asks for the vertical component
+  vertical_period_s: 0.06     # from YOUR model; above 0.1 s the code asks for the vertical component
 isolator:                     # all of them together; a list in place of a number sweeps it
   type: bilinear              # or slider, with friction and radius_m
   k1_kn_m: 110000             # before yield
@@ -21,6 +21,7 @@ target:                       # or {path: spectrum.csv}, or {job: ID}; elastic, 
   site_class: ZC
   level: DD-1                 # for the isolators and the substructure; the superstructure takes DD-2,
                               # with `static: {performance: SH}` and this spectrum as `dd1_target`
-records:                      # they are run as they are, and checked against the target
-  path: records/              # a file, folder, glob or zip; or `library: NAME`; or `job: ID` of a scaled suite
+# For time histories, first run this job as it is. Then `select` a suite under the same target, with `rules` that
+# have `isolated: true` and this job's `static.effective_periods_s` as `period_s`, and name that job here.
+# records: {job: ID}          # or `path` or `library`; they are run as they are, and checked against the target
 # angles: {step: 15}          # repeats every time history with the building turned
