@@ -1,10 +1,11 @@
 """Isolated buildings whose code checks lacked something that the code demands."""
 
+from ivme_jobs.objects import Json
 from ivme_services.outdated.stored import Stored
 
 
 def no_bounds(old: Stored) -> str | None:
-    if _verdicts(old) and any(not isolator["bounds"] for isolator in old.sections("bounds")):
+    if _verdicts(old) and not all(map(_bounded, old.sections("bounds"))):
         return (
             "its isolators were checked without their lower and upper bounds, which can raise the "
             "displacement by 40 % and bar the static method"
@@ -12,9 +13,17 @@ def no_bounds(old: Stored) -> str | None:
     return None
 
 
+def _bounded(isolator: Json) -> bool:
+    """A factor left at 1 is no bound."""
+    if not isinstance(bounds := isolator["bounds"], dict):
+        return bool(bounds)
+    low, high = bounds["strength"]
+    return bool(low < 1 < high and (isolator["type"] == "slider" or bounds["stiffness"] != [1, 1]))
+
+
 def reduced_substructure(old: Stored) -> str | None:
-    """At DD-2 the forces are the superstructure's, for which R is right."""
-    if old.kind != "isolation" or not old.target or old.target.get("level") == "DD-2":
+    """At DD-2 and below the forces are the superstructure's, for which R is right."""
+    if old.kind != "isolation" or not old.target or old.target.get("level") in ("DD-2", "DD-3", "DD-4"):
         return None
     if (old.asked("static.r_factor") or (2 if old.asked("static.performance") in ("KK", "SH") else 1)) > 1:
         return "the shear on its substructure was divided by R, and is too low (TBDY 2018, 14.14.2.13)"
