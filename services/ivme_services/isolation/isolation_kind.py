@@ -7,6 +7,7 @@ from ivme.isolation import Building
 from ivme.isolation.checks import level_of
 from ivme.isolation.response import DEFORMATION, Case
 from ivme.targets import Target
+from ivme.targets.meaning import require_one_site
 from ivme_jobs.kinds import JobKind
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import Result
@@ -50,6 +51,7 @@ def _at_dd1(spec: IsolationSpec, static: Static, target: Target) -> Static:
         raise InputError("it is for TBDY 2018's method, beside a `target` with `level: DD-2`")
     if level_of(target) != "DD-1":
         raise InputError("give the site's spectrum with `level: DD-1`")
+    require_one_site(static.target, target)
     section = spec.static.model_copy(update={"method": "tbdy2018", "r_factor": None})
     greatest = Static.of(spec.building.built(), spec.designs(), target, section)
     for name in static.solutions.keys() & greatest.solutions.keys():

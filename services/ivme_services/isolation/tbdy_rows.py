@@ -25,6 +25,10 @@ from ivme_services.isolation.suite_audit import CLAUSES, not_audited
 _CLAUSE = "TBDY 2018, {}".format
 _VERTICAL = _CLAUSE("14.14.4.1")
 _NEEDS_DD1 = "it rests on DD-1: give the site's spectrum at that level as `dd1_target`"
+_NEEDS_SITE = (
+    "the site class is unknown: give `ss`, `s1` and `site_class` in `target`, or in its `floor` if it is "
+    "site-specific"
+)
 _SPECTRA = ("tbdy2018", "table", "uniform_hazard", "job")
 _FOR_THE_ENGINEER = (
     ("layout", "14.3.1", "the isolators lie in one interface under the superstructure"),
@@ -72,7 +76,7 @@ class Tbdy:
         ]
         sizes = [NO_STOREYS] * (not self._building.storeys)
         doubts = {"period": self._of_static, "damping": self._of_static, "storeys": sizes, "height": sizes}
-        return each_withheld(list(map(self._pointing_to_dd1, found)), doubts)
+        return each_withheld(list(map(self._saying_what_to_give, found)), doubts)
 
     def rows(self) -> list[Check]:
         """Return all the other clauses."""
@@ -118,9 +122,11 @@ class Tbdy:
         found = checks.tbdy2018_recentring(self._building, self._at_dd1.solved(), self._greatest.target)
         of_k2 = [] if self._evidence.design.slides else self._evidence.bound_doubts()
         doubts = {"recentring": self._of_static, "second_period": of_k2}
-        return each_withheld(list(map(self._pointing_to_dd1, found)), doubts)
+        return each_withheld(list(map(self._saying_what_to_give, found)), doubts)
 
-    def _pointing_to_dd1(self, check: Check) -> Check:
+    def _saying_what_to_give(self, check: Check) -> Check:
+        if check.name == "site_class" and check.verdict == "unchecked":
+            return replace(check, note=_NEEDS_SITE)
         lacks = self._below_dd1 and check.name in ("period", "recentring")
         return replace(check, note=_NEEDS_DD1) if lacks else check
 
@@ -205,6 +211,7 @@ class Tbdy:
         yield vertical_row(evidence)
         yield from self._suite(shaken)
         site = checks.site_among(_CLAUSE("14.14.4.3"), self._static.target, checks.FIRM_SITES)
+        site = self._saying_what_to_give(site)
         if site.verdict == "fail":
             note = "this soil needs an analysis of soil-structure interaction, which Ivme does not make"
             site = replace(site, verdict="unchecked", note=note)

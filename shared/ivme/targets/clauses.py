@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ivme.findings import Finding, Verdict
+from ivme.targets.site_class import CLASSES
 from ivme.targets.standard import STANDARD_ORIGINS, standards
 from ivme.targets.target import Target
 from ivme.targets.tbdy_2018 import FLOOR_RATIO, RETURN_PERIOD_YR
 
 Range = tuple[float, float]
 
-_CLASSES = ("ZA", "ZB", "ZC", "ZD", "ZE", "ZF")
 _SUPPLIED = ("table", "uniform_hazard", "conditional_mean")
 _FLOOR = "least ratio of the target to the site's standard spectrum"
 _LONGEST_S = 10.0
@@ -161,7 +161,7 @@ def _floor_row(target: Target, least: _Least | None) -> Finding:
 
 def _site_rows(target: Target) -> list[Finding]:
     held = target.parameters
-    site_class = str(held["site_class"]) if held.get("site_class") in _CLASSES else ""
+    site_class = str(held["site_class"]) if held.get("site_class") in CLASSES else ""
     special = "the soil is not of class ZF, or the target comes from a site response analysis"
     rows = [_row("16.4.1(a)", special, note="ZF" * (site_class == "ZF"))]
     by_table = "the site class follows from a soil investigation, by Table 16.1"

@@ -6,6 +6,7 @@ import numpy as np
 
 from ivme.errors import InputError
 from ivme.targets.meaning import SITE
+from ivme.targets.site_class import CLASSES, class_by_vs30
 from ivme.targets.target import Parameters, Target
 from ivme.targets.tbdy_2018 import FLOOR_RATIO
 from ivme.units import FloatArray
@@ -52,7 +53,22 @@ def with_floor(target: Target, floor: Target, ratio: float = FLOOR_RATIO) -> Tar
         label=f"{target.label}, at least {share}",
         formula=lambda at_s: np.maximum(target.formula(at_s), ratio * floor.formula(at_s)),
         corners_s=tuple(np.union1d(knots_s, after_s).tolist()),
-    ).annotated(*floor.notes, *notes, **_site(target, floor), floor_ratio=ratio)
+    ).annotated(
+        *floor.notes, *notes, *_other_ground(target, floor), **_site(target, floor), floor_ratio=ratio
+    )
+
+
+def _other_ground(target: Target, floor: Target) -> list[str]:
+    """The usual case is a hazard for rock on a soil site, which lacks the soil's amplification."""
+    own, given = target.parameters.get("site_class"), floor.parameters.get("site_class")
+    if own is None and (vs30_m_s := target.parameters.get("vs30_m_s")):
+        own = class_by_vs30(float(vs30_m_s))
+    if own not in CLASSES or given in (None, own):
+        return []
+    return [
+        f"the spectrum is for ground of class {own}, but its `floor` is for {given}; "
+        "check that both are of the building's site"
+    ]
 
 
 def _site(target: Target, floor: Target) -> Parameters:
@@ -64,4 +80,6 @@ def _site(target: Target, floor: Target) -> Parameters:
     if not own.keys() & {"level", "return_period_yr"}:
         site |= {key: given[key] for key in ("level", "return_period_yr") if key in given}
     site = {key: value for key, value in site.items() if key not in own}
+    if own.get("site_class") in CLASSES and "site_class" in given:
+        site["site_class"] = max(str(own["site_class"]), str(given["site_class"]))
     return site | {f"standard_{key}": given[key] for key in ("sds", "sd1", "level") if key in given}

@@ -19,6 +19,8 @@ SITE = (
 )
 """The parameters that describe a site."""
 
+_ONE_SITE = {"site_class": 0.0, "lat": 0.02, "lon": 0.02}
+"""By how much each may differ between two spectra of one site."""
 _PREFIX = "meta_"
 """Keeps the columns apart from a user's own, and from the parameters of a study."""
 _WORDS = (
@@ -85,6 +87,19 @@ def stated(target: Target, *, level: str | None = None, reduced: bool | None = N
     if years is None and level in RETURN_PERIOD_YR and target.origin != "ryteie2019":  # its cap has none
         target = target.annotated(return_period_yr=RETURN_PERIOD_YR[level])
     return target.annotated(level=level)
+
+
+def require_one_site(one: Target, other: Target) -> None:
+    """Refuse two spectra of one building that name different ground or different places."""
+    for key, tolerance in _ONE_SITE.items():
+        first, second = one.parameters.get(key), other.parameters.get(key)
+        if first is None or second is None or first == second:
+            continue
+        if isinstance(first, str) or isinstance(second, str) or abs(first - second) > tolerance:
+            raise InputError(
+                f"the two spectra are of different sites: {key} is {first} in {one.label}, but {second} in "
+                f"{other.label}; give both for the building's own site"
+            )
 
 
 def inherited(target: Target) -> Parameters:

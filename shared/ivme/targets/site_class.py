@@ -11,6 +11,7 @@ from ivme.targets.target import require_one_of, require_within
 from ivme.text.quantities import QUANTITIES
 
 Material = Literal["rock", "soil", "clay", "peat", "organic", "liquefiable", "sensitive", "collapsible"]
+CLASSES = ("ZA", "ZB", "ZC", "ZD", "ZE", "ZF")
 
 _DEPTH_M = 30.0
 _ROCK_M_S = 760.0
@@ -228,6 +229,11 @@ def _mean(top: Sequence[Layer], name: str) -> float | None:
         return 0.0
     slowness: float = sum(layer.thickness_m / value for layer, value in zip(top, values, strict=True))
     return round(_DEPTH_M / slowness, 6)
+
+
+def class_by_vs30(vs30_m_s: float) -> str:
+    """Return the class by that mean alone. A hazard model's reference rock, at 760 m/s, is ZB."""
+    return "ZB" if vs30_m_s == _ROCK_M_S else _class_by("vs_m_s", vs30_m_s)
 
 
 def _class_by(name: str, mean: float) -> str:

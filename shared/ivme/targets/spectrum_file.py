@@ -7,7 +7,7 @@ from ivme.errors import InputError
 from ivme.targets.interpolation import tabulated
 from ivme.targets.meaning import stated, with_columns
 from ivme.targets.spectrum_heading import Fact, Said, read_heading, read_title
-from ivme.targets.spectrum_meaning import ask_about, deciding, meaning
+from ivme.targets.spectrum_meaning import ask_about, deciding, meaning, name_notes
 from ivme.targets.target import Direction, Target
 from ivme.text import decode
 from ivme.text.columns import Column, Sheet, number, only, quoted, read_sheet
@@ -85,7 +85,8 @@ def read_spectrum(
         direction=cast(Direction, known.pop("direction", "horizontal")),
     )
     target = with_columns(target.annotated(*(f"{label}: {note}" for note in notes), **known), sheet.table)
-    return stated(target, level=level, reduced=reduced)
+    target = stated(target, level=level, reduced=reduced)
+    return target.annotated(*name_notes(label, target))
 
 
 def _is_column(cell: str) -> bool:

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import PurePosixPath
 
 from ivme.errors import InputError
 from ivme.targets.meaning import level_at
-from ivme.targets.spectrum_heading import Fact, Said
+from ivme.targets.spectrum_heading import Fact, Said, read_title
+from ivme.targets.target import Target
 from ivme.targets.tbdy_2018 import RETURN_PERIOD_YR
 from ivme.text.columns import quoted
 
@@ -86,6 +88,21 @@ def deciding(heading: Said, titles: Sequence[Said], known: Mapping[str, Fact]) -
         if known.get(aspect, usual[0]) not in (*usual, *heading.facts.get(aspect, ()))
     ]
     return [each.text for each in titles if any(fact in each.facts.get(name, ()) for name, fact in unusual)]
+
+
+def name_notes(name: str, target: Target) -> list[str]:
+    """A file's name is too loose to decide anything, but one that says otherwise hints at the wrong file."""
+    said = _with_level(read_title(PurePosixPath(name).stem.replace("_", " "))).facts
+    taken = {"reduced": target.reduced, "direction": target.direction, "damping": target.damping}
+    differs = any(
+        fact is not None and said.get(aspect) and not any(_agree(fact, each) for each in said[aspect])
+        for aspect, fact in (*taken.items(), ("level", target.parameters.get("level")))
+    )
+    note = (
+        f"the name of {name} suggests another level, direction, damping or reduction than its spectrum is "
+        "taken for; check that it is the right file"
+    )
+    return [note] * differs
 
 
 def _with_level(said: Said) -> Said:
