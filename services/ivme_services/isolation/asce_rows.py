@@ -101,12 +101,14 @@ class Asce:
             compared(
                 "displacement_floor",
                 clause,
-                "mean resultant (m)",
+                "mean resultant displacement (m)",
                 moved_m,
                 AT_LEAST,
                 0.8 * least_m * (torsion or 1),
             ),
-            compared("shear_floor", clause, "mean shear (kN)", shear_kn, AT_LEAST, 0.9 * least_kn),
+            compared(
+                "shear_floor", clause, "mean shear of the isolators (kN)", shear_kn, AT_LEAST, 0.9 * least_kn
+            ),
         ]
         for floor, lacks in zip(floors, ([NO_PLAN] * (torsion is None), []), strict=True):
             raised = replace(floor, note="design for the required value")

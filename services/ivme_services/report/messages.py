@@ -23,6 +23,8 @@ _PATTERNS = {
     "s": "[^;]+?",  # one more sentence
     "m": ".+?",  # any number of them
 }
+_FIGURES = re.compile(r" \([\d.×= ]+(?:s|g|km|%)?\)")
+"""What a list says of a name, as in RSN767 (1.392 × 1.13 = 1.573)."""
 _LONGEST, _MOST_PARTS, _DEEPEST = 1200, 12, 5
 _MOST_SENTENCES = 10_000
 """Beyond so many different ones, as in a huge table of warnings, the rest stay in English."""
@@ -95,6 +97,8 @@ class Messages:
             return self(part, depth)
         if sort == "u":
             return self.known(part, depth) or literal(part)
+        if sort == "l":
+            part = _FIGURES.sub(lambda figures: self._words.local(figures[0]), part)
         if sort == "l" and (more := re.fullmatch(r"(.+) and (\d+) more", part)):
             return (*literal(more[1]), Span(" "), *self._words("and_more", count=int(more[2])))
         return literal(part)

@@ -82,6 +82,8 @@ class Suite:
             joined(": ", [draft.words.name(name), self._condition(name, condition)])
             for name, condition in list(where.items())[:20]
         ]
+        if summary["kind"] == "select" and summary.get("scenario"):
+            filters.append(draft.words("scenario_filter"))
         unfiltered = draft.words("no_filter") if summary["kind"] == "select" else None
         shown["filters"] = joined("; ", filters) or unfiltered
         shown |= {name: draft.source.at(f"spec.{name}") or None for name in ("include", "exclude")}
@@ -152,7 +154,10 @@ class Suite:
         ]
         if rows:
             shown = [row | {"quantity": draft.words.name(row["quantity"])} for row in rows]
-            draft.table(draft.table_title("scenario"), list(rows[0]), shown, draft.words("scenario_note"))
+            if any(row["scenario_most"] for row in rows):
+                draft.table(draft.table_title("scenario"), list(rows[0]), shown, draft.words("scenario_note"))
+            else:
+                draft.table(draft.words("table_ranges"), list(rows[0]), shown)
 
     def _steps(self, processing: str) -> Text:
         parts = (part.partition(": ") for part in processing.split(" | ") if part)

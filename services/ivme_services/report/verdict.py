@@ -57,7 +57,7 @@ def _clauses(draft: Draft) -> list[Text]:
         lines.append(joined(" ", [line, words("of_design", design=row.get("design")) if several else ()]))
     rows = findings(draft)
     counts = {
-        "banner_engineer": len({row["check"] for row in rows if row["verdict"] == "engineer"}),
+        "banner_engineer": len({(r["check"], r.get("note")) for r in rows if r["verdict"] == "engineer"}),
         "banner_unconfirmed": len({row["check"] for row in rows if row.get("confirmed") is False}),
     }
     return lines + [words(key, count=count) for key, count in counts.items() if count]

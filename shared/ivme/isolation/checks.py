@@ -122,10 +122,14 @@ def tbdy2018_floors(
     """Return what 14.14.4 asks of time histories. The tuples are a displacement (m) and a shear (kN)."""
     clause, raised = "TBDY 2018, 14.14.4.{}".format, "design for the required value"
     least_m = 0.8 * static[0] * (torsion_factor or LEAST_TORSION)
-    moved = compared("displacement_floor", clause(6), "mean resultant (m)", means[0], AT_LEAST, least_m)
+    moved = compared(
+        "displacement_floor", clause(6), "mean resultant displacement (m)", means[0], AT_LEAST, least_m
+    )
     if moved.verdict == "fail":
         moved = replace(moved, note=f"{raised}; the time histories have no torsion, and the floor has")
-    shear = compared("shear_floor", clause(7), "mean shear (kN)", means[1], AT_LEAST, 0.8 * static[1])
+    shear = compared(
+        "shear_floor", clause(7), "mean shear of the isolators (kN)", means[1], AT_LEAST, 0.8 * static[1]
+    )
     return [
         compared("pairs", clause(4), "pairs of components", pairs, AT_LEAST, 11),
         moved,
