@@ -30,7 +30,7 @@ _VOCABULARY = Vocabulary(
     Quantity("vp", "vp|p velocity", "wave velocity basinc boyuna", QUANTITIES["vs_m_s"].range),
     Quantity("travel_time", "h vs|h n60|h cu", "i", remarks=True),
 )
-_SAYS_NO = re.compile(r"0?|no|none|false|yok|hayir|yanlis")
+_SAYS_NO = re.compile(r"0?|n|no|none|false|yok|hayir|yanlis")
 
 
 def read_profile(data: bytes) -> tuple[list[Layer], list[str]]:

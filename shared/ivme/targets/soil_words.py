@@ -15,8 +15,16 @@ _SPECIAL: dict[Material, str] = {
 }
 _DENIAL = re.compile(
     r"\b(?:non|not|no|without|low)[- ]+\w+|\bsivilas(?:maz|mayan)\b"
-    r"|\b\w+ (?:(?:riski|potansiyeli|madde) )?"
-    r"(?:yok(?:tur)?|degil(?:dir)?|olmayan|icermeyen|beklenm(?:ez|iyor))\b"
+    r"|\b\w+ (?:(?:riski|potansiyeli|tehlikesi|madde) )?"
+    r"(?:yok(?:tur)?|degil(?:dir)?|olmayan|icermeyen|(?:beklen|bulun|gozlen|gorul)m(?:[ae]z|[iu]yor|[ae]m\w+))\b"
+    r"|\b\w+ (?:(?:risk|potential) )?(?:(?:is|was) )?(?:not (?:expected|found|observed|likely)|unlikely)\b"
+    r"|\b\w+-free\b|\b(?:liquefaction|sivilasma) (?:(?:riski?|potential|potansiyeli) )?"
+    r"(?:is )?(?:low|dusuk\w*)\W*$"
+    # That liquefaction was studied is no finding, unless the text goes on to give one.
+    r"|\b(?:liquefaction|sivilasma) (?:(?:is|was|has been|not) )*"
+    r"(?:assess|analy[sz]|check|evaluat|analiz|degerlendir|tahkik|hesa[bp]|kontrol)\w*"
+    r"(?!.*(?:[<\d]|\b(?:show|indicat|found|fail|risk|gore|sonuc|goster|var|yuksek|high)))"
+    r"|\b(?:hassas|quick) (?:olcum|test|triaxial)"
 )
 # Nouns only: `killi kum` and `clayey sand` are not clay.
 _PLAIN: dict[Material, str] = {

@@ -69,8 +69,8 @@ def read_spectrum(
         "damping": damping and round(damping, 9),
         "level": level,
     }
-    # A heading such as `Kadıköy (g)`, which the job itself names, is only a name.
-    if column is None or heading.names_spectrum or heading.facts:
+    # A heading such as `Kadıköy (g)`, or any that the job itself names, is only a name.
+    if (column is None and not heading.is_name) or heading.names_spectrum or heading.facts:
         ask_about(heading, given)
     _add_columns(sheet, heading)
     known = meaning(heading, others, titles, given)
@@ -188,8 +188,8 @@ def _direction(column: Column, cell: str) -> set[Fact]:
 
 def _notes(sheet: Sheet, heading: Said, unused: list[Column], known: dict[str, Fact]) -> list[str]:
     notes = note_warnings(sheet.table)
-    if heading.unknown:
-        notes.append(f"{quoted(heading.unknown)} in the heading is taken for a name, and not understood")
+    if names := [*heading.unknown, *heading.serial]:
+        notes.append(f"{quoted(names)} in the heading is taken for a name, and not understood")
     if "factor" in known:
         notes.append(
             f"the table says that its ordinates hold a factor of {known['factor']:g}, and they are used as "

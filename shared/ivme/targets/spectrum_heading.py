@@ -21,7 +21,8 @@ _NEUTRAL = _SPECTRA | meanings(
     "earthquake; soil; rock; bedrock; kaya; anakaya; surface; absolute; mutlak; total; function; fonksiyon; "
     "user; smooth; smoothed; final; amplitude; genlik; probabilistic; olasılıksal; deterministic; "
     "deterministik; psha; dsha; record; component; direction; doğrultu; unit; class; local; period; t; "
-    "project; proje; harita; map; s; e"
+    "project; proje; harita; map; s; e; new; yeni; old; eski; calc; calculated; computed; hesaplanan; input; "
+    "girdi; output; data; veri; coefficient"
 )
 _WORDS: dict[str, tuple[str, Fact]] = {
     **dict.fromkeys(("sae", "se", "elastic"), ("reduced", False)),
@@ -97,7 +98,18 @@ _FACTOR = re.compile(
 _MAXIMUM = re.compile(
     r"(?:max(?:imum)?|maks(?:imum)?|en ?buyuk)[-_. ]*(?:dir(?:ection)?|rotated|yon\w*|dogrultu\w*)"
 )
-_AXIS = re.compile(r"(?<![a-z])(sa[er]?)([hvxyz]|(?<=e)r)(?![a-z])", re.IGNORECASE)
+_AXIS = re.compile(r"(?<![a-z])(sa[er]?|[as](?=[xy]))([hvxyz]|(?<=e)r)(?![a-z])", re.IGNORECASE)
+_PSEUDO = re.compile(r"(?<![a-z])p(?=sa[emr](?![a-z]))", re.IGNORECASE)
+# These tell one spectrum from another, and leave it elastic, horizontal and at 5 %.
+_LABELS = re.compile(
+    rf"{_START}(?:rev(?:ision|izyon)?|version|versiyon|case|durum|zone|bolge|no)[-_. ]{{0,2}}\d\d?(?![\d.,%])"
+    r"|(?<=[_ ])(?:199|20[0-4])\d(?![\d.,%])|\d\d(?:th|\.)? (?:percentile|fractile|yuzdelik)"
+    r"|(?<=mean) ?\+ ?(?:1 ?)?(?:sigma|std|σ)"
+)
+_SERIAL = re.compile(r"(?:(?<=sa)|(?<=sae)|(?<=trum)|(?<=target)|(?<=hedef))[-_ ]?(0?[1-9])(?= ?[(\[]|_|$)")
+_PROJECT = re.compile(
+    r"\W*(?:proje|project|client|musteri|isveren|company|firma)[a-z ]{0,8}:(?!.*(?:spe[ck]tr|sae))"
+)
 
 
 @dataclass
@@ -112,6 +124,8 @@ class Said:
     unit: str | None = None
     meanings: frozenset[str] = frozenset()
     unknown: list[str] = field(default_factory=list)
+    serial: list[str] = field(default_factory=list)
+    """The number of `Sa2`, which is likelier to count spectra than to be a damping ratio."""
 
     @property
     def in_acceleration(self) -> bool:
@@ -120,6 +134,11 @@ class Said:
     @property
     def names_acceleration(self) -> bool:
         return bool(self.meanings & _SYMBOLS)
+
+    @property
+    def is_name(self) -> bool:
+        """Whether it is only words such as `Kadıköy`, with no symbol or number."""
+        return not (self.names_spectrum or self.facts) and all(x.isalpha() and x[3:] for x in self.unknown)
 
     @property
     def names_spectrum(self) -> bool:
@@ -150,7 +169,9 @@ def read_heading(text: str) -> Said:
     _statements(rest, said.facts, title=False)
     if "r" in said.facts or re.search(r"/ ?\(?r", rest.folded):  # R comes with the importance factor.
         list(rest.take(_OF_SYSTEM))
-    name = _AXIS.sub(r"\1 \2", " ".join(rest.written.split()))
+    list(rest.take(_LABELS))
+    said.serial = [found[1] for found, (number,) in rest.take(_SERIAL) if number != 1]
+    name = _AXIS.sub(r"\1 \2", _PSEUDO.sub("", " ".join(rest.written.split())))
     heading = _with_unit(parses(re.sub(r"[(\[][\s,;]*[)\]]", "", name).strip(" ,;-_/")))
     said.unit, said.meanings = heading.unit, meanings(heading.name)
     for meaning in said.meanings & _WORDS.keys():
@@ -181,6 +202,8 @@ def read_title(text: str) -> Said:
     """Read a line above or under the table. It may say anything else as well, such as the project's name."""
     said, rest = Said(text), _Rest(text)
     _statements(rest, said.facts, title=True)
+    if _PROJECT.match(rest.folded):  # `Proje: Dikey Konutlar` says nothing of the direction.
+        return _settled(said)
     # A name may happen to be two known words run together.
     found = [
         word
