@@ -20,6 +20,7 @@ from typing import Any
 import numba
 from numba.core import serialize
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 _PACKAGES = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^from (ivme[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
@@ -29,6 +30,11 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self._cache_file = _Files(Path(self.cache_path), function)
+
+    def load_overload(self, sig: object, target_context: object) -> Any:
+        """Numba would first load all that it needs to compile. Cached code needs only its runtime."""
+        rtsys.initialize(target_context)
+        return self._load_overload(sig, target_context)
 
 
 class _Files:

@@ -101,7 +101,11 @@ def _step_energy(before_g: float, after_g: float) -> float:
 @inlined
 def _steps_to_reach(energy: FloatArray, fraction: float) -> float:
     level = fraction * energy[-1]
-    after = np.searchsorted(energy, level)
+    # With `np.searchsorted` in it, loading this kernel would import SciPy's linear algebra.
+    after, last = 0, energy.size - 1
+    while after < last:
+        middle = (after + last) // 2
+        after, last = (middle + 1, last) if energy[middle] < level else (after, middle)
     if after == 0:
         return 0.0
     return float(after - (energy[after] - level) / (energy[after] - energy[after - 1]))
