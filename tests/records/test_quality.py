@@ -1,11 +1,13 @@
 """Quality screening: real records that are sound, and the same records spoilt."""
 
+import csv
+import re
 from functools import cache
 
 import numpy as np
 import pytest
 
-from ivme.records import ReadOptions, load_records
+from ivme.records import ReadOptions, Record, load_records
 from ivme.records.formats.samples import make_component
 from ivme.records.grouping import group
 from ivme.records.processing import Processing, process_record
@@ -143,3 +145,27 @@ def test_flags_outlast_processing_and_export(layout, tmp_path):
     assert again.h1.header.pga_g > 5
     assert flags_of(again) == ("clipped",)
     assert any("flagged before it was exported: clipped" in warning for warning in again.warnings)
+
+
+@pytest.mark.parametrize("saved_by", ["notepad", "excel", "turkish excel"])
+def test_a_description_that_was_saved_again_still_holds(saved_by, tmp_path):
+    motion = make_component(clipped(quake(3)[0], 0.6), unit="g", dt_s=0.01, file="a", name="a", metadata={})
+    files = write_record(
+        Record(id="a", h1=motion), "one_column" if saved_by == "notepad" else "csv", scale_factor=2.5
+    )
+    for name, data in files.items():
+        (tmp_path / name).write_bytes(data)
+    (info,) = tmp_path.glob("*_info.*")
+    lines = info.read_text("utf-8-sig").splitlines()
+    if saved_by == "notepad":
+        info.write_text("\r\n".join(lines), "utf-16")
+    else:
+        turkish = saved_by == "turkish excel"
+        with info.open("w", encoding="cp1254", newline="") as stream:
+            rows = (
+                [re.sub(r"(?<=\d)\.(?=\d)", ".,"[turkish], cell) for cell in row] for row in csv.reader(lines)
+            )
+            csv.writer(stream, delimiter=",;"[turkish]).writerows(rows)
+    (record,), rejected = load_records(tmp_path)
+    header = record.h1.header
+    assert (header.factors, header.direction_assumed, header.dt_s, rejected) == ((2.5,), True, 0.01, [])

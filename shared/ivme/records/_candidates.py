@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from ivme.records.directions import Direction, direction_of
-from ivme.records.filenames import FileName, parse_file_name
+from ivme.records.filenames import SEPARATORS, FileName, parse_file_name
 from ivme.records.metadata import MetadataRow, MetadataTable, path_ends
 from ivme.records.model import Header
 from ivme.text.table import name_key
@@ -40,7 +40,7 @@ class Candidate:
 
     @classmethod
     def of(cls, header: Header, table: MetadataTable | None, *, alone: bool = True) -> "Candidate":
-        name = parse_file_name(header.file)
+        name = _confirmed(parse_file_name(header.file), header)
         stated = header.metadata.get("rsn")
         rsn = stated if isinstance(stated, int) else name.rsn
         row = row_of(header.file, rsn, table)
@@ -137,6 +137,17 @@ class Candidate:
         if self.header.vertical:
             return None
         return self.header.name.casefold() if self.header.azimuth_deg is None else self.header.azimuth_deg
+
+
+def _confirmed(name: FileName, header: Header) -> FileName:
+    """A number that ends a name is its component if the header gives that azimuth: `H-E12140`."""
+    if name.component or header.azimuth_deg is None or not header.name.isdecimal():
+        return name
+    short = name.stem.endswith(tuple(separator + header.name for separator in SEPARATORS))  # `CARLO-90`
+    number = header.name if short else header.name.zfill(3)
+    if name.stem == number or not name.stem.endswith(number):
+        return name
+    return replace(name, recording=name.stem.removesuffix(number).rstrip(SEPARATORS), component=number)
 
 
 def alike(one: Header, other: Header) -> bool:

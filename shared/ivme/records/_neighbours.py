@@ -2,10 +2,10 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from ivme.records._candidates import Candidate, horizontals, listing
+from ivme.records._candidates import Candidate, horizontals, listing, partition
 from ivme.records.directions import SQUARE_DEG, Direction, angle_between_deg, direction_of, plain_letters
 from ivme.records.filenames import without
 from ivme.records.formats.facts import slug
@@ -24,9 +24,14 @@ def with_neighbours(parts: list[Candidate]) -> tuple[list[Candidate], list[tuple
     families = _families(parts)
     for family in families:
         members = [member for member in family if direction_of(member[1])]
-        if not settled & {index for index, _, _ in members} and _spell_a_record(members, parts):
+        if settled & {index for index, _, _ in members}:
+            continue
+        trial = {index: parts[index] for index, _, _ in members}
+        if _share_a_label(list(trial.values())):
+            trial = {index: _undirected(part) for index, part in trial.items()}
+        if _spell_a_record(members, trial):
             for index, word, rest in members:
-                parts[index] = _joined(_directed(parts[index], word), rest, parts[members[0][0]])
+                parts[index] = _joined(_directed(trial[index], word), rest, parts[members[0][0]])
                 settled.add(index)
     for trio in (trio for family in families for trio in _trios(family, parts)):
         places = [index for index, _, _ in trio]
@@ -51,6 +56,10 @@ def with_neighbours(parts: list[Candidate]) -> tuple[list[Candidate], list[tuple
         )
         doubtful |= dict.fromkeys(unsure, reason)
     doubtful = {index: reason for index, reason in doubtful.items() if index not in settled}
+    for same in partition((part for part in parts if _may_be_vertical(part)), lambda part: part.recording):
+        if len({part.axis for part in same}) == 1:  # a partner along another axis would vouch for it
+            for part in same:
+                parts[parts.index(part)] = replace(part, header=replace(part.header, direction_assumed=True))
     kept = [part for index, part in enumerate(parts) if index not in doubtful]
     return kept, [(parts[index], reason) for index, reason in sorted(doubtful.items())]
 
@@ -78,7 +87,42 @@ def _families(parts: Sequence[Candidate]) -> list[list[Member]]:
 
 def _in_question(part: Candidate) -> bool:
     """Return whether neighbours could change its direction, or the record that it belongs to."""
-    return part.header.direction_assumed or (part.told and not part.role) or part.header.name in ("W", "w")
+    header = part.header
+    return (
+        header.direction_assumed
+        or (part.told and not part.role)
+        or header.name in ("W", "w")
+        or bool(_other_verticals(part))
+    )
+
+
+def _by_name(part: Candidate) -> bool:
+    return part.alone and not part.told and part.header.name == part.name.component
+
+
+def _other_verticals(part: Candidate) -> list[str]:
+    """Return the words for a vertical that its name or its folder has, beside the word that directs it."""
+    if part.header.vertical or not _by_name(part):
+        return []
+    words = (*_MIXED.findall(part.name.recording), part.name.folder.rpartition("/")[2])
+    return [
+        word for word in words if word.upper() != "V1" and (found := direction_of(word)) and found.vertical
+    ]
+
+
+def _may_be_vertical(part: Candidate) -> bool:
+    """Return whether only its name makes it horizontal, and says otherwise too: `Kocaeli_Z_090`."""
+    return not any(part.origin) and bool(_other_verticals(part))
+
+
+def _share_a_label(parts: Sequence[Candidate]) -> bool:
+    """The `180` of `Van_E_180`, `Van_N_180` and `Van_Z_180` is the direction of none of them."""
+    return len(parts) == 3 and all(map(_by_name, parts)) and len({part.header.name for part in parts}) == 1
+
+
+def _undirected(part: Candidate) -> Candidate:
+    header = replace(part.header, direction_assumed=True)
+    return replace(part, header=header, name=replace(part.name, component=""))
 
 
 def _places(text: str) -> Iterator[tuple[int, int]]:
@@ -92,7 +136,7 @@ def _places(text: str) -> Iterator[tuple[int, int]]:
                 yield end - length, end
 
 
-def _spell_a_record(members: Sequence[Member], parts: Sequence[Candidate]) -> bool:
+def _spell_a_record(members: Sequence[Member], parts: Mapping[int, Candidate]) -> bool:
     """Return whether the words are two horizontals at right angles, and perhaps a vertical."""
     directions = [direction_of(word) or Direction() for _, word, _ in members]
     level = [direction.azimuth_deg for direction in directions if not direction.vertical]

@@ -99,14 +99,14 @@ def _levels(motion: FloatArray, peak: float, dt_s: float) -> tuple[float, float,
     blocks, lead = end // block, end % block
     if blocks < _STRONGEST_BLOCKS:
         return 0.0, 0.0, 0.0, 0.0, end, -1
-    tapered = max(math.ceil((_TAPER * motion.size - (motion.size - end)) / block), 0)
+    tapered = math.ceil((_TAPER * motion.size - (motion.size - end)) / block)
     power = np.empty(blocks)
     running = strongest = before_taper = 0.0
     for k in range(blocks):
         power[k] = _power(motion, lead + k * block, block)
         running += power[k] - (power[k - _STRONGEST_BLOCKS] if k >= _STRONGEST_BLOCKS else 0.0)
         strongest = max(strongest, running / _STRONGEST_BLOCKS)
-        if k >= blocks - 1 - tapered:
+        if tapered > 0 and k >= blocks - 1 - tapered:
             before_taper = max(before_taper, running / _STRONGEST_BLOCKS)
     gap = -1
     for k in range(blocks - 2, 1, -1):
@@ -115,6 +115,9 @@ def _levels(motion: FloatArray, peak: float, dt_s: float) -> tuple[float, float,
         if shaking and abs(motion[at]) < peak / 3 and _is_still(motion, at, at + 2 * block):
             gap = at
     last_second = (power[blocks - 1] + power[blocks - 2] + power[blocks - 3] + power[blocks - 4]) / 4
+    # A short earthquake dies away within a second, and a long quiet follows that is no pad.
+    if tapered <= 0 and motion.size - end > 4 * block and not _is_still(motion, end + block, motion.size):
+        last_second = 0.0
     return (
         math.sqrt(_power(motion, start, block) / strongest),
         math.sqrt(power[blocks - 1] / strongest),

@@ -14,7 +14,7 @@ _LEAST_SAMPLES, _LEAST_S = 100, 2.0
 _LAST_BLOCK, _LAST_SECOND, _BEFORE_TAPER = 0.25, 0.5, 0.75
 _FIRST_BLOCK, _FIRST_BLOCK_VERTICAL = 0.4, 0.7
 
-_LEAST_FLAT, _LEAST_LEVELS = 3, 50
+_LEAST_FLAT, _LEAST_LEVELS, _NEAR_LEVELS = 3, 50, 6.5
 _PILED, _LEAST_PILED, _LEAST_VISITS = 3.5, 16, 5
 
 
@@ -30,7 +30,7 @@ def screen(accel_g: FloatArray, dt_s: float, *, vertical: bool = False) -> Scree
     """Judge at least two finite samples."""
     from ivme.records._signs import BANDS, signs  # Brings in the compiler.
 
-    accel_g = np.require(accel_g, np.float64, "CW")
+    accel_g = np.require(accel_g, np.float64, ["C", "W"])
     motion, counts = np.empty(accel_g.size), np.zeros((2, BANDS + 1), np.int64)
     (top, energy, lagged), (least, most), spike, levels = signs(accel_g, float(dt_s), motion, counts)
     square = float(accel_g[top]) ** 2
@@ -64,7 +64,8 @@ def _clipped(motion: FloatArray, extreme: float, beneath: list[int]) -> int:
         levels = np.unique((motion / extreme).round(7))
         step = np.diff(levels).min(initial=1)
         if (np.diff(np.flatnonzero(motion / extreme > 1 - FLAT)) == 1).any():
-            return flat if step < 1 / _LEAST_LEVELS else 0
+            near = np.count_nonzero(motion / extreme > 1 - _NEAR_LEVELS * step) - flat
+            return flat if step < 1 / _LEAST_LEVELS and flat > near else 0
         return flat if step < FLAT and levels.size > motion.size / 3 else 0
     # A filter, or the sensor's own give, spreads the flat tops over a band.
     for band in range(BANDS // 2):
@@ -73,8 +74,8 @@ def _clipped(motion: FloatArray, extreme: float, beneath: list[int]) -> int:
             depths = 1 - motion / extreme
             visits = 1 + np.count_nonzero(np.diff(np.flatnonzero(depths < (band + 2) * BAND)) > 1)
             # A sine returns to the very same values.
-            near = depths[depths < BAND * BANDS]
-            if visits >= _LEAST_VISITS and np.unique(near.round(7)).size > near.size / 3:
+            upper = depths[depths < BAND * BANDS]
+            if visits >= _LEAST_VISITS and np.unique(upper.round(7)).size > upper.size / 3:
                 return piled
     return 0
 

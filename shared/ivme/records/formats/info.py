@@ -13,7 +13,11 @@ from ivme.records.origins import factors_in
 from ivme.text import decode
 from ivme.text.table import name_key
 
-_START = re.compile(rb'(?:\xef\xbb\xbf)?(?:record: .*\nlayout: |"name","value"\r?\n"record",)')
+# An editor or a spreadsheet may have saved it again, in another encoding or with other quotes and delimiters.
+_START = re.compile(
+    rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?(?:record: .*\nlayout: "
+    rb'|"?name"?(?P<delimiter>[,;\t])"?value"?\r?\n"?record"?[,;\t].*\n"?layout)'
+)
 _ESCAPE = re.compile(r"(?:(?<=: )|(?<=;))'(?= *[=+@-])")
 """What kept a spreadsheet from running a text as a formula."""
 _FACT = re.compile(r"(?:(?:unscaled record|record before this factor): )?(\w+): (.*)")
@@ -58,14 +62,19 @@ def written_as(info: Info, file: str, label: str) -> Written | None:
 
 def is_info(data: bytes) -> bool:
     """Return whether the data begins as Ivme's description of a record does."""
-    return bool(_START.match(data, 0, 4096))
+    return bool(_start(data))
+
+
+def _start(data: bytes) -> re.Match[bytes] | None:
+    return _START.match(data[:4096].replace(b"\0", b""))
 
 
 def read_info(data: bytes, file: str) -> Info:
     """Read the unit, the time step, and each component's direction, processing and past."""
     text = decode(data)
     try:
-        rows = csv.reader(io.StringIO(text)) if text.startswith('"') else None
+        delimiter = (start := _start(data)) and start["delimiter"]
+        rows = csv.reader(io.StringIO(text), delimiter=delimiter.decode()) if delimiter else None
         lines = [_ESCAPE.sub("", ": ".join(row)) for row in rows] if rows else text.split("\n")
     except csv.Error as error:
         raise InputError(f"the record's description is damaged ({error})") from None
