@@ -17,12 +17,12 @@ import numpy as np
 
 from benchmarks.study import IVME, machine, write_derived_pairs, write_job
 from ivme_jobs.embedded import usable_cores
-from ivme_services.backend import open_store
 from ivme_services.client import Client
-from ivme_services.jobfile import read_job_file
-from ivme_services.keys import add_key, new_secret
-from ivme_services.settings import load_server_settings
-from ivme_services.stack.servers import LOOPBACK, free_ports
+from ivme_services.jobfile.reading import read_job_file
+from ivme_services.runtime.backend import open_store
+from ivme_services.runtime.keys import add_key, new_secret
+from ivme_services.runtime.settings import load_server_settings
+from ivme_services.runtime.stack.servers import LOOPBACK, free_ports
 
 CLIENTS, POLL_EVERY_S = 50, 1.0
 

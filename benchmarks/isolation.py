@@ -36,7 +36,7 @@ MODELS = {
     "pendulum": ("singleFPBearing", slider(0.05, 6.0, BUILDING.weight_kn, coupled=True)),
 }
 """OpenSees's element for each, and the isolator."""
-TABLE = PROJECT / "tests/isolation/opensees_peaks.csv"
+TABLE = PROJECT / "tests/ivme/isolation/opensees_peaks.csv"
 _TABLE_STEP_S = 0.00125
 
 Peer = Callable[[Pair, str, float, bool], dict[str, Any]]

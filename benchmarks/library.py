@@ -12,12 +12,12 @@ import numpy as np
 from benchmarks.job import run
 from benchmarks.kernel import seconds
 from benchmarks.study import machine, write_derived_pairs
-from ivme.records.mechanisms import MECHANISMS
+from ivme.records.metadata.mechanisms import MECHANISMS
 from ivme_jobs.jobs import JobBook
 from ivme_jobs.libraries import Libraries
 from ivme_jobs.store import FolderStore, ObjectStore
-from ivme_services.common.catalogue import Catalogue, next_version
 from ivme_services.library.browsing import Shelf
+from ivme_services.sections.records.catalogue import Catalogue, next_version
 
 WHERE = {"mw": [6.5, 7.6], "rjb_km": [None, 30], "mechanism": "strike slip", "pgv_cm_s": [20, None]}
 

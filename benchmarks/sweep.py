@@ -13,7 +13,7 @@ from ivme_jobs.objects import Json, digest
 from ivme_jobs.store import ObjectStore
 from ivme_services.local import LocalJobs
 from ivme_services.registry import REGISTRY
-from ivme_services.settings import Settings
+from ivme_services.runtime.settings import Settings
 
 GRID: Json = {
     "site": ["ZB", "ZC", "ZD", "ZE"],

@@ -12,11 +12,11 @@ import httpx
 import psutil
 
 from ivme_jobs.jobs import JobBook
-from ivme_services.backend import open_store
 from ivme_services.client import Client
-from ivme_services.keys import add_key, new_secret
-from ivme_services.settings import load_server_settings
-from ivme_services.stack.servers import free_ports
+from ivme_services.runtime.backend import open_store
+from ivme_services.runtime.keys import add_key, new_secret
+from ivme_services.runtime.settings import load_server_settings
+from ivme_services.runtime.stack.servers import free_ports
 from tests.running import IVME
 
 

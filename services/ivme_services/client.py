@@ -25,17 +25,17 @@ from ivme_jobs.errors import (
 from ivme_jobs.objects import Json
 from ivme_jobs.staging import stage, stage_files
 from ivme_jobs.uploads import Upload, measure
-from ivme_services.keys import check_secret
-from ivme_services.report import ReportFormat, ReportOptions, due
+from ivme_services.output.report import ReportFormat, ReportOptions, due
+from ivme_services.runtime.keys import check_secret
 from ivme_services.status import JobStatus, State
 
 if TYPE_CHECKING:
     import pandas as pd
     import pyarrow as pa
 
-    from ivme_services.export import TableFormat
-    from ivme_services.fetching.fetch import FetchRequest, FetchRound
     from ivme_services.library.browsing import Library, RecordPage
+    from ivme_services.library.fetching.fetch import FetchRequest, FetchRound
+    from ivme_services.output.export import TableFormat
 
 __all__ = ["BadInputError", "Client", "JobError", "JobStatus", "ReportOptions"]
 
@@ -85,7 +85,7 @@ class Client:
         self, job: Mapping[str, Any] | _Path, *, name: str | None = None, idempotency_key: str | None = None
     ) -> JobStatus:
         """Submit a job file, or its content. Local files that it names are uploaded if need be."""
-        from ivme_services.jobfile import read_job_file
+        from ivme_services.jobfile.reading import read_job_file
         from ivme_services.registry import REGISTRY
 
         if isinstance(job, Mapping):
@@ -187,7 +187,7 @@ class Client:
     ) -> Json:
         """Write the whole result to a folder, as `ivme run` does, and return its summary."""
         from ivme_jobs.embedded import usable_cores
-        from ivme_services.export import export
+        from ivme_services.output.export import export
 
         summary: Json = self._call("GET", _route(job, "summary")).json()
         report = due(summary["kind"], report)
@@ -225,7 +225,7 @@ class Client:
 
     def fetch_round(self, request: "FetchRequest") -> "FetchRound":
         """Have the server go on fetching from ESM, if its operator allows it."""
-        from ivme_services.fetching.fetch import FetchRound
+        from ivme_services.library.fetching.fetch import FetchRound
 
         return FetchRound(**self._call("POST", "fetch", json=request.model_dump(mode="json")).json())
 

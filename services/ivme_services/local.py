@@ -14,11 +14,11 @@ from ivme_jobs.specs import JobSpec
 from ivme_jobs.staging import stage
 from ivme_jobs.store import FolderStore
 from ivme_jobs.uploads import store_upload
-from ivme_services.export import TableFormat, export
 from ivme_services.outdated import notices, notices_of_job
+from ivme_services.output.export import TableFormat, export
+from ivme_services.output.report import ReportFormat, ReportOptions, due, reporter
 from ivme_services.registry import REGISTRY
-from ivme_services.report import ReportFormat, ReportOptions, due, reporter
-from ivme_services.settings import Settings
+from ivme_services.runtime.settings import Settings
 from ivme_services.status import JobStatus, State, status_of
 
 LOCAL_PROJECT = "local"

@@ -19,10 +19,10 @@ from ivme_jobs.results import manifest_key
 from ivme_jobs.store import FolderStore
 from ivme_jobs.uploads import store_upload
 from ivme_services.client import Client
-from ivme_services.keys import add_key, new_secret
 from ivme_services.local import LocalJobs
 from ivme_services.registry import REGISTRY
-from ivme_services.settings import Settings
+from ivme_services.runtime.keys import add_key, new_secret
+from ivme_services.runtime.settings import Settings
 from tests.distributed.studies import stored_job, zipped_pairs
 from tests.running import write_pair
 from tests.stack import Stack

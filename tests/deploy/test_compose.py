@@ -12,7 +12,7 @@ import pytest
 
 import ivme
 from ivme_services.registry import REGISTRY
-from ivme_services.settings import ServerSettings
+from ivme_services.runtime.settings import ServerSettings
 from tests.deploy.files import PROJECT, Checkout, linter, output
 from tests.stack import environment
 

@@ -12,8 +12,8 @@ import ivme
 from ivme._kernel_cache import KernelCache
 from ivme_services.local import LocalJobs
 from ivme_services.registry import REGISTRY
-from ivme_services.settings import Settings
-from ivme_services.warming import warm_up
+from ivme_services.runtime.settings import Settings
+from ivme_services.runtime.warming import warm_up
 from tests.deploy.files import PROJECT, output
 from tests.deploy.small_jobs import small_jobs
 

@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 from ivme_jobs.uploads import store_upload
 from ivme_services.local import LocalJobs
 from ivme_services.registry import REGISTRY
-from ivme_services.settings import Settings
+from ivme_services.runtime.settings import Settings
 from tests.motions import quake
 from tests.running import at2
 from tests.stack import until

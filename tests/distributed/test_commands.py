@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from ivme_services.client import Client
-from ivme_services.stack.servers import free_ports
+from ivme_services.runtime.stack.servers import free_ports
 from tests.distributed.studies import problem, zipped_pairs
 from tests.running import write_pair
 from tests.stack import Stack, until

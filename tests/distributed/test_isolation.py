@@ -10,7 +10,7 @@ import zipfile
 import httpx
 import pytest
 
-from ivme_services.keys import revoke_key
+from ivme_services.runtime.keys import revoke_key
 from tests.distributed.studies import problem, zipped
 from tests.motions import quake
 from tests.running import at2

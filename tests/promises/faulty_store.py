@@ -15,7 +15,7 @@ import numpy as np
 from ivme_jobs.garbage import collect
 from ivme_services.local import LocalJobs
 from ivme_services.registry import REGISTRY
-from ivme_services.settings import Settings
+from ivme_services.runtime.settings import Settings
 from tests.motions import quake
 from tests.running import at2
 

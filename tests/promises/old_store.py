@@ -17,10 +17,10 @@ import pyarrow.parquet as pq
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.staging import stage
 from ivme_jobs.uploads import store_upload
-from ivme_services.keys import add_key
 from ivme_services.local import LocalJobs
 from ivme_services.registry import REGISTRY
-from ivme_services.settings import Settings
+from ivme_services.runtime.keys import add_key
+from ivme_services.runtime.settings import Settings
 from tests.motions import quake
 from tests.running import write_pair
 

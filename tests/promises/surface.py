@@ -14,7 +14,7 @@ from ivme_jobs.engines.threads import ThreadEngine
 from ivme_services.cli.main import app
 from ivme_services.gateway.app import create_app
 from ivme_services.registry import REGISTRY
-from ivme_services.settings import ServerSettings
+from ivme_services.runtime.settings import ServerSettings
 
 SNAPSHOTS = Path(__file__).with_name("snapshots")
 _PROSE = ("description", "title", "summary", "examples")

@@ -9,11 +9,11 @@ from numpy.testing import assert_allclose
 
 from ivme_jobs.embedded import run_embedded
 from ivme_jobs.garbage import collect
-from ivme_services.keys import find_key, stored_key
 from ivme_services.library.browsing import Shelf
 from ivme_services.local import LocalJobs
 from ivme_services.registry import REGISTRY
-from ivme_services.settings import Settings
+from ivme_services.runtime.keys import find_key, stored_key
+from ivme_services.runtime.settings import Settings
 from tests.motions import quake
 from tests.promises.old_store import KEY, STORES, TARGET, fingerprint
 

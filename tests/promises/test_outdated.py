@@ -11,14 +11,14 @@ import pytest
 from ivme_services.client import Client
 from ivme_services.local import LocalJobs
 from ivme_services.outdated import NOTICE_FILE
-from ivme_services.report import FORMATS, ReportOptions
-from ivme_services.report.composing import compose
-from ivme_services.report.document import plain
-from ivme_services.report.draft import Draft
-from ivme_services.report.source import Source
-from ivme_services.settings import Settings
-from tests.console.serving import Served
-from tests.report.reading import squeezed, text_of
+from ivme_services.output.report import FORMATS, ReportOptions
+from ivme_services.output.report.composing import compose
+from ivme_services.output.report.document import plain
+from ivme_services.output.report.draft import Draft
+from ivme_services.output.report.source import Source
+from ivme_services.runtime.settings import Settings
+from tests.ivme_services.console.serving import Served
+from tests.ivme_services.output.report.reading import squeezed, text_of
 
 TWICE, UNCHECKED = "were scaled twice", "14.14.4.2"
 FAULTS = {

@@ -21,8 +21,8 @@ _Place = Annotated[str, typer.Argument(metavar="PLACE", help="A folder, or s3://
 
 
 def _store(data: Path | None) -> "ObjectStore":
-    from ivme_services.backend import open_store
-    from ivme_services.settings import load_server_settings
+    from ivme_services.runtime.backend import open_store
+    from ivme_services.runtime.settings import load_server_settings
 
     settings = load_server_settings(data)
     if settings.s3_endpoint is None:
@@ -40,7 +40,7 @@ def create_key(
     data: StackData = None,
 ) -> None:
     """Make a key and print it. It cannot be shown again."""
-    from ivme_services.keys import add_key, new_secret
+    from ivme_services.runtime.keys import add_key, new_secret
 
     secret = new_secret()
     key = add_key(_store(data), secret, project, name, metrics=metrics)
@@ -51,7 +51,7 @@ def create_key(
 @keys.command("list")
 def list_keys(as_json: AsJson = False, data: StackData = None) -> None:
     """List the keys by id."""
-    from ivme_services import keys as stored
+    from ivme_services.runtime import keys as stored
 
     rows = [
         vars(key) | {"created": datetime.fromtimestamp(key.created, UTC).isoformat(timespec="seconds")}
@@ -66,7 +66,7 @@ def list_keys(as_json: AsJson = False, data: StackData = None) -> None:
 @keys.command("revoke")
 def revoke_key(key_id: Annotated[str, typer.Argument(metavar="ID")], data: StackData = None) -> None:
     """Revoke a key. Gateways refuse it within a few seconds."""
-    from ivme_services import keys as stored
+    from ivme_services.runtime import keys as stored
 
     stored.revoke_key(_store(data), key_id)
     say(f"Revoked the key {key_id}")
@@ -119,7 +119,7 @@ def restore(
 def compile_kernels() -> None:
     """Compile every kernel for this processor now, so that no job has to wait for it."""
     from ivme_services.registry import REGISTRY
-    from ivme_services.warming import warm_up
+    from ivme_services.runtime.warming import warm_up
 
     warm_up(REGISTRY.services)
     say("The kernels are compiled")

@@ -11,9 +11,9 @@ from ivme_jobs import backup
 from ivme_jobs.errors import BadInputError, JobError
 from ivme_jobs.store import FolderStore, ObjectStore
 from ivme_jobs.store.base import is_key
-from ivme_services.backend import open_store
 from ivme_services.cli.display import progress_bars, say
-from ivme_services.settings import ServerSettings, load_server_settings
+from ivme_services.runtime.backend import open_store
+from ivme_services.runtime.settings import ServerSettings, load_server_settings
 
 _RETRIES = 20
 

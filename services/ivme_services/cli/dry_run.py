@@ -10,11 +10,11 @@ from rich.text import Text
 from ivme_jobs.errors import BadInputError
 from ivme_services.cli.display import say
 from ivme_services.cli.run import open_jobs
-from ivme_services.jobfile import read_job_file
+from ivme_services.jobfile.reading import read_job_file
 from ivme_services.library.browsing import Shelf
 from ivme_services.local import LocalJobs
 from ivme_services.registry import REGISTRY
-from ivme_services.settings import load_settings
+from ivme_services.runtime.settings import load_settings
 from ivme_services.study.forecast import forecast
 from ivme_services.study.sweep import numbered
 

@@ -17,11 +17,11 @@ from ivme_services.cli.display import progress_bars, say, say_table
 from ivme_services.cli.importing import import_records
 from ivme_services.cli.options import typed_value
 from ivme_services.cli.run import check_writable, open_jobs
-from ivme_services.fetching.fetch import FetchRequest, FetchRound, fetch_all, fetch_round
-from ivme_services.fetching.search import Search
-from ivme_services.fetching.service import Service
+from ivme_services.library.fetching.fetch import FetchRequest, FetchRound, fetch_all, fetch_round
+from ivme_services.library.fetching.search import Search
+from ivme_services.library.fetching.service import Service
 from ivme_services.local import LocalJobs
-from ivme_services.settings import load_settings
+from ivme_services.runtime.settings import load_settings
 
 _LISTED = ("record", "date", "region", "mw", "repi_km", "vs30_mps")
 

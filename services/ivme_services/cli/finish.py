@@ -14,10 +14,10 @@ from ivme_jobs.objects import Json
 from ivme_jobs.uploads import Upload, uploads_of
 from ivme_services.cli.display import progress_bars, say
 from ivme_services.cli.run import check_writable, fetch_job, open_jobs, run_job, say_downloads
-from ivme_services.export import TableFormat
 from ivme_services.local import LocalJobs
+from ivme_services.output.export import TableFormat
+from ivme_services.output.report import ReportOptions
 from ivme_services.registry import REGISTRY
-from ivme_services.report import ReportOptions
 
 if TYPE_CHECKING:
     from ivme_services.client import Client
@@ -61,7 +61,7 @@ def finish_selection(
 
 def _result_of(job: Path, jobs: "Client | LocalJobs", scratch: Path) -> Path:
     """Run the job, which takes no time if it has been run before."""
-    from ivme_services.jobfile import read_job_file
+    from ivme_services.jobfile.reading import read_job_file
 
     if REGISTRY.parse(read_job_file(job)).kind != "select":
         raise BadInputError("it is not a `select` job")
@@ -131,7 +131,7 @@ def _written(rows: dict[str, _Row], path: Path) -> Path:
 def _tell(out: Path, rows: dict[str, _Row]) -> None:
     from dataclasses import asdict
 
-    from ivme.records.downloads import download_lists
+    from ivme.records.metadata.downloads import download_lists
 
     summary = _summary(out)
     used = {str(row["record"]) for row in _rows(out, summary, "records")}

@@ -41,7 +41,7 @@ def _inspect(
     from ivme_jobs.errors import BadInputError
     from ivme_jobs.specs import validate
     from ivme_services.cli.display import say
-    from ivme_services.common.sections import ReadingOptions
+    from ivme_services.sections.fields import ReadingOptions
 
     given = {"units": units, "dt": dt, "columns": columns}
     try:
@@ -66,7 +66,7 @@ def _inspect(
 
 def _described(record: "Record[Component]") -> dict[str, object]:
     from ivme.records.origins import factor_columns, total_factor
-    from ivme.records.quality import flags
+    from ivme.records.quality.flags import flags
 
     shown: tuple[str, ...] = (
         "name",

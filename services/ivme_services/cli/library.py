@@ -181,7 +181,7 @@ def show(
     server: Server = None,
 ) -> None:
     """Show a library's records. With --json, all their facts."""
-    from ivme.records.columns import find_column
+    from ivme.records.metadata.columns import find_column
 
     conditions = _where(where)
     page = _shelf(server).records(name, conditions, limit=10**9 if limit is None else limit)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ivme_services.report import ReportOptions
+from ivme_services.output.report import ReportOptions
 
 
 class Format(StrEnum):
@@ -65,7 +65,7 @@ def report_options(
 
 def typed_value(text: str) -> str | float:
     """Return the number that a job file would take an option's text for, or else the text."""
-    from ivme_services.yaml_text import plain_number
+    from ivme_services.jobfile.yaml_text import plain_number
 
     number = plain_number(text.strip())
     return text if number is None else number

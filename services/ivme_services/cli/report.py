@@ -8,7 +8,7 @@ import typer
 
 from ivme_services.cli.display import say, say_notices
 from ivme_services.cli.options import Field, Language, Server, report_options
-from ivme_services.report import FORMATS, ReportOptions
+from ivme_services.output.report import FORMATS, ReportOptions
 
 
 class Format(StrEnum):
@@ -34,8 +34,8 @@ def report(
     """Write the report of a job that has succeeded, in English or Turkish."""
     from ivme_jobs.errors import BadInputError
     from ivme_services.cli.run import check_writable, open_jobs
-    from ivme_services.export import write_report
-    from ivme_services.report.files import report_path
+    from ivme_services.output.export import write_report
+    from ivme_services.output.report.files import report_path
 
     options = report_options(True, language, project, engineer, date) or ReportOptions()
     paths = {each: report_path(out, each) for each in FORMATS if not formats or each in formats}

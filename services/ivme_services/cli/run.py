@@ -11,12 +11,12 @@ from ivme_jobs.errors import BadInputError, JobError
 from ivme_jobs.objects import Json
 from ivme_services.cli.display import progress_bars, say
 from ivme_services.cli.startup import spare_pandas
-from ivme_services.export import TableFormat
-from ivme_services.jobfile import read_job_file
+from ivme_services.jobfile.reading import read_job_file
 from ivme_services.local import LocalJobs
+from ivme_services.output.export import TableFormat
+from ivme_services.output.report import ReportOptions
 from ivme_services.registry import REGISTRY
-from ivme_services.report import ReportOptions
-from ivme_services.settings import load_settings
+from ivme_services.runtime.settings import load_settings
 from ivme_services.status import JobStatus
 
 if TYPE_CHECKING:

@@ -23,9 +23,9 @@ def serve(
     threads: Annotated[int | None, typer.Option(min=1, help="Default: IVME_THREADS, or one a core.")] = None,
 ) -> None:
     """Run the web console and the HTTP API on this machine's libraries and jobs, with no other server."""
-    from ivme_services.backend import needs_extra
     from ivme_services.cli.startup import spare_pandas
-    from ivme_services.settings import load_server_settings
+    from ivme_services.runtime.backend import needs_extra
+    from ivme_services.runtime.settings import load_server_settings
 
     settings = load_server_settings()
     settings.host, settings.threads = host or settings.host, threads or settings.threads
@@ -47,12 +47,12 @@ def up(
     workers: Annotated[int | None, typer.Option(min=1, help="Default: one a core.")] = None,
 ) -> None:
     """Run the store, the broker or scheduler, the gateway and workers, on loopback."""
-    from ivme_services.backend import needs_extra
-    from ivme_services.settings import load_settings
+    from ivme_services.runtime.backend import needs_extra
+    from ivme_services.runtime.settings import load_settings
 
     settings = load_settings()
     with needs_extra("local"):
-        from ivme_services.stack.up import run_stack
+        from ivme_services.runtime.stack.up import run_stack
 
         run_stack(port, data or settings.home / "stack", executor.value, workers or settings.threads)
 
@@ -63,8 +63,8 @@ def gateway(
     port: Annotated[int | None, typer.Option(min=1, max=65535, help="Default: IVME_PORT, or 8000.")] = None,
 ) -> None:
     """Run a deployment's HTTP API, set by IVME_* variables."""
-    from ivme_services.backend import needs_extra
-    from ivme_services.settings import load_server_settings
+    from ivme_services.runtime.backend import needs_extra
+    from ivme_services.runtime.settings import load_server_settings
 
     settings = load_server_settings()
     settings.host, settings.port = host or settings.host, port or settings.port
@@ -84,12 +84,12 @@ def worker(
     ] = None,
 ) -> None:
     """Run a deployment's worker, set by IVME_* variables."""
-    from ivme_services.backend import needs_extra
-    from ivme_services.settings import load_server_settings
+    from ivme_services.runtime.backend import needs_extra
+    from ivme_services.runtime.settings import load_server_settings
 
     settings = load_server_settings()
     with needs_extra("server"):
-        from ivme_services.worker import run_worker
+        from ivme_services.runtime.worker import run_worker
 
         raise typer.Exit(run_worker(settings, service or [], processes or settings.threads))
 
@@ -98,7 +98,7 @@ def worker(
 def scheduler(port: Annotated[int, typer.Option()]) -> None:
     """Run the Dask scheduler of `ivme up`."""
     from ivme_jobs.engines.dask import run_local_scheduler
-    from ivme_services.logs import configure_logs
+    from ivme_services.runtime.logs import configure_logs
 
     configure_logs("info", "scheduler")
     raise typer.Exit(run_local_scheduler(port))

@@ -5,9 +5,9 @@ from contextlib import suppress
 from ivme_jobs.errors import BadInputError, TooLargeError
 from ivme_jobs.specs import JobSpec
 from ivme_jobs.store import ObjectStore
-from ivme_services.settings import Limits
+from ivme_services.runtime.settings import Limits
 from ivme_services.study.costs import search_s
-from ivme_services.study.study_spec import StudySpec
+from ivme_services.study.spec import StudySpec
 
 
 def check_work(spec: JobSpec, store: ObjectStore, limits: Limits) -> None:

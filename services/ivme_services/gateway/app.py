@@ -15,6 +15,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ivme_jobs.engines import Engine
 from ivme_jobs.errors import JobError
+from ivme_services.console import pages
 from ivme_services.gateway import (
     drafts,
     excerpts,
@@ -26,14 +27,13 @@ from ivme_services.gateway import (
     uploads,
     wording,
 )
-from ivme_services.gateway.console import pages
 from ivme_services.gateway.context import Gateway
 from ivme_services.gateway.metrics import Metrics
 from ivme_services.gateway.problems import explain_errors
 from ivme_services.gateway.schema import PROBLEMS, complete_schema
-from ivme_services.logs import configure_logs
 from ivme_services.registry import REGISTRY
-from ivme_services.settings import ServerSettings
+from ivme_services.runtime.logs import configure_logs
+from ivme_services.runtime.settings import ServerSettings
 
 log = logging.getLogger(__name__)
 

@@ -10,7 +10,7 @@ from limits.storage import MemoryStorage
 from limits.strategies import FixedWindowRateLimiter
 
 from ivme_jobs.store import ObjectStore
-from ivme_services.keys import ApiKey, find_key, stored_key
+from ivme_services.runtime.keys import ApiKey, find_key, stored_key
 
 TRUSTED_FOR_S = 2.0
 """How long a key is taken as good without asking the store; so, how late a revocation may take effect."""

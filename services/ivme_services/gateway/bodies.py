@@ -6,7 +6,7 @@ from collections.abc import AsyncIterator
 from fastapi import Request
 
 from ivme_jobs.errors import BadInputError, TooLargeError
-from ivme_services.jobfile import no_repeats
+from ivme_services.jobfile.reading import no_repeats
 
 
 async def bounded_body(request: Request, limit: int, what: str, advice: str) -> AsyncIterator[bytes]:

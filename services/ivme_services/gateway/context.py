@@ -10,13 +10,13 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from ivme_jobs.dispatcher import Dispatcher
 from ivme_jobs.engines import Engine
 from ivme_jobs.jobs import Attempt, Job, JobBook, Outcome
-from ivme_services.backend import open_engine, open_store
 from ivme_services.gateway.auth import Doorkeeper
 from ivme_services.gateway.metrics import Metrics
-from ivme_services.keys import ApiKey
 from ivme_services.outdated import notices_of_job
 from ivme_services.registry import REGISTRY
-from ivme_services.settings import ServerSettings
+from ivme_services.runtime.backend import open_engine, open_store
+from ivme_services.runtime.keys import ApiKey
+from ivme_services.runtime.settings import ServerSettings
 from ivme_services.status import JobStatus, status_of
 
 _FRESH_FOR_S = 1.0

@@ -14,16 +14,16 @@ from ivme_jobs.jobs import JobBook
 from ivme_jobs.objects import Json
 from ivme_jobs.specs import FileResolver, JobSpec, Section, resolve_files, validate
 from ivme_jobs.uploads import Upload
-from ivme_services.common.target import describe_target, load_target
 from ivme_services.gateway.attachments import Attached
 from ivme_services.gateway.bodies import json_body, whole_characters
 from ivme_services.gateway.context import Book, Caller, TheGateway
 from ivme_services.gateway.jobs import only_uploads, stored_uploads
 from ivme_services.gateway.schema import TARGET_BODY, body_of
-from ivme_services.jobfile import parse_job_text
+from ivme_services.jobfile.reading import parse_job_text
 from ivme_services.registry import REGISTRY
-from ivme_services.scaling.target_kind import TargetSpec
-from ivme_services.study.study_spec import StudySpec
+from ivme_services.scaling.target.kind import TargetSpec
+from ivme_services.sections.target.section import describe_target, load_target
+from ivme_services.study.spec import StudySpec
 from ivme_services.templates import template
 
 router = APIRouter(tags=["drafts"])

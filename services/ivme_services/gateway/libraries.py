@@ -9,13 +9,13 @@ from pydantic import Field
 
 from ivme_jobs.errors import UnavailableError
 from ivme_jobs.specs import Section, validate
-from ivme_services.fetching.fetch import FetchRequest, FetchRound, fetch_round
-from ivme_services.fetching.service import Service
 from ivme_services.gateway.bodies import json_body, parsed_json
 from ivme_services.gateway.context import Book, TheGateway
 from ivme_services.gateway.jobs import IdempotencyKey, accepted, submit
 from ivme_services.gateway.schema import RECORDS_BODY, body_of
 from ivme_services.library.browsing import Library, RecordPage, Shelf
+from ivme_services.library.fetching.fetch import FetchRequest, FetchRound, fetch_round
+from ivme_services.library.fetching.service import Service
 from ivme_services.library.viewing import RecordView
 from ivme_services.status import JobStatus
 

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Depends, Query, Response
 
 from ivme_services.gateway.context import Book
 from ivme_services.gateway.results import MEDIA_TYPES, download_headers, gives
-from ivme_services.report import LONGEST_FIELD, Language, ReportFormat, ReportOptions, reporter
+from ivme_services.output.report import LONGEST_FIELD, Language, ReportFormat, ReportOptions, reporter
 
 router = APIRouter(tags=["results"])
 
@@ -34,7 +34,7 @@ async def get_report(
     """Return the job's report, in English or Turkish. Long tables are cut, with a note that says so."""
 
     def write() -> Response:
-        from ivme_services.report.as_html import POLICY
+        from ivme_services.output.report.as_html import POLICY
 
         content = reporter(job_id, book.store, book.result(job_id), options)(report_format)
         name = f"ivme-{job_id}-{options.language}.{report_format}"

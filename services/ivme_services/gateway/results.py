@@ -17,10 +17,10 @@ from ivme_jobs.errors import NotFoundError, TooLargeError
 from ivme_jobs.objects import Json
 from ivme_jobs.results import Result
 from ivme_jobs.store import ObjectStore
-from ivme_services.export import TableFormat, csv_chunks, summary_json, write_table
 from ivme_services.gateway.context import Book, TheGateway
 from ivme_services.outdated import NOTICE_FILE, notice_text, notices
-from ivme_services.report import FORMATS, due, reporter
+from ivme_services.output.export import TableFormat, csv_chunks, summary_json, write_table
+from ivme_services.output.report import FORMATS, due, reporter
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer

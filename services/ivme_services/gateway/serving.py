@@ -11,11 +11,11 @@ from ivme_jobs.errors import StoreError
 from ivme_jobs.store import FolderStore
 from ivme_jobs.worker import Worker
 from ivme_services.gateway.app import create_app, listen, run_app
-from ivme_services.keys import add_key, check_secret, find_key, new_secret, stored_key
 from ivme_services.local import LOCAL_PROJECT
-from ivme_services.logs import configure_logs
 from ivme_services.registry import REGISTRY
-from ivme_services.settings import ServerSettings
+from ivme_services.runtime.keys import add_key, check_secret, find_key, new_secret, stored_key
+from ivme_services.runtime.logs import configure_logs
+from ivme_services.runtime.settings import ServerSettings
 
 KEY_FILE = "serve.key"
 """In IVME_HOME, for its owner alone: the key that `ivme serve` made, so that each start prints the same."""

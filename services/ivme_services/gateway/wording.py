@@ -13,12 +13,12 @@ from ivme_jobs.specs import Section, validate
 from ivme_services.gateway.bodies import json_body
 from ivme_services.gateway.context import Caller
 from ivme_services.gateway.schema import body_of
+from ivme_services.output.report import Language
+from ivme_services.output.report.document import plain
+from ivme_services.output.report.messages import Messages
+from ivme_services.output.report.outline import outline_of
+from ivme_services.output.report.words import Words, load
 from ivme_services.registry import REGISTRY
-from ivme_services.report import Language
-from ivme_services.report.document import plain
-from ivme_services.report.messages import Messages
-from ivme_services.report.outline import outline_of
-from ivme_services.report.words import Words, load
 
 router = APIRouter(tags=["results"])
 

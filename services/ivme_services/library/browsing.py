@@ -13,8 +13,8 @@ from ivme_jobs.libraries import Libraries, Version
 from ivme_jobs.objects import get_table
 from ivme_jobs.specs import Section, validate
 from ivme_jobs.store import ObjectStore
-from ivme_services.common.catalogue import Catalogue, next_version
-from ivme_services.common.where import Where
+from ivme_services.sections.records.catalogue import Catalogue, next_version
+from ivme_services.sections.records.where import Where
 
 if TYPE_CHECKING:
     from ivme_services.library.viewing import RecordView

@@ -9,8 +9,8 @@ from ivme.records.model import Component
 from ivme.spectra.resampling import linear_parts
 from ivme.units import FloatArray
 from ivme_jobs.store import ObjectStore
-from ivme_services.common.catalogue import facts_of
-from ivme_services.common.record_set import Entry, record_loader, tabulated_spectra
+from ivme_services.sections.records.catalogue import facts_of
+from ivme_services.sections.records.record_set import Entry, record_loader, tabulated_spectra
 
 MOST_STEPS = 30_000_000
 """Of all oscillators, on one component: about a second."""

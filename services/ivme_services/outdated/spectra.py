@@ -16,7 +16,7 @@ _MODEL_BYTES = 64 << 20
 def misread_heading(old: Stored) -> str | None:
     """Release 0.1.0 took any table for an elastic, horizontal spectrum at 5 % damping."""
     for asked in old.sections("table_damping"):
-        from ivme_services.common.target import UserTable
+        from ivme_services.sections.target.section import UserTable
 
         about = old.target if asked == old.asked("target") else {}
         try:

@@ -9,8 +9,8 @@ from ivme.suites.events import event_labels
 from ivme.suites.repeats import originals
 from ivme_jobs.objects import get_table
 from ivme_jobs.results import attachment_key
-from ivme_services.common.record_set import Entry
 from ivme_services.outdated.stored import Stored
+from ivme_services.sections.records.record_set import Entry
 
 _SHORTEST_S, _USUAL_LONGEST_S = 0.05, 6.0
 _FACTS = ("event", "date", "year", "mw", "station")

@@ -7,9 +7,9 @@ from pydantic import Field, model_validator
 
 from ivme.spectra.resampling import Resampling
 from ivme_jobs.specs import JobSpec
-from ivme_services.common.oscillators import MOST_VALUES_A_RECORD, Request
-from ivme_services.common.sections import Number, PeriodRange, Periods
-from ivme_services.common.sources import RecordSource
+from ivme_services.sections.fields import Number, PeriodRange, Periods
+from ivme_services.sections.records.section import RecordSource
+from ivme_services.sections.spectra.oscillators import MOST_VALUES_A_RECORD, Request
 
 
 class OscillatorSpec(JobSpec):

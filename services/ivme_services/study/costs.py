@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 from ivme.spectra.resampling import Resampling
 from ivme.units import FloatArray
 from ivme_jobs.objects import Json, digest
-from ivme_services.common.sections import PeriodRange, period_values
-from ivme_services.common.work import spectra_s
+from ivme_services.sections.fields import PeriodRange, period_values
+from ivme_services.sections.spectra.work import spectra_s
 
 _KB, _MB = 1e3, 1e6
 
@@ -148,7 +148,7 @@ def _spectra_s(
 def _histories_s(job: Json, shapes: list[Shape]) -> float:
     """Of one record under up to eight cases."""
     from ivme.isolation.stepping import work
-    from ivme_services.isolation.sections import BuildingSection
+    from ivme_services.isolation.building.sections import BuildingSection
 
     analysis, levels = job["analysis"], 1 + len(job["building"]["storeys"])
     lengths_s = np.array([npts * dt_s + analysis["tail_s"] for npts, dt_s in shapes])

@@ -16,12 +16,12 @@ from ivme_jobs.objects import Json
 from ivme_jobs.specs import FileResolver, JobSpec
 from ivme_jobs.staging import find_files, read_local
 from ivme_jobs.uploads import Upload
-from ivme_services.common.sections import ReadingOptions
 from ivme_services.library.browsing import RecordPage
+from ivme_services.sections.fields import ReadingOptions
 from ivme_services.study.costs import REPORT, Cost, Counts, Shape, costs_of, records_made, sites_on
 from ivme_services.study.jobs import Job
 from ivme_services.study.probing import hazard_s, shapes_of
-from ivme_services.study.study_spec import Expansion, StudySpec, in_step
+from ivme_services.study.spec import Expansion, StudySpec, in_step
 from ivme_services.study.sweep import Cases
 
 LibraryPage = Callable[[str, Json], RecordPage]

@@ -13,11 +13,11 @@ from ivme_jobs.nested import Failure
 from ivme_jobs.objects import Json, get_table
 from ivme_jobs.results import GROUP_ROWS, Result, ResultWriter
 from ivme_jobs.store import ObjectStore
-from ivme_services.common.tables import table_of
-from ivme_services.export import summary_json
+from ivme_services.output.export import summary_json
+from ivme_services.output.tables import table_of
 from ivme_services.study.headlines import headline_of
 from ivme_services.study.jobs import Job
-from ivme_services.study.study_spec import Expansion, StudySpec
+from ivme_services.study.spec import Expansion, StudySpec
 from ivme_services.study.sweep import numbered
 
 _TEXT = pa.string()

@@ -30,7 +30,7 @@ _T = TypeVar("_T")
 
 def shapes_of(paths: Sequence[Path], options: ReadOptions) -> tuple[Shape, ...]:
     """Return the lengths and steps in a few of the files, evenly spread."""
-    from ivme.records.batch import first_pass, second_pass
+    from ivme.records.reading.batch import first_pass, second_pass
     from ivme.text.archives import File, files_in
 
     shapes: list[Shape] = []
@@ -74,7 +74,7 @@ class _Weigher(Planner):
 
 def hazard_s(spec: JobSpec, base: Path) -> float:
     """Read the sources and sites into a scratch store, and return the plan's seconds for the curves."""
-    from ivme_services.hazard.branch_curves import SHARD_S
+    from ivme_services.hazard.curves.branches import SHARD_S
 
     with tempfile.TemporaryDirectory() as scratch:
         book = JobBook(FolderStore(Path(scratch)), "dry")

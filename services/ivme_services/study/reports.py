@@ -8,7 +8,7 @@ from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import Result
 from ivme_jobs.store import ObjectStore
-from ivme_services.report import FORMATS, Language, ReportOptions, reporter
+from ivme_services.output.report import FORMATS, Language, ReportOptions, reporter
 from ivme_services.study.jobs import Job
 
 

@@ -22,8 +22,8 @@ from ivme.text.table import NoHeaderError, Table, name_key, read_table
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.objects import Json
 from ivme_jobs.specs import InputFile, Section, listed
-from ivme_services.common.sections import Number, tidy
-from ivme_services.jobfile import parse_job_text
+from ivme_services.jobfile.reading import parse_job_text
+from ivme_services.sections.fields import Number, tidy
 
 MOST_CASES = 10_000
 _MOST_PARAMETERS = 100

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ivme.errors import InputError
 from ivme.hazard.gmpe.scenario import POSSIBLE
-from ivme.records.columns import find_column, header_key
+from ivme.records.metadata.columns import find_column, header_key
 from ivme.records.model import Metadata
 from ivme.text.columns import BLANKS
 from ivme.text.headings import Vocabulary

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ivme.errors import InputError
-from ivme.records._facts import is_missing
+from ivme.records.metadata.facts import is_missing
 from ivme.text.table import Table
 from ivme.units import FloatArray
 

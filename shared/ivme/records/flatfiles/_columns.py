@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ivme.errors import InputError
-from ivme.records._ordinates import Ordinate
-from ivme.records.columns import header_key
 from ivme.records.flatfiles._blocks import Block, Findings, ordinates
 from ivme.records.flatfiles._labels import Labels
+from ivme.records.metadata.columns import header_key
+from ivme.records.metadata.ordinates import Ordinate
 from ivme.text.headings import Vocabulary
 from ivme.text.quantities import QUANTITIES
 from ivme.text.table import Table

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ivme.errors import InputError
-from ivme.records._facts import Facts, Value
-from ivme.records._ordinates import MEASURES
-from ivme.records.filenames import parse_file_name
 from ivme.records.flatfiles._blocks import Block, Findings
 from ivme.records.flatfiles.model import Spectra
+from ivme.records.metadata.facts import Facts, Value
+from ivme.records.metadata.ordinates import MEASURES
+from ivme.records.naming.filenames import parse_file_name
 
 _MAX_ORDINATES = 30_000_000
 _MAX_SETS = 1000

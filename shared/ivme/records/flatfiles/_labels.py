@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ivme.errors import InputError
-from ivme.records._dialects import Dialect
-from ivme.records._facts import is_missing
-from ivme.records._ordinates import MEASURES, measure_named
-from ivme.records.columns import known_column
 from ivme.records.flatfiles._blocks import Findings
+from ivme.records.metadata.columns import known_column
+from ivme.records.metadata.dialects import Dialect
+from ivme.records.metadata.facts import is_missing
+from ivme.records.metadata.ordinates import MEASURES, measure_named
 from ivme.text.headings import Match, Vocabulary
 from ivme.text.quantities import QUANTITIES
 from ivme.text.table import Table

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ivme.records._facts import Value
 from ivme.records.flatfiles.model import Spectra
+from ivme.records.metadata.facts import Value
 from ivme.units import FloatArray
 
 _MOST_PGA_G = 5.0

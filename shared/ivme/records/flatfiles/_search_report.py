@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ivme.errors import InputError
-from ivme.records._facts import Value
-from ivme.records._ordinates import measure_named
 from ivme.records.flatfiles._blocks import Block, Findings, ordinates
 from ivme.records.flatfiles._labels import Options
+from ivme.records.metadata.facts import Value
+from ivme.records.metadata.ordinates import measure_named
 from ivme.text.table import Row, Table, name_key, section_title
 from ivme.units import one_g_in
 

@@ -6,11 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from ivme.errors import InputError
-from ivme.records._derived import complete
-from ivme.records._dialects import PEER_SEARCH, Dialect, dialect_of
-from ivme.records._facts import Facts, typed_facts
-from ivme.records._ordinates import spectral_columns
-from ivme.records.columns import VOCABULARY, header_key, known_column
 from ivme.records.flatfiles._blocks import Block, Findings
 from ivme.records.flatfiles._columns import long_blocks, wide_blocks
 from ivme.records.flatfiles._gathering import record_column, record_spectra, row_ids, rows_by_record
@@ -18,6 +13,11 @@ from ivme.records.flatfiles._labels import Labels, Options
 from ivme.records.flatfiles._plausibility import amplitude_doubts
 from ivme.records.flatfiles._search_report import report_blocks
 from ivme.records.flatfiles.model import Flatfile, Spectra
+from ivme.records.metadata.columns import VOCABULARY, header_key, known_column
+from ivme.records.metadata.derived import complete
+from ivme.records.metadata.dialects import PEER_SEARCH, Dialect, dialect_of
+from ivme.records.metadata.facts import Facts, typed_facts
+from ivme.records.metadata.ordinates import spectral_columns
 from ivme.records.model import Rejection
 from ivme.text.columns import with_units
 from ivme.text.headings import meanings

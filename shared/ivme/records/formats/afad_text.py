@@ -3,12 +3,12 @@
 import re
 
 from ivme.errors import InputError
-from ivme.records.directions import direction_of
 from ivme.records.formats import facts
 from ivme.records.formats.body import check_count, even_columns
 from ivme.records.formats.samples import Treatment, make_component
 from ivme.records.formats.source import Source
 from ivme.records.model import Component
+from ivme.records.naming.directions import direction_of
 from ivme.units import one_g_in
 
 _BANNER = re.compile(r"^\W*STRONG\s+GROUND\s+MOTION\s+RECORDS\s+OF\s+T[UÜ]RK", re.I | re.M)

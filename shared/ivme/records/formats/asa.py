@@ -6,13 +6,13 @@ import re
 import numpy as np
 
 from ivme.errors import InputError
-from ivme.records.directions import direction_of
-from ivme.records.filenames import parse_file_name
 from ivme.records.formats import facts, sensors
 from ivme.records.formats.body import even_columns, free_or_fixed, roughly_counted
 from ivme.records.formats.samples import Treatment, make_component
 from ivme.records.formats.source import Source
 from ivme.records.model import Component
+from ivme.records.naming.directions import direction_of
+from ivme.records.naming.filenames import parse_file_name
 from ivme.units import G_CM_S2, FloatArray, one_g_in
 
 _FLAGS = re.IGNORECASE | re.MULTILINE

@@ -3,13 +3,13 @@
 import re
 
 from ivme.errors import InputError
-from ivme.records.filenames import parse_file_name
 from ivme.records.formats import facts, sensors
 from ivme.records.formats.body import counted_values, free_or_fixed
 from ivme.records.formats.cosmos_header import CosmosHeader
 from ivme.records.formats.samples import make_component
 from ivme.records.formats.source import Source
 from ivme.records.model import Component
+from ivme.records.naming.filenames import parse_file_name
 from ivme.units import is_acceleration, one_g_in, other_quantity
 
 _FLAGS = re.IGNORECASE | re.MULTILINE | re.ASCII

@@ -4,14 +4,14 @@ import re
 from datetime import datetime, timedelta
 
 from ivme.errors import InputError
-from ivme.records.directions import direction_of
-from ivme.records.filenames import parse_file_name
 from ivme.records.formats import facts
 from ivme.records.formats.body import even_columns, roughly_counted
 from ivme.records.formats.samples import Treatment, make_component
 from ivme.records.formats.source import Source
 from ivme.records.formats.times import sampling_of
 from ivme.records.model import Component
+from ivme.records.naming.directions import direction_of
+from ivme.records.naming.filenames import parse_file_name
 from ivme.units import one_g_in, other_quantity
 
 _FLAGS = re.IGNORECASE | re.MULTILINE

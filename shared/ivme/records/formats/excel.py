@@ -4,14 +4,14 @@ import re
 from dataclasses import replace
 
 from ivme.errors import InputError
-from ivme.records.directions import direction_of
-from ivme.records.filenames import parse_file_name
 from ivme.records.formats import facts
 from ivme.records.formats.grid import NoNumbersError
 from ivme.records.formats.info import is_info, read_info
 from ivme.records.formats.plain import Context, read_columns
 from ivme.records.formats.source import Source, plainly
 from ivme.records.model import Component
+from ivme.records.naming.directions import direction_of
+from ivme.records.naming.filenames import parse_file_name
 from ivme.text.workbook import is_workbook, sheet_rows
 
 _INFO_SHEET = "Info"

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from datetime import UTC, datetime
 
 from ivme.errors import InputError
-from ivme.records.mechanisms import mechanism_named
+from ivme.records.metadata.mechanisms import mechanism_named
 from ivme.text.table import name_key
 
 NUMBER = r"[+-]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[eEdD][+-]?\d{1,3})?"

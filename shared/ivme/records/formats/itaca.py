@@ -3,12 +3,12 @@
 import re
 
 from ivme.errors import InputError
-from ivme.records.filenames import parse_file_name
 from ivme.records.formats import facts
 from ivme.records.formats.body import counted_values
 from ivme.records.formats.samples import Treatment, make_component
 from ivme.records.formats.source import Source
 from ivme.records.model import Component
+from ivme.records.naming.filenames import parse_file_name
 from ivme.units import is_acceleration, one_g_in, other_quantity
 
 _FLAGS = re.IGNORECASE | re.MULTILINE

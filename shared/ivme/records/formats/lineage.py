@@ -9,9 +9,9 @@ from urllib.parse import quote, unquote
 
 from ivme.errors import InputError
 from ivme.records import origins
-from ivme.records.directions import is_assumed
 from ivme.records.model import Component, Record
-from ivme.records.quality import FLAGS, with_flags
+from ivme.records.naming.directions import is_assumed
+from ivme.records.quality.flags import FLAGS, with_flags
 
 _CARRIED: dict[str, type[str | float | int]] = {
     **dict.fromkeys(("event", "event_id", "date", "time", "station", "station_code", "mechanism"), str),

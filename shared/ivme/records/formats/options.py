@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass, replace
 
 from ivme.errors import InputError
-from ivme.records.directions import direction_of
 from ivme.records.formats.info import Info
 from ivme.records.formats.samples import check_time_step
 from ivme.records.formats.stationxml import StationXML
+from ivme.records.naming.directions import direction_of
 from ivme.units import one_g_in
 
 TIME, SKIP, ACCELERATION, WRAPPED = "time", "skip", "acc", "wrapped"

@@ -3,8 +3,6 @@
 import re
 
 from ivme.errors import InputError
-from ivme.records.directions import direction_of
-from ivme.records.filenames import FileName, parse_file_name
 from ivme.records.formats.body import counted_values
 from ivme.records.formats.facts import number
 from ivme.records.formats.lineage import Lineage
@@ -13,6 +11,8 @@ from ivme.records.formats.peer_title import parse_title
 from ivme.records.formats.samples import Treatment, check_time_step, make_component
 from ivme.records.formats.source import Source
 from ivme.records.model import Component
+from ivme.records.naming.directions import direction_of
+from ivme.records.naming.filenames import FileName, parse_file_name
 
 _HEADER_WITHIN = 4096
 

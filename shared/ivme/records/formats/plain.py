@@ -6,8 +6,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ivme.errors import InputError
-from ivme.records.directions import Direction, direction_of
-from ivme.records.filenames import FileName, parse_file_name
 from ivme.records.formats import facts, mentions
 from ivme.records.formats.body import check_count, check_whole
 from ivme.records.formats.captions import Statements
@@ -20,6 +18,8 @@ from ivme.records.formats.side_columns import without_side_columns
 from ivme.records.formats.source import Source
 from ivme.records.formats.times import Sampling, sampling_of
 from ivme.records.model import Component
+from ivme.records.naming.directions import Direction, direction_of
+from ivme.records.naming.filenames import FileName, parse_file_name
 from ivme.units import FloatArray
 
 _ENOUGH_TO_JUDGE = 20

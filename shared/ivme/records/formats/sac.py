@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from ivme.errors import InputError
-from ivme.records.directions import Direction
 from ivme.records.formats import facts
 from ivme.records.formats.body import check_count
 from ivme.records.formats.source import Source
 from ivme.records.formats.traces import Trace, components_of, obspy_reading
 from ivme.records.model import Component
+from ivme.records.naming.directions import Direction
 
 _HEADER_BYTES = 632
 _VERSION_AT, _COUNT_AT, _TYPE_AT, _EVEN_AT = 304, 316, 340, 420

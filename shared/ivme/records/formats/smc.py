@@ -4,13 +4,13 @@ import re
 from datetime import datetime, timedelta
 
 from ivme.errors import InputError
-from ivme.records.directions import Direction
 from ivme.records.formats import facts, sensors
 from ivme.records.formats.body import counted_values
 from ivme.records.formats.samples import Treatment, make_component
 from ivme.records.formats.source import Source
 from ivme.records.formats.times import Sampling, sampling_of
 from ivme.records.model import Component
+from ivme.records.naming.directions import Direction
 from ivme.text.numbers import parse_numbers
 from ivme.units import G_CM_S2
 

@@ -10,13 +10,13 @@ from threading import Lock
 import numpy as np
 
 from ivme.errors import InputError
-from ivme.records.directions import Direction, direction_of
 from ivme.records.formats import facts
 from ivme.records.formats.options import Span
 from ivme.records.formats.samples import Treatment, check_time_step, make_component
 from ivme.records.formats.source import Source
 from ivme.records.formats.stationxml import ACCELEROMETERS, Channel
 from ivme.records.model import Component
+from ivme.records.naming.directions import Direction, direction_of
 from ivme.units import FloatArray, is_acceleration
 
 # Channels whose starts differ by more than this share of their length are different recordings.

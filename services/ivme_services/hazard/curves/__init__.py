@@ -1,0 +1,1 @@
+"""Hazard curves under a logic tree, for every kind that computes them."""

@@ -1,0 +1,1 @@
+"""OpenQuake's job.ini and its files, as a `hazard` job."""

@@ -1,0 +1,1 @@
+"""The section `sources`, and the shard that reads a source model."""

@@ -1,0 +1,1 @@
+"""The building, its static method and its time histories, for both kinds."""

@@ -1,0 +1,54 @@
+"""Reads a job file: YAML, JSON or OpenQuake's job.ini."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from ivme.errors import InputError
+from ivme.text import decode
+from ivme_jobs.errors import BadInputError
+from ivme_jobs.specs import with_warnings
+from ivme_services.jobfile.yaml_text import MOST_VALUES, load_yaml
+
+_LARGEST = 16 << 20
+
+
+def no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    mapping = dict(pairs)
+    if len(mapping) < len(pairs):
+        raise ValueError("a key is given twice")
+    return mapping
+
+
+def read_job_file(path: Path) -> object:
+    """Return the file's content, not yet checked against any kind. A job.ini gives that of a `hazard` job."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(_LARGEST + 1)
+        if len(data) > _LARGEST:
+            raise InputError(f"it has over {_LARGEST:,} bytes, so it cannot be a job file")
+        text = decode(data)
+        if path.suffix.lower() == ".ini":
+            from ivme_services.hazard.hazard.openquake.job import translate
+
+            return translate(text, path.parent)
+    except OSError as error:
+        raise BadInputError(f"cannot read the job file: {error.strerror}") from None
+    except InputError as error:
+        raise BadInputError(str(error)) from None
+    return parse_job_text(text)
+
+
+def parse_job_text(
+    text: str, most_yaml: int = _LARGEST, most_values: int = MOST_VALUES, *, tags: bool = True
+) -> object:
+    """Return the values in a text of YAML or JSON. YAML is slow to read, so its length has a bound."""
+    text = text.replace("\N{NO-BREAK SPACE}", " ")
+    try:
+        return json.loads(text, object_pairs_hook=no_repeats)
+    except (ValueError, RecursionError) as error:
+        # YAML takes nearly all JSON too, and explains a fault with its line.
+        if len(text) > most_yaml:
+            raise BadInputError(f"it is not JSON ({error}), and is too long for YAML") from None
+    content, warnings = load_yaml(text, most_values, tags=tags)
+    return with_warnings(content, warnings) if isinstance(content, dict) and "kind" in content else content

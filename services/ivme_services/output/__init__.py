@@ -1,0 +1,1 @@
+"""What a result becomes: tables, figures, reports and exported folders."""

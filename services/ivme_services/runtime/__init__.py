@@ -1,0 +1,1 @@
+"""What a running Ivme needs: settings, keys, logs, the worker and `ivme up`."""

@@ -1,0 +1,1 @@
+"""What `match` and `simulate` share, since both make new motions."""

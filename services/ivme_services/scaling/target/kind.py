@@ -1,0 +1,83 @@
+"""The job kind `target`."""
+
+from dataclasses import asdict
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+from pydantic import Field
+
+from ivme.errors import InputError
+from ivme.targets import Target, exceedance_probability
+from ivme.targets.clauses import on_its_own
+from ivme.targets.meaning import as_columns
+from ivme.units import FloatArray
+from ivme_jobs.kinds import JobKind
+from ivme_jobs.planning import Planner
+from ivme_jobs.results import ResultWriter
+from ivme_jobs.specs import JobSpec
+from ivme_services.scaling.target.comparison import write_comparison
+from ivme_services.sections.fields import Periods, period_values
+from ivme_services.sections.target.section import TargetSource, describe_target, load_target
+
+_COMPLIANCE = pa.schema(
+    dict.fromkeys(("clause", "check"), pa.string())
+    | dict.fromkeys(("required", "reached", "period_s"), pa.float64())
+    | {"verdict": pa.string(), "confirmed": pa.bool_(), "note": pa.string()}
+)
+
+
+class TargetSpec(JobSpec):
+    """A design spectrum, or any other target, as a table."""
+
+    kind: Literal["target"]
+    target: TargetSource
+    compare: list[TargetSource] = Field([], max_length=8)
+    """Other targets, to tabulate and draw beside it."""
+    periods: Periods | None = None
+    """In seconds. By default every 0.01 s up to 10 s where the target is defined, and its corners."""
+    plots: bool = True
+
+
+def _plan(spec: TargetSpec, planner: Planner) -> list[Target]:
+    targets = [load_target(spec.target, planner.store)]
+    for index, source in enumerate(spec.compare):
+        try:
+            targets.append(source.build(planner.store))
+        except InputError as error:
+            raise InputError(f"compare[{index}]: {error}") from None
+    return targets
+
+
+def _default_periods_s(target: Target) -> FloatArray:
+    steps_s = np.arange(1001) / 100
+    periods_s = np.union1d(steps_s[target.covers(steps_s)], target.corners_s)
+    return np.delete(periods_s, np.flatnonzero(np.diff(periods_s) < 1e-9))
+
+
+def _combine(spec: TargetSpec, targets: list[Target], writer: ResultWriter) -> None:
+    target = targets[0]
+    period_s = _default_periods_s(target) if spec.periods is None else np.array(period_values(spec.periods))
+    columns = {"period_s": period_s, "sa_g": target.sa_g(period_s)}
+    # A spectrum reduced by R gives design forces, and no displacement.
+    if not target.reduced:
+        columns["sd_m"] = target.sd_m(period_s)
+    marks = as_columns(target)
+    writer.append("target", pa.table(columns | {key: [mark] * period_s.size for key, mark in marks.items()}))
+    writer.summary |= describe_target(target)
+    if years := target.parameters.get("return_period_yr"):
+        writer.summary["probability_in_50_yr"] = exceedance_probability(float(years))
+    findings, notes = on_its_own(target)
+    if findings:
+        writer.append("compliance", pa.Table.from_pylist(list(map(asdict, findings)), _COMPLIANCE))
+    for note in (*target.notes, *notes):
+        writer.warn(note)
+    if spec.plots:
+        from ivme_services.scaling.target.plot import target_plot
+
+        writer.add_file("plots/target.png", target_plot(target, period_s, displacement="sd_m" in columns))
+    if spec.compare:
+        write_comparison(targets, period_s, writer, plots=spec.plots)
+
+
+TARGET = JobKind(TargetSpec, "scaling", version=3, plan=_plan, tasks=(), combine=_combine)

@@ -1,0 +1,1 @@
+"""The keys and the shards of spectral matching, for any kind."""

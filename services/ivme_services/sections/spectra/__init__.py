@@ -1,0 +1,1 @@
+"""The shards that compute records' spectra and durations, for any kind."""

@@ -1,0 +1,107 @@
+"""The keys that `scale`, `check` and `select` have in common, and the scaled files that they write."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Self
+
+from pydantic import model_validator
+
+from ivme.errors import InputError
+from ivme.records.origins import FIRST_ID
+from ivme.suites.factors import LIMITS_BY_ANALYSIS, Analysis, Limits
+from ivme.suites.motions import Motion
+from ivme_jobs.results import ResultWriter
+from ivme_jobs.specs import JobSpec
+from ivme_services.sections.records.offered import offer_records
+from ivme_services.sections.records.record_files import RecordFormats, Units, add_record_files
+from ivme_services.sections.records.record_set import Entry, record_loader
+from ivme_services.sections.records.section import RecordSource
+from ivme_services.sections.suite.motion_source import MotionSource
+from ivme_services.sections.suite.rules import Bounds
+from ivme_services.sections.target.section import TargetSource
+
+USUAL_LIMITS = (0.25, 4.0)
+
+
+class ScalingSpec(JobSpec):
+    records: RecordSource
+    target: TargetSource
+    scale_limits: Bounds | None = None
+    """The least and the largest total factor, from the motion as recorded."""
+    analysis: Analysis | None = None
+    """Sets the limits that Fahjan (2008) advises: up to 4, 0.5 to 2, and up to 2."""
+    formats: RecordFormats = []  # noqa: RUF012
+    """In which to write the scaled records."""
+    units: Units = "g"
+    """Of the files written. AT2 is always in g."""
+    plots: bool = True
+
+    @model_validator(mode="after")
+    def _one_limit(self) -> Self:
+        if self.scale_limits and self.analysis:
+            raise ValueError("give `scale_limits` or `analysis`, not both")
+        return self
+
+    def limits(self) -> Limits | None:
+        if self.scale_limits:
+            return self.scale_limits[0], self.scale_limits[1]
+        return LIMITS_BY_ANALYSIS[self.analysis] if self.analysis else None
+
+
+def write_scaled(
+    spec: ScalingSpec,
+    source: MotionSource,
+    scaled: Iterable[tuple[Motion, float]],
+    writer: ResultWriter,
+    *,
+    offer: bool = True,
+) -> None:
+    """A component that was scaled alone is written alone, so that no file has a factor not meant for it.
+
+    With `offer`, later jobs can take the scaled records too.
+    """
+    members = list(scaled)
+    if offer:
+        _offer(source, members, writer)
+    if not spec.formats:
+        return
+    load, lacking = record_loader(writer.store), 0
+    records = [member.record for member, _ in members]
+    for member, factor in members:
+        entry = source.entries[member.record]
+        if not entry.samples:
+            lacking += 1
+            continue
+        record = load(entry)
+        if member.measure in record.components:
+            name = record.id if records.count(record.id) == 1 else f"{record.id}-{member.measure}"
+            others = dict.fromkeys(record.components.keys() - {member.measure})
+            facts = {FIRST_ID: record.id, **record.metadata}
+            record = replace(record, id=name, metadata=facts, **others)  # type: ignore[arg-type]
+        for name in spec.formats:
+            try:
+                add_record_files(writer, record, [name], spec.units, factor)
+            except InputError as error:
+                writer.warn(f"{member.name} is not written as {name}: {error}")
+    if lacking:
+        writer.warn(f"no files are written for {lacking} of the records, which have no waveforms")
+    if "at2" in spec.formats and spec.units.lower() != "g" and lacking < len(members):
+        writer.warn(f"the AT2 files are in g, not {spec.units}: the format allows no other unit")
+
+
+def _offer(source: MotionSource, scaled: list[tuple[Motion, float]], writer: ResultWriter) -> None:
+    entries: dict[str, Entry] = {}
+    factors: dict[str, dict[str, float]] = {}
+    for member, factor in scaled:
+        entry = source.entries[member.record]
+        entries[member.record] = _turned(entry) if member.turned else entry
+        roles = [member.measure] if member.measure in entry.samples else entry.samples
+        factors.setdefault(member.record, {}).update(dict.fromkeys(roles, factor))
+    offer_records(writer, list(entries.values()), list(factors.values()))
+
+
+def _turned(entry: Entry) -> Entry:
+    """Put first the component that the suite applies along X."""
+    record, other = entry.record, {"h1": "h2", "h2": "h1", "v": "v"}
+    samples = {other[role]: place for role, place in entry.samples.items()}
+    return Entry(replace(record, h1=record.h2, h2=record.h1), samples)

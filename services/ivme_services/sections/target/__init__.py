@@ -1,0 +1,1 @@
+"""The section `target`, in each of its forms."""

@@ -1,0 +1,1 @@
+"""What the name of a file or of a component says."""

@@ -1,0 +1,1 @@
+"""Many files, folders and archives, read together."""
