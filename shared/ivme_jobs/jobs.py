@@ -9,14 +9,13 @@ import secrets
 import time
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, replace
-from typing import Literal
+from typing import Literal, Protocol
 
 from ivme_jobs.errors import BadInputError, CancelledError, ConflictError, NotFoundError
 from ivme_jobs.objects import Json, digest, document, find_document, get_document
 from ivme_jobs.results import Result, manifest_key
-from ivme_jobs.specs import JobSpec
 from ivme_jobs.store import ObjectStore
-from ivme_jobs.uploads import uploads_of
+from ivme_jobs.uploads import Upload
 
 PROJECT_NAME = r"[a-z0-9][a-z0-9_-]{0,62}"
 JOB_ID = r"[0-9a-f]{20}"
@@ -86,6 +85,19 @@ class Job:
         return self.attempt.job
 
 
+class Spec(Protocol):
+    """What the book asks of a `JobSpec`."""
+
+    @property
+    def kind(self) -> str: ...
+
+    def model_dump(self, *, mode: str) -> Json: ...
+
+    def named_uploads(self) -> list[Upload]: ...
+
+    def uses(self, book: "JobBook") -> set[str]: ...
+
+
 @dataclass(frozen=True)
 class Once:
     """A caller's wish that a request make one job, however often it is sent."""
@@ -94,7 +106,7 @@ class Once:
     request: str
 
     @staticmethod
-    def of(idempotency_key: str, unpinned: JobSpec) -> "Once":
+    def of(idempotency_key: str, unpinned: Spec) -> "Once":
         return Once(f"idempotency/{digest(idempotency_key)}.json", digest(unpinned.model_dump(mode="json")))
 
 
@@ -113,9 +125,7 @@ class JobBook:
         self.root, self.project = root, check_project(project)
         self.store = root.scoped(f"projects/{project}")
 
-    def submit(
-        self, spec: JobSpec, name: str = "", *, once: Once | None = None, embedded: bool = False
-    ) -> Job:
+    def submit(self, spec: Spec, name: str = "", *, once: Once | None = None, embedded: bool = False) -> Job:
         """Record a pinned job whose files are in the store. For a key seen before, return its job."""
         # Ids fall with time, so that the store lists the newest first.
         job_id = f"{2**48 - 1 - time.time_ns() // 1_000_000:012x}{secrets.token_hex(4)}"
@@ -123,7 +133,7 @@ class JobBook:
             # Another submission under this key is under way, or was cut short. Both make the one job.
             job_id = self._claimed(once) or job_id
         attempt = Attempt(self.project, job_id)
-        uses = sorted({upload.key for upload in uploads_of(spec)} | spec.uses(self))
+        uses = sorted({upload.key for upload in spec.named_uploads()} | spec.uses(self))
         self.store.create(_spec_key(job_id), document({"spec": spec.model_dump(mode="json"), "uses": uses}))
         if not embedded:
             self.root.put(attempt.marker, document({}))  # first, so that no job is ever without one

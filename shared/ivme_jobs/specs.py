@@ -20,6 +20,7 @@ from pydantic.json_schema import SkipJsonSchema
 from pydantic_core import ErrorDetails
 
 from ivme_jobs.errors import BadInputError
+from ivme_jobs.uploads import Upload
 
 if TYPE_CHECKING:
     from ivme_jobs.jobs import JobBook
@@ -68,6 +69,17 @@ class JobSpec(Section):
     def with_files(self, resolver: "FileResolver", read: Callable[[str], bytes]) -> Self:
         """Resolve any local files that the spec names other than by `InputFile` and `InputFiles`."""
         return self
+
+    def named_uploads(self) -> list[Upload]:
+        """Return every upload that a resolved spec names."""
+        found: list[Upload] = []
+
+        def note(references: Sequence[str]) -> list[str]:
+            found.extend(map(Upload.of, references))
+            return list(references)
+
+        resolve_files(self, FileResolver(one=lambda reference: note([reference])[0], many=note))
+        return found
 
 
 def with_warnings(content: dict[str, Any], warnings: list[str]) -> dict[str, Any]:

@@ -12,7 +12,6 @@ from ivme_jobs.planning import PendingError, Planner
 from ivme_jobs.results import Result, ResultWriter
 from ivme_jobs.specs import JobSpec
 from ivme_jobs.store import ObjectStore
-from ivme_jobs.uploads import uploads_of
 
 FAILURES = "shards/failures"
 
@@ -44,7 +43,7 @@ def advance(
             "algorithm_versions": {kind.name: kind.version}
             | {task.name: task.version for task in kind.tasks},
             "spec": content,
-            "inputs": [{"name": upload.name, "sha256": upload.sha256} for upload in uploads_of(spec)],
+            "inputs": [{"name": upload.name, "sha256": upload.sha256} for upload in spec.named_uploads()],
         }
         with ResultWriter(store, result_id, threads, commit) as writer:
             for warning in registry.warnings(spec):

@@ -3,12 +3,10 @@
 import hashlib
 import re
 import time
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import IO
+from typing import IO, Protocol
 
 from ivme_jobs.objects import document
-from ivme_jobs.specs import FileResolver, JobSpec, resolve_files
 from ivme_jobs.store import ObjectInfo, ObjectStore
 
 _REFERENCE = re.compile(r"upload:([0-9a-f]{64})(?:/(.+))?", re.DOTALL)
@@ -70,13 +68,9 @@ def find_upload(store: ObjectStore, upload: Upload) -> ObjectInfo | None:
     return info
 
 
-def uploads_of(spec: JobSpec) -> list[Upload]:
-    """Return every upload that a resolved spec names."""
-    found: list[Upload] = []
+class _Naming(Protocol):
+    def named_uploads(self) -> list[Upload]: ...
 
-    def note(references: Sequence[str]) -> list[str]:
-        found.extend(map(Upload.of, references))
-        return list(references)
 
-    resolve_files(spec, FileResolver(one=lambda reference: note([reference])[0], many=note))
-    return found
+def uploads_of(spec: _Naming) -> list[Upload]:
+    return spec.named_uploads()

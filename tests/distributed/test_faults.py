@@ -13,7 +13,7 @@ from ivme_jobs.jobs import Attempt
 from ivme_jobs.units import Unit
 from ivme_jobs.worker import MOST_TRIES
 from ivme_services.registry import REGISTRY
-from ivme_services.runtime.worker import perform
+from ivme_services.runtime.backend import perform
 from tests.distributed.studies import Study, problem, spectra_shards, zipped_pairs
 from tests.stack import until
 

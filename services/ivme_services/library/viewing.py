@@ -3,7 +3,6 @@
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
-import ivme
 from ivme.records.intensity import intensity_measures, velocity_and_displacement
 from ivme.records.model import Component
 from ivme.spectra.resampling import linear_parts
@@ -86,12 +85,15 @@ def _steps(part: Component) -> float:
 
 def _spectra(parts: dict[str, Component]) -> dict[str, FloatArray]:
     """The same as a `spectra` job's, in which a pair is cut to its shorter component."""
+    from ivme.spectra.measures import pair_spectra
+    from ivme.spectra.oscillator import response_spectrum
+
     grid, spectra = (_PERIODS_S, [_DAMPING]), {}
     if "h1" in parts and "h2" in parts:
-        pair = ivme.pair_spectra(parts["h1"].accel_g, parts["h2"].accel_g, parts["h1"].header.dt_s, *grid)
+        pair = pair_spectra(parts["h1"].accel_g, parts["h2"].accel_g, parts["h1"].header.dt_s, *grid)
         spectra = {name: getattr(pair, name)[0] for name in ("h1", "h2", "rotd50", "rotd100")}
     for role in sorted(parts.keys() - spectra.keys()):
-        spectra[role] = ivme.response_spectrum(parts[role].accel_g, parts[role].header.dt_s, *grid)[0]
+        spectra[role] = response_spectrum(parts[role].accel_g, parts[role].header.dt_s, *grid)[0]
     return spectra
 
 

@@ -1,12 +1,21 @@
-"""From a deployment's settings to its store and its engine."""
+"""From a deployment's settings to its store, its engine and its worker."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
+from typing import TYPE_CHECKING
 
 from ivme_jobs.engines import Engine
 from ivme_jobs.errors import BadInputError, JobError
+from ivme_jobs.objects import Json
 from ivme_jobs.store import FolderStore, ObjectStore
-from ivme_services.runtime.settings import ServerSettings
+from ivme_services.runtime.settings import ServerSettings, load_server_settings
+
+if TYPE_CHECKING:
+    from ivme_jobs.worker import Worker
+
+_STORE_RETRIES = 20
+"""About half a minute, so that a restart of the store costs no finished work."""
 
 
 @contextmanager
@@ -50,6 +59,22 @@ def open_engine(settings: ServerSettings) -> Engine:
 
         return CeleryEngine(broker_url(settings))
     from ivme_jobs.engines.dask import DaskEngine
-    from ivme_services.runtime.worker import perform
 
     return DaskEngine(scheduler_address(settings), perform)
+
+
+@cache
+def own_worker() -> "Worker":
+    """Return the worker of this process."""
+    from ivme_jobs.worker import Worker
+    from ivme_services.registry import REGISTRY
+
+    settings = load_server_settings()
+    return Worker(REGISTRY, open_store(settings, _STORE_RETRIES), settings.max_shards)
+
+
+def perform(unit: Json) -> Json:
+    """What Dask calls. The store's address and keys come from the worker's own environment."""
+    from ivme_jobs.units import Unit
+
+    return vars(own_worker().perform(Unit.from_json(unit)))

@@ -2,31 +2,13 @@
 
 import gc
 from collections.abc import Sequence
-from functools import cache
 
 from ivme_jobs.errors import BadInputError
-from ivme_jobs.objects import Json
-from ivme_jobs.units import Unit
-from ivme_jobs.worker import Worker
 from ivme_services.registry import REGISTRY
-from ivme_services.runtime.backend import broker_url, open_store, scheduler_address
+from ivme_services.runtime.backend import broker_url, open_store, own_worker, scheduler_address
 from ivme_services.runtime.logs import configure_logs
 from ivme_services.runtime.settings import ServerSettings, load_server_settings
 from ivme_services.runtime.warming import warm_up
-
-_STORE_RETRIES = 20
-"""About half a minute, so that a restart of the store costs no finished work."""
-
-
-@cache
-def _worker() -> Worker:
-    settings = load_server_settings()
-    return Worker(REGISTRY, open_store(settings, _STORE_RETRIES), settings.max_shards)
-
-
-def perform(unit: Json) -> Json:
-    """What Dask calls. The store's address and keys come from the worker's own environment."""
-    return vars(_worker().perform(Unit.from_json(unit)))
 
 
 def dask_setup(_: object) -> None:
@@ -55,7 +37,7 @@ def run_worker(settings: ServerSettings, services: Sequence[str], processes: int
     configure_logs(settings.log_level, "worker")
     _get_ready(services)  # before the fork, so that the children share it, and a new child is ready at once
     return celery.run_worker(
-        url, lambda unit: _worker().perform(unit), services, processes, settings.heartbeat_file
+        url, lambda unit: own_worker().perform(unit), services, processes, settings.heartbeat_file
     )
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from ivme.hazard.curves import Hazard, Soil
 from ivme.hazard.disaggregation import motion_epsilon
 from ivme.hazard.gmpe.model import PGA_PERIOD_S
-from ivme.suites.correlation import correlation
+from ivme.spectra.correlation import correlation
 from ivme.units import FloatArray
 
 Given = Literal["occurrence", "exceedance"]

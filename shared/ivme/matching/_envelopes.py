@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft, ndimage
 
 from ivme.matching._peaks import IntArray
-from ivme.suites.grids import Range
+from ivme.spectra.grids import Range
 from ivme.units import FloatArray
 
 _BANDWIDTH = 0.5

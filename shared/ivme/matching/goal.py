@@ -6,9 +6,8 @@ from typing import Literal, get_args
 
 import numpy as np
 
-import ivme
 from ivme.errors import InputError
-from ivme.suites import grids
+from ivme.spectra import grids
 from ivme.targets.target import Target, require_one_of, require_within
 from ivme.units import FloatArray
 
@@ -83,10 +82,13 @@ class Goal:
 
     def psa_g(self, motion_g: FloatArray, dt_s: float, period_s: FloatArray) -> FloatArray:
         """Return the measure of a motion [component, sample], as [damping, period]."""
+        from ivme.spectra.measures import pair_spectra
+        from ivme.spectra.oscillator import response_spectrum
+
         if self.measure in ("component", "geomean"):
-            each = [ivme.response_spectrum(accel_g, dt_s, period_s, self.damping) for accel_g in motion_g]
+            each = [response_spectrum(accel_g, dt_s, period_s, self.damping) for accel_g in motion_g]
             return np.asarray(np.prod(each, axis=0) ** (1 / len(each)))
-        pair = ivme.pair_spectra(motion_g[0], motion_g[1], dt_s, period_s, self.damping)
+        pair = pair_spectra(motion_g[0], motion_g[1], dt_s, period_s, self.damping)
         return pair.rotd50 if self.measure == "rotd50" else pair.rotd100
 
     def ratio(self, motion_g: FloatArray, dt_s: float, period_s: FloatArray) -> FloatArray:

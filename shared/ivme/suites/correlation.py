@@ -3,30 +3,12 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ivme.errors import InputError
+from ivme.spectra.correlation import VALID_S, correlation
 from ivme.targets.meaning import inherited
 from ivme.targets.target import Target
 from ivme.units import FloatArray
-
-_VALID_S = (0.01, 10.0)
-
-
-def correlation(first_s: ArrayLike, second_s: ArrayLike) -> FloatArray:
-    """Return the correlation of ln Sa at two periods (Baker and Jayaram 2008). The arguments broadcast."""
-    low, high = np.minimum(first_s, second_s), np.maximum(first_s, second_s)
-    if low.min() < _VALID_S[0] or high.max() > _VALID_S[1]:
-        raise InputError(
-            f"the correlations of Baker and Jayaram (2008) hold from {_VALID_S[0]:g} to {_VALID_S[1]:g} s, "
-            f"but are needed from {low.min():g} to {high.max():g} s"
-        )
-    c1 = 1 - np.sin(0.366 * np.log(high / np.maximum(low, 0.109)))
-    onset = 1 - 1 / (1 + np.exp(100 * np.minimum(high, 0.2) - 5))
-    c2 = np.where(high < 0.2, 1 - 0.105 * onset * (high - low) / (high - 0.0099), 0.0)
-    c3 = np.where(high < 0.109, c2, c1)
-    c4 = c1 + 0.5 * (np.sqrt(c3) - c3) * (1 + np.cos(np.pi * low / 0.109))
-    return np.select([high <= 0.109, low > 0.109, high < 0.2], [c2, c1, np.minimum(c2, c4)], c4)
 
 
 @dataclass(frozen=True)
@@ -72,7 +54,7 @@ class Condition:
             code="conditional_mean",
             label=f"Conditional mean at {self.period_s:g} s of {median.label}",
             formula=formula,
-            period_range_s=(max(low_s, _VALID_S[0]), min(high_s, _VALID_S[1])),
+            period_range_s=(max(low_s, VALID_S[0]), min(high_s, VALID_S[1])),
             corners_s=tuple(sorted({*median.corners_s, self.period_s})),
             parameters={**inherited(median), "conditioning_period_s": self.period_s, "epsilon": epsilon},
         )

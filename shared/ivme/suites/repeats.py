@@ -11,7 +11,7 @@ import numpy as np
 
 from ivme.records.model import Header, Record
 from ivme.records.origins import FIRST_ID, MATCHED, NOT_RECORDED, marks, origin_of, total_factor
-from ivme.suites import grids
+from ivme.spectra import grids
 from ivme.suites.event_facts import Point, distance_km, number_in, point_in, text_in
 from ivme.suites.events import event_labels
 from ivme.suites.groups import Groups

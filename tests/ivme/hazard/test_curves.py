@@ -16,7 +16,7 @@ from ivme.hazard.gmpe import GroundMotionModel, Scenario, find_model, model_name
 from ivme.hazard.logic_tree import LogicTree, branch_poes, fractiles
 from ivme.hazard.ruptures import Ruptures
 from ivme.hazard.scatter import Scatter
-from ivme.suites.correlation import correlation
+from ivme.spectra.correlation import correlation
 from tests.ivme.hazard.made_up_sources import degrees, fault, point, zone
 
 ROCK = Soil(760.0)

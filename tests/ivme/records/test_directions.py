@@ -13,8 +13,9 @@ from ivme.records import ReadOptions, load_records
 from ivme.records.formats import read_components
 from ivme.records.grouping.groups import group
 from ivme.records.metadata.table import read_metadata
-from ivme.records.naming.directions import direction_of, is_assumed
+from ivme.records.naming.directions import is_assumed
 from ivme.records.naming.filenames import parse_file_name
+from ivme.records.naming.labels import direction_of
 from ivme.records.writers import write_at2, write_record
 from tests.components import component
 from tests.motions import quake

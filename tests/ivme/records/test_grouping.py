@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from ivme.records import Header, Rejection
 from ivme.records.grouping.groups import group
 from ivme.records.metadata.table import read_metadata
-from ivme.records.naming.directions import direction_of
 from ivme.records.naming.filenames import parse_file_name
+from ivme.records.naming.labels import direction_of
 
 
 def header(file, name=None, *, event="Kobe", station="Yae", **changes):

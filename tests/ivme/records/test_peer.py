@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from ivme.errors import InputError
 from ivme.records.formats import read_components
-from ivme.records.naming.directions import direction_of
+from ivme.records.naming.labels import direction_of
 from ivme.records.writers import write_at2
 from tests.reference_data import reference
 

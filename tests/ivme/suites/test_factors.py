@@ -5,8 +5,9 @@ from scipy.optimize import minimize_scalar
 import ivme
 from ivme.records import load_records
 from ivme.records.intensity import intensity_measures
+from ivme.spectra.correlation import correlation
 from ivme.suites import factors
-from ivme.suites.correlation import Condition, correlation
+from ivme.suites.correlation import Condition
 from ivme.suites.durations import Bracket
 from ivme.suites.events import event_labels
 from ivme.targets import dbybhy2007

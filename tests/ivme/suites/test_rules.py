@@ -8,7 +8,8 @@ import ivme
 from ivme import targets
 from ivme.records import load_records
 from ivme.records.flatfiles import read_flatfile
-from ivme.suites import grids, rules
+from ivme.spectra import grids
+from ivme.suites import rules
 from ivme.suites.correlation import Condition
 from ivme.suites.durations import Bracket
 from ivme.suites.events import event_labels

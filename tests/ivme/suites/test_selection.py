@@ -8,7 +8,8 @@ import pytest
 from scipy.optimize import linprog
 
 import ivme
-from ivme.suites import grids, rules
+from ivme.spectra import grids
+from ivme.suites import rules
 from ivme.suites.correlation import Condition
 from ivme.suites.durations import Bracket
 from ivme.suites.selection import Brief, Conditional, NoSuiteError, Optimal, Ranked, select

@@ -8,7 +8,7 @@ import pytest
 
 import ivme
 from ivme.records.metadata.downloads import download_lists
-from ivme.suites import grids
+from ivme.spectra import grids
 from tests.ivme_services.console.serving import Served
 from tests.motions import quake
 from tests.reference_data import reference

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 
-import ivme
 from ivme.errors import InputError
 from ivme.hazard.sources import GridSource, Source, YoungsCoppersmith, from_json, gather_points, to_json
 from ivme.hazard.sources.changes import KINDS, Change, changed, on_whole_bins
 from ivme.hazard.sources.checks import within
 from ivme.hazard.sources.model import MOST_GRID_RATES
 from ivme.hazard.sources.rates import moment_nm
+from ivme.release import version
 from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.objects import Json, get_table
 from ivme_jobs.planning import Planner
@@ -164,7 +164,7 @@ def _params(tree: Sources, branch: SourceBranchEntry, magnitude_step: float) -> 
         "ignored": tree.ignore_properties,
         "round_magnitudes": tree.round_magnitudes,
         "magnitude_step": magnitude_step,
-        "release": ivme.__version__,
+        "release": version(),
     }
 
 

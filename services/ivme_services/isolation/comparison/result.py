@@ -1,18 +1,14 @@
 """The result of a comparison: Tables 2 and 5 to 7 of Atasever, Aydoğdu and Erkuş, for the user's building."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pyarrow as pa
 
 from ivme.isolation import Building
 from ivme.isolation.response import ACCELERATION, DEFORMATION, SHEAR
 from ivme.isolation.stepping import Stepping
-from ivme.targets import Target
 from ivme.units import FloatArray
 from ivme_jobs.objects import Json
 from ivme_jobs.results import ResultWriter
-from ivme_services.isolation.building.histories import Analyses, Shaking
 from ivme_services.isolation.building.response_tables import (
     AXES,
     Audit,
@@ -23,44 +19,12 @@ from ivme_services.isolation.building.response_tables import (
     table,
     write_responses,
 )
-from ivme_services.isolation.building.statics import Choices, Solution, force_table, static_row
+from ivme_services.isolation.building.statics import force_table, static_row
+from ivme_services.isolation.comparison.plan import MATCHED, MEASURES, STATIC, Comparison, Fitted
 from ivme_services.output.tables import table_of
-from ivme_services.sections.records.record_report import RecordReport
 from ivme_services.sections.target.section import describe_target
 
-MATCHED, STATIC = "matched", "static"
-MEASURES = {"GO": "geomean", "MY": "rotd100"}
-"""The paper's names for the two spectra: geometrik ortalama and maksimum yön."""
-
-
-@dataclass(frozen=True, eq=False)
-class Fitted:
-    """The records after one way of fitting."""
-
-    spectrum: str
-    shakings: list[Shaking]
-    period_s: FloatArray
-    psa_g: FloatArray
-    """[shaking, period], in the spectrum's measure."""
-    matched_s: list[float] | None = None
-
-    def mean_g(self, refused: dict[str, str]) -> FloatArray:
-        return np.asarray(self.psa_g[[each.name not in refused for each in self.shakings]].mean(axis=0))
-
-
-@dataclass(frozen=True)
-class Comparison:
-    building: Building
-    bound: str
-    targets: dict[str, Target]
-    choices: Choices
-    solutions: dict[str, Solution]
-    fitted: dict[str, Fitted]
-    analyses: dict[str, Analyses]
-    refused: dict[str, str]
-    """A record that fails under one method is left out of all, so that the means are of the same records."""
-    report: RecordReport
-    warnings: list[str]
+__all__ = ["MATCHED", "MEASURES", "Comparison", "Fitted", "write_comparison"]
 
 
 def write_comparison(plan: Comparison, stepping: Stepping, plotted: bool, writer: ResultWriter) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from ivme.records.naming.directions import direction_of
+from ivme.records.naming.labels import direction_of
 from ivme.text.quantities import range_of
 from ivme_jobs.errors import BadInputError, JobError
 from ivme_jobs.objects import Json, digest, document, find_document

@@ -10,7 +10,7 @@ from functools import cache
 
 import httpx
 
-import ivme
+from ivme.release import version
 from ivme_jobs.errors import BadInputError, JobError
 from ivme_services.runtime.settings import Settings
 
@@ -101,7 +101,7 @@ class Service:
 
     def _once(self, url: httpx.URL, restricted: bool) -> Reply:
         files = {"message": ("token.txt", self._token)} if restricted and self._token else None
-        headers, began = {"User-Agent": f"ivme/{ivme.__version__}"}, time.monotonic()
+        headers, began = {"User-Agent": f"ivme/{version()}"}, time.monotonic()
         timeout = httpx.Timeout(self._timeout_s, connect=min(20, self._timeout_s))
         with (
             httpx.Client(

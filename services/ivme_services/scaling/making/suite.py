@@ -8,7 +8,8 @@ import numpy as np
 
 from ivme.errors import InputError
 from ivme.matching.goal import Goal
-from ivme.suites import grids, rules
+from ivme.spectra import grids
+from ivme.suites import rules
 from ivme.suites.motions import Motions
 from ivme.suites.rules import Audit, Rules
 from ivme.targets import Target

@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 from pydantic import TypeAdapter
 
-import ivme
 from ivme.errors import InputError
 from ivme.records.model import Header, Record, Rejection
+from ivme.release import version
 from ivme_jobs import archives
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.kinds import Shard, Task
@@ -54,7 +54,7 @@ FLATFILE = Task("flatfile", "Reading the flatfile", "spectra", version=2, run=_r
 
 
 def plan_flatfile(reference: str, options: Json, planner: Planner) -> RecordSet:
-    key = planner.shard(FLATFILE, {"upload": reference, "options": options, "release": ivme.__version__})
+    key = planner.shard(FLATFILE, {"upload": reference, "options": options, "release": version()})
     planner.wait()
     table = get_table(planner.store, key)
     rows = table.select(["record", "digest"]).to_pylist()

@@ -7,10 +7,10 @@ from typing import Literal, Self
 import pyarrow as pa
 from pydantic import Field, TypeAdapter, model_validator
 
-import ivme
 from ivme.errors import InputError
 from ivme.records.model import Component, Header, Metadata, Record, Rejection
 from ivme.records.processing import Processing, process_record
+from ivme.release import version
 from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.objects import digest
 from ivme_jobs.planning import Item, Planner
@@ -111,7 +111,7 @@ def plan_prepared(
     params = {
         "processing": processing and processing.model_dump(mode="json"),
         "measured": measured,
-        "release": ivme.__version__,
+        "release": version(),
     }
     outputs = planner.batched(PREPARE, params, items)
     planner.wait()

@@ -7,7 +7,6 @@ from functools import lru_cache
 import pyarrow as pa
 from pydantic import TypeAdapter
 
-import ivme
 from ivme.errors import InputError
 from ivme.records.formats import Info, ReadOptions, Span, StationXML
 from ivme.records.metadata.search_results import SearchResults, with_search_results
@@ -16,6 +15,7 @@ from ivme.records.model import Header, Rejection
 from ivme.records.quality.screening import screen
 from ivme.records.reading.archived import described, may_be_table, named_table
 from ivme.records.reading.batch import Companions, Reading, first_pass, second_pass
+from ivme.release import version
 from ivme.text.archives import Budget, File, files_in
 from ivme.text.compression import MAX_UNPACKED_BYTES
 from ivme.text.numbers import parse_numbers
@@ -94,7 +94,7 @@ READ = Task("read", "Reading files", service="spectra", version=6, run=_read, wa
 def plan_files(paths: list[str], table: str | None, options: ReadOptions, planner: Planner) -> RecordSet:
     """Return the records in some uploads, joined to a metadata table, waiting for the files to be read."""
     # Readers and grouping improve from release to release, and reading again is cheap.
-    release, store = ivme.__version__, planner.store
+    release, store = version(), planner.store
 
     def build() -> pa.Table:
         metadata, own = (

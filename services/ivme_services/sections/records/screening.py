@@ -5,9 +5,9 @@ from dataclasses import replace
 import pyarrow as pa
 from pydantic import TypeAdapter
 
-import ivme
 from ivme.records.model import Header, Record
 from ivme.records.quality.flags import is_screened, screened
+from ivme.release import version
 from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.objects import digest
 from ivme_jobs.planning import Item, Planner
@@ -36,7 +36,7 @@ def plan_screened(found: RecordSet, planner: Planner) -> RecordSet:
         return found
     payloads = [_ENTRY.dump_python(entry, mode="json") for entry in old.values()]
     items = [Item(digest(payload["record"]), payload, 1 / _RECORDS_IN_SHARD) for payload in payloads]
-    outputs = planner.batched(SCREEN, {"release": ivme.__version__}, items)
+    outputs = planner.batched(SCREEN, {"release": version()}, items)
     planner.wait()
     entries = list(found.entries)
     for (index, entry), row in zip(old.items(), outputs.rows(["record"]), strict=True):

@@ -8,7 +8,6 @@ from typing import Any, Literal
 import numpy as np
 import pyarrow as pa
 
-import ivme
 from ivme.records.model import Header, Record
 from ivme.spectra.resampling import Resampling, band_limited_factors, linear_parts
 from ivme.units import FloatArray
@@ -81,6 +80,8 @@ class Spectra:
 
 def _compute(request: Request, components: dict[str, tuple[FloatArray, float]]) -> dict[str, Any]:
     from ivme.records.intensity import husid_times, intensity_measures
+    from ivme.spectra.measures import pair_spectra
+    from ivme.spectra.oscillator import response_spectrum
 
     grid = request.period_s, request.damping
     options = [{"response": name, "resampling": request.resampling} for name in request.responses]
@@ -88,14 +89,14 @@ def _compute(request: Request, components: dict[str, tuple[FloatArray, float]]) 
     peaks: dict[str, list[FloatArray]] = {}
     if "h1" in components and "h2" in components:
         (h1, dt_s), (h2, _) = components["h1"], components["h2"]
-        pairs = [ivme.pair_spectra(h1, h2, dt_s, *grid, request.angle_deg, **each) for each in options]  # type: ignore[arg-type]
+        pairs = [pair_spectra(h1, h2, dt_s, *grid, request.angle_deg, **each) for each in options]  # type: ignore[arg-type]
         peaks = {measure: [getattr(pair, measure) for pair in pairs] for measure in PAIR_MEASURES}
         row["rotd100_angle_deg"] = packed(pairs[0].rotd100_angle_deg)
         row["rotated"] = packed(np.array([np.moveaxis(pair.rotated, -1, 0) for pair in pairs]))
         row["polar"] = packed(pairs[0].by_degree[0, request.polar_periods()])
     for role, motion in components.items():
         if role not in peaks:
-            peaks[role] = [ivme.response_spectrum(*motion, *grid, **each) for each in options]  # type: ignore[arg-type]
+            peaks[role] = [response_spectrum(*motion, *grid, **each) for each in options]  # type: ignore[arg-type]
     intensity = {
         role: vars(intensity_measures(*motion, threshold_g=request.duration_threshold_g))
         for role, motion in components.items()

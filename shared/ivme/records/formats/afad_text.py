@@ -8,7 +8,7 @@ from ivme.records.formats.body import check_count, even_columns
 from ivme.records.formats.samples import Treatment, make_component
 from ivme.records.formats.source import Source
 from ivme.records.model import Component
-from ivme.records.naming.directions import direction_of
+from ivme.records.naming.labels import direction_of
 from ivme.units import one_g_in
 
 _BANNER = re.compile(r"^\W*STRONG\s+GROUND\s+MOTION\s+RECORDS\s+OF\s+T[UÜ]RK", re.I | re.M)

@@ -11,8 +11,8 @@ from ivme.records.formats.body import even_columns, free_or_fixed, roughly_count
 from ivme.records.formats.samples import Treatment, make_component
 from ivme.records.formats.source import Source
 from ivme.records.model import Component
-from ivme.records.naming.directions import direction_of
 from ivme.records.naming.filenames import parse_file_name
+from ivme.records.naming.labels import direction_of
 from ivme.units import G_CM_S2, FloatArray, one_g_in
 
 _FLAGS = re.IGNORECASE | re.MULTILINE

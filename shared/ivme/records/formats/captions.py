@@ -10,7 +10,7 @@ from ivme.errors import InputError
 from ivme.records.formats import facts
 from ivme.records.formats.grid import COMMENT_MARKS
 from ivme.records.formats.stated_directions import listed_directions, stated_direction
-from ivme.records.naming.directions import direction_of
+from ivme.records.naming.labels import direction_of
 from ivme.text.table import name_key
 from ivme.units import is_acceleration, one_g_in, other_quantity
 

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from ivme.records.formats import facts, sensors
 from ivme.records.formats.samples import Treatment
-from ivme.records.naming.directions import Direction, direction_of
+from ivme.records.naming.labels import Direction, direction_of
 
 _FLAGS = re.IGNORECASE | re.MULTILINE | re.ASCII
 _CODES = re.compile(

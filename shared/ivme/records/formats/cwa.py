@@ -10,8 +10,8 @@ from ivme.records.formats.samples import Treatment, make_component
 from ivme.records.formats.source import Source
 from ivme.records.formats.times import sampling_of
 from ivme.records.model import Component
-from ivme.records.naming.directions import direction_of
 from ivme.records.naming.filenames import parse_file_name
+from ivme.records.naming.labels import direction_of
 from ivme.units import one_g_in, other_quantity
 
 _FLAGS = re.IGNORECASE | re.MULTILINE

@@ -9,8 +9,8 @@ from ivme.records.formats.mentions import check_unit
 from ivme.records.formats.samples import Treatment, make_component
 from ivme.records.formats.source import Source
 from ivme.records.model import Component
-from ivme.records.naming.directions import direction_of
 from ivme.records.naming.filenames import FileName, parse_file_name
+from ivme.records.naming.labels import direction_of
 from ivme.units import is_acceleration, one_g_in, other_quantity
 
 _OWN_KEY = re.compile(

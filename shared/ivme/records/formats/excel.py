@@ -10,8 +10,8 @@ from ivme.records.formats.info import is_info, read_info
 from ivme.records.formats.plain import Context, read_columns
 from ivme.records.formats.source import Source, plainly
 from ivme.records.model import Component
-from ivme.records.naming.directions import direction_of
 from ivme.records.naming.filenames import parse_file_name
+from ivme.records.naming.labels import direction_of
 from ivme.text.workbook import is_workbook, sheet_rows
 
 _INFO_SHEET = "Info"

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from ivme.errors import InputError
 from ivme.records.formats import facts
 from ivme.records.formats.lineage import ASSUMED, Lineage
-from ivme.records.naming.directions import direction_of
+from ivme.records.naming.labels import direction_of
 from ivme.records.origins import factors_in
 from ivme.text import decode
 from ivme.text.table import name_key

@@ -16,7 +16,7 @@ from ivme.records.formats.captions import (
 )
 from ivme.records.formats.grid import Grid
 from ivme.records.formats.options import ACCELERATION, SKIP, TIME, WRAPPED, ReadOptions, option
-from ivme.records.naming.directions import direction_of
+from ivme.records.naming.labels import direction_of
 from ivme.units import FloatArray, one_g_in
 
 _Column = tuple[Caption, FloatArray]

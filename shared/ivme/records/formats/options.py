@@ -7,7 +7,7 @@ from ivme.errors import InputError
 from ivme.records.formats.info import Info
 from ivme.records.formats.samples import check_time_step
 from ivme.records.formats.stationxml import StationXML
-from ivme.records.naming.directions import direction_of
+from ivme.records.naming.labels import direction_of
 from ivme.units import one_g_in
 
 TIME, SKIP, ACCELERATION, WRAPPED = "time", "skip", "acc", "wrapped"

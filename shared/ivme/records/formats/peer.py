@@ -11,8 +11,8 @@ from ivme.records.formats.peer_title import parse_title
 from ivme.records.formats.samples import Treatment, check_time_step, make_component
 from ivme.records.formats.source import Source
 from ivme.records.model import Component
-from ivme.records.naming.directions import direction_of
 from ivme.records.naming.filenames import FileName, parse_file_name
+from ivme.records.naming.labels import direction_of
 
 _HEADER_WITHIN = 4096
 

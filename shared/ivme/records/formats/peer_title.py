@@ -8,7 +8,7 @@ Example_2011-08-23, 8/23/2011, STA, BHZ00
 
 import re
 
-from ivme.records.naming.directions import direction_of
+from ivme.records.naming.labels import direction_of
 
 _WHEN = re.compile(
     r"(?<![\d/.])(?P<date>\d\d?[/.]\d\d?[/.](?:(?P<year>\d{4})|\d\d)|(?P<iso_year>\d{4})-\d\d-\d\d)(?!\d)"

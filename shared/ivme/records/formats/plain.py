@@ -18,8 +18,8 @@ from ivme.records.formats.side_columns import without_side_columns
 from ivme.records.formats.source import Source
 from ivme.records.formats.times import Sampling, sampling_of
 from ivme.records.model import Component
-from ivme.records.naming.directions import Direction, direction_of
 from ivme.records.naming.filenames import FileName, parse_file_name
+from ivme.records.naming.labels import Direction, direction_of
 from ivme.units import FloatArray
 
 _ENOUGH_TO_JUDGE = 20

@@ -14,7 +14,7 @@ from ivme.records.formats.body import check_count
 from ivme.records.formats.source import Source
 from ivme.records.formats.traces import Trace, components_of, obspy_reading
 from ivme.records.model import Component
-from ivme.records.naming.directions import Direction
+from ivme.records.naming.labels import Direction
 
 _HEADER_BYTES = 632
 _VERSION_AT, _COUNT_AT, _TYPE_AT, _EVEN_AT = 304, 316, 340, 420

@@ -6,8 +6,8 @@ import numpy as np
 
 from ivme.errors import InputError
 from ivme.records.model import ORIGIN_LENGTH, Component, Header, Metadata, samples_digest
-from ivme.records.naming.directions import Direction, direction_of
 from ivme.records.naming.filenames import parse_file_name
+from ivme.records.naming.labels import Direction, direction_of
 from ivme.records.quality.flags import FLAGS, PLAUSIBLE_PGA_G
 from ivme.records.quality.screening import screen
 from ivme.units import G_CM_S2, FloatArray, one_g_in

@@ -7,8 +7,8 @@ from ivme.records.formats.plain import Context, read_columns
 from ivme.records.formats.samples import Treatment
 from ivme.records.formats.source import Source
 from ivme.records.model import Component
-from ivme.records.naming.directions import direction_of
 from ivme.records.naming.filenames import parse_file_name
+from ivme.records.naming.labels import direction_of
 
 _FLAGS = re.IGNORECASE | re.MULTILINE
 _EXPORT = re.compile(r"^[ \t\"]*Time Series[ \t]+(?P<version>\w+) accelerogram ?:(?P<seed>.*)", _FLAGS)

@@ -10,7 +10,7 @@ from ivme.records.formats.samples import Treatment, make_component
 from ivme.records.formats.source import Source
 from ivme.records.formats.times import Sampling, sampling_of
 from ivme.records.model import Component
-from ivme.records.naming.directions import Direction
+from ivme.records.naming.labels import Direction
 from ivme.text.numbers import parse_numbers
 from ivme.units import G_CM_S2
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from ivme.records.naming.directions import direction_of
+from ivme.records.naming.labels import direction_of
 
 _I = re.IGNORECASE
 _KEY = re.compile(

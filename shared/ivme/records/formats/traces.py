@@ -16,7 +16,7 @@ from ivme.records.formats.samples import Treatment, check_time_step, make_compon
 from ivme.records.formats.source import Source
 from ivme.records.formats.stationxml import ACCELEROMETERS, Channel
 from ivme.records.model import Component
-from ivme.records.naming.directions import Direction, direction_of
+from ivme.records.naming.labels import Direction, direction_of
 from ivme.units import FloatArray, is_acceleration
 
 # Channels whose starts differ by more than this share of their length are different recordings.

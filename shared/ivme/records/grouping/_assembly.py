@@ -13,8 +13,9 @@ from ivme.records.grouping._candidates import (
 from ivme.records.metadata.table import MetadataRow, MetadataTable
 from ivme.records.metadata.usable import within_filter
 from ivme.records.model import Header, Record
-from ivme.records.naming.directions import angle_between_deg, assumed_warning, direction_of
+from ivme.records.naming.directions import assumed_warning
 from ivme.records.naming.filenames import natural_key, parse_file_name
+from ivme.records.naming.labels import angle_between_deg, direction_of
 from ivme.records.origins import marks_in
 from ivme.records.quality.flags import judged
 

@@ -8,8 +8,8 @@ from functools import lru_cache
 
 from ivme.records.metadata.table import MetadataRow, MetadataTable, path_ends
 from ivme.records.model import Header
-from ivme.records.naming.directions import Direction, direction_of
 from ivme.records.naming.filenames import SEPARATORS, FileName, parse_file_name
+from ivme.records.naming.labels import Direction, direction_of
 from ivme.text.table import name_key
 
 # Axes nearer to parallel than to perpendicular cannot stand for the two axes of a plane.

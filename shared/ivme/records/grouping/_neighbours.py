@@ -7,14 +7,8 @@ from dataclasses import replace
 
 from ivme.records.formats.facts import slug
 from ivme.records.grouping._candidates import Candidate, horizontals, listing, partition
-from ivme.records.naming.directions import (
-    SQUARE_DEG,
-    Direction,
-    angle_between_deg,
-    direction_of,
-    plain_letters,
-)
 from ivme.records.naming.filenames import without
+from ivme.records.naming.labels import SQUARE_DEG, Direction, angle_between_deg, direction_of, plain_letters
 
 _WORD = re.compile(r"[0-9]+|[^\W\d_]+")
 _MIXED = re.compile(r"[^\W_]+")

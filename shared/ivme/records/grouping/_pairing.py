@@ -15,8 +15,8 @@ from ivme.records.grouping._candidates import (
 )
 from ivme.records.metadata.table import MetadataTable
 from ivme.records.model import Header, Rejection
-from ivme.records.naming.directions import Direction, angle_between_deg, direction_of
 from ivme.records.naming.filenames import FileName, parse_file_name
+from ivme.records.naming.labels import Direction, angle_between_deg, direction_of
 from ivme.records.origins import factors_of
 
 _MOST_COMPARED = 24

@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ivme.records.naming.directions import direction_of, plain_letters
+from ivme.records.naming.labels import direction_of, plain_letters
 
 SEPARATORS = "-_. "
 

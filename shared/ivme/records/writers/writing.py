@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from ivme.errors import InputError
 from ivme.records.model import Component, Header, Metadata, Record
-from ivme.records.naming.directions import Direction, direction_of
+from ivme.records.naming.labels import Direction, direction_of
 from ivme.records.writers._columns import CSI, ONE_COLUMN, SEISMOSTRUCT, TWO_COLUMNS
 from ivme.records.writers._export import Export
 from ivme.records.writers._opensees import write_opensees

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from ivme.findings import Finding
-from ivme.suites import grids
+from ivme.spectra import grids
 from ivme.suites.factors import Limits
 from ivme.suites.motions import Motion, Motions
 from ivme.suites.rules.model import Clause, Constraints

@@ -1,6 +1,6 @@
 """Rules that belong to no code: a project's own criteria."""
 
-from ivme.suites.grids import Range
+from ivme.spectra.grids import Range
 from ivme.suites.rules.clauses import MeanSpectrum
 from ivme.suites.rules.counts import LeastCount, MostFromEvent
 from ivme.suites.rules.model import Clause, Measure, Rules

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ivme.findings import Finding
-from ivme.suites import grids
+from ivme.spectra import grids
 from ivme.suites.motions import Motions
 from ivme.suites.rules.clauses import ForEngineer, MeanSpectrum, some
 from ivme.suites.rules.model import Clause, Constraints

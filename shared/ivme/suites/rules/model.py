@@ -9,7 +9,7 @@ import numpy as np
 
 from ivme.errors import InputError
 from ivme.findings import Finding, Verdict, worst
-from ivme.suites import grids
+from ivme.spectra import grids
 from ivme.suites.motions import Motion, Motions
 from ivme.targets.target import Target
 from ivme.units import FloatArray

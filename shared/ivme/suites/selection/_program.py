@@ -11,7 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ivme.suites import grids
+from ivme.spectra import grids
 from ivme.suites.motions import Indices, Motions
 from ivme.suites.rules.model import Rules
 from ivme.suites.selection.pool import PENALTY_PCT, Pool

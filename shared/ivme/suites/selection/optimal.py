@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ivme.errors import InputError
-from ivme.suites import grids
+from ivme.spectra import grids
 from ivme.suites.motions import Motions
 from ivme.suites.rules.clauses import MeanSpectrum
 from ivme.suites.rules.directions import DirectionBalance

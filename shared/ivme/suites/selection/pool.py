@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ivme.errors import InputError
-from ivme.suites import grids
+from ivme.spectra import grids
 from ivme.suites.factors import Limits, log_mean_factor
 from ivme.suites.motions import Indices, Motion, Motions
 from ivme.suites.repeats import recordings

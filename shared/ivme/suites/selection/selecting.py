@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ivme.suites import grids
+from ivme.spectra import grids
 from ivme.suites.motions import Motions
 from ivme.suites.rules.clauses import FactorLimits
 from ivme.suites.rules.model import Audit, Rules
