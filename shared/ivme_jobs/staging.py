@@ -17,13 +17,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, TypeVar
 
-from ivme_jobs.archives import UNREADABLE, is_archive, is_clutter, natural_order
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.specs import FileResolver, JobSpec, resolve_files
 from ivme_jobs.uploads import Upload
 
 Sink = Callable[[IO[bytes], str], Upload]
 """Takes a seekable file and its name to where the job will run."""
+
+UNREADABLE = b"ivme-unreadable:"
+"""A bundle's member whose comment starts so stands for a local file that could not be read."""
 
 _FILES_IN_BUNDLE = 48
 _BUNDLE_BYTES = 16 << 20
@@ -145,8 +147,29 @@ def _walk(folder: Path) -> Iterator[Path]:
             folders.clear()
             continue
         seen.add(real)
-        folders[:] = sorted(name for name in folders if not is_clutter(name))
-        yield from (Path(parent, name) for name in names if not is_clutter(name))
+        folders[:] = sorted(name for name in folders if not _is_clutter(name))
+        yield from (Path(parent, name) for name in names if not _is_clutter(name))
+
+
+def natural_order(name: str) -> list[str | tuple[int, str]]:
+    """Return a key that sorts runs of digits as numbers, however long."""
+    runs = enumerate(re.split(r"([0-9]+)", name))
+    return [(len(run.lstrip("0")), run.lstrip("0")) if index % 2 else run for index, run in runs]
+
+
+def _is_clutter(name: str) -> bool:
+    """Tell whether a file or folder is one that an operating system or an editor left behind."""
+    return name.startswith((".", "~$")) or name.lower() in {"__macosx", "thumbs.db", "desktop.ini"}
+
+
+def _is_zip_of_files(file: IO[bytes]) -> bool:
+    """A workbook is a zip too, but is one file."""
+    if file.read(4) not in (b"PK\x03\x04", b"PK\x05\x06"):
+        return False
+    try:
+        return "[Content_Types].xml" not in zipfile.ZipFile(file).namelist()
+    except (zipfile.BadZipFile, EOFError, OSError, ValueError, NotImplementedError):
+        return True
 
 
 def _printable(name: str) -> str:
@@ -162,7 +185,7 @@ def _travels_alone(path: Path) -> bool:
         if not path.is_file():
             return False
         with path.open("rb") as file:
-            return path.stat().st_size > _BUNDLE_BYTES or is_archive(file)
+            return path.stat().st_size > _BUNDLE_BYTES or _is_zip_of_files(file)
     except OSError:
         return False
 

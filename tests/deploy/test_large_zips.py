@@ -4,9 +4,9 @@ import io
 import random
 import zipfile
 
-from ivme_jobs import archives
 from ivme_jobs.store import FolderStore
 from ivme_jobs.uploads import store_upload
+from ivme_services.sections import uploaded
 from tests.distributed.studies import zipped, zipped_pairs
 
 
@@ -15,9 +15,9 @@ def test_a_zip_is_listed_once_for_all_its_shards_and_read_in_the_order_of_its_na
     files = {name: name.encode() for name in random.Random(1).sample(names, len(names))}
     store = FolderStore(tmp_path)
     upload = store_upload(store, io.BytesIO(zipped(files)), "")
-    ranges, listings, read_list = archives.parts(store, upload), [], zipfile.ZipFile._RealGetContents
+    ranges, listings, read_list = uploaded.parts(store, upload), [], zipfile.ZipFile._RealGetContents
     monkeypatch.setattr(zipfile.ZipFile, "_RealGetContents", lambda own: listings.append(read_list(own)))
-    members = [member for each in ranges for member in archives.stored_members(store, upload, *each)]
+    members = [member for each in ranges for member in uploaded.stored_members(store, upload, *each)]
     assert (len(ranges), len(listings)) == (8, 1)
     assert [(member.name, member.data.decode()) for member in members] == [(name, name) for name in names]
 

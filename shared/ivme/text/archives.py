@@ -4,12 +4,13 @@ import io
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import IO
 
 from ivme.errors import InputError
-from ivme.text.compression import MAX_UNPACKED_BYTES, TooMuchError, unpack
+from ivme.text.compression import MAX_UNPACKED_BYTES, TooMuchError, open_zip, unpack
 from ivme.text.workbook import is_workbook
 
 _DEEPEST = 3
@@ -18,6 +19,7 @@ _MOST_PACKING = 30
 _COST_OF_A_FILE = 1024
 _CLUTTER = {"__macosx", "thumbs.db", "desktop.ini"}
 _ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
+_OFFICE_PART = "[Content_Types].xml"
 _UTF8_FLAG, _PASSWORD_FLAG = 0x800, 0x1
 _DAMAGE = (
     *(zipfile.BadZipFile, tarfile.TarError, zlib.error),
@@ -105,22 +107,76 @@ def _member(name: str, size: int, read: Callable[[], bytes]) -> File:
         return File(name, fault=f"the file is damaged inside its archive ({error!s:.80})")
 
 
-def _zip_entries(data: bytes) -> Iterator[_Entry]:
-    def read(entry: zipfile.ZipInfo) -> bytes:
-        if entry.flag_bits & _PASSWORD_FLAG:
-            raise InputError("the file is protected by a password")
-        if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # Others have no bound.
-            raise InputError("the zip uses an unusual compression; zip it again with Deflate, the default")
-        with archive.open(entry) as stream:
-            return stream.read(entry.file_size)
+class _Listed(zipfile.ZipFile):
+    """A zip that opens the members of a list made earlier, and does not read its own."""
 
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        for entry in archive.infolist():
-            name = entry.filename
-            if not entry.flag_bits & _UTF8_FLAG:
-                name = decode_name(name.encode("cp437", "replace"), "cp857")
-            if not (name := name.replace("\\", "/")).endswith("/"):
-                yield name, entry.file_size, partial(read, entry)
+    def _RealGetContents(self) -> None:
+        pass
+
+
+def zip_listing(file: IO[bytes]) -> list[zipfile.ZipInfo] | str | None:
+    """Return a zip's files, or why they cannot be listed; or None for any other file, such as a workbook."""
+    file.seek(0)
+    if file.read(4) not in _ZIP_MARKS:
+        return None
+    try:
+        archive = open_zip(file)
+    except _DAMAGE as error:
+        return f"the zip is damaged or cut short ({error})"
+    if _OFFICE_PART in archive.namelist():
+        return None
+    return [entry for name, entry in _named(archive) if not is_hidden(name)]
+
+
+def zip_files(file: IO[bytes], entries: Sequence[zipfile.ZipInfo], folder: str) -> Iterator[File]:
+    """Yield some files of a listing, reading no more of the zip. Archives among them stay closed."""
+    archive = _Listed(file)
+    for entry in entries:
+        name = f"{folder}/{_name(entry)}" if folder else _name(entry)
+        try:
+            found = bounded(name, entry.file_size, partial(_unzipped, archive, entry))
+        except InputError as error:
+            found = File(name, fault=str(error))
+        except _DAMAGE as error:
+            found = File(name, fault=f"the file is damaged inside its zip ({error})")
+        yield found
+
+
+def bounded(name: str, size: int, read: Callable[[], bytes]) -> File:
+    """Return a file, unless it is too large to hold in memory."""
+    if size > MAX_UNPACKED_BYTES:
+        return File(
+            name, fault=f"the file has {size:,} bytes, over the limit of {MAX_UNPACKED_BYTES:,} for one file"
+        )
+    return File(name, read())
+
+
+def _name(entry: zipfile.ZipInfo) -> str:
+    """Without the UTF-8 flag a name is UTF-8 all the same, or Turkish DOS."""
+    name = entry.filename
+    if not entry.flag_bits & _UTF8_FLAG:
+        name = decode_name(name.encode("cp437", "replace"), "cp857")
+    return name.replace("\\", "/")
+
+
+def _named(archive: zipfile.ZipFile) -> Iterator[tuple[str, zipfile.ZipInfo]]:
+    return ((name, entry) for entry in archive.infolist() if not (name := _name(entry)).endswith("/"))
+
+
+def _unzipped(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
+    if entry.flag_bits & _PASSWORD_FLAG:
+        raise InputError("the file is protected by a password")
+    # Python inflates these two a piece at a time. For other methods one small read can yield gigabytes.
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise InputError("the zip uses an unusual compression; zip it again with Deflate, the default")
+    with archive.open(entry) as stream:
+        return stream.read(entry.file_size)
+
+
+def _zip_entries(data: bytes) -> Iterator[_Entry]:
+    with open_zip(io.BytesIO(data)) as archive:
+        for name, entry in _named(archive):
+            yield name, entry.file_size, partial(_unzipped, archive, entry)
 
 
 def _tar_entries(data: bytes) -> Iterator[_Entry]:

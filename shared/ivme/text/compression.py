@@ -1,12 +1,17 @@
-"""Gzip, with a bound on what a small file may unpack to."""
+"""Gzip and zip, with bounds on what a small file may unpack to."""
 
 import gzip
 import io
+import zipfile
 import zlib
+from typing import IO
 
 from ivme.errors import InputError
 
 MAX_UNPACKED_BYTES = 256 * 2**20
+
+_LARGEST_DIRECTORY = 64 << 20
+"""A zip's list of files is read whole, and takes several times its size in memory."""
 
 
 class TooMuchError(InputError):
@@ -25,3 +30,10 @@ def unpack(data: bytes, limit_bytes: int = MAX_UNPACKED_BYTES) -> bytes:
     if len(content) > limit_bytes:
         raise TooMuchError(f"it unpacks to more than the limit of {limit_bytes / 2**20:.3g} MiB")
     return content
+
+
+def open_zip(file: IO[bytes]) -> zipfile.ZipFile:
+    end = zipfile._EndRecData(file)  # type: ignore[attr-defined]
+    if end and end[zipfile._ECD_SIZE] > _LARGEST_DIRECTORY:  # type: ignore[attr-defined]
+        raise zipfile.BadZipFile(f"its list of files is over the limit of {_LARGEST_DIRECTORY:,} bytes")
+    return zipfile.ZipFile(file)

@@ -8,7 +8,7 @@ import zipfile
 from collections.abc import Iterable
 
 from ivme.errors import InputError
-from ivme.text.compression import MAX_UNPACKED_BYTES
+from ivme.text.compression import MAX_UNPACKED_BYTES, open_zip
 
 _ZIP = b"PK\x03\x04"
 _OLE = b"\xd0\xcf\x11\xe0"
@@ -35,7 +35,7 @@ def is_workbook(data: bytes) -> bool:
     if not data.startswith(_ZIP):
         return False
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        with open_zip(io.BytesIO(data)) as archive:
             # A zip that is cut short may end in the directory of a workbook inside it.
             whole = any(part.header_offset == 0 for part in archive.infolist())
             return whole and not _MAIN_PARTS.isdisjoint(archive.namelist())
@@ -66,7 +66,7 @@ def sheet_rows(data: bytes) -> list[tuple[str, list[list[str]]]]:
 
 
 def _check_parts(data: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with open_zip(io.BytesIO(data)) as archive:
         parts = archive.infolist()
         if "xl/workbook.bin" in archive.namelist():
             raise InputError("a binary Excel workbook (.xlsb); save it as .xlsx or as CSV")
@@ -115,7 +115,7 @@ def _sheets(data: bytes) -> list[tuple[str, list[list[str]]]]:
 
 
 def _main_part(data: bytes) -> bytes:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with open_zip(io.BytesIO(data)) as archive:
         return archive.read("xl/workbook.xml")
 
 

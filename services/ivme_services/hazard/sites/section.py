@@ -33,12 +33,12 @@ from ivme.hazard.sources.site_table import (
 from ivme.release import version
 from ivme.text.compression import unpack
 from ivme.units import FloatArray
-from ivme_jobs import archives
 from ivme_jobs.planning import Planner
 from ivme_jobs.specs import InputFile, Section, listed
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
 from ivme_services.hazard.sources.entries import Label, Places
+from ivme_services.sections import uploaded
 from ivme_services.sections.fields import Number, tidy
 
 MOST_SITES = 100_000
@@ -227,7 +227,7 @@ def _filled(own: FloatArray, other: FloatArray) -> FloatArray:
 def _read(store: ObjectStore, reference: str, warnings: list[str]) -> SiteTable:
     upload = Upload.of(reference)
     with blaming(upload.name or "the table"):
-        if len(data := unpack(archives.read_whole(store, upload), _MOST_TABLE_BYTES)) > _MOST_TABLE_BYTES:
+        if len(data := unpack(uploaded.read_whole(store, upload), _MOST_TABLE_BYTES)) > _MOST_TABLE_BYTES:
             raise InputError(f"a table of sites may have {_MOST_TABLE_BYTES >> 20} MiB at most")
         sites = read_sites(data)
     if sites.unused:

@@ -13,7 +13,6 @@ from ivme.hazard.sources.elements import is_xml
 from ivme.hazard.sources.model import MOST_SOURCES
 from ivme.text import decode
 from ivme.text.compression import unpack
-from ivme_jobs import archives
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.specs import Section, validate
 from ivme_jobs.store import ObjectStore
@@ -22,6 +21,7 @@ from ivme_services.hazard.sources.building import Builder
 from ivme_services.hazard.sources.entries import SmoothingEntry, SourceEntry
 from ivme_services.hazard.sources.geojson import from_geojson, is_geojson
 from ivme_services.jobfile.reading import parse_job_text
+from ivme_services.sections import uploaded
 
 MOST_BYTES = 64 << 20
 _MOST_YAML_CHARACTERS = 2_000_000
@@ -88,7 +88,7 @@ class ModelReader:
     def _files(self, references: Sequence[str]) -> Iterator[tuple[str, bytes]]:
         for upload in map(Upload.of, references):
             with self._store.open(upload.key) as file:
-                for member in archives.members(file, upload.name):
+                for member in uploaded.members(file, upload.name):
                     with at_fault(member.name):
                         if member.fault:
                             raise InputError(member.fault)

@@ -10,13 +10,13 @@ from pydantic import TypeAdapter
 from ivme.errors import InputError
 from ivme.records.model import Header, Record, Rejection
 from ivme.release import version
-from ivme_jobs import archives
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.objects import Json, get_table
 from ivme_jobs.planning import Planner
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
+from ivme_services.sections import uploaded
 from ivme_services.sections.arrays import packed
 from ivme_services.sections.records.record_set import BLOCKS, Entry, RecordSet
 
@@ -30,7 +30,7 @@ def _read(store: ObjectStore, shard: Shard) -> pa.Table:
 
     upload = Upload.of(shard.params["upload"])
     try:
-        flatfile = read_flatfile(archives.read_whole(store, upload), upload.name, **shard.params["options"])
+        flatfile = read_flatfile(uploaded.read_whole(store, upload), upload.name, **shard.params["options"])
     except InputError as error:
         raise BadInputError(f"records.flatfile: {error}") from error
     blocks = json.dumps([[s.measure, s.damping, s.periods_s.tolist()] for s in flatfile.spectra]).encode()

@@ -19,13 +19,13 @@ from ivme.release import version
 from ivme.text.archives import Budget, File, files_in
 from ivme.text.compression import MAX_UNPACKED_BYTES
 from ivme.text.numbers import parse_numbers
-from ivme_jobs import archives
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.objects import Json, get_table
 from ivme_jobs.planning import Planner
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
+from ivme_services.sections import uploaded
 from ivme_services.sections.arrays import table_with_samples
 from ivme_services.sections.records.record_set import Entry, Place, RecordSet
 
@@ -59,8 +59,8 @@ def _read(store: ObjectStore, shard: Shard) -> pa.Table:
     waiting = shard.params.get("waiting")
     rows: list[dict[str, object]] = []
     budget = Budget(MAX_UNPACKED_BYTES)
-    for member in archives.stored_members(store, Upload.of(shard.params["upload"]), *shard.params["range"]):
-        for file in files_in(File(member.name, member.data, member.fault), budget):
+    for member in uploaded.stored_members(store, Upload.of(shard.params["upload"]), *shard.params["range"]):
+        for file in files_in(member, budget):
             if waiting is None or file.name in waiting:
                 reading = first_pass(file, options) if waiting is None else second_pass(file, options)
                 about: dict[str, object] = {"file": file.name, "fingerprint": _fingerprint(file.data)}
@@ -128,7 +128,7 @@ def _in_pieces(found: RecordSet) -> pa.Table:
 
 def _parts(store: ObjectStore, paths: list[str]) -> pa.Table:
     references = list(dict.fromkeys(paths))
-    ranges = store.map(lambda reference: archives.parts(store, Upload.of(reference)), references)
+    ranges = store.map(lambda reference: uploaded.parts(store, Upload.of(reference)), references)
     return pa.Table.from_pylist(
         [
             {"upload": name, "range": list(cut)}
@@ -151,7 +151,7 @@ _table = lru_cache(1)(named_table)
 def _metadata(store: ObjectStore, reference: str) -> tuple[MetadataTable, str]:
     """Return the table and its fingerprint."""
     upload = Upload.of(reference)
-    data = archives.read_whole(store, upload)
+    data = uploaded.read_whole(store, upload)
     try:
         return _table(data, upload.name), _fingerprint(data)
     except InputError as error:
