@@ -12,9 +12,9 @@ from typing import Any
 
 import pyarrow as pa
 
-from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.objects import Json, digest, document, get_document, get_table, put_table
 from ivme_jobs.store import ObjectStore
+from ivme_jobs.tasks import Shard, Task
 
 
 class PendingError(Exception):

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import pyarrow as pa
 
+from ivme.errors import InputError
 from ivme.records.model import Header, Record
 from ivme.spectra.resampling import Resampling, band_limited_factors, linear_parts
 from ivme.units import FloatArray
@@ -118,7 +119,7 @@ def _run(store: ObjectStore, shard: Shard) -> pa.Table:
         components = {role: (samples(*part["place"]), part["dt_s"]) for role, part in item.items()}
         try:
             rows.append(_compute(request, components))
-        except ivme.InputError as error:
+        except InputError as error:
             rows.append({"reason": str(error)})
     return pa.Table.from_pylist(rows, _SCHEMA)
 
