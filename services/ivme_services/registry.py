@@ -1,7 +1,7 @@
-"""Every job kind. One entry here gives a kind to the command line, the API and every executor."""
+"""Every job kind. One line here, or an entry point in `ivme.kinds`, gives a kind to the rest of Ivme."""
 
 import ivme
-from ivme_jobs.kinds import Registry
+from ivme_services.folders import Kinds
 from ivme_services.jobfile.plausible import doubts, settled
 from ivme_services.outdated import inherited
 
@@ -24,7 +24,7 @@ _KINDS = {
     "isolation-comparison": "ivme_services.isolation.comparison.kind:COMPARISON",
     "study": "ivme_services.study.kind:STUDY",
 }
-REGISTRY = Registry(
+REGISTRY = Kinds(
     _KINDS,
     version=ivme.__version__,
     input_errors=(ivme.InputError,),

@@ -16,9 +16,9 @@ def init(
 ) -> None:
     """Write a commented job file to start from."""
     from ivme_services.cli.display import say
-    from ivme_services.templates import template
+    from ivme_services.registry import REGISTRY
 
-    text, path = template(kind), out or Path(f"{kind}.yaml")
+    text, path = REGISTRY.template(kind), out or Path(f"{kind}.yaml")
     try:
         with path.open("x", encoding="utf-8") as file:
             file.write(text)

@@ -2,6 +2,7 @@
 
 import gzip
 import itertools
+import logging
 import re
 from base64 import b64encode
 from functools import cache
@@ -12,9 +13,11 @@ from typing import Literal
 
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, TemplateError
 
 from ivme.records.writers import FORMATS
+from ivme_jobs.objects import Json
+from ivme_services.folders import Form
 from ivme_services.registry import REGISTRY
 
 router = APIRouter(include_in_schema=False)
@@ -75,8 +78,15 @@ def _static_files() -> dict[str, Path]:
     plotly = find_spec("plotly")  # not imported: only the script that it ships is needed
     if plotly is None or plotly.origin is None:
         raise HTTPException(500, "the console needs the package plotly: pip install '.[console]'")
-    folder = _HERE / "static"
-    own = {p.relative_to(folder).as_posix(): p for p in folder.rglob("*") if p.suffix in _MEDIA_TYPES}
+    folders = {"": _HERE / "static"} | {
+        f"kinds/{name}/": REGISTRY.folder(name) / "console" for name in REGISTRY.names()
+    }
+    own = {
+        place + path.relative_to(folder).as_posix(): path
+        for place, folder in folders.items()
+        for path in folder.rglob("*")
+        if path.suffix in _MEDIA_TYPES
+    }
     return own | {"plotly.js": Path(plotly.origin).parent / "package_data" / "plotly.min.js"}
 
 
@@ -105,4 +115,33 @@ def _rendered(language: Language) -> str:
     # Plotly writes its maps' style sheet into the page, against the policy, unless this id is taken.
     script = _static_files()["plotly.js"].read_text(encoding="utf-8")
     unwanted_styles = re.findall(r'getElementById\("([0-9a-f]{64})"\)', script)
-    return pages.get_template("page.html").render(version=REGISTRY.version, unwanted_styles=unwanted_styles)
+    return pages.get_template("page.html").render(
+        version=REGISTRY.version, unwanted_styles=unwanted_styles, **_of_the_kinds(pages, language)
+    )
+
+
+def _of_the_kinds(pages: Environment, language: Language) -> Json:
+    """A form that is faulty, or whose route is taken, is left out, and the rest of the console stands."""
+    kinds, forms, form_pages = {}, list[Form](), dict[str, str]()
+    taken = {"result", *(path.stem for path in (_HERE / "templates" / "views").iterdir())}
+    for name in REGISTRY.names():
+        about, folder, routes = REGISTRY.about(name), REGISTRY.folder(name) / "console", []
+        for form in about.forms:
+            try:
+                if form.route in taken | form_pages.keys():
+                    raise ValueError("another page has that route")
+                fields = (folder / f"{form.route}.html").read_text("utf-8-sig")
+                form_pages[form.route] = pages.from_string(fields).render()
+            except (OSError, TypeError, ValueError, TemplateError) as error:
+                logging.getLogger(__name__).warning(
+                    f"the form `{form.route}` of the kind `{name}` is left out: {error}"
+                )
+                continue
+            forms.append(form)
+            routes.append(form.route)
+        kinds[name] = about.console.model_dump(exclude_defaults=True) | {
+            "title": about.title[language == "tr"],
+            "forms": routes,
+            "has_view": (folder / "result.js").is_file(),
+        }
+    return {"kinds": kinds, "forms": sorted(forms, key=lambda form: form.place), "form_pages": form_pages}

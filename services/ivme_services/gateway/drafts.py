@@ -21,10 +21,9 @@ from ivme_services.gateway.jobs import only_uploads, stored_uploads
 from ivme_services.gateway.schema import TARGET_BODY, body_of
 from ivme_services.jobfile.reading import parse_job_text
 from ivme_services.registry import REGISTRY
-from ivme_services.scaling.target.kind import TargetSpec
+from ivme_services.scaling.target.spec import TargetSpec
 from ivme_services.sections.target.section import describe_target, load_target
 from ivme_services.study.spec import StudySpec
-from ivme_services.templates import template
 
 router = APIRouter(tags=["drafts"])
 
@@ -71,10 +70,7 @@ class TargetPreview(BaseModel):
 @router.get("/templates/{kind}", response_class=PlainTextResponse)
 def get_template(kind: str, caller: Caller) -> str:
     """Return a commented job file of the kind, as `ivme init` writes it."""
-    try:
-        return template(kind)
-    except FileNotFoundError:
-        return f"kind: {kind}\n"
+    return REGISTRY.template(kind)
 
 
 @router.post("/validate", openapi_extra={"requestBody": body_of(Draft)})

@@ -9,7 +9,9 @@ from ivme_services.gateway.problems import MEDIA_TYPE, Problem
 from ivme_services.registry import REGISTRY
 
 _REFERENCE = "#/components/schemas/{model}"
-_KINDS = {kind.name: _REFERENCE.format(model=kind.spec.__name__) for kind in REGISTRY}
+_MODELS: list[type[BaseModel]] = [Problem, *(kind.spec for kind in REGISTRY)]
+_PLACES, _SCHEMA = models_json_schema([(model, "validation") for model in _MODELS], ref_template=_REFERENCE)
+_KINDS = {kind.name: _PLACES[kind.spec, "validation"]["$ref"] for kind in REGISTRY}
 
 JOB_BODY = {
     "required": True,
@@ -62,13 +64,11 @@ def body_of(model: type[BaseModel]) -> Json:
 
 def complete_schema(app: FastAPI) -> None:
     """Call it once every route is there."""
-    models: list[type[BaseModel]] = [Problem, *(kind.spec for kind in REGISTRY)]
-    _, schema = models_json_schema([(model, "validation") for model in models], ref_template=_REFERENCE)
     generate = app.openapi
 
     def openapi() -> Json:
         whole = generate()
-        whole["components"]["schemas"].update(schema["$defs"])
+        whole["components"]["schemas"].update(_SCHEMA["$defs"])
         return whole
 
     app.openapi = openapi  # type: ignore[method-assign]

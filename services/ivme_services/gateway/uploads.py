@@ -8,13 +8,13 @@ from fastapi import APIRouter, HTTPException, Path, Query, Request
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, ConfigDict
 
-from ivme_jobs import archives
 from ivme_jobs.errors import NotFoundError, StoreError, StoreFullError, TooLargeError
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload, find_upload, store_upload
 from ivme_services.gateway.bodies import bounded_body
 from ivme_services.gateway.context import Book, TheGateway
 from ivme_services.runtime.settings import Limits
+from ivme_services.sections import uploaded
 
 router = APIRouter(tags=["uploads"])
 
@@ -72,7 +72,7 @@ def get_upload(book: Book, sha256: Annotated[str, Path(pattern="^[0-9a-f]{64}$")
 
 def _store(store: ObjectStore, file: IO[bytes], name: str, limits: Limits) -> Uploaded:
     size = file.tell()
-    entries = archives.listing(file) or []
+    entries = uploaded.listing(file) or []
     if len(entries) > limits.max_archive_files:
         raise TooLargeError(
             f"the zip holds {len(entries):,} files, over the limit of {limits.max_archive_files:,} "

@@ -1,6 +1,7 @@
-"""Reads a job file: YAML, JSON or OpenQuake's job.ini."""
+"""Reads a job file: YAML, JSON, or another program's that a kind can translate."""
 
 import json
+import pkgutil
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from ivme.text import decode
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.specs import with_warnings
 from ivme_services.jobfile.yaml_text import MOST_VALUES, load_yaml
+from ivme_services.registry import REGISTRY
 
 _LARGEST = 16 << 20
 
@@ -21,17 +23,17 @@ def no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def read_job_file(path: Path) -> object:
-    """Return the file's content, not yet checked against any kind. A job.ini gives that of a `hazard` job."""
+    """Return the file's content, not yet checked against any kind."""
     try:
         with path.open("rb") as file:
             data = file.read(_LARGEST + 1)
         if len(data) > _LARGEST:
             raise InputError(f"it has over {_LARGEST:,} bytes, so it cannot be a job file")
         text = decode(data)
-        if path.suffix.lower() == ".ini":
-            from ivme_services.hazard.hazard.openquake.job import translate
-
-            return translate(text, path.parent)
+        if (suffix := path.suffix.lower()) not in (".yaml", ".yml", ".json"):
+            for name in REGISTRY.names():
+                if translator := REGISTRY.about(name).job_files.get(suffix):
+                    return pkgutil.resolve_name(translator)(text, path.parent)
     except OSError as error:
         raise BadInputError(f"cannot read the job file: {error.strerror}") from None
     except InputError as error:

@@ -16,18 +16,20 @@ from ivme_jobs.objects import Json
 from ivme_jobs.specs import FileResolver, JobSpec
 from ivme_jobs.staging import find_files, read_local
 from ivme_jobs.uploads import Upload
+from ivme_services.kinds import Cost, Counts, Shape
 from ivme_services.library.browsing import RecordPage
+from ivme_services.registry import REGISTRY
 from ivme_services.sections.fields import ReadingOptions
-from ivme_services.study.costs import REPORT, Cost, Counts, Shape, costs_of, records_made, sites_on
+from ivme_services.study.costs import REPORT, costs_of, sites_on
 from ivme_services.study.jobs import Job
-from ivme_services.study.probing import hazard_s, shapes_of
+from ivme_services.study.probing import planned_s, shapes_of
 from ivme_services.study.spec import Expansion, StudySpec, in_step
 from ivme_services.study.sweep import Cases
 
 LibraryPage = Callable[[str, Json], RecordPage]
 """Some of a library's records that meet conditions. It raises `BadInputError` if there is no library."""
 
-_HAZARDS_WEIGHED = 3
+_JOBS_WEIGHED = 3
 """In one step. The others are taken to be like the last of these."""
 _USUAL_SUITE = 11
 
@@ -102,7 +104,7 @@ class _Counter:
         self._pages: dict[str, RecordPage] = {}
         self._made: dict[Job, Counts] = {}
         self._weighed: dict[str, list[float]] = defaultdict(list)
-        """By step, the seconds that a site's hazard curves take."""
+        """By step, the seconds that a site's work takes."""
         self.unknown: set[str] = set()
 
     def costs(self, job: Job) -> list[Cost]:
@@ -114,16 +116,16 @@ class _Counter:
         if spec is None:
             self.unknown.add(job.step)
             return []
-        content = spec.model_dump(mode="json")
+        kind, content = REGISTRY[spec.kind], spec.model_dump(mode="json")
         counts = replace(
             self._records(content.get("records") or {}, job), sites=self._sites(content.get("sites") or {})
         )
-        self._made[job] = replace(counts, records=records_made(content, counts.records), file_bytes=0)
+        self._made[job] = replace(counts, records=kind.records_made(content, counts.records), file_bytes=0)
         costs = list(costs_of(content, counts))
-        if counts.sites and "sources" in content and not job.needs and not _names_uploads(content):
+        if counts.sites and kind.shard_s and not job.needs and not _names_uploads(content):
             weighed = self._weighed[job.step]
-            if len(weighed) < _HAZARDS_WEIGHED:
-                weighed.append(hazard_s(spec, self._base) / counts.sites)
+            if len(weighed) < _JOBS_WEIGHED:
+                weighed.append(planned_s(spec, self._base) / counts.sites)
             costs.append(Cost(max(0, weighed[-1] * counts.sites - sum(cost.cpu_s for cost in costs)), 0))
         return costs
 

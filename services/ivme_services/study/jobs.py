@@ -10,6 +10,7 @@ from typing import Any
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.objects import Json, digest
 from ivme_jobs.specs import FileResolver, InvalidSpecError, JobSpec
+from ivme_services.kinds import Kind
 from ivme_services.registry import REGISTRY
 from ivme_services.study.sweep import Cases, parameter_named
 
@@ -28,6 +29,16 @@ class Job:
     cases: list[int] = field(default_factory=list)
     """Counted from 1."""
 
+    @property
+    def kind(self) -> Kind[Any, Any] | None:
+        """None if it names none that can be used, which is then its fault."""
+        name = self.content.get("kind")
+        return REGISTRY[str(name)] if REGISTRY.usable(name) else None
+
+    @property
+    def fills_library(self) -> bool:
+        return bool(self.kind and self.kind.fills_library)
+
     def linked(self, summary_of: Callable[[str], Json]) -> Json:
         """Return the content as a plain job's, where a step's name stands for a job's id."""
 
@@ -35,7 +46,7 @@ class Job:
             step, rest = mapping["step"], {key: value for key, value in mapping.items() if key != "step"}
             if "value" in rest:
                 return _summary_value(summary_of(step), step, rest, where)
-            if self.needs[step].content.get("kind") == "import":
+            if self.needs[step].fills_library:
                 return {key: summary_of(step)[key] for key in ("library", "version")} | rest
             return {"job": step} | rest
 
@@ -60,9 +71,9 @@ class Job:
                 _check_link(rest, where)
                 unknown.append(where)
                 return _STAND_IN
-            source = self.needs[mapping["step"]].content
-            if source.get("kind") == "import":
-                return {"library": source.get("library")} | rest
+            source = self.needs[mapping["step"]]
+            if source.fills_library:
+                return {"library": source.content.get("library")} | rest
             return {"job": mapping["step"]} | rest
 
         if self.content.get("kind") == "study":

@@ -1,22 +1,25 @@
 """The job kind `study`."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from ivme.errors import InputError
 from ivme_jobs.errors import BadInputError
-from ivme_jobs.kinds import JobKind
 from ivme_jobs.nested import Failure, Nest, round_tasks
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import Result, ResultWriter
 from ivme_jobs.specs import JobSpec
+from ivme_jobs.store import ObjectStore
+from ivme_services.kinds import GENERAL_SERVICE, SERVICES, Admission, Kind
 from ivme_services.registry import REGISTRY
+from ivme_services.runtime.settings import Limits
 from ivme_services.study.gathering import Run, write_study
 from ivme_services.study.jobs import Job
 from ivme_services.study.pins import resolver_of
 from ivme_services.study.reports import STEP_REPORT, plan_reports
 from ivme_services.study.spec import StudySpec, in_step
 
-_ROUNDS = round_tasks(REGISTRY, ("spectra", "scaling", "selection", "hazard", "isolation"), "Running steps")
+_ROUNDS = round_tasks(REGISTRY, SERVICES, "Running steps")
 
 
 def _plan(spec: StudySpec, planner: Planner) -> Run:
@@ -64,6 +67,24 @@ def _combine(spec: StudySpec, run: Run, writer: ResultWriter) -> None:
             writer.add_file(f"plots/{name}.png", image)
 
 
-STUDY = JobKind(
-    StudySpec, "spectra", version=3, plan=_plan, tasks=(*_ROUNDS.values(), STEP_REPORT), combine=_combine
+def _check_steps(spec: JobSpec, store: ObjectStore, limits: Limits) -> None:
+    assert isinstance(spec, StudySpec)
+    for job in spec.expanded_in(store).jobs:
+        admission = job.kind and job.kind.admission
+        if admission and (not admission.keys or any(map(job.content.get, admission.keys))):
+            step = None
+            with suppress(BadInputError):  # that case fails by itself
+                step = job.sketch(None)
+            if step:
+                admission.check(step, store, limits)
+
+
+STUDY = Kind(
+    StudySpec,
+    GENERAL_SERVICE,
+    version=3,
+    plan=_plan,
+    tasks=(*_ROUNDS.values(), STEP_REPORT),
+    combine=_combine,
+    admission=Admission(_check_steps),
 )

@@ -88,9 +88,9 @@ class Pins(Section):
             except BadInputError as error:
                 faults[name] = str(error)
         for name in sorted({str(job.content.get("kind")) for job in jobs}):
-            if name in REGISTRY:
+            if REGISTRY.usable(name):
                 algorithms[name] = [REGISTRY[name].version, [task.version for task in REGISTRY[name].tasks]]
-        token = secrets.token_hex(16) if "import" in algorithms else ""
+        token = secrets.token_hex(16) if any(job.fills_library for job in jobs) else ""
         if any("model_versions" in REGISTRY[name].spec.model_fields for name in algorithms):
             algorithms["ground-motion models"] = _model_versions()
         return Pins(
@@ -114,7 +114,7 @@ class Pins(Section):
                     raise BadInputError(f"there was no library `{name:.80}` when the study was submitted")
                 mapping["version"] = self.libraries[name]
         spec = REGISTRY.parse(content, resolver).pinned(_Book(self, steps, store))
-        if spec.kind != "import":
+        if not REGISTRY[spec.kind].fills_library:
             return spec
         submission = {
             "token": digest([self.token, content]),

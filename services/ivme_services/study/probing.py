@@ -1,4 +1,4 @@
-"""What a dry run learns by looking into a job's inputs: the size of its records, and of its hazard sums."""
+"""What a dry run learns by looking into a job's inputs: the size of its records, and of its planned work."""
 
 import tempfile
 import zipfile
@@ -19,8 +19,8 @@ from ivme_jobs.staging import stage
 from ivme_jobs.steps import run_shard
 from ivme_jobs.store import FolderStore
 from ivme_jobs.uploads import store_upload
+from ivme_services.kinds import Shape
 from ivme_services.registry import REGISTRY
-from ivme_services.study.costs import Shape
 
 _FILES_READ = 8
 _LARGEST_READ = 32 << 20
@@ -72,10 +72,8 @@ class _Weigher(Planner):
         return super().batched(task, params, items)
 
 
-def hazard_s(spec: JobSpec, base: Path) -> float:
-    """Read the sources and sites into a scratch store, and return the plan's seconds for the curves."""
-    from ivme_services.hazard.curves.branches import SHARD_S
-
+def planned_s(spec: JobSpec, base: Path) -> float:
+    """Read the job's inputs into a scratch store, and return the seconds of the batches that it plans."""
     with tempfile.TemporaryDirectory() as scratch:
         book = JobBook(FolderStore(Path(scratch)), "dry")
         spec = stage(spec, base, partial(store_upload, book.store)).pinned(book)
@@ -84,6 +82,6 @@ def hazard_s(spec: JobSpec, base: Path) -> float:
             with suppress(PendingError):
                 REGISTRY[spec.kind].plan(spec, planner)
             if planner.shares or not planner.missing:
-                return planner.shares * SHARD_S
+                return planner.shares * REGISTRY[spec.kind].shard_s
             for shard in planner.missing.values():
                 run_shard(REGISTRY, book.store, shard)

@@ -8,6 +8,7 @@ from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import Result
 from ivme_jobs.store import ObjectStore
+from ivme_services.kinds import GENERAL_SERVICE
 from ivme_services.output.report import FORMATS, Language, ReportOptions, reporter
 from ivme_services.study.jobs import Job
 
@@ -20,7 +21,7 @@ def _run(store: ObjectStore, shard: Shard) -> pa.Table:
     return pa.table({f"report.{suffix}": pa.array([render(suffix)], pa.large_binary()) for suffix in FORMATS})
 
 
-STEP_REPORT = Task("step-report", "Writing reports", "spectra", version=1, run=_run)
+STEP_REPORT = Task("step-report", "Writing reports", GENERAL_SERVICE, version=1, run=_run)
 
 
 def plan_reports(results: dict[Job, Result], language: Language, planner: Planner) -> dict[Job, str]:

@@ -136,7 +136,7 @@ def _check_imports(jobs: list[Job]) -> None:
     """Refuse a study in which what a job finds in a library would depend on the order of the work."""
     filling = defaultdict[str, list[Job]](list)
     for job in jobs:
-        if job.content.get("kind") == "import":
+        if job.fills_library:
             filling[str(job.content.get("library"))].append(job)
     shared = {job: name for name, each in filling.items() if len(each) > 1 for job in each}
     for job in jobs if filling else ():

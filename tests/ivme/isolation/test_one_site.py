@@ -6,7 +6,7 @@ import pytest
 
 from ivme.targets import read_spectrum, tabulated, tbdy2018
 from ivme.targets.floor import with_floor
-from ivme_services.templates import template
+from ivme_services.registry import REGISTRY
 from tests.ivme_services.isolation.test_verdicts import DD1, DD2, TURKISH, run, warned
 
 TABLE = b"T (s),Sa (g)\n0,0.4\n0.1,1\n0.5,1\n4,0.12\n"
@@ -60,4 +60,4 @@ def test_design_values_alone_are_told_what_to_give(cli):
 
 
 def test_the_template_passes(cli):
-    assert cli.run(template("isolation") + "plots: false\n").summary["verdict"] == "pass"
+    assert cli.run(REGISTRY.template("isolation") + "plots: false\n").summary["verdict"] == "pass"

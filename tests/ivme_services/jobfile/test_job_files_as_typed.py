@@ -11,7 +11,6 @@ from ivme_jobs.specs import Section, validate
 from ivme_services.jobfile.reading import parse_job_text
 from ivme_services.registry import REGISTRY
 from ivme_services.sections.records.where import Where, apply_where
-from ivme_services.templates import template
 from tests.running import write_pair
 
 TARGET = "target:\n  code: tbdy2018\n  site_class: ZC\n  s1: 0,300\n  ss: "
@@ -75,7 +74,7 @@ def test_a_doubtful_number_is_warned_of(text, warning):
 @pytest.mark.parametrize(
     "text",
     [
-        *(template(kind.name) for kind in REGISTRY),
+        *(REGISTRY.template(kind.name) for kind in REGISTRY),
         SPECTRA + "periods: [1,2,3]",
         SPECTRA + "periods: [3,2,1]",
         f"```yaml\n{SPECTRA}```\n",

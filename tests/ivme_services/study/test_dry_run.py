@@ -7,7 +7,6 @@ import pytest
 
 from ivme_services.jobfile.reading import parse_job_text, read_job_file
 from ivme_services.registry import REGISTRY
-from ivme_services.templates import template
 from tests.running import write_pair
 
 TARGET = {"code": "tbdy2018", "ss": "$ss", "s1": 0.3, "site_class": "ZB"}
@@ -81,7 +80,7 @@ def test_init_writes_a_sound_job_of_every_kind(cli, records, tmp_path, monkeypat
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_keys_that_a_template_offers_in_comments_exist(kind):
-    lines = template(kind).splitlines()
+    lines = REGISTRY.template(kind).splitlines()
     for place, line in enumerate(lines):
         if re.match(r" *# [a-z_0-9]+: ", line):
             text = "\n".join([*lines[:place], line.replace("# ", "", 1), *lines[place + 1 :]])

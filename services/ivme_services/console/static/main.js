@@ -2,9 +2,9 @@
 
 import { Refusal, session } from "./api.js";
 import { button, el, fill, heading, t, toast } from "./dom.js";
+import { FORMS } from "./kinds.js";
 import { forgetPlots } from "./plots.js";
 import { editor } from "./views/editor.js";
-import { rotation, selection, spectrum } from "./views/guided.js";
 import { job } from "./views/job.js";
 import { libraries } from "./views/libraries.js";
 import { library } from "./views/library.js";
@@ -17,9 +17,7 @@ import { explained, speakOf } from "./words.js";
 const VIEWS = new Map([
   ["", [overview]],
   ["libraries", [libraries, library, record]],
-  ["spectrum", [spectrum]],
-  ["rotation", [rotation]],
-  ["selection", [selection]],
+  ...FORMS,
   ["editor", [editor]],
   ["jobs", [jobs, job]],
 ]);

@@ -1,12 +1,13 @@
 // The sections `records` and `target` of the guided forms, and what those forms do with a job.
 
 import { api, Refusal, submit, upload } from "./api.js";
-import { el, fill, go, latest, notice, part, t } from "./dom.js";
-import { offer, read, withValues } from "./forms.js";
+import { el, fill, go, latest, notice, part, t, template } from "./dom.js";
+import { enliven, offer, read, withValues } from "./forms.js";
 import { draw } from "./plots.js";
 import { facts, plainEntries } from "./tables.js";
 import { openInEditor } from "./views/editor.js";
-import { explained, kindName, learn, learnRows, nameOf, said, when } from "./words.js";
+import { about, kindName } from "./kinds.js";
+import { explained, learn, learnRows, nameOf, said, when } from "./words.js";
 
 const TYPING_MS = 150;
 
@@ -21,7 +22,7 @@ export function offerConditions(form, columns) {
 }
 
 /** Call it before the form is enlivened, so that a kept choice is among the options. */
-export async function listChoices(form, signal) {
+async function listChoices(form, signal) {
   const { "records.library": library, "target.job": job } = form.elements;
   if (library) {
     const libraries = await api("libraries", { signal });
@@ -32,9 +33,21 @@ export async function listChoices(form, signal) {
   if (job) {
     const jobs = await api("jobs", { query: { state: "succeeded", limit: 200 }, signal });
     const label = ({ name, kind, created }) => `${name || kindName(kind)}, ${when(created)}`;
-    job.append(...jobs.filter(({ kind }) => ["target", "hazard"].includes(kind)).map((each) => el("option", { value: each.id }, label(each))));
+    job.append(...jobs.filter(({ kind }) => about(kind).gives_target).map((each) => el("option", { value: each.id }, label(each))));
   }
 }
+
+/** The form appears only when it is ready, so that nothing typed can be overwritten by what was kept. */
+export async function opened(root, signal, view) {
+  const content = template(view);
+  const form = content.querySelector("form");
+  await listChoices(form, signal);
+  root.append(content);
+  enliven(form, view);
+  return form;
+}
+
+export const rulesFor = (source) => /^(tbdy2018|dbybhy2007|ec8|asce7_1[06])/.exec(source)?.[1];
 
 /** Keep saying how many of the chosen library's records pass the filters. */
 export function watchRecords(form) {

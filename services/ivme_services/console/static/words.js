@@ -1,4 +1,4 @@
-// The words for what the server stores in English: kinds, states, columns, warnings and clauses.
+// The words for what the server stores in English: states, columns, warnings and clauses.
 
 import { api } from "./api.js";
 import { el, language, t } from "./dom.js";
@@ -7,26 +7,6 @@ import { exact, rounded } from "./numbers.js";
 const MOST_SIGNS = 60_000;
 
 const table = (entries) => new Map(Object.entries(entries));
-
-const KINDS = table({
-  spectra: t("Response spectra", "Davranış spektrumları"),
-  damping: t("Damping factors", "Sönüm katsayıları"),
-  import: t("Import", "İçe aktarma"),
-  export: t("Export", "Dışa aktarma"),
-  target: t("Design spectrum", "Tasarım spektrumu"),
-  scale: t("Scaling", "Ölçeklendirme"),
-  check: t("Check of a suite", "Kayıt seçiminin kontrolü"),
-  select: t("Selection", "Kayıt seçimi"),
-  match: t("Spectral matching", "Spektral uyuşum"),
-  simulate: t("Simulated motions", "Benzeştirilmiş yer hareketleri"),
-  hazard: t("Seismic hazard", "Deprem tehlikesi"),
-  "gmpe-ranking": t("Ranking of ground-motion models", "Yer hareketi modellerinin sıralanması"),
-  "logic-tree-sensitivity": t("Logic-tree sensitivity", "Mantık ağacı duyarlılığı"),
-  "site-factors": t("Site factors", "Yerel zemin etki katsayıları"),
-  isolation: t("Seismic isolation", "Deprem yalıtımı"),
-  "isolation-comparison": t("Comparison of isolation methods", "Yalıtım yöntemlerinin karşılaştırılması"),
-  study: t("Parametric study", "Parametrik çalışma"),
-});
 
 /** A tone and a label. */
 export const STATES = table({
@@ -69,7 +49,6 @@ export function speakOf(kind = "") {
 /** The columns that hold Ivme's own sentences and words, and never a user's text. */
 const WORDED = ["clause", "check", "note", "reason", "warning", "outcome", "left_out", "mechanism", "corrected", "label", "rules", "citation", "direction", "method", "resampling", "error", "state", "not_recorded", "averaging", "damping_factor", "distribution"];
 
-export const kindName = (kind) => KINDS.get(kind) ?? kind;
 export const nameOf = (key) => known.names.get(key) ?? key;
 export const titleOf = (name) => known.tables.get(name) ?? name;
 export const said = (message) => known.messages.get(message) ?? message;

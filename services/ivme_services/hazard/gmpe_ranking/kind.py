@@ -10,12 +10,13 @@ from ivme.hazard.gmpe import GroundMotionModel, Prediction, outside_ranges, peri
 from ivme.hazard.gmpe.model import MEAN_MEASURES, MEASURES
 from ivme.hazard.ranking import FEWEST_RECORDS, LARGER_IS_BETTER, Scores, ranks, score
 from ivme.units import FloatArray
-from ivme_jobs.kinds import JobKind
 from ivme_jobs.results import ResultWriter
 from ivme_services.hazard.gmpe_ranking.sample import Sample, plan_sample
 from ivme_services.hazard.gmpe_ranking.spec import RankingSpec
 from ivme_services.hazard.gmpe_ranking.trellis import write_trellis
+from ivme_services.kinds import Headline, Kind
 from ivme_services.output.tables import table_of
+from ivme_services.sections.costs import motion_costs
 from ivme_services.sections.suite.motion_source import MOTION_TASKS
 
 _SCORES = [field.name for field in fields(Scores)]
@@ -188,4 +189,13 @@ def _model_warnings(sample: Sample) -> list[str]:
     return warnings
 
 
-RANKING = JobKind(RankingSpec, "hazard", version=2, plan=plan_sample, tasks=MOTION_TASKS, combine=_combine)
+RANKING = Kind(
+    RankingSpec,
+    "hazard",
+    version=2,
+    plan=plan_sample,
+    tasks=MOTION_TASKS,
+    combine=_combine,
+    headline=Headline("ranking"),
+    cost=motion_costs,
+)

@@ -6,10 +6,9 @@ import numpy as np
 
 from ivme.hazard.gmpe import find_model
 from ivme.hazard.logic_tree import LogicTree
-from ivme_jobs.kinds import JobKind
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
-from ivme_services.hazard.curves.branches import CURVE_TASKS, BranchCurves, is_direct, plan_curves
+from ivme_services.hazard.curves.branches import CURVE_TASKS, SHARD_S, BranchCurves, is_direct, plan_curves
 from ivme_services.hazard.curves.ground_motion import by_region
 from ivme_services.hazard.hazard.conditioning import (
     CONDITION,
@@ -27,6 +26,8 @@ from ivme_services.hazard.hazard.disaggregating import (
 from ivme_services.hazard.hazard.spec import HazardSpec
 from ivme_services.hazard.hazard.tables import wants_branch_curves, write_hazard
 from ivme_services.hazard.sources.report import write_sources
+from ivme_services.kinds import Headline, Kind
+from ivme_services.sections.costs import curve_costs
 
 _PLOTTED_SITES = 6
 
@@ -92,11 +93,14 @@ def _combine(spec: HazardSpec, plan: _Plan, writer: ResultWriter) -> None:
     write_sources(curves.sources, writer, spec.plots)
 
 
-HAZARD = JobKind(
+HAZARD = Kind(
     HazardSpec,
     "hazard",
     version=3,
     plan=_plan,
     tasks=(*CURVE_TASKS, DISAGGREGATE, CONDITION),
     combine=_combine,
+    headline=Headline("uhs", curve="sa_g", panels="return_period_yr", one_of="site", otherwise="curves"),
+    cost=curve_costs,
+    shard_s=SHARD_S,
 )

@@ -11,14 +11,15 @@ from ivme.hazard.logic_tree import LogicTree
 from ivme.hazard.sensitivity import Deviations, Forest, Weights
 from ivme.text.table import name_key
 from ivme.units import FloatArray
-from ivme_jobs.kinds import JobKind
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
-from ivme_services.hazard.curves.branches import CURVE_TASKS, BranchCurves, plan_curves
+from ivme_services.hazard.curves.branches import CURVE_TASKS, SHARD_S, BranchCurves, plan_curves
 from ivme_services.hazard.curves.mean import MeanHazard, uniform_hazard
 from ivme_services.hazard.logic_tree_sensitivity.spec import SensitivitySpec
 from ivme_services.hazard.sources.report import write_sources
+from ivme_services.kinds import Headline, Kind
 from ivme_services.output.tables import GridTable
+from ivme_services.sections.costs import curve_costs
 
 _MOST_AT_A_SITE = 5_000_000
 _MOST_PRODUCTS = 2e10
@@ -160,4 +161,14 @@ def _write_blocks(
     table.flush()
 
 
-SENSITIVITY = JobKind(SensitivitySpec, "hazard", version=3, plan=_plan, tasks=CURVE_TASKS, combine=_combine)
+SENSITIVITY = Kind(
+    SensitivitySpec,
+    "hazard",
+    version=3,
+    plan=_plan,
+    tasks=CURVE_TASKS,
+    combine=_combine,
+    headline=Headline("trees"),
+    cost=curve_costs,
+    shard_s=SHARD_S,
+)

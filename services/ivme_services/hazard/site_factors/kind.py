@@ -8,17 +8,18 @@ import pyarrow as pa
 from ivme.errors import InputError
 from ivme.hazard.gmpe import find_model
 from ivme.hazard.site_factors import SiteFactors, site_factors
-from ivme_jobs.kinds import JobKind
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
-from ivme_services.hazard.curves.branches import CURVE_TASKS, BranchCurves, plan_curves
+from ivme_services.hazard.curves.branches import CURVE_TASKS, SHARD_S, BranchCurves, plan_curves
 from ivme_services.hazard.curves.ground_motion import by_region
 from ivme_services.hazard.curves.mean import MeanHazard
 from ivme_services.hazard.site_factors.fits import fit_warnings, fits_table, relations
 from ivme_services.hazard.site_factors.spec import SiteFactorsSpec
 from ivme_services.hazard.sites.section import SiteSet, plan_sites
 from ivme_services.hazard.sources.report import write_sources
+from ivme_services.kinds import Headline, Kind
 from ivme_services.output.tables import GridTable
+from ivme_services.sections.costs import curve_costs
 from ivme_services.sections.target.period_gaps import FLAT_UP_TO_S, wide_gaps
 
 _MOST_POINTS = 400_000
@@ -107,4 +108,14 @@ def _factors_table(sites: SiteSet, years: list[float], factors: SiteFactors) -> 
     )
 
 
-SITE_FACTORS = JobKind(SiteFactorsSpec, "hazard", version=3, plan=_plan, tasks=CURVE_TASKS, combine=_combine)
+SITE_FACTORS = Kind(
+    SiteFactorsSpec,
+    "hazard",
+    version=3,
+    plan=_plan,
+    tasks=CURVE_TASKS,
+    combine=_combine,
+    headline=Headline("site_factors"),
+    cost=lambda job, counts: curve_costs(job, counts, soils=4),
+    shard_s=SHARD_S,
+)

@@ -1,10 +1,8 @@
 """The job kind `isolation-comparison`: the experiment of Atasever, Aydoğdu and Erkuş."""
 
 from dataclasses import replace
-from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ivme.errors import InputError
 from ivme.isolation.response import Case
@@ -14,83 +12,29 @@ from ivme.records.origins import marks
 from ivme.suites.factors import log_mean_factor
 from ivme.suites.rules.clauses import some
 from ivme.targets import Target, to_maximum_direction
-from ivme.targets.max_direction import Ratios
 from ivme.units import FloatArray
-from ivme_jobs.kinds import JobKind
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
-from ivme_jobs.specs import JobSpec, listed
 from ivme_services.isolation.building.doubts import UNCOUPLED, doubtful_units, solution_notes
 from ivme_services.isolation.building.histories import HISTORIES, Shaking, plan_analyses
 from ivme_services.isolation.building.sections import (
-    AnalysisSection,
-    BuildingSection,
-    IsolatorSection,
-    StaticChoices,
     StaticSection,
 )
 from ivme_services.isolation.building.shakings import whole_set
 from ivme_services.isolation.building.statics import Choices, solve
 from ivme_services.isolation.comparison.result import MATCHED, MEASURES, Comparison, Fitted, write_comparison
-from ivme_services.sections.fields import Number
+from ivme_services.isolation.comparison.spec import ComparisonSpec
+from ivme_services.kinds import Cost, Headline, Kind
+from ivme_services.sections.costs import MB
 from ivme_services.sections.matching.plan import MATCH_TASKS, MatchOptions, plan_matched
 from ivme_services.sections.records.record_set import Entry, RecordSet
-from ivme_services.sections.records.section import RecordSource, plan_records
+from ivme_services.sections.records.section import plan_records
 from ivme_services.sections.suite.motion_source import MOTION_TASKS, MotionSource
-from ivme_services.sections.target.section import TargetSource, load_target
+from ivme_services.sections.target.section import load_target
 
 _MOST_RECORDS = 200
 _FIT_PERIODS = 200
 _MATCHED_S = (0.05, 8.0)
-_RANGE = Annotated[list[Annotated[Number, Field(ge=0.01, le=5)]], Field(min_length=2, max_length=2)]
-_Way = Literal["P-GO", "P-MY", "T1-GO", "T1-MY", "matched"]
-_Ways = Annotated[
-    list[_Way],
-    Field(min_length=1, max_length=20),
-    BeforeValidator(listed),
-    AfterValidator(lambda ways: list(dict.fromkeys(ways))),
-]
-
-
-class ComparisonSpec(JobSpec):
-    """What the way of fitting records to a spectrum does to an isolated building's response."""
-
-    kind: Literal["isolation-comparison"]
-    building: BuildingSection
-    isolator: IsolatorSection
-    bound: Literal["nominal", "lower", "upper"] = "nominal"
-    """Which of the isolator's properties to take."""
-    records: RecordSource
-    """Unscaled pairs."""
-    target: TargetSource
-    """The geometric-mean spectrum (GO), elastic and at 5 % damping."""
-    max_direction: Ratios | None = None
-    """The ratios that give the maximum-direction spectrum (MY); by default `huang_2008`."""
-    max_direction_target: TargetSource | None = None
-    """That spectrum itself, in place of ratios."""
-    methods: _Ways = ["P-GO", "P-MY", "T1-GO", "T1-MY", "matched"]  # noqa: RUF012
-    """P scales over a range of periods, and T1 at the effective period."""
-    scaling_range: _RANGE = [0.2, 1.5]  # noqa: RUF012
-    """For P, in effective periods."""
-    matching: MatchOptions | None = None
-    """By default each component is matched to the geometric-mean spectrum from 0.05 to 8 s."""
-    static: StaticChoices = StaticChoices()
-    analysis: AnalysisSection = AnalysisSection()
-    plots: bool = True
-
-    @model_validator(mode="after")
-    def _sound(self) -> Self:
-        if self.isolator.count() > 1:
-            raise ValueError("isolator: a comparison takes one design; the kind `isolation` sweeps several")
-        if self.bound != "nominal" and not self.isolator.bounds:
-            raise ValueError(f"`bound: {self.bound}` needs `isolator.bounds`")
-        if self.max_direction and self.max_direction_target:
-            raise ValueError("give `max_direction` or `max_direction_target`, not both")
-        if self.scaling_range[0] >= self.scaling_range[1]:
-            raise ValueError("scaling_range: the lesser comes first")
-        if self.matching and MATCHED not in self.methods:
-            raise ValueError("`matching` has no use unless `methods` includes matched")
-        return self
 
 
 def _targets(spec: ComparisonSpec, planner: Planner) -> dict[str, Target]:
@@ -237,11 +181,13 @@ def _combine(spec: ComparisonSpec, plan: Comparison, writer: ResultWriter) -> No
     write_comparison(plan, spec.analysis.built(), spec.plots, writer)
 
 
-COMPARISON = JobKind(
+COMPARISON = Kind(
     ComparisonSpec,
     "isolation",
     version=2,
     plan=_plan,
     tasks=(*MOTION_TASKS, *MATCH_TASKS, HISTORIES),
     combine=_combine,
+    headline=Headline("comparison"),
+    cost=lambda job, counts: [Cost(counts.records * 1.5 * max(1, counts.length), counts.records * MB)],
 )

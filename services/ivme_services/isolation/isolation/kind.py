@@ -8,7 +8,6 @@ from ivme.isolation.checks import level_of
 from ivme.isolation.response import DEFORMATION, Case
 from ivme.targets import Target
 from ivme.targets.meaning import require_one_site
-from ivme_jobs.kinds import JobKind
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import Result
 from ivme_services.isolation.building import doubts
@@ -16,9 +15,11 @@ from ivme_services.isolation.building.histories import HISTORIES, plan_analyses
 from ivme_services.isolation.building.sections import Design
 from ivme_services.isolation.building.shakings import component_set, listed_set, whole_set
 from ivme_services.isolation.building.statics import Static
+from ivme_services.isolation.isolation.cost import cost
 from ivme_services.isolation.isolation.result import Dynamic, IsolationPlan, write_result
 from ivme_services.isolation.isolation.spec import IsolationSpec
 from ivme_services.isolation.isolation.suite_audit import audit_suite
+from ivme_services.kinds import Headline, Kind
 from ivme_services.sections.records.section import RecordSource, plan_records
 from ivme_services.sections.suite import section as suite_section
 from ivme_services.sections.suite.motion_source import MOTION_TASKS
@@ -113,6 +114,22 @@ def _shake(
     return Dynamic(suite, analyses, refused, asked, plotted, warnings)
 
 
-ISOLATION = JobKind(
-    IsolationSpec, "isolation", version=2, plan=_plan, tasks=(*MOTION_TASKS, HISTORIES), combine=write_result
+ISOLATION = Kind(
+    IsolationSpec,
+    "isolation",
+    version=2,
+    plan=_plan,
+    tasks=(*MOTION_TASKS, HISTORIES),
+    combine=write_result,
+    headline=Headline(
+        "response",
+        (
+            "static.lower.displacement_m",
+            "static.displacement_m",
+            "response.disp_max_m",
+            "static.base_shear_kn",
+        ),
+        otherwise="static",
+    ),
+    cost=cost,
 )

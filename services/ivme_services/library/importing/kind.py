@@ -1,47 +1,21 @@
 """The job kind `import`."""
 
-import secrets
 from collections import Counter
-from typing import Literal, Self
 
 import pyarrow as pa
-from pydantic import Field
-from pydantic.json_schema import SkipJsonSchema
 
-from ivme_jobs.jobs import JobBook
-from ivme_jobs.kinds import JobKind
 from ivme_jobs.libraries import Libraries, Version
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
-from ivme_jobs.specs import JobSpec, Section
+from ivme_services.kinds import Cost, Headline, Kind
 from ivme_services.library.importing.merging import Imported, Merger
+from ivme_services.library.importing.spec import ImportSpec
 from ivme_services.output.tables import table_of
+from ivme_services.sections.costs import KB
 from ivme_services.sections.records.catalogue import Catalogue, next_version
 from ivme_services.sections.records.record_report import RecordReport
 from ivme_services.sections.records.record_set import RecordSet
-from ivme_services.sections.records.section import SOURCE_TASKS, LibraryName, RecordSource, plan_records
-
-
-class Submission(Section):
-    """An import changes a library, so no two are the same job, even with the same files."""
-
-    token: str
-    after_version: int = Field(ge=0)
-
-
-class ImportSpec(JobSpec):
-    """Add records to a library, making it if need be."""
-
-    kind: Literal["import"]
-    library: LibraryName
-    records: RecordSource
-    submission: SkipJsonSchema[Submission | None] = None
-
-    def pinned(self, book: JobBook) -> Self:
-        now = Submission(
-            token=secrets.token_hex(16), after_version=Libraries(book.store).latest(self.library).number
-        )
-        return super().pinned(book).model_copy(update={"submission": now})
+from ivme_services.sections.records.section import SOURCE_TASKS, plan_records
 
 
 def _plan(spec: ImportSpec, planner: Planner) -> RecordSet:
@@ -102,4 +76,14 @@ def _import(spec: ImportSpec, found: RecordSet, libraries: Libraries) -> tuple[V
             return version, imported
 
 
-IMPORT = JobKind(ImportSpec, "spectra", version=2, plan=_plan, tasks=SOURCE_TASKS, combine=_combine)
+IMPORT = Kind(
+    ImportSpec,
+    "spectra",
+    version=2,
+    plan=_plan,
+    tasks=SOURCE_TASKS,
+    combine=_combine,
+    headline=Headline("imported"),
+    cost=lambda job, counts: [Cost(counts.records * 0.003, counts.records * 170 * KB)],
+    fills_library=True,
+)

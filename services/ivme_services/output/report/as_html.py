@@ -5,9 +5,9 @@ from functools import cache
 
 import jinja2
 
-from ivme_services.output.report import MAKER
 from ivme_services.output.report.charts import FONT_SIZE
 from ivme_services.output.report.document import TONES, Document, plain
+from ivme_services.output.report.options import MAKER
 
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'"
 """The Content-Security-Policy. The file carries it too, for when it is opened from a disk."""

@@ -12,10 +12,11 @@ from reportlab.lib.pagesizes import A4
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import CondPageBreak, Flowable, KeepTogether
 
-from ivme_services.output.report import MAKER, pdf_tables
 from ivme_services.output.report import document as parts
+from ivme_services.output.report import pdf_tables
 from ivme_services.output.report.charts import FONT_SIZE, WIDTH
 from ivme_services.output.report.document import TONES, Document, literal, plain
+from ivme_services.output.report.options import MAKER
 from ivme_services.output.report.pdf_text import (
     BOLD,
     GREY,

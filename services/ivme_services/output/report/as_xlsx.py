@@ -8,8 +8,7 @@ from typing import Any
 
 import xlsxwriter
 
-from ivme_services.output.report import MAKER, compliance
-from ivme_services.output.report.composing import SUITE_KINDS
+from ivme_services.output.report import compliance
 from ivme_services.output.report.document import (
     TONES,
     Bullets,
@@ -21,6 +20,7 @@ from ivme_services.output.report.document import (
     plain,
 )
 from ivme_services.output.report.draft import Draft
+from ivme_services.output.report.options import MAKER
 from ivme_services.output.report.source import Excerpt, Source
 
 MOST_CELLS = 250_000
@@ -39,7 +39,7 @@ def as_xlsx(source: Source, document: Document) -> bytes:
         book.set_properties({"title": document.title, "comments": MAKER, "created": made})
         cover = book.add_worksheet(draft.words.text("cover_sheet"))
         contents, taken = [], {cover.name.casefold(), "history"}
-        for name, (columns, most) in _shares(source).items():
+        for name, (columns, most) in _shares(source, draft.outline.layout == "suite").items():
             excerpt = source.read(name, most, columns)
             sheet = book.add_worksheet(_sheet_name(name, taken))
             _write_table(book, sheet, draft, name, excerpt)
@@ -52,12 +52,12 @@ def as_xlsx(source: Source, document: Document) -> bytes:
     return file.getvalue()
 
 
-def _shares(source: Source) -> dict[str, tuple[list[str], int]]:
+def _shares(source: Source, is_suite: bool) -> dict[str, tuple[list[str], int]]:
     """Return each table's columns, and how many of its rows there is room for."""
     rows = dict(list(source.summary["tables"].items())[:_MOST_SHEETS])
     columns = {name: source.columns(name)[:_MOST_COLUMNS] for name in rows}
     groups = [(list(rows), MOST_CELLS)]
-    if source.summary["kind"] in SUITE_KINDS:
+    if is_suite:
         beside = [name for name in rows if name in _BESIDE_A_SUITE]
         groups = [
             ([name for name in rows if name not in beside], _MOST_SUITE_CELLS),

@@ -1,8 +1,9 @@
 """Puts a result's report together, section by section."""
 
+import pkgutil
 from collections.abc import Collection
 
-from ivme_services.output.report import ReportOptions, compliance, provenance, results, study, target, verdict
+from ivme_services.output.report import compliance, provenance, results, target, verdict
 from ivme_services.output.report.document import (
     Banner,
     Bullets,
@@ -16,11 +17,10 @@ from ivme_services.output.report.document import (
     strong,
 )
 from ivme_services.output.report.draft import Draft
+from ivme_services.output.report.options import ReportOptions
 from ivme_services.output.report.outline import Shown
 from ivme_services.output.report.source import Source
 from ivme_services.output.report.suite import Suite
-
-SUITE_KINDS = ("select", "check")
 
 _SUITE_PLOT = "plots/suite.png"
 _MOST_WARNINGS, _MOST_OTHER_WARNINGS = 100, 10
@@ -29,16 +29,12 @@ _MOST_WARNINGS, _MOST_OTHER_WARNINGS = 100, 10
 def compose(source: Source, options: ReportOptions) -> Document:
     draft = Draft(source, options.language)
     words, summary, said = draft.words, source.summary, None
-    suite = Suite(draft) if draft.kind in SUITE_KINDS else None
+    suite = Suite(draft) if draft.outline.layout == "suite" else None
     warnings, others = _warnings(draft, suite.records if suite else None)
     if suite:
         _of_a_suite(draft, suite)
-    elif draft.kind == "study":
-        results.key_figures(draft)
-        _method(draft)
-        study.cases(draft)
-        study.steps(draft)
-        said = study.worst_verdict(draft)
+    elif ":" in draft.outline.layout:
+        said = pkgutil.resolve_name(draft.outline.layout)(draft)
     else:
         _of_any_kind(draft)
     compliance.clauses(draft)
@@ -81,7 +77,7 @@ def _of_a_suite(draft: Draft, suite: Suite) -> None:
     suite.overview()
     target.site_and_target(draft)
     suite.design_spectrum()
-    _method(draft)
+    draft.method()
     suite.criteria()
     suite.members()
     suite.mean_against_target()
@@ -90,24 +86,16 @@ def _of_a_suite(draft: Draft, suite: Suite) -> None:
 
 
 def _of_any_kind(draft: Draft) -> None:
-    if draft.kind != "target":
+    if draft.outline.layout != "spectrum":
         results.key_figures(draft)
     target.site_and_target(draft)
-    _method(draft)
+    draft.method()
     draft.section("results")
     has_suite = {"suite", "mean", "scaled_spectra"} <= draft.summary["tables"].keys()
     results.plots(draft, but=[_SUITE_PLOT] * has_suite)
     results.tables(draft)
     if has_suite:
         Suite(draft).mean_against_target()
-
-
-def _method(draft: Draft) -> None:
-    steps = [step for step in draft.outline.method if step.applies(draft.source)]
-    if steps:
-        draft.section("method")
-    for step in steps:
-        draft.paragraph(step, draft.source)
 
 
 def _warnings(draft: Draft, chosen: Collection[str] | None) -> tuple[list[Text], list[Text]]:

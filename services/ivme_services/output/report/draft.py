@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from ivme.errors import InputError
-from ivme_services.output.report import Language
 from ivme_services.output.report.charts import Axis, Curve, draw
 from ivme_services.output.report.document import (
     Block,
@@ -20,6 +19,7 @@ from ivme_services.output.report.document import (
     strong,
 )
 from ivme_services.output.report.messages import Messages
+from ivme_services.output.report.options import Language
 from ivme_services.output.report.outline import Step, every_kinds_messages, outline_of
 from ivme_services.output.report.source import Row, Source
 from ivme_services.output.report.words import PLACEHOLDER, Words, load
@@ -71,13 +71,21 @@ class Draft:
         part._speak(self.words.language, kind)
         return part
 
+    def method(self) -> None:
+        steps = [step for step in self.outline.method if step.applies(self.source)]
+        if steps:
+            self.section("method")
+        for step in steps:
+            self.paragraph(step, self.source)
+
     def paragraph(self, step: Step, source: Source) -> None:
         values = {path: source.at(path) for path in PLACEHOLDER.findall(step.text[0])}
         self.blocks.append(Prose(self.words.fill(step.text, values)))
         self.cite(*step.cites)
 
     def cite(self, *keys: str) -> None:
-        self.cited.update(load("catalogue", "references")[key] for key in keys)
+        """Each is a key of the catalogue's references, or a reference written out."""
+        self.cited.update(load("catalogue", "references").get(key, key) for key in keys)
 
     def cite_models(self, source: Source) -> None:
         """Cite the ground-motion models that the job used, and that are still installed."""

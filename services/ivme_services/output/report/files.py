@@ -5,7 +5,7 @@ import zipfile
 import zlib
 from pathlib import Path
 
-from ivme_services.output.report import FORMATS, MAKER, ReportFormat
+from ivme_services.output.report.options import FORMATS, MAKER, ReportFormat
 
 _STEMS = ("report", "ivme-report")
 _LOOKED_AT = 1 << 18

@@ -1,4 +1,4 @@
-"""What a kind adds to the generic report. It is read from `kinds/KIND.toml`."""
+"""What a kind adds to the generic report. It is read from the `report.toml` in the kind's folder."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -6,8 +6,10 @@ from fnmatch import fnmatchcase
 from functools import cache
 from typing import Any
 
+from ivme_services.folders import toml_in
 from ivme_services.output.report.source import Source
-from ivme_services.output.report.words import Entry, load, names_in
+from ivme_services.output.report.words import Entry
+from ivme_services.registry import REGISTRY
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +68,11 @@ class Chart(Part):
 @dataclass(frozen=True)
 class Outline:
     title: Entry | None = None
+    layout: str = ""
+    """`suite` for a suite under its rules, `spectrum` for a result that is a target, or the `module:function`
+    that writes the sections into a `Draft` and returns a verdict or None."""
+    chooses: bool = False
+    """Whether its suite is chosen from among candidates."""
     method: list[Step] = field(default_factory=list)
     show: list[Shown] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
@@ -102,19 +109,34 @@ def outline_of(kind: str) -> Outline:
 
 @cache
 def every_kinds_messages() -> list[Entry]:
-    return [entry for kind in names_in("kinds") for entry in load("kinds", kind).get("messages", [])]
+    return [entry for name in outlined() for entry in _file(name).get("messages", [])]
+
+
+def outlined() -> list[str]:
+    """Return the rooms whose text the kinds share, and then the kinds."""
+    kinds, rooms = sorted(REGISTRY.names()), set()
+    for name in kinds:
+        while "." in (name := _file(name).get("like", "")) and name not in rooms:
+            rooms.add(name)
+    return [*sorted(rooms, key=lambda room: room.split(".")[::-1]), *kinds]
+
+
+def _file(name: str) -> dict[str, Any]:
+    if REGISTRY.usable(name):
+        return toml_in(REGISTRY.package(name), "report.toml")
+    return toml_in(name, "report.toml") if name.startswith("ivme_services.") else {}
 
 
 def _keys(kind: str) -> dict[str, Any]:
-    """`like` names a file to add. The method of one that is no kind, such as `_sources`, comes first."""
-    keys = dict(load("kinds", kind))
+    """`like` names a kind whose text is added, or a package of Ivme's. A package's method comes first."""
+    keys = dict(_file(kind))
     base = keys.pop("like", "")
     for name, value in _keys(base).items() if base else ():
         if name in ("tables", "plots", "names"):
             keys[name] = value | keys.get(name, {})
         elif name in ("method", "show", "charts", "messages", "hide"):
             own = keys.get(name, [])
-            keys[name] = value + own if name == "method" and base.startswith("_") else own + value
-        else:
+            keys[name] = value + own if name == "method" and "." in base else own + value
+        elif name not in ("layout", "chooses"):
             keys.setdefault(name, value)
     return keys

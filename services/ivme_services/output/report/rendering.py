@@ -3,9 +3,9 @@
 from functools import cached_property
 
 from ivme_jobs.errors import BadInputError
-from ivme_services.output.report import FORMATS, ReportFormat, ReportOptions
 from ivme_services.output.report.composing import compose
 from ivme_services.output.report.document import Document
+from ivme_services.output.report.options import FORMATS, ReportFormat, ReportOptions
 from ivme_services.output.report.source import Source
 
 

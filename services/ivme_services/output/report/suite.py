@@ -82,9 +82,9 @@ class Suite:
             joined(": ", [draft.words.name(name), self._condition(name, condition)])
             for name, condition in list(where.items())[:20]
         ]
-        if summary["kind"] == "select" and summary.get("scenario"):
+        if draft.outline.chooses and summary.get("scenario"):
             filters.append(draft.words("scenario_filter"))
-        unfiltered = draft.words("no_filter") if summary["kind"] == "select" else None
+        unfiltered = draft.words("no_filter") if draft.outline.chooses else None
         shown["filters"] = joined("; ", filters) or unfiltered
         shown |= {name: draft.source.at(f"spec.{name}") or None for name in ("include", "exclude")}
         self._facts(shown)

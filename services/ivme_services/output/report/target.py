@@ -31,8 +31,8 @@ _CONVERSIONS = ("damping_model", "max_direction", "factor", "r", "floor_ratio")
 
 
 def described(draft: Draft) -> Json | None:
-    """A `target` job describes its spectrum at the top of its summary, and other kinds under `target`."""
-    about = draft.summary if draft.summary["kind"] == "target" else draft.summary.get("target")
+    """A result that is a spectrum describes it at the top of its summary, and others under `target`."""
+    about = draft.summary if draft.outline.layout == "spectrum" else draft.summary.get("target")
     return about if isinstance(about, dict) and "label" in about else None
 
 

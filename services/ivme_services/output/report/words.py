@@ -12,8 +12,8 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from ivme_services.output.report import Language
 from ivme_services.output.report.document import Span, Text, joined, literal, plain
+from ivme_services.output.report.options import Language
 
 Entry = Sequence[str]
 PLACEHOLDER = re.compile(r"\{([\w.]+)\}")

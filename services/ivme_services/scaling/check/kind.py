@@ -3,7 +3,6 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Literal
 
 import numpy as np
 
@@ -13,35 +12,22 @@ from ivme.suites.motions import Motion
 from ivme.suites.rules import Audit, Rules
 from ivme.suites.rules.clauses import FactorLimits
 from ivme.suites.rules.suitability import with_scenario
-from ivme_jobs.kinds import JobKind
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
+from ivme_services.kinds import Headline, Kind, listed_or_all
+from ivme_services.scaling.check.spec import CheckSpec
+from ivme_services.sections.costs import MB, motion_costs
 from ivme_services.sections.records.record_set import Entry
 from ivme_services.sections.records.section import plan_records
-from ivme_services.sections.suite.factors import Asked, Meaning, further_factors, with_listed_past
+from ivme_services.sections.suite.factors import Asked, further_factors, with_listed_past
 from ivme_services.sections.suite.motion_source import MOTION_TASKS, MotionSource, roles_of
 from ivme_services.sections.suite.result import write_suite
-from ivme_services.sections.suite.rules import RulesSection, needs_brackets
-from ivme_services.sections.suite.scaling_spec import ScalingSpec
-from ivme_services.sections.suite.scenario import SiteScenario, scenario_of
-from ivme_services.sections.suite.section import Suite, listed_entry, listed_rows, meant_roles
+from ivme_services.sections.suite.rules import needs_brackets
+from ivme_services.sections.suite.scenario import scenario_of
+from ivme_services.sections.suite.section import listed_entry, listed_rows, meant_roles
 from ivme_services.sections.target.section import load_target
 
 _MOST_RECORDS = 200
-
-
-class CheckSpec(ScalingSpec):
-    """Audit a suite against a code's rules."""
-
-    kind: Literal["check"]
-    rules: RulesSection
-    suite: Suite | None = None
-    """Records and their factors: a list, a mapping or a table. Without it, all the records as they are."""
-    factors: Meaning | None = None
-    """For records that are scaled already: `further` scales them again, and `total` counts from the motions
-    as recorded. By default they are further factors, but one that a record already has is refused."""
-    scenario: SiteScenario | None = None
-    """The magnitude, distance, ground and mechanism to set the records beside."""
 
 
 @dataclass(frozen=True)
@@ -113,4 +99,15 @@ def _combine(spec: CheckSpec, plan: _Plan, writer: ResultWriter) -> None:
     plan.source.report().write(writer)
 
 
-CHECK = JobKind(CheckSpec, "scaling", version=3, plan=_plan, tasks=MOTION_TASKS, combine=_combine)
+CHECK = Kind(
+    CheckSpec,
+    "scaling",
+    version=3,
+    plan=_plan,
+    tasks=MOTION_TASKS,
+    combine=_combine,
+    headline=Headline("suite", ("mean_excess_pct", "least_excess_pct")),
+    cost=lambda job, counts: motion_costs(
+        job, counts, listed_or_all(job, counts.records), stored_bytes=1.5 * MB
+    ),
+)

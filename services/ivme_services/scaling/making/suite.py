@@ -15,7 +15,7 @@ from ivme.suites.rules import Audit, Rules
 from ivme.targets import Target
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
-from ivme_services.scaling.match.spec import MakingSpec
+from ivme_services.scaling.making.spec import MakingSpec
 from ivme_services.sections.records.offered import offer_records
 from ivme_services.sections.records.record_set import Entry, RecordSet
 from ivme_services.sections.suite.motion_source import MotionSource

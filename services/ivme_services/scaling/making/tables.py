@@ -12,7 +12,7 @@ from ivme.records.writers import write_record
 from ivme.suites.rules.clauses import some
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
-from ivme_services.scaling.match.spec import MakingSpec
+from ivme_services.scaling.making.spec import MakingSpec
 from ivme_services.sections.records.record_files import add_record_files
 
 MEASURES = ("pga_g", "pgv_cm_s", "pgd_cm", "arias_m_s", "cav_m_s", "d5_75_s", "d5_95_s")

@@ -11,15 +11,16 @@ from ivme.records.model import Component, Header, Record
 from ivme.records.origins import total_factor
 from ivme.suites.rules.clauses import some
 from ivme.units import FloatArray
-from ivme_jobs.kinds import JobKind
 from ivme_jobs.planning import Outputs, Planner
 from ivme_jobs.results import ResultWriter
+from ivme_services.kinds import Headline, Kind
 from ivme_services.output.tables import GridTable, table_of
 from ivme_services.scaling.making import tables
 from ivme_services.scaling.making.suite import Suite, plan_suite, suite_rules, write_lifted
 from ivme_services.scaling.making.views import VIEWS, Stage, View, caption, plan_views, view_periods
 from ivme_services.scaling.match.spec import MatchSpec
 from ivme_services.sections.arrays import unpacked
+from ivme_services.sections.costs import matching_cost
 from ivme_services.sections.matching.plan import MATCH_TASKS, MatchedRecord, MatchedSet, plan_matched
 from ivme_services.sections.records.offered import offer_records
 from ivme_services.sections.records.record_report import RecordReport
@@ -219,6 +220,13 @@ def _overview(goal: Goal, spectra_g: FloatArray) -> bytes:
     return spectra_plot(title, measure, period_s, panels_g, target.sa_g(period_s))
 
 
-MATCH = JobKind(
-    MatchSpec, "scaling", version=3, plan=_plan, tasks=(*MOTION_TASKS, *MATCH_TASKS, VIEWS), combine=_combine
+MATCH = Kind(
+    MatchSpec,
+    "scaling",
+    version=3,
+    plan=_plan,
+    tasks=(*MOTION_TASKS, *MATCH_TASKS, VIEWS),
+    combine=_combine,
+    headline=Headline("fit", means=("mean_misfit_pct", "worst_misfit_pct")),
+    cost=lambda job, counts: [matching_cost(job, counts.records, counts.length)],
 )

@@ -1,4 +1,4 @@
-"""The job file of the kind `match`, and the keys that `simulate` has in common with it."""
+"""The job file of the kind `match`."""
 
 from typing import Annotated, Literal, Self
 
@@ -6,29 +6,13 @@ from pydantic import Field, model_validator
 
 from ivme.matching.goal import MOST_DAMPINGS
 from ivme.targets import Target
-from ivme_jobs.specs import JobSpec
 from ivme_jobs.store import ObjectStore
+from ivme_services.scaling.making.spec import MakingSpec
 from ivme_services.sections.fields import Dampings
 from ivme_services.sections.matching.options import MatchOptions
-from ivme_services.sections.records.record_files import RecordFormats, Units
 from ivme_services.sections.records.section import RecordSource
-from ivme_services.sections.suite.rules import RulesSection
 from ivme_services.sections.target.base import Earthquake
 from ivme_services.sections.target.section import TargetSource, load_target
-
-
-class MakingSpec(JobSpec):
-    """A job that makes motions. They are always written as `records/*.AT2`."""
-
-    suite: bool = False
-    """Raise all the motions by one factor, until their mean is nowhere in the range under the target."""
-    rules: RulesSection | None = None
-    """A code's rules, which the suite is raised to meet too, and is checked against. It implies `suite`."""
-    formats: RecordFormats = []  # noqa: RUF012
-    """More formats, each in a folder under `records/`."""
-    units: Units = "g"
-    """Of those files. AT2 is always in g."""
-    plots: bool = True
 
 
 class MatchSpec(MatchOptions, MakingSpec):

@@ -1,11 +1,9 @@
 """The job kind `scale`."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, Literal, Self
 
 import numpy as np
 import pyarrow as pa
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ivme.errors import InputError
 from ivme.suites import factors
@@ -14,60 +12,18 @@ from ivme.suites.rules.clauses import some
 from ivme.suites.selection.ranked import intensity
 from ivme.targets import Target
 from ivme.units import FloatArray
-from ivme_jobs.kinds import JobKind
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
-from ivme_jobs.specs import listed
-from ivme_services.sections.fields import MOST_PERIODS, Number, Period, Periods, period_values
+from ivme_services.kinds import Headline, Kind
+from ivme_services.scaling.scale.spec import ScaleSpec
+from ivme_services.sections.costs import motion_costs
 from ivme_services.sections.records.record_report import RecordReport
 from ivme_services.sections.records.section import plan_records
 from ivme_services.sections.suite.motion_source import MOTION_TASKS, MotionSource
-from ivme_services.sections.suite.scaling_spec import USUAL_LIMITS, ScalingSpec, write_scaled
+from ivme_services.sections.suite.scaling_spec import USUAL_LIMITS, write_scaled
 from ivme_services.sections.target.section import describe_target, load_target
 
-_Measure = Literal["h1", "h2", "v", "component", "geomean", "srss", "rotd00", "rotd50", "rotd100"]
-_Measures = Annotated[
-    list[_Measure],
-    Field(min_length=1),
-    BeforeValidator(listed),
-    AfterValidator(lambda names: list(dict.fromkeys(names))),
-]
 _DIRECTIONS = {"v": "vertical", "srss": "srss", "rotd100": "maximum"}
-
-
-class ScaleSpec(ScalingSpec):
-    """The factors that fit records to a target."""
-
-    kind: Literal["scale"]
-    periods: Periods | None = None
-    """Over which to fit, and to measure the error. Each period counts alike."""
-    measure: _Measures = ["rotd50"]  # noqa: RUF012
-    """One or several. `component` gives h1 and h2 a factor each."""
-    method: Literal["least_squares", "log_mean", "single_period", "common", "joint"] = "least_squares"
-    """The first three fit each record alone. The last two fit the records' mean."""
-    period_s: Period | None = None
-    """For `single_period`, unless `periods` has only one."""
-    weights: list[Annotated[Number, Field(ge=0)]] | None = Field(None, max_length=MOST_PERIODS)
-    """For `log_mean`: one for each of `periods`."""
-
-    @model_validator(mode="after")
-    def _fitting(self) -> Self:
-        for key, method in (("period_s", "single_period"), ("weights", "log_mean")):
-            if getattr(self, key) is not None and self.method != method:
-                raise ValueError(f"`{key}` has no use with the method {self.method}, only with {method}")
-        if self.periods is None and self.period_s is None:
-            raise ValueError("periods: missing")
-        count = len(self.period_list())
-        if self.method == "single_period" and self.period_s is None and count > 1:
-            raise ValueError("single_period needs `period_s`, or just one of `periods`")
-        if self.weights is not None and (len(self.weights) != count or not any(self.weights)):
-            raise ValueError(f"weights: give one for each of the {count} periods, not all of them 0")
-        if self.formats and len(self.measure) > 1:
-            raise ValueError("to write scaled records, give one `measure`")
-        return self
-
-    def period_list(self) -> list[float]:
-        return [self.period_s or 0.0] if self.periods is None else period_values(self.periods)
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,4 +139,13 @@ def _plot(spec: ScaleSpec, scaled: list[_Scaled], period_s: FloatArray, target_g
     return figures.png(figure)
 
 
-SCALE = JobKind(ScaleSpec, "scaling", version=2, plan=_plan, tasks=MOTION_TASKS, combine=_combine)
+SCALE = Kind(
+    ScaleSpec,
+    "scaling",
+    version=2,
+    plan=_plan,
+    tasks=MOTION_TASKS,
+    combine=_combine,
+    headline=Headline("factors", means=("scale_factor", "total_factor", "relative_error_pct")),
+    cost=motion_costs,
+)

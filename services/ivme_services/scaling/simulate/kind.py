@@ -14,14 +14,15 @@ from ivme.records.model import Header, Record
 from ivme.records.origins import NOT_RECORDED
 from ivme.targets import Target
 from ivme.units import G_CM_S2, FloatArray
-from ivme_jobs.kinds import JobKind
 from ivme_jobs.objects import Json
 from ivme_jobs.planning import Item, Outputs, Planner
 from ivme_jobs.results import ResultWriter
+from ivme_services.kinds import Headline, Kind
 from ivme_services.output.tables import GridTable, table_of
 from ivme_services.scaling.making import tables
 from ivme_services.scaling.making.suite import Suite, plan_suite, suite_rules, write_lifted
 from ivme_services.scaling.making.views import VIEWS, Stage, View, caption, plan_views, view_periods
+from ivme_services.scaling.simulate.cost import cost, records_made
 from ivme_services.scaling.simulate.spec import EnvelopeSection, SimulateSpec
 from ivme_services.scaling.simulate.task import SIMULATION, point_source
 from ivme_services.sections.arrays import unpacked
@@ -212,6 +213,14 @@ def _write_model(
         writer.add_file("plots/fourier.png", fourier_plot(**curves, mean_cm_s=mean_cm_s[1:]))
 
 
-SIMULATE = JobKind(
-    SimulateSpec, "scaling", version=3, plan=_plan, tasks=(*MOTION_TASKS, SIMULATION, VIEWS), combine=_combine
+SIMULATE = Kind(
+    SimulateSpec,
+    "scaling",
+    version=3,
+    plan=_plan,
+    tasks=(*MOTION_TASKS, SIMULATION, VIEWS),
+    combine=_combine,
+    headline=Headline("motions", means=("pga_g", "d5_95_s")),
+    cost=cost,
+    records_made=records_made,
 )

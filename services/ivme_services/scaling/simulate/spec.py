@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from ivme.matching.goal import Measure
 from ivme_jobs.specs import Section
-from ivme_services.scaling.match.spec import MakingSpec
+from ivme_services.scaling.making.spec import MakingSpec
 from ivme_services.sections.fields import Number
 from ivme_services.sections.matching.options import MatchedRange, Tolerance
 from ivme_services.sections.target.section import TargetSource

@@ -1,42 +1,28 @@
 """The job kind `target`."""
 
 from dataclasses import asdict
-from typing import Literal
 
 import numpy as np
 import pyarrow as pa
-from pydantic import Field
 
 from ivme.errors import InputError
 from ivme.targets import Target, exceedance_probability
 from ivme.targets.clauses import on_its_own
 from ivme.targets.meaning import as_columns
 from ivme.units import FloatArray
-from ivme_jobs.kinds import JobKind
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
-from ivme_jobs.specs import JobSpec
+from ivme_services.kinds import Headline, Kind
 from ivme_services.scaling.target.comparison import write_comparison
-from ivme_services.sections.fields import Periods, period_values
-from ivme_services.sections.target.section import TargetSource, describe_target, load_target
+from ivme_services.scaling.target.spec import TargetSpec
+from ivme_services.sections.fields import period_values
+from ivme_services.sections.target.section import describe_target, load_target
 
 _COMPLIANCE = pa.schema(
     dict.fromkeys(("clause", "check"), pa.string())
     | dict.fromkeys(("required", "reached", "period_s"), pa.float64())
     | {"verdict": pa.string(), "confirmed": pa.bool_(), "note": pa.string()}
 )
-
-
-class TargetSpec(JobSpec):
-    """A design spectrum, or any other target, as a table."""
-
-    kind: Literal["target"]
-    target: TargetSource
-    compare: list[TargetSource] = Field([], max_length=8)
-    """Other targets, to tabulate and draw beside it."""
-    periods: Periods | None = None
-    """In seconds. By default every 0.01 s up to 10 s where the target is defined, and its corners."""
-    plots: bool = True
 
 
 def _plan(spec: TargetSpec, planner: Planner) -> list[Target]:
@@ -80,4 +66,12 @@ def _combine(spec: TargetSpec, targets: list[Target], writer: ResultWriter) -> N
         write_comparison(targets, period_s, writer, plots=spec.plots)
 
 
-TARGET = JobKind(TargetSpec, "scaling", version=3, plan=_plan, tasks=(), combine=_combine)
+TARGET = Kind(
+    TargetSpec,
+    "scaling",
+    version=3,
+    plan=_plan,
+    tasks=(),
+    combine=_combine,
+    headline=Headline("target", ("sds", "sd1"), curve="sa_g"),
+)

@@ -19,10 +19,10 @@ from ivme.suites.selection.blocking import NoSuiteError
 from ivme.suites.selection.pool import FLAGGED
 from ivme.suites.selection.ranked import FAHJAN_PERIODS_S, intensity
 from ivme.suites.stand_ins import margin
-from ivme_jobs.kinds import JobKind
 from ivme_jobs.objects import Json
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
+from ivme_services.kinds import Admission, Headline, Kind
 from ivme_services.sections.records.record_set import RecordSet
 from ivme_services.sections.records.section import plan_records
 from ivme_services.sections.suite.motion_source import MOTION_TASKS, MotionSource
@@ -31,6 +31,7 @@ from ivme_services.sections.suite.rules import needs_brackets
 from ivme_services.sections.suite.scaling_spec import USUAL_LIMITS
 from ivme_services.sections.suite.scenario import scenario_of
 from ivme_services.sections.target.section import load_target
+from ivme_services.selection.select.cost import check_search, cost, records_made
 from ivme_services.selection.select.from_hazard import completed
 from ivme_services.selection.select.shortlist import shortlisted
 from ivme_services.selection.select.spares import write_spares
@@ -213,4 +214,15 @@ def _doubts(selection: Selection) -> Iterator[str]:
         )
 
 
-SELECT = JobKind(SelectSpec, "selection", version=_VERSION, plan=_plan, tasks=MOTION_TASKS, combine=_combine)
+SELECT = Kind(
+    SelectSpec,
+    "selection",
+    version=_VERSION,
+    plan=_plan,
+    tasks=MOTION_TASKS,
+    combine=_combine,
+    headline=Headline("suite", ("mean_excess_pct",), ("scale_factor", "total_factor")),
+    cost=cost,
+    records_made=records_made,
+    admission=Admission(check_search, ("optimal", "count")),
+)

@@ -1,59 +1,22 @@
 """The job kind `damping`: how the damping factor B varies with period, damping and direction."""
 
-from typing import Literal
-
 import numpy as np
-from pydantic import field_validator
 
 from ivme.errors import InputError
-from ivme.spectra.damping.model import REFERENCE_DAMPING
 from ivme.spectra.damping.observed import GroupFactors, PairFactors, error_pct, pair_factors
 from ivme.units import FloatArray
-from ivme_jobs.kinds import JobKind
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
+from ivme_services.kinds import Headline, Kind
 from ivme_services.output.tables import GridTable
-from ivme_services.sections.fields import Angles, Dampings, PeriodRange, Periods, period_values
+from ivme_services.sections.costs import oscillator_cost
 from ivme_services.sections.records.section import SOURCE_TASKS, plan_records
 from ivme_services.sections.spectra.oscillators import OSCILLATORS, Plan, Request, Spectra, plan_spectra
-from ivme_services.spectra.base_spec import OscillatorSpec
 from ivme_services.spectra.damping.comparison import Comparison
-from ivme_services.spectra.damping.groups import ALL, Groups, stronger_peak
-from ivme_services.spectra.damping.models import Models
-from ivme_services.spectra.spectra.plots import NAMED_RECORDS, SpectraPlots, polar_png
-from ivme_services.spectra.spectra.tables import SpectraTables
-
-
-class DampingSpec(OscillatorSpec):
-    """The damping factor B = PSA(5 %) / PSA(β) by angle, record and group, beside published models."""
-
-    kind: Literal["damping"]
-    periods: Periods = PeriodRange(min=0.05, max=10, count=100)
-    """In seconds: a list, or a range."""
-    damping: Dampings = [0.1, 0.2, 0.3]  # noqa: RUF012
-    """The values of β, as fractions of critical."""
-    angles: Angles = Angles()
-    groups: Groups | None = Groups()
-    models: Models = Models()
-
-    @field_validator("angles")
-    @classmethod
-    def _even(cls, angles: Angles) -> Angles:
-        if abs(len(angles.degrees()) * angles.step - 180) > 1e-6:
-            raise ValueError(
-                f"step must divide 180° evenly, or the mean over angles is biased; not {angles.step:g}"
-            )
-        return angles
-
-    def request(self) -> Request:
-        return Request(
-            period_s=period_values(self.periods),
-            damping=list(dict.fromkeys([REFERENCE_DAMPING, *self.damping])),
-            angle_deg=self.angles.degrees(),
-            responses=["psa"],
-            resampling=self.resampling,
-            duration_threshold_g=self.duration_threshold_g,
-        )
+from ivme_services.spectra.damping.groups import ALL, stronger_peak
+from ivme_services.spectra.damping.spec import DampingSpec
+from ivme_services.spectra.response.plots import NAMED_RECORDS, SpectraPlots, polar_png
+from ivme_services.spectra.response.tables import SpectraTables
 
 
 def _plan(spec: DampingSpec, planner: Planner) -> Plan:
@@ -161,6 +124,13 @@ def _summarise(
         writer.warn("the geometric-mean shortcut was shown to hold only up to 10 s and 50 % damping")
 
 
-DAMPING = JobKind(
-    DampingSpec, "spectra", version=2, plan=_plan, tasks=(*SOURCE_TASKS, OSCILLATORS), combine=_combine
+DAMPING = Kind(
+    DampingSpec,
+    "spectra",
+    version=2,
+    plan=_plan,
+    tasks=(*SOURCE_TASKS, OSCILLATORS),
+    combine=_combine,
+    headline=Headline("damping", curve="b_rotated_mean", panels="damping", one_of="group"),
+    cost=lambda job, counts: [oscillator_cost(job, counts, len(job["damping"]) + 1)],
 )

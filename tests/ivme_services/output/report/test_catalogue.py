@@ -7,12 +7,12 @@ import pytest
 from ivme_services.output.report.charts import Axis, Curve, draw
 from ivme_services.output.report.document import plain
 from ivme_services.output.report.messages import Messages
-from ivme_services.output.report.outline import outline_of
-from ivme_services.output.report.words import PLACEHOLDER, Words, load, names_in
+from ivme_services.output.report.outline import outline_of, outlined
+from ivme_services.output.report.words import PLACEHOLDER, Words, load
 from ivme_services.registry import REGISTRY
 
 PACKAGE = files("ivme_services.output.report")
-KINDS = names_in("kinds")
+KINDS = outlined()
 
 
 def entries():
@@ -39,7 +39,8 @@ def test_every_entry_is_in_both_languages_with_the_same_values():
 
 
 def test_every_phrase_that_the_code_names_is_in_the_catalogue():
-    trees = [ast.parse(file.read_text("utf-8")) for file in PACKAGE.iterdir() if file.name.endswith(".py")]
+    sources = [*PACKAGE.iterdir(), files("ivme_services.study") / "report.py"]
+    trees = [ast.parse(file.read_text("utf-8")) for file in sources if file.name.endswith(".py")]
     calls = [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Call) and node.args]
     named = {
         call.args[0].value
@@ -54,7 +55,7 @@ def test_every_phrase_that_the_code_names_is_in_the_catalogue():
 @pytest.mark.parametrize("kind", [kind.name for kind in REGISTRY])
 def test_every_kind_has_a_title_a_method_and_tables(kind):
     outline = outline_of(kind)
-    assert outline.title, f"describe the kind in ivme_services/report/kinds/{kind}.toml"
+    assert outline.title, f"describe the kind in the report.toml of {REGISTRY.package(kind)}"
     assert outline.method
     assert outline.show
     cited = {key for step in outline.method for key in step.cites}

@@ -3,6 +3,7 @@
 
 import { rowsOf } from "../api.js";
 import { el, field, fill, latest, select, t } from "../dom.js";
+import { about } from "../kinds.js";
 import { COLOURS, column, draw, grouped, INK } from "../plots.js";
 import { learnRows, nameOf, shown, titleOf } from "../words.js";
 
@@ -96,8 +97,8 @@ async function explore(shape, [controls, plot, note], job, signal) {
     const isCut = page.more || found.more || all.length > some.length;
     const dashed = companion.flatMap((key) => beside(curvesOf(page.rows, shape, key).slice(0, COLOURS.length), key));
     const cut = t("Not all of the table is drawn. Narrow the choice, or download it.", "Tablonun tamamı çizilmedi. Seçimi daraltın veya tabloyu indirin.");
-    const about = t(`${nameOf(ordinate.value)} by the angle from H1 towards H2.`, `H1'den H2'ye doğru ölçülen açıya göre ${nameOf(ordinate.value)}.`);
-    fill(note, [polar && about, dashed.length > 0 && `${t("Dashed", "Kesikli çizgi")}: ${nameOf(companion[0])}.`, !all.length && t("No row has these values.", "Bu değerlere sahip satır yok."), isCut && cut].filter(Boolean).join(" "));
+    const turned = t(`${nameOf(ordinate.value)} by the angle from H1 towards H2.`, `H1'den H2'ye doğru ölçülen açıya göre ${nameOf(ordinate.value)}.`);
+    fill(note, [polar && turned, dashed.length > 0 && `${t("Dashed", "Kesikli çizgi")}: ${nameOf(companion[0])}.`, !all.length && t("No row has these values.", "Bu değerlere sahip satır yok."), isCut && cut].filter(Boolean).join(" "));
     const axes = { xaxis: { title: nameOf(x), log: scale.value !== "", ...(x === "level_g" && scale.value && { dtick: 1 }) }, yaxis: { title: nameOf(ordinate.value), log: scale.value === "xy" } };
     await draw(plot, `${name}: ${nameOf(ordinate.value)}`, [...some, ...dashed], polar ? { polar } : { axes });
   };
@@ -114,7 +115,7 @@ async function explore(shape, [controls, plot, note], job, signal) {
 }
 
 export async function curves(node, { job, summary, signal, has }) {
-  const parameters = summary.kind === "study" ? summary.parameters : [];
+  const parameters = about(summary.kind).swept ? summary.parameters : [];
   const rank = (name) => (FIRST.includes(name) ? FIRST.indexOf(name) : FIRST.length);
   const names = Object.keys(summary.tables).filter((name) => has(name) && !NOT_CURVES.test(name)).sort((a, b) => rank(a) - rank(b));
   const shapes = (await Promise.all(names.slice(0, MOST_TABLES).map((name) => shapeOf(job.id, name, parameters, signal)))).filter(Boolean);

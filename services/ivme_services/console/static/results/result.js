@@ -1,8 +1,8 @@
 // A result of any kind. What is shown follows from the tables, files and keys that its summary lists.
 
 import { api, request } from "../api.js";
-import { button, card, el, fill, go, latest, notice, route, select, t, toast } from "../dom.js";
-import { handOver } from "../forms.js";
+import { card, el, fill, latest, notice, select, t, toast } from "../dom.js";
+import { about, ownView } from "../kinds.js";
 import { TARGET_DETAILS } from "../sections.js";
 import { facts, plainEntries, showRows } from "../tables.js";
 import { learn, learnRows, nameOf, said, titleOf } from "../words.js";
@@ -12,15 +12,12 @@ import { clauses, suite, suitePlot, unmet, verdict } from "./suite.js";
 
 const ELSEWHERE = ["kind", "warnings", "notices", "tables", "files", "provenance", "verdict", "compliant", ...TARGET_DETAILS.slice(0, 2)];
 const MOST_FIGURES = 24;
-/** The kinds whose own pictures show little that the page does not draw already. */
-const DRAWN = ["select", "check", "spectra", "damping", "target"];
-/** The table that answers a kind's question, and so comes first. */
-const ANSWERS = new Map([["study", "cases"], ["gmpe-ranking", "ranking"], ["logic-tree-sensitivity", "trees"], ["site-factors", "site_factors"], ["isolation-comparison", "comparison"]]);
 /** A kind may mean something else by these keys than its target does. */
 const OF_A_TARGET = new Map([["damping", "target_damping"], ["level", "target_level"]]);
 
 export async function showResult(body, job, signal) {
   const summary = await api(["jobs", job.id, "summary"], { signal });
+  const [kind, own] = [about(summary.kind), await ownView(summary.kind)];
   const groups = Object.entries(summary).filter(([key, value]) => !ELSEWHERE.includes(key) && value?.constructor === Object);
   const parts = [summary, ...groups.map(([, value]) => value)];
   await Promise.all([learnRows([...parts.flatMap(Object.keys), ...OF_A_TARGET.values()], parts, signal, [...job.notices, ...summary.warnings]), learn({ tables: Object.keys(summary.tables) }, signal)]);
@@ -37,38 +34,25 @@ export async function showResult(body, job, signal) {
     const entries = key.endsWith("target") ? plainEntries(value, TARGET_DETAILS).map(([name, each]) => [OF_A_TARGET.get(name) ?? name, each]) : plainEntries(value);
     return entries.length > 0 && [el("h3", {}, nameOf(key)), facts(entries)];
   };
-  const isSuite = ["suite", "mean", "scaled_spectra"].every(result.has) && ["select", "check"].includes(summary.kind);
+  const isSuite = ["suite", "mean", "scaled_spectra"].every(result.has) && kind.suite;
   fill(
     body,
     notice("bad", t("Outdated: not to be used for design", "Güncel değil: tasarımda kullanılmamalıdır"), job.notices.map(said)),
     (job.notices.length === 0 || summary.verdict === "fail") && verdict(summary),
     result.has("checks") && !summary.verdict && section(unmet, "checks"),
-    summary.kind === "import" && imported(summary),
+    own.lead?.(result),
     notice("warn", t("Warnings", "Uyarılar"), summary.warnings.filter((each) => !job.notices.includes(each)).map(said)),
     result.has("rejected") && section(rejected),
-    result.has(ANSWERS.get(summary.kind)) && section(answer, ANSWERS.get(summary.kind)),
+    result.has(kind.answer) && section(answer, kind.answer),
     section(isSuite ? suitePlot : curves),
     ["compliance", "checks"].filter(result.has).map((name) => section(clauses, name)),
-    isSuite && section(suite),
+    isSuite && section(suite, own.members),
     downloads(result),
     card(t("Summary", "Özet"), facts(plainEntries(summary, ELSEWHERE)), groups.map(group)),
     figures(result),
     section(tables),
   );
   await Promise.all(filling.map((make) => make()));
-}
-
-function imported({ library, added, updated, duplicates, rejected: refused }) {
-  const counts = t(
-    `${added} added, ${updated} updated, ${duplicates} there already; rejected files: ${refused}`,
-    `${added} kayıt eklendi, ${updated} güncellendi, ${duplicates} zaten vardı; reddedilen dosya: ${refused}`,
-  );
-  const onward = () => {
-    handOver("selection", { "records.library#1": library });
-    go("selection");
-  };
-  const browse = el("a.button.primary", { href: route("libraries", library) }, t("Browse the library", "Kütüphaneyi incele"));
-  return card(counts, el("div.actions", {}, browse, button(t("Select records", "Kayıt seç"), onward)));
 }
 
 async function rejected(node, { job, summary, signal }) {
@@ -110,6 +94,6 @@ function figures({ job, summary, signal }) {
   };
   const details = el("details", {}, el("summary", {}, `${t("Figures", "Şekiller")} (${names.length})`), gallery);
   details.addEventListener("toggle", () => load().catch(toast), { once: true });
-  details.open = !DRAWN.includes(summary.kind);
+  details.open = !about(summary.kind).drawn;
   return el("section.card", {}, details);
 }

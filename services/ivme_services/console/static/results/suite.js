@@ -1,7 +1,7 @@
-// A suite of records: its verdict, clause by clause; its plot; and its records, of which one can be left out.
+// A suite of records: its verdict, clause by clause; its plot; and its records.
 
-import { api, rowsOf, submit } from "../api.js";
-import { button, el, fill, go, t } from "../dom.js";
+import { rowsOf } from "../api.js";
+import { el, fill, t } from "../dom.js";
 import { beside, rounded } from "../numbers.js";
 import { column, draw, grouped, INK } from "../plots.js";
 import { table } from "../tables.js";
@@ -90,47 +90,14 @@ export async function suitePlot(node, { job, summary, signal }) {
   await draw(plot, title, curves, { axes: { xaxis: { title: nameOf("period_s") }, yaxis: { title: ordinate, rangemode: "tozero" } } });
 }
 
-/** The job is solved again on the library's version that it had, so that only this change differs. */
-async function solveAgain(job, change) {
-  const spec = await api(["jobs", job.id, "spec"]);
-  go("jobs", (await submit({ ...spec, ...change(spec) }, job.name)).id);
-}
-
-/** Tell whether a name in `include` is a record's, as the server reads it: `175` and `rsn175 h1` are RSN175. */
-const names = (record) => (name) =>
-  name === record || ["", "rsn"].some((start) => start + name.toLowerCase().replace(/ h[12]$/, "") === record.toLowerCase());
-
-export async function suite(node, { job, summary, signal }) {
+export async function suite(node, result, members) {
+  const { job, signal } = result;
   const { columns, rows } = await rowsOf(job.id, "suite", { limit: 1000, signal });
   const isSingle = rows.some(({ measure }) => /^h[12]$/.test(measure));
   const keys = COLUMNS.flatMap((key) => (key === "record" && isSingle ? [key, "measure"] : [key])).filter((key) => columns.includes(key));
   await learnRows(keys, rows, signal);
   const title = t("Records of the suite", "Seçilen kayıtlar");
   node.hidden = false;
-  if (summary.kind !== "select") return fill(node, el("h2", {}, title), table(title, keys, rows));
-
-  const keep = el("input", { type: "checkbox" });
-  const without = (record) => (spec) => {
-    const others = rows.filter((row) => row.record !== record).map((row) => (isSingle ? `${row.record} ${row.measure}` : row.record));
-    return { exclude: [...spec.exclude, record], include: keep.checked ? others : spec.include.filter((name) => !names(record)(name)) };
-  };
-  const leaveOut = ({ record }) =>
-    button(t("Leave out", "Çıkar"), () => solveAgain(job, without(record)), ".small", {
-      "aria-label": t(`Leave out ${record} and solve again`, `Çıkar ve yeniden çöz: ${record}`),
-    });
-  const { exclude, include } = summary.provenance.spec;
-  const putBack = (name) =>
-    button(`${name} ×`, () => solveAgain(job, (spec) => ({ exclude: spec.exclude.filter((each) => each !== name) })), ".small", {
-      "aria-label": t(`Put back ${name} and solve again`, `Geri al ve yeniden çöz: ${name}`),
-    });
-  const release = button(t("Release them", "Serbest bırak"), () => solveAgain(job, () => ({ include: [] })), ".small");
-  const tick = el("label.tick", {}, keep, t("Keep the others when one is left out", "Biri çıkarılınca diğerleri kalsın"));
-  const action = { key: "action", title: t("Solve again", "Yeniden çöz"), cell: leaveOut };
-  fill(
-    node,
-    el("div.card-head", {}, el("h2", {}, title), tick),
-    table(title, [...keys.slice(0, 2 + isSingle), action, ...keys.slice(2 + isSingle)], rows),
-    exclude.length > 0 && el("div.actions", {}, t("Left out:", "Çıkarılanlar:"), exclude.slice(0, 100).map(putBack)),
-    include.length > 0 && el("div.actions", {}, `${t("Held in the suite:", "Takımda tutulanlar:")} ${include.join(", ")}`, release),
-  );
+  if (members) return members(node, result, { title, keys, rows, isSingle });
+  fill(node, el("h2", {}, title), table(title, keys, rows));
 }

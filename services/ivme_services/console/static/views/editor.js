@@ -4,7 +4,8 @@ import { api, jobSchemas, Refusal, request, save, submit, upload } from "../api.
 import { busy, button, el, fill, go, kept, latest, part, t, template, toast } from "../dom.js";
 import { amount, dropZone } from "../files.js";
 import { keyList } from "../keys.js";
-import { explained, kindName } from "../words.js";
+import { kindName, kindThat } from "../kinds.js";
+import { explained } from "../words.js";
 import { toYaml } from "../yaml.js";
 
 const MOST_TEXT = 200_000;
@@ -63,7 +64,7 @@ export async function editor(root, signal) {
   const { models, kinds } = await jobSchemas();
   const templateOf = async (kind) => (await request(["templates", kind], { signal })).text();
   const draft = kept.get("editor") ?? {};
-  draft.text ??= await templateOf("select");
+  draft.text ??= await templateOf(kindThat("opens_editor"));
   root.append(template("editor"));
   const form = root.querySelector("form");
   const { kind, name, "job-text": area } = form.elements;

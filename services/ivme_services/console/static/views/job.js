@@ -3,7 +3,8 @@
 import { api, follow, hasEnded, request } from "../api.js";
 import { button, card, confirmed, el, fill, go, heading, refresh, route, t } from "../dom.js";
 import { showResult } from "../results/result.js";
-import { badge, explained, kindName, learn, said, speakOf, STATES, when } from "../words.js";
+import { kindName } from "../kinds.js";
+import { badge, explained, learn, said, speakOf, STATES, when } from "../words.js";
 import { openInEditor } from "./editor.js";
 
 function head(status) {

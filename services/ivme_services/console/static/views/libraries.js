@@ -4,6 +4,7 @@ import { api, Refusal, submit, upload } from "../api.js";
 import { button, el, field, fill, go, part, select, t, template } from "../dom.js";
 import { amount, dropZone, uploadAll } from "../files.js";
 import { enliven, withValues } from "../forms.js";
+import { kindThat } from "../kinds.js";
 import { libraryList } from "./lists.js";
 
 const TABLE = /\.(csv|tsv|xlsx)(\.gz)?$/i;
@@ -48,7 +49,7 @@ export async function libraries(root, signal) {
       if (role) records[role] = await upload(files.get(tableName), tableName, signal);
       const others = [...files].filter(([name]) => name !== tableName);
       if (others.length) records.path = await uploadAll(others, (done) => (progress.value = done), signal);
-      go("jobs", (await submit({ kind: "import", library, records }, library)).id);
+      go("jobs", (await submit({ kind: kindThat("takes_uploads"), library, records }, library)).id);
     } finally {
       progress.hidden = true;
     }

@@ -3,7 +3,8 @@
 import { api, hasEnded, jobSchemas, request } from "../api.js";
 import { button, el, empty, fill, latest, part, route, t, template } from "../dom.js";
 import { refill, table } from "../tables.js";
-import { badge, kindName, STATES, when } from "../words.js";
+import { kindName } from "../kinds.js";
+import { badge, STATES, when } from "../words.js";
 
 const POLL_MS = 1500;
 

@@ -18,7 +18,15 @@ _MOST_STEPS, _MOST_CASES, _MOST_ROWS, _MOST_READ = 20, 200, 40, 8
 _MOST_SUMMARY_BYTES = 4 << 20
 
 
-def worst_verdict(draft: Draft) -> str | None:
+def write(draft: Draft) -> str | None:
+    results.key_figures(draft)
+    draft.method()
+    _cases(draft)
+    _steps(draft)
+    return _worst_verdict(draft)
+
+
+def _worst_verdict(draft: Draft) -> str | None:
     """Return the worst of the steps' verdicts, unless all pass: a study as a whole is never certified."""
     summaries = {step: draft.source.read(f"{step}-summary", 1).columns for step in draft.summary["steps"]}
     tables = [f"{step}-{'summary' if 'verdict' in held else 'checks'}" for step, held in summaries.items()]
@@ -29,7 +37,7 @@ def worst_verdict(draft: Draft) -> str | None:
     return None
 
 
-def cases(draft: Draft) -> None:
+def _cases(draft: Draft) -> None:
     draft.section("cases")
     excerpt = draft.source.read("cases", _MOST_CASES)
     failed = draft.source.read("cases", _MOST_CASES, where={"state": ["failed"]}).rows
@@ -47,7 +55,7 @@ def _parameters(draft: Draft, columns: list[str]) -> dict[str, str]:
     return dict(zip(columns[1:], draft.summary["parameters"], strict=False))
 
 
-def steps(draft: Draft) -> None:
+def _steps(draft: Draft) -> None:
     for step, about in list(draft.summary["steps"].items())[:_MOST_STEPS]:
         part = draft.part(about["kind"])
         title = part.words.fill(part.outline.title) if part.outline.title else literal(about["kind"], "code")
