@@ -6,6 +6,7 @@ import re
 from ivme.errors import InputError
 from ivme_jobs.objects import Json
 from ivme_jobs.results import Result
+from ivme_jobs.uploads import Upload
 from ivme_services.outdated.stored import Stored
 
 _FLOOR = 0.9
@@ -16,11 +17,14 @@ _MODEL_BYTES = 64 << 20
 def misread_heading(old: Stored) -> str | None:
     """Release 0.1.0 took any table for an elastic, horizontal spectrum at 5 % damping."""
     for asked in old.sections("table_damping"):
-        from ivme_services.sections.target.section import UserTable
+        from ivme.targets import read_spectrum
 
         about = old.target if asked == old.asked("target") else {}
         try:
-            table = UserTable.model_construct(**asked).supplied(old.store)
+            stated = {key: asked.get(key) for key in ("units", "column", "direction", "reduced", "level")}
+            upload = Upload.of(asked["path"])
+            data, label = old.store.get(upload.key), upload.name or "the uploaded file"
+            table = read_spectrum(data, label=label, damping=asked["table_damping"], **stated)
         except InputError:
             return "its target's table says something that was not read, and may be another spectrum"
         if table.reduced and "r" not in table.parameters.keys() & about.keys():

@@ -1,6 +1,7 @@
 """Suites that passed without evidence."""
 
 from collections import Counter
+from dataclasses import dataclass
 
 from pydantic import TypeAdapter
 
@@ -10,10 +11,16 @@ from ivme.suites.repeats import originals
 from ivme_jobs.objects import get_table
 from ivme_jobs.results import attachment_key
 from ivme_services.outdated.stored import Stored
-from ivme_services.sections.records.record_set import Entry
 
 _SHORTEST_S, _USUAL_LONGEST_S = 0.05, 6.0
 _FACTS = ("event", "date", "year", "mw", "station")
+
+
+@dataclass(frozen=True)
+class _Offered:
+    """Of a record that a result offers to later jobs, all that is needed here."""
+
+    record: Record[Header]
 
 
 def provisional_pass(old: Stored) -> str | None:
@@ -87,7 +94,7 @@ def _passed(row: dict[str, object], check: str) -> bool:
 def _records(old: Stored) -> dict[str, Record[Header]]:
     """Return the suite's records as they were offered to later jobs, or else as its table describes them."""
     if old.result_id and old.store.exists(key := attachment_key(old.result_id, "records")):
-        entry = TypeAdapter(Entry)
+        entry = TypeAdapter(_Offered)
         records = [
             entry.validate_json(cell).record for cell in get_table(old.store, key)["entry"].to_pylist()
         ]

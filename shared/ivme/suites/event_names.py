@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 from functools import lru_cache
 
+from ivme.text.dates import MONTH_NUMBERS
 from ivme.text.table import name_key
 
 
@@ -46,11 +47,7 @@ _OTHER_NAMES = {
     )
     for other in others.split()
 }
-_MONTHS = (
-    "january february march april may june july august september october november december "
-    "ocak subat mart nisan mayis haziran temmuz agustos eylul ekim kasim aralik"
-)
-MONTHS = {name: at % 12 + 1 for at, full in enumerate(_MONTHS.split()) for name in (full, full[:3])}
+MONTHS = {name: number for full, number in MONTH_NUMBERS.items() for name in (full, full[:3])}
 
 _MAGNITUDE = re.compile(
     r"(?:(?<![^\W_])m[wsl]? ?[=:]? ?)?(?<![\d.])(\d[.,]\d\d?)(?![\d.])(?: ?m[wsl]\b)?", re.I

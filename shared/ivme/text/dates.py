@@ -19,12 +19,8 @@ _MONTH_NAMES = (
     "january february march april may june july august september october november december",
     "ocak subat mart nisan mayis haziran temmuz agustos eylul ekim kasim aralik",
 )
-_MONTHS = {
-    name[:size]: number
-    for names in _MONTH_NAMES
-    for number, name in enumerate(names.split(), 1)
-    for size in (3, 4, 9)
-}
+MONTH_NUMBERS = {name: number for names in _MONTH_NAMES for number, name in enumerate(names.split(), 1)}
+_MONTHS = {name[:size]: number for name, number in MONTH_NUMBERS.items() for size in (3, 4, 9)}
 _CLOCK = re.compile(
     r"(?:[ ,_]{1,3}|T)(\d\d?[:.]\d\d(?::\d\d(?:[.,]\d+)?)?) ?(?:[AP]M)? ?(?:Z|UTC|GMT|[+-]\d\d:?\d\d)?$"
 )

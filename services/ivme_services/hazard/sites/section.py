@@ -1,4 +1,4 @@
-"""The section `sites`: a list, a table or a grid, perhaps on several soils; and its arrays, built only once."""
+"""The section `sites`: a list, a table or a grid, perhaps on several soils; and its arrays."""
 
 import json
 import math
@@ -15,7 +15,6 @@ from ivme.errors import InputError
 from ivme.hazard.sources.cells import lattice
 from ivme.hazard.sources.checks import blaming
 from ivme.hazard.sources.outlines import (
-    EARTH_RADIUS_KM,
     KM_PER_DEGREE,
     Outline,
     check_places,
@@ -30,6 +29,7 @@ from ivme.hazard.sources.site_table import (
     SiteTable,
     read_sites,
 )
+from ivme.hazard.sphere import RADIUS_KM, unit_vectors
 from ivme.release import version
 from ivme.text.compression import unpack
 from ivme.units import FloatArray
@@ -252,10 +252,7 @@ def _with_nearest(sites: SiteTable, places: list[str], model: SiteTable, warning
     from scipy.spatial import KDTree
 
     def on_sphere(table: SiteTable) -> FloatArray:
-        lons, lats = np.radians(table.lons), np.radians(table.lats)
-        return EARTH_RADIUS_KM * np.column_stack(
-            [np.cos(lats) * np.cos(lons), np.cos(lats) * np.sin(lons), np.sin(lats)]
-        )
+        return RADIUS_KM * unit_vectors(table.lons, table.lats)
 
     distances_km, rows = KDTree(on_sphere(model)).query(on_sphere(sites))
     if far := (distances_km > _FAR_KM).sum():

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from ivme.errors import InputError
 from ivme.hazard.sources.checks import within
+from ivme.hazard.sphere import RADIUS_KM
 from ivme.units import FloatArray
 
-EARTH_RADIUS_KM = 6371.0
-KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180
+KM_PER_DEGREE = RADIUS_KM * np.pi / 180
 MOST_VERTICES = 20_000
 
 Outline = tuple[tuple[float, float], ...]
@@ -71,7 +71,7 @@ def trace_length_km(points: Outline) -> float:
     lon, lat = np.radians(points).T
     across = np.cos(lat[:-1]) * np.cos(lat[1:]) * np.sin(np.diff(lon) / 2) ** 2
     haversine = np.minimum(np.sin(np.diff(lat) / 2) ** 2 + across, 1.0)
-    return float(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine)).sum())
+    return float(2 * RADIUS_KM * np.arcsin(np.sqrt(haversine)).sum())
 
 
 def check_trace(points: Outline) -> None:

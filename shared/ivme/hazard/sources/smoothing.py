@@ -11,8 +11,9 @@ from ivme.hazard.sources.catalogue import Catalogue
 from ivme.hazard.sources.cells import Lattice, beside, covers, lattice
 from ivme.hazard.sources.checks import within
 from ivme.hazard.sources.model import DEEPEST_KM
-from ivme.hazard.sources.outlines import EARTH_RADIUS_KM, KM_PER_DEGREE, Outline, check_polygon
+from ivme.hazard.sources.outlines import KM_PER_DEGREE, Outline, check_polygon
 from ivme.hazard.sources.recurrence import Completeness, Method, Recurrence, fit_recurrence
+from ivme.hazard.sphere import RADIUS_KM
 from ivme.units import FloatArray
 
 MOST_CELLS = 200_000
@@ -112,7 +113,7 @@ def _neighbours(cells: Lattice, reach_km: float) -> tuple[FloatArray, NDArray[np
 
 def _effort(cells: Lattice, bandwidth_km: float) -> float:
     along, starts, stops = _neighbours(cells, reach_km := _REACH * bandwidth_km)
-    narrowest_km = 2 * EARTH_RADIUS_KM * np.cos(np.radians(cells.lats)).min() * np.sqrt(along)
+    narrowest_km = 2 * RADIUS_KM * np.cos(np.radians(cells.lats)).min() * np.sqrt(along)
     pairs, reached = int((stops - starts).sum()), int((narrowest_km <= reach_km).sum())
     return max(pairs / _MOST_ROW_PAIRS, pairs * along.size * 2 * reached / _MOST_PRODUCTS)
 
@@ -132,7 +133,7 @@ def smoothed_counts(cells: Lattice, counts: FloatArray, bandwidth_km: float) -> 
     for row, lat in enumerate(lats):
         for other in range(starts[row], stops[row]):
             haversine = math.sin((lats[other] - lat) / 2) ** 2 + math.cos(lat) * math.cos(lats[other]) * along
-            distances = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+            distances = 2 * RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
             half = np.exp(-((distances[distances <= reach_km] / bandwidth_km) ** 2))
             if half.size:
                 kernel, middle = (

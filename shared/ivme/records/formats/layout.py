@@ -5,17 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ivme.errors import InputError
-from ivme.records.formats.captions import (
-    Caption,
-    Kind,
-    Statements,
-    factor_warnings,
-    headings,
-    seconds_in,
-    statements,
-)
+from ivme.records.formats.captions import Caption, Kind, headings
 from ivme.records.formats.grid import Grid
 from ivme.records.formats.options import ACCELERATION, SKIP, TIME, WRAPPED, ReadOptions, option
+from ivme.records.formats.statements import Statements, factor_warnings, seconds_in, statements
 from ivme.records.naming.labels import direction_of
 from ivme.units import FloatArray, one_g_in
 

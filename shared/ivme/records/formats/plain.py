@@ -8,7 +8,6 @@ import numpy as np
 from ivme.errors import InputError
 from ivme.records.formats import facts, mentions
 from ivme.records.formats.body import check_count, check_whole
-from ivme.records.formats.captions import Statements
 from ivme.records.formats.grid import Grid, NoNumbersError, read_grid
 from ivme.records.formats.info import Info, info_name, written_as
 from ivme.records.formats.layout import Layout, layout_of
@@ -16,6 +15,7 @@ from ivme.records.formats.options import ReadOptions
 from ivme.records.formats.samples import Treatment, make_component
 from ivme.records.formats.side_columns import without_side_columns
 from ivme.records.formats.source import Source
+from ivme.records.formats.statements import Statements
 from ivme.records.formats.times import Sampling, sampling_of
 from ivme.records.model import Component
 from ivme.records.naming.filenames import FileName, parse_file_name

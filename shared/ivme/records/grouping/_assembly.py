@@ -7,7 +7,6 @@ from ivme.records.grouping._candidates import (
     alike,
     horizontals,
     is_direction_column,
-    listing,
     same_size,
 )
 from ivme.records.metadata.table import MetadataRow, MetadataTable
@@ -18,6 +17,7 @@ from ivme.records.naming.filenames import natural_key, parse_file_name
 from ivme.records.naming.labels import angle_between_deg, direction_of
 from ivme.records.origins import marks_in
 from ivme.records.quality.flags import judged
+from ivme.text.listing import listing
 
 _RIGHT_ANGLE_TOLERANCE_DEG = 0.5
 _LENGTH_TOLERANCE = 0.1

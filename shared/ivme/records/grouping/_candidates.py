@@ -254,9 +254,3 @@ def partition(parts: Iterable[Candidate], key: Callable[[Candidate], Hashable]) 
 def horizontals(parts: Iterable[Candidate]) -> list[Candidate]:
     """Return the components that are not vertical."""
     return [part for part in parts if not part.header.vertical]
-
-
-def listing(names: Iterable[str], most: int = 4) -> str:
-    """Join names for a message, leaving off all but the first few."""
-    names = list(names)
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

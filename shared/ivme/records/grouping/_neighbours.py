@@ -6,9 +6,10 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ivme.records.formats.facts import slug
-from ivme.records.grouping._candidates import Candidate, horizontals, listing, partition
+from ivme.records.grouping._candidates import Candidate, horizontals, partition
 from ivme.records.naming.filenames import without
 from ivme.records.naming.labels import SQUARE_DEG, Direction, angle_between_deg, direction_of, plain_letters
+from ivme.text.listing import listing
 
 _WORD = re.compile(r"[0-9]+|[^\W\d_]+")
 _MIXED = re.compile(r"[^\W_]+")

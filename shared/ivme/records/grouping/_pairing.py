@@ -8,7 +8,6 @@ from ivme.records.grouping._candidates import (
     LEAST_ANGLE_DEG,
     Candidate,
     horizontals,
-    listing,
     partition,
     row_of,
     same_size,
@@ -18,6 +17,7 @@ from ivme.records.model import Header, Rejection
 from ivme.records.naming.filenames import FileName, parse_file_name
 from ivme.records.naming.labels import Direction, angle_between_deg, direction_of
 from ivme.records.origins import factors_of
+from ivme.text.listing import listing
 
 _MOST_COMPARED = 24
 

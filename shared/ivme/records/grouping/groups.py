@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ivme.records.grouping._assembly import assemble
-from ivme.records.grouping._candidates import candidates, listing, partition, with_partners_rows
+from ivme.records.grouping._candidates import candidates, partition, with_partners_rows
 from ivme.records.grouping._neighbours import with_neighbours
 from ivme.records.grouping._pairing import Pairing, Unreadable
 from ivme.records.metadata.table import MetadataTable
 from ivme.records.model import Header, Record, Rejection
 from ivme.records.naming.filenames import natural_key, parse_file_name
+from ivme.text.listing import listing
 
 
 @dataclass(frozen=True)

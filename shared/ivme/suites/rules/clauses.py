@@ -11,6 +11,7 @@ from ivme.spectra import grids
 from ivme.suites.factors import Limits
 from ivme.suites.motions import Motion, Motions
 from ivme.suites.rules.model import Clause, Constraints
+from ivme.text.listing import listing
 from ivme.units import FloatArray
 
 _ROUNDING = 1e-9
@@ -19,7 +20,7 @@ _NAMED = 5
 
 def some(names: list[str]) -> str:
     """Return the first few names, for a message."""
-    return ", ".join(names[:_NAMED]) + (f" and {len(names) - _NAMED} more" if len(names) > _NAMED else "")
+    return listing(names, _NAMED)
 
 
 def _reaches(reached: float, required: float) -> bool:
