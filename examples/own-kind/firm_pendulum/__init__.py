@@ -1,0 +1,1 @@
+"""The job kind `pendulum`, as a firm would add its own."""
