@@ -8,7 +8,7 @@ from pathlib import Path
 from ivme_jobs.embedded import Progress, no_progress, run_embedded
 from ivme_jobs.errors import JobError
 from ivme_jobs.garbage import wait_for_collector
-from ivme_jobs.jobs import Job, JobBook, Outcome
+from ivme_jobs.jobs import Attempt, Job, JobBook, Outcome
 from ivme_jobs.objects import Json
 from ivme_jobs.specs import JobSpec
 from ivme_jobs.staging import stage
@@ -36,6 +36,12 @@ class LocalJobs:
         spec = stage(spec, base, partial(store_upload, book.store), self._threads).pinned(book)
         progress("Storing files", 1, 1)
         attempt = book.submit(spec, name, embedded=True).attempt
+        self.carry_out(attempt, spec, progress)
+        return attempt.job
+
+    def carry_out(self, attempt: Attempt, spec: JobSpec, progress: Progress = no_progress) -> None:
+        """Run a job that is in the book, and record how it ends."""
+        book = self.book
 
         def unless_cancelled(label: str, done: int, total: int) -> None:
             if book.store.exists(attempt.outcome_key):
@@ -54,7 +60,6 @@ class LocalJobs:
                 )
             raise
         book.finish(attempt, Outcome("succeeded", result=result.id))
-        return attempt.job
 
     def status(self, job_id: str) -> JobStatus:
         return self._status(self.book[job_id])

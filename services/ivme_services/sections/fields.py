@@ -15,6 +15,7 @@ from pydantic import (
     model_validator,
 )
 
+from ivme.options import Number as Number
 from ivme.records import ReadOptions
 from ivme.spectra.inputs import check_damping, check_period
 from ivme_jobs.specs import Section, listed
@@ -23,17 +24,10 @@ MOST_PERIODS = 5000
 MOST_DAMPINGS = 100
 
 
-def _not_boolean(value: object) -> object:
-    if isinstance(value, bool):
-        raise ValueError(f"should be a number, not {str(value).lower()}")
-    return value
-
-
 def _distinct(values: list[float]) -> list[float]:
     return list(dict.fromkeys(value + 0.0 for value in values))  # adding 0.0 turns −0.0 into 0.0
 
 
-Number = Annotated[float, BeforeValidator(_not_boolean)]
 Period = Annotated[Number, AfterValidator(check_period)]
 Dampings = Annotated[
     list[Annotated[Number, AfterValidator(check_damping)]],

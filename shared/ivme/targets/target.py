@@ -1,15 +1,20 @@
 """A target spectrum: its ordinates, the periods it covers, and where it came from."""
 
+import os
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ivme.display.cards import Card, Shown, pairs
 from ivme.errors import InputError
 from ivme.spectra.inputs import LONGEST_PERIOD_S, as_periods
 from ivme.units import G_M_S2, FloatArray
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Direction = Literal["horizontal", "maximum", "srss", "vertical"]
 """`horizontal` is one component, or an average of two such as the geometric mean or RotD50."""
@@ -17,10 +22,11 @@ Parameters = Mapping[str, float | str]
 
 # So that 1.5 × 0.2 s is inside a table that ends at 0.3 s.
 _ROUNDING = 1e-9
+_LONGEST_SHOWN_S = 8.0
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Target:
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Target(Shown):
     """A pseudo-acceleration spectrum, defined over a range of periods and nowhere else."""
 
     code: str
@@ -91,6 +97,35 @@ class Target:
         """Return the same spectrum with more notes and parameters."""
         merged = tuple(dict.fromkeys([*self.notes, *notes]))
         return replace(self, notes=merged, parameters={**self.parameters, **parameters})
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """Return a figure of the acceleration and displacement up to 8 s, and save it if given a path."""
+        from ivme.display import figures
+
+        low, high = self.period_range_s
+        high = min(high, max(_LONGEST_SHOWN_S, 2 * low))
+        period_s = np.union1d(np.linspace(low, high, 400), np.clip(self.corners_s, low, high))
+        figure, panels = figures.panels(f"Target spectrum at {100 * self.damping:g} % damping", 2)
+        panels[0].plot(period_s, self.sa_g(period_s), label=figures.plain(self.label))
+        panels[1].plot(period_s, self.sd_m(period_s))
+        for panel, label in zip(panels, ("PSA (g)", "Displacement (m)"), strict=True):
+            figures.period_axis(panel, period_s)
+            panel.set(ylabel=label, xlim=(low, high), ylim=(0, None))
+        return figures.finished(figure, path)
+
+    def _card(self) -> Card:
+        low, high = self.period_range_s
+        about = f"It is {self.direction}, at {100 * self.damping:g} % damping, from {low:g} to {high:g} s."
+        return Card(
+            f"Target {self.label}", [about, pairs(self.parameters), self.citation], warnings=self.notes
+        )
+
+
+def describe_target(target: Target) -> dict[str, Any]:
+    """Return what a summary says of its target."""
+    about = {key: getattr(target, key) for key in ("code", "label", "citation", "damping", "direction")}
+    ranges = {"period_range_s": list(target.period_range_s), "corners_s": list(target.corners_s)}
+    return {**about, **target.parameters, "origin": target.origin, "reduced": target.reduced, **ranges}
 
 
 def require_within(name: str, value: float, above: float, most: float, unit: str = "") -> None:

@@ -6,6 +6,7 @@ from ivme.errors import InputError
 from ivme.isolation import Building
 from ivme.isolation.checks import level_of
 from ivme.isolation.response import DEFORMATION, Case
+from ivme.suites.procedures.listing import listed_entry
 from ivme.targets import Target
 from ivme.targets.meaning import require_one_site
 from ivme_jobs.planning import Planner
@@ -90,7 +91,7 @@ def _shake(
             f"the job has {count:,} time histories, and the most is {_MOST_ANALYSES:,}; take fewer designs, "
             "raise `angles.step`, or narrow `records.where`"
         )
-    names = {suite_section.listed_entry(name, suite.found, "histories").record.id for name in spec.histories}
+    names = {listed_entry(name, suite.found, "histories").record.id for name in spec.histories}
     wanted = [shaking for shaking in suite.shakings if shaking.entry.record.id in names]
     size = sum(shaking.samples(stepping) for shaking in wanted) * len(isolators) * building.masses_t.size
     if size > _MOST_HISTORY_ROWS:

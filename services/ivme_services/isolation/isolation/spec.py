@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
+from ivme.suites.procedures.factors import Meaning
 from ivme_jobs.specs import JobSpec, listed
 from ivme_services.isolation.building.sections import (
     MOST_DESIGNS,
@@ -17,7 +18,6 @@ from ivme_services.isolation.building.sections import (
 from ivme_services.sections.fields import Angles, Number
 from ivme_services.sections.records.section import RecordSource
 from ivme_services.sections.suite import section as suite_section
-from ivme_services.sections.suite.factors import Meaning
 from ivme_services.sections.target.section import TargetSource
 
 _MOST_CASES = 10_000

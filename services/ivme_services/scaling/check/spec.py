@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from ivme_services.sections.suite.factors import Meaning
+from ivme.suites.procedures.factors import Meaning
 from ivme_services.sections.suite.rules import RulesSection
 from ivme_services.sections.suite.scaling_spec import ScalingSpec
 from ivme_services.sections.suite.scenario import SiteScenario

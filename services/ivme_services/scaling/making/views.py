@@ -6,13 +6,13 @@ import numpy as np
 import pyarrow as pa
 
 from ivme.matching.goal import Fit, Goal
+from ivme.matching.procedures.motion import goal_as_json, goal_from_json
 from ivme.units import FloatArray
 from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.objects import Json, digest
 from ivme_jobs.planning import Item, Outputs, Planner
 from ivme_jobs.store import ObjectStore
 from ivme_services.sections.arrays import packed
-from ivme_services.sections.matching.task import goal_as_json, goal_from_json
 from ivme_services.sections.records.record_set import Place, sample_loader
 
 _SCHEMA = pa.schema(dict.fromkeys(("psa_g", "png"), pa.large_binary()))

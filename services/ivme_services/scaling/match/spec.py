@@ -5,11 +5,11 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ivme.matching.goal import MOST_DAMPINGS
+from ivme.matching.procedures.options import MatchOptions
 from ivme.targets import Target
 from ivme_jobs.store import ObjectStore
 from ivme_services.scaling.making.spec import MakingSpec
 from ivme_services.sections.fields import Dampings
-from ivme_services.sections.matching.options import MatchOptions
 from ivme_services.sections.records.section import RecordSource
 from ivme_services.sections.target.base import Earthquake
 from ivme_services.sections.target.section import TargetSource, load_target

@@ -127,8 +127,8 @@ def _combine(spec: ScaleSpec, plan: tuple[Target, list[_Scaled], RecordReport], 
 
 
 def _plot(spec: ScaleSpec, scaled: list[_Scaled], period_s: FloatArray, target_g: FloatArray) -> bytes:
+    from ivme.suites.procedures.plot import draw_scaled
     from ivme_services.output import figures
-    from ivme_services.sections.suite.plot import draw_scaled
 
     shown, order = scaled[: figures.MOST_PANELS], np.argsort(period_s)
     figure, axes = figures.panels(f"Records scaled by the method {spec.method}", len(shown))

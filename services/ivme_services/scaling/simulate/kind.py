@@ -10,6 +10,10 @@ import pyarrow as pa
 from ivme.errors import InputError
 from ivme.matching.crust import GENERIC_ROCK_MPS
 from ivme.matching.goal import Fit, Goal
+from ivme.matching.procedures import account
+from ivme.matching.procedures.motion import goal_as_json
+from ivme.matching.procedures.records import unconverged
+from ivme.matching.procedures.suite import Suite, lifted_suite, suite_rules
 from ivme.records.model import Header, Record
 from ivme.records.origins import NOT_RECORDED
 from ivme.targets import Target
@@ -20,18 +24,16 @@ from ivme_jobs.results import ResultWriter
 from ivme_services.kinds import Headline, Kind
 from ivme_services.output.tables import GridTable, table_of
 from ivme_services.scaling.making import tables
-from ivme_services.scaling.making.suite import Suite, plan_suite, suite_rules, write_lifted
+from ivme_services.scaling.making.suite import write_lifted
 from ivme_services.scaling.making.views import VIEWS, Stage, View, caption, plan_views, view_periods
 from ivme_services.scaling.simulate.cost import cost, records_made
 from ivme_services.scaling.simulate.spec import EnvelopeSection, SimulateSpec
 from ivme_services.scaling.simulate.task import SIMULATION, point_source
 from ivme_services.sections.arrays import unpacked
-from ivme_services.sections.matching.plan import unconverged
-from ivme_services.sections.matching.task import goal_as_json
 from ivme_services.sections.records.offered import offer_records
 from ivme_services.sections.records.record_report import RecordReport
 from ivme_services.sections.records.record_set import Entry, RecordSet, record_loader
-from ivme_services.sections.suite.motion_source import MOTION_TASKS
+from ivme_services.sections.suite.motion_source import MOTION_TASKS, ShardBench
 from ivme_services.sections.target.section import describe_target, load_target
 
 if TYPE_CHECKING:
@@ -74,7 +76,7 @@ def _plan(spec: SimulateSpec, planner: Planner) -> _Plan:
         fits[record.id] = {name: Fit(**fit) for name, fit in zip(measures, about["fits"], strict=False)}
         record = replace(record, warnings=tuple(unconverged({record.id: fits[record.id]}, goal)))
         entries.append(Entry(record, {role: (*place, role) for role in record.components}))
-    suite = plan_suite(entries, demands, goal, planner)
+    suite = lifted_suite(entries, demands, goal, ShardBench(planner))
     views = [
         _view(entry, fits[entry.record.id], spec.dt, suite.factor if suite else 1.0) for entry in entries
     ]
@@ -151,7 +153,7 @@ def _combine(spec: SimulateSpec, plan: _Plan, writer: ResultWriter) -> None:
         files = tables.write_motion(spec, record, factor, writer)
         for role, part in record.components.items():
             named = {"record": record.id, "component": role, "file": files[role]}
-            rows.append({**named, **tables.measured(factor * part.accel_g, spec.dt)})
+            rows.append({**named, **account.measured(factor * part.accel_g, spec.dt)})
             if plan.source:
                 powers = powers + np.abs(np.fft.rfft(part.accel_g) * spec.dt * G_CM_S2) ** 2
         psa_g = unpacked(view["psa_g"], -1, period_s.size)
@@ -187,12 +189,17 @@ def _combine(spec: SimulateSpec, plan: _Plan, writer: ResultWriter) -> None:
 def _write_fits(plan: _Plan, factor: float, writer: ResultWriter) -> None:
     target = plan.goal.targets[0]
     writer.summary["target"] = describe_target(target)
-    writer.summary |= tables.fit_summary((each.values() for each in plan.fits.values()), plan.goal)
-    rows = [tables.fit_row(name, *fit, factor) for name, each in plan.fits.items() for fit in each.items()]
+    writer.summary |= account.fit_summary((each.values() for each in plan.fits.values()), plan.goal)
+    rows = [account.fit_row(name, *fit, factor) for name, each in plan.fits.items() for fit in each.items()]
     writer.append("fit", table_of(rows, {}))
     notes = () if plan.suite else target.notes
-    coarse = tables.coarse_doubts([entry.record for entry in plan.entries], plan.goal.range_s[0])
-    for warning in (*unconverged(plan.fits, plan.goal), *tables.direction_doubts(plan.goal), *coarse, *notes):
+    coarse = account.coarse_doubts([entry.record for entry in plan.entries], plan.goal.range_s[0])
+    for warning in (
+        *unconverged(plan.fits, plan.goal),
+        *account.direction_doubts(plan.goal),
+        *coarse,
+        *notes,
+    ):
         writer.warn(warning)
 
 

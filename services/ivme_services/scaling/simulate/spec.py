@@ -5,10 +5,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ivme.matching.goal import Measure
+from ivme.matching.procedures.options import MatchedRange, Tolerance
 from ivme_jobs.specs import Section
 from ivme_services.scaling.making.spec import MakingSpec
 from ivme_services.sections.fields import Number
-from ivme_services.sections.matching.options import MatchedRange, Tolerance
 from ivme_services.sections.target.section import TargetSource
 
 _Seconds = Annotated[Number, Field(ge=0.1, le=600)]

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pyarrow as pa
 
+from ivme.matching.procedures.motion import goal_from_json
 from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.objects import Json
 from ivme_jobs.store import ObjectStore
-from ivme_services.sections.matching.task import SCHEMA, goal_from_json, motion_row
+from ivme_services.sections.matching.task import SCHEMA, motion_row
 
 if TYPE_CHECKING:
     from ivme.matching.stochastic import PointSource

@@ -2,78 +2,20 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 
-from ivme.errors import InputError
-from ivme.matching.goal import Fit, Goal, check_method
-from ivme.records import origins
-from ivme.records.model import Header, Rejection
-from ivme.records.origins import MATCHED
-from ivme.suites.rules.clauses import some
+from ivme.matching.goal import Method
+from ivme.matching.procedures.options import MatchOptions
+from ivme.matching.procedures.records import Made, MatchedSet, Seed, match_records
+from ivme.records.model import Rejection
+from ivme.records.sets import Entry
 from ivme.targets import Target
 from ivme_jobs.objects import Json, digest
 from ivme_jobs.planning import Item, Planner
-from ivme_services.sections.matching.options import MatchOptions
-from ivme_services.sections.matching.task import MATCHING, goal_as_json
-from ivme_services.sections.records.preparing import MEASURES
-from ivme_services.sections.records.record_set import Entry, RecordSet, nothing_usable
+from ivme_services.sections.matching.task import MATCHING
 
-__all__ = ["MATCH_TASKS", "MatchOptions", "MatchedRecord", "MatchedSet", "plan_matched"]
+__all__ = ["MATCH_TASKS", "MatchOptions", "plan_matched"]
 
 MATCH_TASKS = (MATCHING,)
-
-_STALE = {*MEASURES, *(f"listed_{name}" for name in MEASURES), "pga_h1_g", "pga_h2_g", "pga_v_g"}
-
-
-@dataclass(frozen=True)
-class MatchedRecord:
-    entry: Entry
-    """Under the seed's id, and marked as matched. Its components start together and are of one length."""
-    seed: Entry
-    lead: int
-    """How many samples come before the seed's first."""
-    scale_factors: dict[str, float]
-    """By role: what the seed was multiplied by before it was matched."""
-    fits: dict[str, Fit]
-    """By `h1` and `h2`, or by the measure of a pair."""
-    steps: dict[str, int]
-
-    @property
-    def converged(self) -> bool:
-        return all(fit.converged for fit in self.fits.values())
-
-
-@dataclass(frozen=True)
-class MatchedSet:
-    goal: Goal
-    records: list[MatchedRecord]
-    """At least one. Those that did not converge are among them."""
-    rejected: list[Rejection]
-
-    @property
-    def entries(self) -> list[Entry]:
-        return [each.entry for each in self.records]
-
-    @property
-    def warnings(self) -> list[str]:
-        """What any result that uses the records must say."""
-        return unconverged({each.entry.record.id: each.fits for each in self.records}, self.goal)
-
-    def found(self) -> RecordSet:
-        return RecordSet(self.entries, self.rejected, self.warnings)
-
-
-def unconverged(fits: dict[str, dict[str, Fit]], goal: Goal) -> list[str]:
-    """Return a warning that names the fits, by record and measure, that are outside the tolerances."""
-    failed = [
-        f"{record} {measure} (mean {100 * fit.mean_misfit:.1f} %, worst {100 * fit.worst_misfit:.1f} % "
-        f"at {fit.worst_period_s:.3g} s)"
-        for record, by_measure in fits.items()
-        for measure, fit in by_measure.items()
-        if not fit.converged
-    ]
-    limits = f"a mean misfit of {100 * goal.mean_tolerance:g} % and a worst of {100 * goal.tolerance:g} %"
-    return [f"matching did NOT converge to {limits} for {some(failed)}"] if failed else []
 
 
 def plan_matched(
@@ -84,81 +26,20 @@ def plan_matched(
     *,
     rejected: Sequence[Rejection] = (),
 ) -> MatchedSet:
-    """Match entries that have waveforms to a target, or to one for each damping. It waits for its shards.
+    """Do `match_records` in shards, and wait for them."""
 
-    A vertical target is met by the records' verticals, and any other by their horizontals. Those that
-    cannot be matched join the files already `rejected`.
-    """
-    goal = options.goal(*([target] if isinstance(target, Target) else target))
-    check_method(options.method, goal)
-    upright = goal.targets[0].direction == "vertical"
-    if upright and goal.measure != "component":
-        raise InputError(f"a vertical target is met by one component, not by the measure {goal.measure}")
-
-    seeds, items, rejected = [], [], list(rejected)
-    for entry in entries:
-        headers = entry.record.components
-        roles = [role for role in headers if (role == "v") == upright]
-        if not roles:
-            rejected += _rejections(entry, f"it has no {'vertical' if upright else 'horizontal'} to match")
-            continue
-        kept = [role for role in headers if role in roles or (role == "v" and options.vertical == "scale")]
-        payload = {
-            "places": {r: entry.samples[r] for r in kept},
-            "roles": roles,
-            "dt_s": headers[roles[0]].dt_s,
-        }
-        seeds.append((entry, roles))
-        items.append(Item(digest([roles, {role: headers[role].digest for role in kept}]), payload, 1.0))
-    outputs = planner.batched(MATCHING, {"goal": goal_as_json(goal), "method": options.method}, items)
-    planner.wait()
-
-    records = []
-    for (seed, roles), place, row in zip(
-        seeds, outputs.places, outputs.rows(["reason", "about"]), strict=True
-    ):
-        if row["reason"]:
-            rejected += _rejections(seed, row["reason"])
-        else:
-            records.append(_record(seed, roles, place, json.loads(row["about"]), goal, options.method))
-    if not records:
-        raise nothing_usable(rejected)
-    return MatchedSet(goal, records, rejected)
-
-
-def _rejections(entry: Entry, reason: str) -> list[Rejection]:
-    files = dict.fromkeys(header.file for header in entry.record.components.values())
-    return [Rejection(file, reason) for file in files or [entry.record.id]]
-
-
-def _record(
-    seed: Entry, roles: list[str], place: tuple[str, int], about: Json, goal: Goal, method: str
-) -> MatchedRecord:
-    low, high = goal.range_s
-    step = f"matched ({method}, {goal.measure}) to {goal.targets[0].label} from {low:g} to {high:g} s"
-    headers: dict[str, Header] = {}
-    for role, changed in about["headers"].items():
-        old = seed.record.components[role]
-        factor = about["factors"][role]
-        headers[role] = replace(
-            origins.scaled(old, factor),
-            **changed,
-            # Under the seed's name, a later table would give a factor beside a file that it is not for.
-            file=f"{seed.record.id}_{role.upper()}.AT2",
-            metadata={k: v for k, v in old.metadata.items() if k != origins.UNCONVERGED} | {MATCHED: "yes"},
-            start_s=None if old.start_s is None else old.start_s - about["lead"] * old.dt_s,
-            history=(*old.history, f"{old.file} scaled by {factor:.6g}", *[step] * (role in roles)),
+    def in_shards(seeds: list[Seed], goal: Json, method: Method) -> list[Made | str]:
+        outputs = planner.batched(
+            MATCHING, {"goal": goal, "method": method}, [_item(*each) for each in seeds]
         )
-    facts = {name: value for name, value in seed.record.metadata.items() if name not in _STALE}
-    record = replace(seed.record.with_components(headers), metadata={**facts, MATCHED: "yes"})
-    measures = roles if goal.measure == "component" else [goal.measure]
-    fits = {measure: Fit(**fit) for measure, fit in zip(measures, about["fits"], strict=True)}
-    facts = {name: value for name, value in record.metadata.items() if name != origins.UNCONVERGED}
-    if doubts := unconverged({record.id: fits}, goal):
-        facts[origins.UNCONVERGED] = "yes"
-    entry = Entry(
-        replace(record, metadata=facts, warnings=(*record.warnings, *doubts)),
-        {role: (*place, role) for role in headers},
-    )
-    steps = dict(zip(measures, about["steps"], strict=True))
-    return MatchedRecord(entry, seed, about["lead"], about["factors"], fits, steps)
+        planner.wait()
+        rows = zip(outputs.places, outputs.rows(["reason", "about"]), strict=True)
+        return [row["reason"] or (place, json.loads(row["about"])) for place, row in rows]
+
+    return match_records(entries, target, options, in_shards, rejected=rejected)
+
+
+def _item(entry: Entry, roles: list[str], kept: list[str]) -> Item:
+    headers = entry.record.components
+    payload = {"places": {r: entry.samples[r] for r in kept}, "roles": roles, "dt_s": headers[roles[0]].dt_s}
+    return Item(digest([roles, {role: headers[role].digest for role in kept}]), payload, 1.0)

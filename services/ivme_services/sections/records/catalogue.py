@@ -7,10 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pydantic import TypeAdapter
 
-from ivme.records.model import Header, Record
-from ivme.records.naming.directions import is_assumed
-from ivme.records.origins import factor_columns
-from ivme.records.quality.flags import COLUMNS, flag_columns
+from ivme.records.quality.flags import COLUMNS
+from ivme.records.report import own_columns
 from ivme_jobs.libraries import Version
 from ivme_jobs.objects import get_table, put_table
 from ivme_jobs.store import ObjectStore
@@ -23,15 +21,6 @@ OWN_COLUMNS = ("total_factor", "direction_assumed", *COLUMNS)
 """Every catalogue has these. In one that release 0.1.0 stored, they are empty."""
 
 _ENTRY = TypeAdapter(Entry)
-
-
-def own_columns(record: Record[Header]) -> dict[str, object]:
-    """Return a record's factor and what is in doubt about it. A table's namesakes become `listed_...`."""
-    level = [header for header in (record.h1, record.h2) if header]
-    assumed = "yes" if any(map(is_assumed, level)) else "no" if level else None
-    own: dict[str, object] = {**factor_columns(record), "direction_assumed": assumed, **flag_columns(record)}
-    namesakes = (name for name, value in own.items() if value is not None and name in record.metadata)
-    return own | {f"listed_{name}": record.metadata[name] for name in namesakes}
 
 
 def facts_of(entry: Entry) -> dict[str, object]:

@@ -10,6 +10,7 @@ from pydantic import Field, TypeAdapter, model_validator
 from ivme.errors import InputError
 from ivme.records.model import Component, Header, Metadata, Record, Rejection
 from ivme.records.processing import Processing, process_record
+from ivme.records.sets import MEASURES as MEASURES
 from ivme.release import version
 from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.objects import digest
@@ -19,12 +20,6 @@ from ivme_jobs.store import ObjectStore
 from ivme_services.sections.arrays import table_with_samples
 from ivme_services.sections.fields import Number
 from ivme_services.sections.records.record_set import Entry, RecordSet, record_loader
-
-MEASURES = (
-    *("pga_g", "pgv_cm_s", "pgd_cm", "arias_m_s", "cav_m_s"),
-    *("d5_75_s", "d5_95_s", "bracketed_duration_s", "uniform_duration_s"),
-)
-"""Those that a record's metadata gains: each is the greater of the two horizontals' values."""
 
 _ENTRY, _RECORD = TypeAdapter(Entry), TypeAdapter(Record[Header])
 _SCHEMA = pa.schema({"reason": pa.string()} | dict.fromkeys(("record", "h1", "h2", "v"), pa.large_binary()))

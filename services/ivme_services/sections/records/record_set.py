@@ -3,62 +3,31 @@
 import json
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
-from ivme.records.model import Component, Header, Record, Rejection
+from ivme.records.model import Component, Record
+from ivme.records.sets import Entry, Place, RecordSet, Tabulated, nothing_usable
 from ivme.units import FloatArray
-from ivme_jobs.errors import BadInputError
 from ivme_jobs.objects import get_table
 from ivme_jobs.store import ObjectStore
 from ivme_services.sections.arrays import unpacked
 
-Place = tuple[str, int, str]
-"""A cell of a stored table: its key, row and column."""
+__all__ = [
+    "BLOCKS",
+    "Entry",
+    "Place",
+    "RecordSet",
+    "Tabulated",
+    "nothing_usable",
+    "record_loader",
+    "sample_loader",
+    "tabulated_spectra",
+]
 
 BLOCKS = b"ivme.spectra"
 """In a flatfile's stored table: the measure, damping and periods of each spectrum in a cell."""
-
-
-@dataclass(frozen=True)
-class Entry:
-    """A record, and where its numbers are. One known only from a flatfile has no components."""
-
-    record: Record[Header]
-    samples: dict[str, Place] = field(default_factory=dict)
-    """By role."""
-    tabulated: dict[str, Place] = field(default_factory=dict)
-    """Spectra from flatfiles, by a digest of their values."""
-
-
-@dataclass(frozen=True)
-class RecordSet:
-    entries: list[Entry]
-    rejected: list[Rejection] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    """About the set as a whole."""
-
-    @cached_property
-    def records(self) -> list[Record[Header]]:
-        return [entry.record for entry in self.entries]
-
-
-@dataclass(frozen=True, eq=False)
-class Tabulated:
-    """One spectrum from a flatfile, at the periods for which it has a value."""
-
-    measure: str
-    damping: float
-    period_s: FloatArray
-    psa_g: FloatArray
-
-
-def nothing_usable(rejected: list[Rejection]) -> BadInputError:
-    lines = [f"  {rejection.file}: {rejection.reason}" for rejection in rejected[:20]]
-    more = [f"  and {len(rejected) - 20} more"] if len(rejected) > 20 else []
-    return BadInputError("\n".join(["records: no usable record was found", *lines, *more]))
 
 
 def sample_loader(store: ObjectStore) -> Callable[[str, int, str], FloatArray]:

@@ -2,50 +2,32 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Self
-
-from pydantic import model_validator
 
 from ivme.errors import InputError
-from ivme.records.origins import FIRST_ID
-from ivme.suites.factors import LIMITS_BY_ANALYSIS, Analysis, Limits
 from ivme.suites.motions import Motion
+from ivme.suites.options.rules import USUAL_LIMITS as USUAL_LIMITS
+from ivme.suites.options.rules import LimitOptions
+from ivme.suites.procedures.source import MotionSource
 from ivme_jobs.results import ResultWriter
 from ivme_jobs.specs import JobSpec
 from ivme_services.sections.records.offered import offer_records
 from ivme_services.sections.records.record_files import RecordFormats, Units, add_record_files
-from ivme_services.sections.records.record_set import Entry, record_loader
+from ivme_services.sections.records.record_set import Entry
 from ivme_services.sections.records.section import RecordSource
-from ivme_services.sections.suite.motion_source import MotionSource
-from ivme_services.sections.suite.rules import Bounds
 from ivme_services.sections.target.section import TargetSource
 
-USUAL_LIMITS = (0.25, 4.0)
 
-
-class ScalingSpec(JobSpec):
+class _Inputs(JobSpec):
     records: RecordSource
     target: TargetSource
-    scale_limits: Bounds | None = None
-    """The least and the largest total factor, from the motion as recorded."""
-    analysis: Analysis | None = None
-    """Sets the limits that Fahjan (2008) advises: up to 4, 0.5 to 2, and up to 2."""
+
+
+class ScalingSpec(LimitOptions, _Inputs):
     formats: RecordFormats = []  # noqa: RUF012
     """In which to write the scaled records."""
     units: Units = "g"
     """Of the files written. AT2 is always in g."""
     plots: bool = True
-
-    @model_validator(mode="after")
-    def _one_limit(self) -> Self:
-        if self.scale_limits and self.analysis:
-            raise ValueError("give `scale_limits` or `analysis`, not both")
-        return self
-
-    def limits(self) -> Limits | None:
-        if self.scale_limits:
-            return self.scale_limits[0], self.scale_limits[1]
-        return LIMITS_BY_ANALYSIS[self.analysis] if self.analysis else None
 
 
 def write_scaled(
@@ -65,19 +47,13 @@ def write_scaled(
         _offer(source, members, writer)
     if not spec.formats:
         return
-    load, lacking = record_loader(writer.store), 0
-    records = [member.record for member, _ in members]
+    lacking = 0
     for member, factor in members:
         entry = source.entries[member.record]
         if not entry.samples:
             lacking += 1
             continue
-        record = load(entry)
-        if member.measure in record.components:
-            name = record.id if records.count(record.id) == 1 else f"{record.id}-{member.measure}"
-            others = dict.fromkeys(record.components.keys() - {member.measure})
-            facts = {FIRST_ID: record.id, **record.metadata}
-            record = replace(record, id=name, metadata=facts, **others)  # type: ignore[arg-type]
+        record = source.alone(member, [each for each, _ in members])
         for name in spec.formats:
             try:
                 add_record_files(writer, record, [name], spec.units, factor)

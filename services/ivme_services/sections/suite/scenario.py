@@ -1,96 +1,26 @@
-"""The section `scenario` of `select` and `check`: what the records should resemble."""
+"""The section `scenario` of `select` and `check`, which may draw on a hazard job."""
 
-from typing import Annotated, Self
+from pydantic import model_validator
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
-
-from ivme.records.metadata.mechanisms import MECHANISMS, mechanism_named
-from ivme.suites.scenario import Scenario, around
-from ivme_jobs.objects import Json
-from ivme_jobs.specs import Section, listed
-from ivme_services.sections.fields import Number
+from ivme.suites.options.scenario import ScenarioOptions
+from ivme_jobs.specs import Section
 from ivme_services.sections.target.disaggregation import DisaggregationFilter
 
-_ALSO_CALLED = {"magnitude": "mw", "distance_km": "rrup_km", "vs30": "vs30_mps", "vs30_m_s": "vs30_mps"}
 
-
-def _in_order(values: list[float]) -> list[float]:
-    if values[0] > values[-1]:
-        raise ValueError(f"the lesser comes first, not {values[0]:g} and then {values[-1]:g}")
-    return values
-
-
-def _mechanism(text: str) -> str:
-    if not (name := mechanism_named(text)):
-        raise ValueError(f"`{text:.40}` is unknown; the mechanisms are: {', '.join(MECHANISMS)}")
-    return name
-
-
-_ONE_OR_TWO = Field(min_length=1, max_length=2), BeforeValidator(listed), AfterValidator(_in_order)
-_Magnitudes = Annotated[list[Annotated[Number, Field(ge=3, le=10)]], *_ONE_OR_TWO]
-_Distances = Annotated[list[Annotated[Number, Field(ge=0, le=2000)]], *_ONE_OR_TWO]
-_Velocities = Annotated[list[Annotated[Number, Field(ge=50, le=5000)]], *_ONE_OR_TWO]
-_Mechanisms = Annotated[
-    list[Annotated[str, AfterValidator(_mechanism)]], Field(max_length=5), BeforeValidator(listed)
-]
-
-
-class SiteScenario(Section):
+class SiteScenario(ScenarioOptions, Section):
     """The earthquake that makes the site's hazard, and the site's ground. Each is a value or a range."""
 
-    mw: _Magnitudes | None = None
-    """One value stands for 0.5 less to 0.5 more."""
-    rrup_km: _Distances | None = None
-    """One value, R, stands for R / 2 − 10 km to 2 R + 10 km."""
-    rjb_km: _Distances | None = None
-    """In place of `rrup_km`."""
-    vs30_mps: _Velocities | None = None
-    """One value stands for two thirds of it to one and a half times it."""
-    mechanism: _Mechanisms = []  # noqa: RUF012
-    """`strike slip`, `normal` or `reverse`, or a list of them."""
     disaggregation: DisaggregationFilter | None = None
     """A hazard job that gives the ranges of magnitude and distance."""
-    strict: bool = False
-    """In `select`: end with no suite, rather than take a record from outside the scenario."""
 
     @model_validator(mode="before")
     @classmethod
-    def _as_typed(cls, value: object) -> object:
+    def _beside_the_others(cls, value: object) -> object:
         """The keys of `disaggregation` may stand beside the others: `scenario: {job: ID, vs30_mps: 450}`."""
         if not isinstance(value, dict):
             return value
-        keys = {
-            key if _ALSO_CALLED.get(key) in value else _ALSO_CALLED.get(key, key): v
-            for key, v in value.items()
-        }
+        keys = dict(value)
         if "job" not in keys or "disaggregation" in keys:
             return keys
         inner = {key: keys.pop(key) for key in list(keys) if key in DisaggregationFilter.model_fields}
         return keys | {"disaggregation": inner}
-
-    @model_validator(mode="after")
-    def _one_of_each(self) -> Self:
-        if self.rrup_km and self.rjb_km:
-            raise ValueError("give `rrup_km` or `rjb_km`, not both")
-        if not (
-            self.mw or self.rrup_km or self.rjb_km or self.vs30_mps or self.mechanism or self.disaggregation
-        ):
-            raise ValueError(
-                "give at least one of mw, rrup_km, rjb_km, vs30_mps, mechanism and disaggregation"
-            )
-        return self
-
-
-def scenario_of(section: SiteScenario | None, causes: Json) -> Scenario:
-    """`causes` are a disaggregation's ranges. A typed value comes before them."""
-    given = causes | (section.model_dump(exclude_none=True) if section else {})
-    by_rjb = "rjb_km" in given and ("rrup_km" not in given or (section and section.rjb_km))
-    distance = "rjb_km" if by_rjb else "rrup_km"
-    columns = {"mw": "mw", "distance_km": distance, "vs30_mps": "vs30_mps"}
-    numbers = {quantity: given[column] for quantity, column in columns.items() if column in given}
-    return Scenario(
-        windows={q: around(q, v[0]) if len(v) == 1 else (v[0], v[1]) for q, v in numbers.items()},
-        values={quantity: values[0] for quantity, values in numbers.items() if len(values) == 1},
-        mechanisms=tuple(given.get("mechanism", ())),
-        distance=distance,
-    )

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Discriminator, Tag, field_validator
 from ivme.errors import InputError
 from ivme.targets import Target, read_spectrum
 from ivme.targets.target import Direction
+from ivme.targets.target import describe_target as describe_target
 from ivme.text.table import name_key
 from ivme.units import one_g_in
 from ivme_jobs.objects import Json
@@ -124,10 +125,3 @@ def load_target(source: TargetSource, store: ObjectStore) -> Target:
         return source.build(store)
     except InputError as error:
         raise InputError(f"target: {error}") from None
-
-
-def describe_target(target: Target) -> Json:
-    """Return what a summary says of its target."""
-    about = {key: getattr(target, key) for key in ("code", "label", "citation", "damping", "direction")}
-    ranges = {"period_range_s": list(target.period_range_s), "corners_s": list(target.corners_s)}
-    return {**about, **target.parameters, "origin": target.origin, "reduced": target.reduced, **ranges}

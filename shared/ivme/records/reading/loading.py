@@ -33,6 +33,17 @@ def load_records(
     A bad file is a rejection. A missing path, an empty folder or a bad table raises `InputError`.
     With `keep_unpaired`, a component that forms no record, such as a lone vertical, is a record of its own.
     """
+    return read_records(paths, metadata, options, keep_unpaired=keep_unpaired)[:2]
+
+
+def read_records(
+    paths: _Path | Iterable[_Path],
+    metadata: _Path | MetadataTable | None,
+    options: ReadOptions,
+    *,
+    keep_unpaired: bool = False,
+) -> tuple[list[Record[Component]], list[Rejection], list[str]]:
+    """Return what `load_records` does, and the warnings about the files as a whole."""
     files = _files([paths] if isinstance(paths, str | os.PathLike) else paths)
     table_data = None
     if isinstance(metadata, str | os.PathLike):
@@ -62,7 +73,7 @@ def load_records(
         for record in filled
     ]
     rejected = unreadable + unused + unlisted + grouping.rejected
-    return records, sorted(rejected, key=lambda rejection: natural_key(rejection.file))
+    return records, sorted(rejected, key=lambda rejection: natural_key(rejection.file)), found.warnings
 
 
 def _read(

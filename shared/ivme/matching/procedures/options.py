@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from ivme.matching.goal import Goal, Measure, Method, check_range
+from ivme.options import Number, Options
+from ivme.suites.options.rules import RulesSection
 from ivme.targets import Target
-from ivme_jobs.specs import Section
-from ivme_services.sections.fields import Number
 
 
 def _sound(pair: list[float]) -> list[float]:
@@ -19,7 +19,7 @@ MatchedRange = Annotated[list[Number], Field(min_length=2, max_length=2), AfterV
 Tolerance = Annotated[Number, Field(ge=0.001, le=0.5)]
 
 
-class MatchOptions(Section):
+class MatchOptions(Options):
     """How to match. A kind may hold it as a section, or inherit its keys."""
 
     period_range: MatchedRange
@@ -38,3 +38,10 @@ class MatchOptions(Section):
     def goal(self, *targets: Target) -> Goal:
         low, high = self.period_range
         return Goal(targets, (low, high), self.measure, self.tolerance, self.mean_tolerance)
+
+
+class SuiteOptions(Options):
+    suite: bool = False
+    """Raise all the motions by one factor, until their mean is nowhere in the range under the target."""
+    rules: RulesSection | None = None
+    """A code's rules, which the suite is raised to meet too, and is checked against. It implies `suite`."""

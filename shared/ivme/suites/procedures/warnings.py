@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 
 from ivme.records.quality.flags import FLAGS, flags
+from ivme.suites.procedures.source import MotionSource
 from ivme.suites.rules import Audit, Rules
 from ivme.suites.rules.clauses import some
 from ivme.suites.rules.suitability import SYMBOLS, Suits
 from ivme.suites.scenario import Scenario
-from ivme_services.sections.suite.motion_source import MotionSource
 
 # No code sets these. They are where reviewers begin to ask.
 _SMALL_MW, _FAR_KM, _BRIEF_S, _LARGE_FACTOR = 6.5, 100.0, 5.0, 4.0

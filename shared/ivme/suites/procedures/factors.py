@@ -11,11 +11,11 @@ from typing import Literal
 from ivme.errors import InputError
 from ivme.records.model import Header
 from ivme.records.origins import MATCHED, factors_of, marks, total_factor
+from ivme.records.sets import Entry
 from ivme.suites.events import with_listed_event
+from ivme.suites.procedures.past import SAME, listed_marks, written_total
 from ivme.suites.rules.clauses import some
 from ivme.suites.suite_file import Listed
-from ivme_services.sections.records.record_set import Entry
-from ivme_services.sections.suite.past import SAME, listed_marks, written_total
 
 Meaning = Literal["further", "total"]
 """`further` multiplies a record as it comes. `total` counts from the motion as recorded."""

@@ -2,10 +2,11 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
+from ivme.display import figures
 from ivme.suites.rules import Audit, Rules
 from ivme.units import FloatArray
-from ivme_services.output import figures
 
 _MOST_RECORDS = 200
 _MEASURES = {"component": "Components", "geomean": "Geometric means", "srss": "SRSS", "v": "Verticals"}
@@ -28,7 +29,7 @@ def draw_scaled(panel: Axes, measure: str, period_s: FloatArray, scaled_g: Float
     figures.period_axis(panel, period_s)
 
 
-def audit_plot(rules: Rules, audit: Audit) -> bytes:
+def audit_figure(rules: Rules, audit: Audit) -> Figure:
     period_s = audit.suite.period_s
     title = f"{rules.label}: the suite of {len(audit.suite)} {_VERDICTS[audit.verdict]}"
     figure, (spectra, excess) = figures.panels(title, 2)
@@ -52,4 +53,4 @@ def audit_plot(rules: Rules, audit: Audit) -> bytes:
     )
     for panel in (spectra, excess):
         panel.set_xlim(*rules.range_s)
-    return figures.png(figure)
+    return figure

@@ -6,13 +6,12 @@ from dataclasses import asdict
 import pyarrow as pa
 
 from ivme.records.metadata.downloads import download_lists
+from ivme.suites.procedures.account import FACTS
 from ivme.suites.selection import Selection
-from ivme_jobs.results import ResultWriter
-from ivme_services.output.tables import table_of
-from ivme_services.sections.suite.result import FACTS
+from ivme.tables import Sink, table_of
 
 
-def write_spares(selection: Selection, count: int, writer: ResultWriter) -> None:
+def write_spares(selection: Selection, count: int, writer: Sink) -> None:
     """Write the table `spares`, and the lists to paste into each provider's download page."""
     pool, spares = selection.pool, _spare_rows(selection, count)
     rows = []

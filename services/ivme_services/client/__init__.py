@@ -23,6 +23,7 @@ from ivme_jobs.errors import (
     UnavailableError,
 )
 from ivme_jobs.objects import Json
+from ivme_jobs.specs import JobSpec
 from ivme_jobs.staging import stage, stage_files
 from ivme_jobs.uploads import Upload, measure
 from ivme_services.output.report import ReportFormat, ReportOptions, due
@@ -39,8 +40,8 @@ if TYPE_CHECKING:
 
 __all__ = ["BadInputError", "Client", "JobError", "JobStatus", "ReportOptions"]
 
-_Path = str | os.PathLike[str]
-_Job = str | JobStatus
+FilePath = str | os.PathLike[str]
+JobRef = str | JobStatus
 _T = TypeVar("_T")
 
 _REFUSALS: dict[int, type[JobError]] = {404: NotFoundError, 409: ConflictError, 413: TooLargeError}
@@ -68,6 +69,14 @@ class Client:
         self._url, self._patience_s = url, patience_s
         self._answered_at: float | None = None
 
+    @staticmethod
+    def local(home: FilePath | None = None) -> "Client":
+        """Return a client that runs jobs in this process. Its store is `home`, by default `IVME_HOME`."""
+        from ivme_services.client.local import LocalClient
+        from ivme_services.runtime.settings import load_settings
+
+        return LocalClient(load_settings().model_copy(update={} if home is None else {"home": Path(home)}))
+
     def __enter__(self) -> Self:
         return self
 
@@ -77,30 +86,27 @@ class Client:
     def close(self) -> None:
         self._http.close()
 
-    def upload(self, *paths: _Path) -> list[str]:
+    def upload(self, *paths: FilePath) -> list[str]:
         """Send files, folders, globs or zips, and return the references by which a job names them."""
         return stage_files([os.fspath(path) for path in paths], Path(), self._send_file, _TRANSFERS)
 
     def submit(
-        self, job: Mapping[str, Any] | _Path, *, name: str | None = None, idempotency_key: str | None = None
+        self,
+        job: Mapping[str, Any] | FilePath,
+        *,
+        name: str | None = None,
+        idempotency_key: str | None = None,
     ) -> JobStatus:
         """Submit a job file, or its content. Local files that it names are uploaded if need be."""
-        from ivme_services.jobfile.reading import read_job_file
-        from ivme_services.registry import REGISTRY
-
-        if isinstance(job, Mapping):
-            content, base = json.loads(json.dumps(dict(job), default=_plain)), Path()
-        else:
-            content, base, name = read_job_file(Path(job)), Path(job).parent, name or Path(job).name[:200]
-        spec = stage(REGISTRY.parse(content), base, self._send_file, _TRANSFERS)
+        spec, name = self._staged(job, name)
         options = {
             "json": spec.model_dump(mode="json"),
-            "params": {"name": (name or "").encode(errors="replace").decode()},
+            "params": {"name": name},
             "headers": {"Idempotency-Key": idempotency_key or uuid.uuid4().hex},
         }
         return JobStatus(**self._call("POST", "jobs", **options).json())
 
-    def status(self, job: _Job) -> JobStatus:
+    def status(self, job: JobRef) -> JobStatus:
         return JobStatus(**self._call("GET", _route(job)).json())
 
     def jobs(self, *, state: State | None = None, kind: str | None = None) -> Iterator[JobStatus]:
@@ -115,7 +121,7 @@ class Client:
 
     def wait(
         self,
-        job: _Job,
+        job: JobRef,
         *,
         timeout_s: float | None = None,
         on_progress: Callable[[JobStatus], None] | None = None,
@@ -140,22 +146,22 @@ class Client:
                         break
             raise UnavailableError("the server stopped sending the job's progress")
 
-        status = self._patiently(follow)
-        if status.state != "succeeded":
-            kind = BadInputError if status.bad_input else JobError
-            raise kind(status.error or f"job {status.id} was cancelled")
-        return status
+        return succeeded(self._patiently(follow))
 
-    def cancel(self, job: _Job) -> JobStatus:
+    def run(self, job: Mapping[str, Any] | FilePath, *, name: str | None = None) -> JobStatus:
+        """Submit a job and wait for it."""
+        return self.wait(self.submit(job, name=name))
+
+    def cancel(self, job: JobRef) -> JobStatus:
         return JobStatus(**self._call("POST", _route(job, "cancel")).json())
 
-    def retry(self, job: _Job) -> JobStatus:
+    def retry(self, job: JobRef) -> JobStatus:
         return JobStatus(**self._call("POST", _route(job, "retry")).json())
 
-    def delete(self, job: _Job) -> None:
+    def delete(self, job: JobRef) -> None:
         self._call("DELETE", _route(job))
 
-    def summary(self, job: _Job) -> Json:
+    def summary(self, job: JobRef) -> Json:
         """Return the result's summary, with a Python warning for each fault that it is known to have."""
         response = self._call("GET", _route(job, "summary"))
         for notice in self.status(job).notices if "Ivme-Notices" in response.headers else ():
@@ -163,27 +169,35 @@ class Client:
         summary: Json = response.json()
         return summary
 
-    def table(self, job: _Job, name: str) -> "pa.Table":
+    def table(self, job: JobRef, name: str) -> "pa.Table":
         """Return one of the result's tables."""
         import pyarrow.parquet as pq
 
         with self._table_file(job, name) as file:
             return pq.ParquetFile(file).read()
 
-    def dataframe(self, job: _Job, name: str) -> "pd.DataFrame":
+    def dataframe(self, job: JobRef, name: str) -> "pd.DataFrame":
         """Return a table for pandas, which must be installed."""
         frame: pd.DataFrame = self.table(job, name).to_pandas()
         return frame
 
+    def file(self, job: JobRef, name: str) -> bytes:
+        """Return one of the files that the summary lists, such as `plots/suite.png`."""
+        return self._call("GET", _route(job, "files", name)).content
+
     def report(
-        self, job: _Job, report_format: ReportFormat = "pdf", options: ReportOptions | None = None
+        self, job: JobRef, report_format: ReportFormat = "pdf", options: ReportOptions | None = None
     ) -> bytes:
         """Return the job's report as HTML, PDF or xlsx."""
         asked = vars(options or ReportOptions()) | {"format": report_format}
         return self._call("GET", _route(job, "report"), params=asked).content
 
     def fetch(
-        self, job: _Job, out: _Path, table_format: "TableFormat" = "csv", report: ReportOptions | None = None
+        self,
+        job: JobRef,
+        out: FilePath,
+        table_format: "TableFormat" = "csv",
+        report: ReportOptions | None = None,
     ) -> Json:
         """Write the whole result to a folder, as `ivme run` does, and return its summary."""
         from ivme_jobs.embedded import usable_cores
@@ -216,7 +230,7 @@ class Client:
         from ivme_services.library.browsing import RecordPage
 
         route = _path("libraries", library, "records")
-        query: Json = {"where": json.dumps(dict(where or {}), default=_plain), "limit": min(limit, _PAGE)}
+        query: Json = {"where": json.dumps(dict(where or {}), default=plain), "limit": min(limit, _PAGE)}
         page = RecordPage(**self._call("GET", route, params=query).json())
         while (left := min(limit, page.matching) - len(page.records)) > 0:
             query |= {"version": page.library.version, "offset": len(page.records), "limit": min(left, _PAGE)}
@@ -237,6 +251,17 @@ class Client:
 
     def remove_library(self, library: str) -> None:
         self._call("DELETE", _path("libraries", library))
+
+    def _staged(self, job: Mapping[str, Any] | FilePath, name: str | None) -> tuple[JobSpec, str]:
+        from ivme_services.jobfile.reading import read_job_file
+        from ivme_services.registry import REGISTRY
+
+        if isinstance(job, Mapping):
+            content, base = json.loads(json.dumps(dict(job), default=plain)), Path()
+        else:
+            content, base, name = read_job_file(Path(job)), Path(job).parent, name or Path(job).name[:200]
+        spec = stage(REGISTRY.parse(content), base, self._send_file, _TRANSFERS)
+        return spec, (name or "").encode(errors="replace").decode()
 
     def _send_file(self, file: IO[bytes], name: str) -> Upload:
         sha256, size = measure(file)
@@ -266,7 +291,7 @@ class Client:
             raise JobError(f"{name or 'a file'} changed while it was being sent")
         return Upload(sha256, name)
 
-    def _table_file(self, job: _Job, name: str) -> IO[bytes]:
+    def _table_file(self, job: JobRef, name: str) -> IO[bytes]:
         return self._download(_route(job, "tables", name), params={"format": "parquet"})
 
     def _download(self, route: str, **options: Any) -> IO[bytes]:
@@ -319,8 +344,19 @@ class Client:
             raise UnavailableError(f"cannot reach the server at {self._url}: {error}") from error
 
 
-def _route(job: _Job, *parts: str) -> str:
-    return _path("jobs", job if isinstance(job, str) else job.id, *parts)
+def succeeded(status: JobStatus) -> JobStatus:
+    if status.state != "succeeded":
+        kind = BadInputError if status.bad_input else JobError
+        raise kind(status.error or f"job {status.id} was cancelled")
+    return status
+
+
+def id_of(job: JobRef) -> str:
+    return job if isinstance(job, str) else job.id
+
+
+def _route(job: JobRef, *parts: str) -> str:
+    return _path("jobs", id_of(job), *parts)
 
 
 def _path(*parts: str) -> str:
@@ -338,7 +374,7 @@ def _error_of(response: httpx.Response) -> JobError:
     return _REFUSALS.get(status, BadInputError if 400 <= status < 500 else JobError)(detail)
 
 
-def _plain(value: Any) -> object:
+def plain(value: Any) -> object:
     """Let a job's content hold paths and NumPy values."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)

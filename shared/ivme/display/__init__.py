@@ -1,0 +1,1 @@
+"""How things look: plots, and text and HTML for a terminal or a notebook."""

@@ -1,0 +1,1 @@
+"""What `import ivme` offers: records, and plain functions on them."""

@@ -1,0 +1,50 @@
+"""`ivme.read`."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+
+from ivme.errors import InputWarning
+from ivme.interface.record import FilePath, Records, doubts_of, held
+from ivme.records.formats import ReadOptions
+from ivme.records.reading.loading import read_records
+from ivme.records.sets import nothing_usable
+
+_MOST_WARNINGS = 20
+
+
+def read(
+    path: FilePath | Iterable[FilePath],
+    metadata: FilePath | None = None,
+    *,
+    units: str | None = None,
+    dt: float | None = None,
+    columns: Sequence[str] = (),
+) -> Records:
+    """Return the list of records in a file, folder, glob or zip, or in a list of them.
+
+    `metadata` is a table with a row for each record. `units`, `dt` and `columns` supply what a file does not
+    say. A rejected file or a doubt gives an `InputWarning`; if no record is left, it raises `InputError`.
+    """
+    words = columns.replace(",", " ").split() if isinstance(columns, str) else map(str, columns)
+    options = ReadOptions(units=units, dt_s=dt, columns=tuple(words))
+    paths = list(path) if isinstance(path, Iterable) and not isinstance(path, str) else [path]
+    found, rejected, general = read_records(paths, metadata, options)
+    if not found:
+        # Verticals alone are worth looking at. A horizontal without its partner stays out of any suite.
+        found, others, general = read_records(paths, metadata, options, keep_unpaired=True)
+        if not found or any(record.h1 or record.h2 for record in found):
+            raise nothing_usable(rejected)
+        rejected = others
+
+    lost = [f"{each.file} is left out: {each.reason}" for each in rejected]
+    doubts = [f"{record.id}: {doubt}" for record in found for doubt in doubts_of(record)]
+    said = [*general, *lost[:_MOST_WARNINGS], *doubts[:_MOST_WARNINGS]]
+    if len(lost) > _MOST_WARNINGS:
+        said.append(
+            f"{len(lost) - _MOST_WARNINGS} more files are left out; the list's `rejected` has them all"
+        )
+    if len(doubts) > _MOST_WARNINGS:
+        said.append(f"there are {len(doubts) - _MOST_WARNINGS} more warnings; each record prints its own")
+    for warning in said:
+        warnings.warn(warning, InputWarning, stacklevel=2)
+    return Records(map(held, found), rejected, general)

@@ -1,0 +1,1 @@
+"""The steps from records to matched ones, which jobs and Python functions both take."""
