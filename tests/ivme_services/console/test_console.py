@@ -59,7 +59,7 @@ def test_a_new_user_goes_from_an_empty_library_to_a_compliant_suite_and_its_repo
     expect(user.fact("SDS")).to_have_text("1.308")
     user.press("Select and scale")
     user.sees("The suite meets the rules")
-    expect(user.page.get_by_role("row").filter(has_text="2.5.2.1")).to_contain_text("Met")
+    expect(user.page.get_by_role("row").filter(has_text="2.5.2.1(b)")).to_contain_text("Met")
     first = user.job()
     spec = project.http.get(f"/v1/jobs/{first}/spec").json()
     assert (spec["records"]["where"]["mw"]["min"], spec["rules"]["period_s"]) == (6.6, [1.0])
