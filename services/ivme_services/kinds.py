@@ -13,7 +13,7 @@ from ivme_jobs.specs import JobSpec
 from ivme_jobs.store import ObjectStore
 
 if TYPE_CHECKING:
-    from ivme_services.runtime.settings import Limits
+    from ivme_services.limits import Limits
 
 GENERAL_SERVICE = "spectra"
 """Takes the work that belongs to no service in particular."""

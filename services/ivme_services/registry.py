@@ -1,9 +1,10 @@
 """Every job kind. One line here, or an entry point in `ivme.kinds`, gives a kind to the rest of Ivme."""
 
-import ivme
+from ivme.errors import InputError
+from ivme.release import version
 from ivme_services.folders import Kinds
-from ivme_services.jobfile.plausible import doubts, settled
 from ivme_services.outdated import inherited
+from ivme_services.plausible import doubts, settled
 
 _KINDS = {
     "spectra": "ivme_services.spectra.spectra.kind:SPECTRA",
@@ -26,8 +27,8 @@ _KINDS = {
 }
 REGISTRY = Kinds(
     _KINDS,
-    version=ivme.__version__,
-    input_errors=(ivme.InputError,),
+    version=version(),
+    input_errors=(InputError,),
     settle=settled,
     doubts=doubts,
     notices=inherited,

@@ -4,7 +4,7 @@ import hashlib
 import re
 import time
 from dataclasses import dataclass
-from typing import IO, Protocol
+from typing import IO
 
 from ivme_jobs.objects import document
 from ivme_jobs.store import ObjectInfo, ObjectStore
@@ -66,11 +66,3 @@ def find_upload(store: ObjectStore, upload: Upload) -> ObjectInfo | None:
     if info and time.time() - info.modified > 600:
         store.put(f"wanted/{upload.sha256}", document({}))
     return info
-
-
-class _Naming(Protocol):
-    def named_uploads(self) -> list[Upload]: ...
-
-
-def uploads_of(spec: _Naming) -> list[Upload]:
-    return spec.named_uploads()

@@ -10,7 +10,6 @@ from ivme_jobs.kinds import Shard
 from ivme_jobs.libraries import Libraries
 from ivme_jobs.store import FolderStore
 from ivme_jobs.units import Stage, Unit, write_stage
-from ivme_jobs.uploads import uploads_of
 from ivme_jobs.worker import Worker
 from ivme_services.library.importing import kind as import_kind
 from ivme_services.registry import REGISTRY
@@ -38,7 +37,7 @@ def run_stages(book, job, count):
 
 @pytest.fixture
 def last_step_of_an_import(book):
-    (upload,) = uploads_of(REGISTRY.parse(book.spec(stored_job(book, zipped_pairs(1)).id)))
+    (upload,) = REGISTRY.parse(book.spec(stored_job(book, zipped_pairs(1)).id)).named_uploads()
     spec = REGISTRY.parse({"kind": "import", "library": "firm", "records": upload.reference})
     job = book.submit(spec.pinned(book))
     worker = run_stages(book, job, 2)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
-import ivme
+from ivme.release import version
 from ivme_jobs import backup
 from ivme_jobs.errors import BadInputError, JobError
 from ivme_jobs.store import FolderStore, ObjectStore
@@ -21,7 +21,7 @@ _RETRIES = 20
 def back_up(root: ObjectStore, place: str, data: Path | None) -> None:
     with _about(place), progress_bars() as progress:
         to = _open_place(place, load_server_settings(data), writing=True)
-        made = backup.back_up(root, to, ivme.__version__, progress)
+        made = backup.back_up(root, to, version(), progress)
     say(f"Backed up {_described(made)} to {place}")
 
 

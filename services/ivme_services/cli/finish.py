@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 from ivme.text.table import read_table
 from ivme_jobs.errors import BadInputError, JobError
 from ivme_jobs.objects import Json
-from ivme_jobs.uploads import Upload, uploads_of
+from ivme_jobs.uploads import Upload
 from ivme_services.cli.display import progress_bars, say
 from ivme_services.cli.run import check_writable, fetch_job, open_jobs, run_job, say_downloads
 from ivme_services.local import LocalJobs
@@ -110,7 +110,7 @@ def _check_uploads(job: Json, jobs: "Client | LocalJobs") -> None:
     """A server tells for itself which file it lacks."""
     if isinstance(jobs, LocalJobs):
         stand_in = Upload("0" * 64).reference
-        for upload in uploads_of(REGISTRY.parse(job | {"records": stand_in, "shortlist": None})):
+        for upload in REGISTRY.parse(job | {"records": stand_in, "shortlist": None}).named_uploads():
             if upload.reference != stand_in and not jobs.book.store.exists(upload.key):
                 raise BadInputError(f"its file {upload.name} is not in this store; name the job file instead")
 

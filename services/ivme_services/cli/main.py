@@ -35,9 +35,9 @@ app = typer.Typer(
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        import ivme
+        from ivme.release import version as installed_version
 
-        print(ivme.__version__)
+        print(installed_version())
         raise typer.Exit
 
 

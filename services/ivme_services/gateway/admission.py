@@ -2,8 +2,8 @@
 
 from ivme_jobs.specs import JobSpec
 from ivme_jobs.store import ObjectStore
+from ivme_services.limits import Limits
 from ivme_services.registry import REGISTRY
-from ivme_services.runtime.settings import Limits
 
 
 def check_work(spec: JobSpec, store: ObjectStore, limits: Limits) -> None:

@@ -19,7 +19,7 @@ from ivme_jobs.objects import Json
 from ivme_jobs.results import manifest_key
 from ivme_jobs.specs import FileResolver, JobSpec, resolve_files
 from ivme_jobs.store.base import ObjectInfo
-from ivme_jobs.uploads import Upload, uploads_of
+from ivme_jobs.uploads import Upload
 from ivme_services.gateway.admission import check_work
 from ivme_services.gateway.bodies import json_body
 from ivme_services.gateway.context import Book, Credentials, Gateway, TheGateway
@@ -83,7 +83,7 @@ def submit(gateway: Gateway, book: JobBook, content: object, name: str, key: str
 
 def stored_uploads(book: JobBook, spec: JobSpec) -> list[ObjectInfo]:
     """Return the uploads that a job names, or refuse it for the first that the project lacks."""
-    uploads = list({upload.sha256: upload for upload in uploads_of(spec)}.values())
+    uploads = list({upload.sha256: upload for upload in spec.named_uploads()}.values())
     found = list(book.store.map(book.store.stat, [upload.key for upload in uploads]))
     if None in found:
         raise BadInputError(f"{uploads[found.index(None)].reference}: the project has no such upload")

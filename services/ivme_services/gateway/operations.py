@@ -13,7 +13,7 @@ from prometheus_client import CONTENT_TYPE_LATEST
 from ivme_jobs.engines.threads import ThreadEngine
 from ivme_jobs.errors import JobError
 from ivme_services.gateway.context import Caller, Gateway, TheGateway
-from ivme_services.runtime.settings import Limits
+from ivme_services.limits import Limits
 
 router = APIRouter(tags=["operations"])
 

@@ -13,7 +13,7 @@ from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload, find_upload, store_upload
 from ivme_services.gateway.bodies import bounded_body
 from ivme_services.gateway.context import Book, TheGateway
-from ivme_services.runtime.settings import Limits
+from ivme_services.limits import Limits
 from ivme_services.sections import uploaded
 
 router = APIRouter(tags=["uploads"])

@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from ivme_jobs.errors import BadInputError
-from ivme_services.jobfile.plausible import doubt_as_typed, plausible_range
+from ivme_services.plausible import doubt_as_typed, plausible_range
 
 MOST_VALUES = 1_000_000
 

@@ -1,19 +1,19 @@
 """The `IVME_*` environment variables."""
 
 from pathlib import Path
-from typing import Annotated, Literal, TypeVar
+from typing import Literal, TypeVar
 
-from pydantic import BaseModel, ByteSize, Field, SecretStr, ValidationError
+from pydantic import Field, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from ivme_jobs.embedded import usable_cores
 from ivme_jobs.errors import BadInputError
+from ivme_services.limits import Limits
 
 STACK_SETTINGS = "settings.env"
 """The file in which `ivme up` leaves its servers' addresses and passwords."""
 
 _ENDPOINT = r"^https?://[^/@\s]+/?$"
-_Bytes = Annotated[ByteSize, Field(gt=0)]
 
 
 class Settings(BaseSettings):
@@ -32,26 +32,6 @@ class Settings(BaseSettings):
     esm_pause_s: float = Field(1.0, ge=0, le=60)
     """Between two requests. It doubles with each retry."""
     esm_timeout_s: float = Field(180.0, gt=0, le=3600)
-
-
-class Limits(BaseModel):
-    """What a server refuses."""
-
-    max_upload_bytes: _Bytes = ByteSize(8 << 30)
-    """One upload."""
-    max_unpacked_bytes: _Bytes = ByteSize(64 << 30)
-    """All the files in one archive."""
-    max_archive_files: int = Field(250_000, ge=1)
-    max_job_bytes: _Bytes = ByteSize(4 << 20)
-    """A job's JSON."""
-    max_shards: int = Field(100_000, ge=1)
-    """In one job."""
-    max_search_s: int = Field(600, ge=1)
-    """The estimated time of one selection's branch and bound, which cannot be shared among workers."""
-    max_unfinished_jobs: int = Field(2000, ge=1)
-    """In one project."""
-    max_requests_a_minute: int = Field(30_000, ge=1)
-    """For one key, at one gateway."""
 
 
 class ServerSettings(Settings, Limits):

@@ -11,8 +11,8 @@ from ivme_jobs.results import Result, ResultWriter
 from ivme_jobs.specs import JobSpec
 from ivme_jobs.store import ObjectStore
 from ivme_services.kinds import GENERAL_SERVICE, SERVICES, Admission, Kind
+from ivme_services.limits import Limits
 from ivme_services.registry import REGISTRY
-from ivme_services.runtime.settings import Limits
 from ivme_services.study.gathering import Run, write_study
 from ivme_services.study.jobs import Job
 from ivme_services.study.pins import resolver_of

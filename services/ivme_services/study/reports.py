@@ -2,7 +2,7 @@
 
 import pyarrow as pa
 
-import ivme
+from ivme.release import version
 from ivme_jobs.errors import MissingObjectError
 from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.planning import Planner
@@ -26,7 +26,7 @@ STEP_REPORT = Task("step-report", "Writing reports", GENERAL_SERVICE, version=1,
 
 def plan_reports(results: dict[Job, Result], language: Language, planner: Planner) -> dict[Job, str]:
     """Return the key of each job's table, which has a column for each file."""
-    common = {"language": language, "release": ivme.__version__}
+    common = {"language": language, "release": version()}
     each = [
         common | {"result": end.id, "label": f"{job.step}/{job.cases[0]}"} for job, end in results.items()
     ]

@@ -10,7 +10,6 @@ from ivme_jobs.errors import BadInputError
 from ivme_jobs.jobs import JobBook, Outcome
 from ivme_jobs.results import ResultWriter
 from ivme_jobs.store import FolderStore
-from ivme_jobs.uploads import uploads_of
 from ivme_services.registry import REGISTRY
 from tests.reference_data import reference
 from tests.running import write_pair
@@ -123,7 +122,7 @@ def test_every_file_is_an_upload():
     site = {"code": "tbdy2018", "lat": 40, "lon": 30, "level": "DD-2", "grid": grid, "profile": soil}
     for target, files in ((site, {grid, soil}), (table, {table})):
         assert {
-            each.reference for each in uploads_of(REGISTRY.parse({"kind": "target", "target": target}))
+            each.reference for each in REGISTRY.parse({"kind": "target", "target": target}).named_uploads()
         } == files
 
 

@@ -8,8 +8,8 @@ import pytest
 from ivme_jobs.errors import TooLargeError
 from ivme_jobs.store import FolderStore
 from ivme_services.gateway.admission import check_work
+from ivme_services.limits import Limits
 from ivme_services.registry import REGISTRY
-from ivme_services.runtime.settings import Limits
 from tests.running import write_pair
 
 TARGET = {"code": "tbdy2018", "ss": 1, "s1": 0.3, "site_class": "ZC"}

@@ -22,7 +22,8 @@ from ivme_services.isolation.building.sections import (
 )
 from ivme_services.isolation.building.shakings import whole_set
 from ivme_services.isolation.building.statics import Choices, solve
-from ivme_services.isolation.comparison.result import MATCHED, MEASURES, Comparison, Fitted, write_comparison
+from ivme_services.isolation.comparison.plan import MATCHED, MEASURES, Comparison, Fitted
+from ivme_services.isolation.comparison.result import write_comparison
 from ivme_services.isolation.comparison.spec import ComparisonSpec
 from ivme_services.kinds import Cost, Headline, Kind
 from ivme_services.sections.costs import MB

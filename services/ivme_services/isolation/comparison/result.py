@@ -20,11 +20,9 @@ from ivme_services.isolation.building.response_tables import (
     write_responses,
 )
 from ivme_services.isolation.building.statics import force_table, static_row
-from ivme_services.isolation.comparison.plan import MATCHED, MEASURES, STATIC, Comparison, Fitted
+from ivme_services.isolation.comparison.plan import MATCHED, MEASURES, STATIC, Comparison
 from ivme_services.output.tables import table_of
 from ivme_services.sections.target.section import describe_target
-
-__all__ = ["MATCHED", "MEASURES", "Comparison", "Fitted", "write_comparison"]
 
 
 def write_comparison(plan: Comparison, stepping: Stepping, plotted: bool, writer: ResultWriter) -> None:

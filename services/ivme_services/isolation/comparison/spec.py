@@ -12,7 +12,7 @@ from ivme_services.isolation.building.sections import (
     IsolatorSection,
     StaticChoices,
 )
-from ivme_services.isolation.comparison.result import MATCHED
+from ivme_services.isolation.comparison.plan import MATCHED
 from ivme_services.sections.fields import Number
 from ivme_services.sections.matching.plan import MatchOptions
 from ivme_services.sections.records.section import RecordSource

@@ -6,7 +6,8 @@ import numpy as np
 
 from ivme.errors import InputError
 from ivme.isolation.checks import Check
-from ivme.suites import grids, rules
+from ivme.spectra import grids
+from ivme.suites import rules
 from ivme.suites.motions import Motions
 from ivme.suites.rules import Audit, Rules
 from ivme.units import FloatArray

@@ -13,7 +13,7 @@ from ivme_services.kinds import Cost, Counts
 from ivme_services.sections.costs import MB, motion_costs
 
 if TYPE_CHECKING:
-    from ivme_services.runtime.settings import Limits
+    from ivme_services.limits import Limits
 
 _LONG_SEARCH_S = 10
 
