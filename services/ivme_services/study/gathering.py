@@ -9,12 +9,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from ivme.tables import table_of
 from ivme_jobs.nested import Failure
 from ivme_jobs.objects import Json, get_table
 from ivme_jobs.results import GROUP_ROWS, Result, ResultWriter
 from ivme_jobs.store import ObjectStore
 from ivme_services.output.export import summary_json
-from ivme_services.output.tables import table_of
 from ivme_services.study.headlines import headline_of
 from ivme_services.study.jobs import Job
 from ivme_services.study.spec import Expansion, StudySpec

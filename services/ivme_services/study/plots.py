@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from matplotlib.axes import Axes
 
+from ivme.display import figures
 from ivme_jobs.objects import Json, get_table
 from ivme_jobs.results import Result
 from ivme_jobs.store import ObjectStore
-from ivme_services.output import figures
 from ivme_services.study.gathering import Run
 from ivme_services.study.headlines import headline_of
 from ivme_services.study.jobs import Job

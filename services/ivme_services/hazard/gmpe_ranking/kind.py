@@ -9,13 +9,13 @@ from ivme.errors import InputError
 from ivme.hazard.gmpe import GroundMotionModel, Prediction, outside_ranges, period_warnings, range_warnings
 from ivme.hazard.gmpe.model import MEAN_MEASURES, MEASURES
 from ivme.hazard.ranking import FEWEST_RECORDS, LARGER_IS_BETTER, Scores, ranks, score
+from ivme.tables import table_of
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
 from ivme_services.hazard.gmpe_ranking.sample import Sample, plan_sample
 from ivme_services.hazard.gmpe_ranking.spec import RankingSpec
 from ivme_services.hazard.gmpe_ranking.trellis import write_trellis
 from ivme_services.kinds import Headline, Kind
-from ivme_services.output.tables import table_of
 from ivme_services.sections.costs import motion_costs
 from ivme_services.sections.suite.motion_source import MOTION_TASKS
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ivme.display import figures
 from ivme.units import FloatArray
 from ivme_services.hazard.gmpe_ranking.sample import Sample
 from ivme_services.hazard.gmpe_ranking.trellis_plot import model_style, plain_log_ticks
-from ivme_services.output import figures
 
 _TITLES = {
     "edr": "EDR (smaller is better)",

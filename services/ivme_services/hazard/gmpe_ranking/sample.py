@@ -12,11 +12,11 @@ from ivme.hazard.gmpe.scenario import HAVE_DEFAULTS, WORDS
 from ivme.hazard.ranking_columns import PredictorColumns
 from ivme.hazard.ranking_estimates import Estimator
 from ivme.records.model import Header, Metadata, Record
+from ivme.records.report import RecordReport
 from ivme.units import FloatArray
 from ivme_jobs.planning import Planner
 from ivme_services.hazard.gmpe_ranking.observed import plan_observed
 from ivme_services.hazard.gmpe_ranking.spec import RankingSpec
-from ivme_services.sections.records.record_report import RecordReport
 from ivme_services.sections.records.record_set import RecordSet
 from ivme_services.sections.records.section import plan_records
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from ivme.hazard.gmpe import PREDICTORS, GroundMotionModel, Scenario
 from ivme.hazard.ranking_estimates import Estimator
+from ivme.tables import GridTable
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
 from ivme_services.hazard.gmpe_ranking.spec import Trellis
-from ivme_services.output.tables import GridTable
 from ivme_services.sections.fields import tidy
 
 _STEPS = (1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 7.5)

@@ -8,8 +8,8 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
+from ivme.display import figures
 from ivme.units import FloatArray
-from ivme_services.output import figures
 
 _PANEL_IN, _LEGEND_IN = (3.1, 2.2), 3.0
 _DASHES = ("-", "--", ":", "-.")

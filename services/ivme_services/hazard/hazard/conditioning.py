@@ -10,6 +10,7 @@ from ivme.errors import InputError
 from ivme.hazard.conditional import ConditionalSpectrum, conditional_moments
 from ivme.hazard.curves import Soil
 from ivme.hazard.logic_tree import LogicTree, Part
+from ivme.tables import GridTable
 from ivme.units import FloatArray
 from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.planning import Outputs, Planner
@@ -19,7 +20,6 @@ from ivme_services.hazard.curves.branches import BranchCurves
 from ivme_services.hazard.curves.parts import hazard_of
 from ivme_services.hazard.hazard.site_studies import SiteStudy, chosen_sites
 from ivme_services.hazard.hazard.spec import ConditionalSpectrumSection, HazardSpec
-from ivme_services.output.tables import GridTable
 from ivme_services.sections.arrays import packed, unpacked
 
 _MOST_ROWS = 2_000_000

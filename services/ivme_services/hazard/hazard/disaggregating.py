@@ -13,6 +13,7 @@ from ivme.hazard import sphere
 from ivme.hazard.curves import Soil
 from ivme.hazard.disaggregation import Bins, Causes, disaggregate, mode
 from ivme.hazard.logic_tree import LogicTree, Part
+from ivme.tables import table_of
 from ivme.units import FloatArray
 from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.planning import Outputs, Planner
@@ -22,7 +23,6 @@ from ivme_services.hazard.curves.branches import BranchCurves
 from ivme_services.hazard.curves.parts import hazard_of
 from ivme_services.hazard.hazard.site_studies import SiteStudy, chosen_sites
 from ivme_services.hazard.hazard.spec import DisaggregationSection, HazardSpec
-from ivme_services.output.tables import table_of
 from ivme_services.sections.arrays import packed, unpacked
 
 _MOST_BINS_A_SITE = 2_000_000

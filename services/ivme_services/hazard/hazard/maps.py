@@ -10,13 +10,13 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from ivme.display.figures import spread
 from ivme.hazard.sources import AreaSource, FaultSource
 from ivme.units import FloatArray
 from ivme_jobs.store import ObjectStore
 from ivme_services.hazard.curves.branches import BranchCurves
 from ivme_services.hazard.hazard.plots import USUAL_PERIODS_S, ordinate_name
 from ivme_services.hazard.sources.plan import load_sources
-from ivme_services.output.figures import spread
 
 _FEWEST_LISTED_PLACES = 20
 _PANEL_IN = 4.2

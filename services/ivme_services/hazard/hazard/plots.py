@@ -10,16 +10,7 @@ from matplotlib.axis import Axis
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullFormatter, NullLocator
 
-from ivme.hazard.conditional import ConditionalSpectrum
-from ivme.hazard.disaggregation import Bins
-from ivme.hazard.logic_tree import LogicTree
-from ivme.units import FloatArray
-from ivme_services.hazard.curves.branches import BranchCurves
-from ivme_services.hazard.hazard.conditioning import Conditioning
-from ivme_services.hazard.hazard.disaggregating import Shown
-from ivme_services.hazard.hazard.spec import HazardSpec
-from ivme_services.hazard.hazard.tables import Kept, branch_name
-from ivme_services.output.figures import (
+from ivme.display.figures import (
     COLOURS,
     MOST_PANELS,
     line_style,
@@ -29,6 +20,15 @@ from ivme_services.output.figures import (
     png,
     spread,
 )
+from ivme.hazard.conditional import ConditionalSpectrum
+from ivme.hazard.disaggregation import Bins
+from ivme.hazard.logic_tree import LogicTree
+from ivme.units import FloatArray
+from ivme_services.hazard.curves.branches import BranchCurves
+from ivme_services.hazard.hazard.conditioning import Conditioning
+from ivme_services.hazard.hazard.disaggregating import Shown
+from ivme_services.hazard.hazard.spec import HazardSpec
+from ivme_services.hazard.hazard.tables import Kept, branch_name
 
 USUAL_PERIODS_S = (0.0, 0.2, 1.0)
 """Those that the codes map."""

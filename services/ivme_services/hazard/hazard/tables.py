@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 
 from ivme.errors import InputError
 from ivme.hazard.logic_tree import Branch, LogicTree, branch_poes, fractiles
+from ivme.tables import GridTable
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
 from ivme_services.hazard.curves.branches import BranchCurves
 from ivme_services.hazard.curves.mean import MeanHazard, SiteHazard, uniform_hazard
 from ivme_services.hazard.hazard.spec import HazardSpec
-from ivme_services.output.tables import GridTable
 
 _MOST_BRANCHES = 20_000
 _MOST_VALUES_A_SITE = 8_000_000

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ivme.errors import InputError
 from ivme.hazard.logic_tree import LogicTree
 from ivme.hazard.sensitivity import Deviations, Forest, Weights
+from ivme.tables import GridTable
 from ivme.text.table import name_key
 from ivme.units import FloatArray
 from ivme_jobs.planning import Planner
@@ -18,7 +19,6 @@ from ivme_services.hazard.curves.mean import MeanHazard, uniform_hazard
 from ivme_services.hazard.logic_tree_sensitivity.spec import SensitivitySpec
 from ivme_services.hazard.sources.report import write_sources
 from ivme_services.kinds import Headline, Kind
-from ivme_services.output.tables import GridTable
 from ivme_services.sections.costs import curve_costs
 
 _MOST_AT_A_SITE = 5_000_000

@@ -3,9 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ivme.hazard.sensitivity import Weights
-from ivme.units import FloatArray
-from ivme_services.output.figures import (
+from ivme.display.figures import (
     COLOURS,
     MOST_PANELS,
     line_style,
@@ -15,6 +13,8 @@ from ivme_services.output.figures import (
     png,
     spread,
 )
+from ivme.hazard.sensitivity import Weights
+from ivme.units import FloatArray
 
 _MOST_RANKED = 20
 _MOST_LINES = 200

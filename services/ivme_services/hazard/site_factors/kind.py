@@ -8,6 +8,7 @@ import pyarrow as pa
 from ivme.errors import InputError
 from ivme.hazard.gmpe import find_model
 from ivme.hazard.site_factors import SiteFactors, site_factors
+from ivme.tables import GridTable
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
 from ivme_services.hazard.curves.branches import CURVE_TASKS, SHARD_S, BranchCurves, plan_curves
@@ -18,7 +19,6 @@ from ivme_services.hazard.site_factors.spec import SiteFactorsSpec
 from ivme_services.hazard.sites.section import SiteSet, plan_sites
 from ivme_services.hazard.sources.report import write_sources
 from ivme_services.kinds import Headline, Kind
-from ivme_services.output.tables import GridTable
 from ivme_services.sections.costs import curve_costs
 from ivme_services.sections.target.period_gaps import FLAT_UP_TO_S, wide_gaps
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ivme.display import figures
 from ivme.hazard.site_factors import SiteFactors
 from ivme.units import FloatArray
 from ivme_services.hazard.site_factors.fits import Relation
 from ivme_services.hazard.site_factors.spec import SiteFactorsSpec
-from ivme_services.output import figures
 
 _LABELS = {
     "ts_pga": ("The end of the plateau", "PGA on rock (g)", "TS (s)"),

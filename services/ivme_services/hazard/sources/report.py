@@ -31,7 +31,7 @@ def write_sources(tree: SourceTree, writer: ResultWriter, plots: bool = True) ->
 
 
 def _fit_plot(fits: dict[str, Json]) -> bytes:
-    from ivme_services.output.figures import COLOURS, MOST_PANELS, panels, plain, png
+    from ivme.display.figures import COLOURS, MOST_PANELS, panels, plain, png
 
     shown = list(fits.items())[:MOST_PANELS]
     figure, all_axes = panels("Gutenberg-Richter fits to the catalogue", len(shown), yscale="log")

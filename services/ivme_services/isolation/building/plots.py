@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ivme.display import figures
 from ivme.isolation import Building
 from ivme.isolation.response import ACCELERATION, DEFORMATION, SHEAR
 from ivme.targets import Target
@@ -13,7 +14,6 @@ from ivme.units import FloatArray
 from ivme_services.isolation.building.response_tables import Means, drift_ratios, shear_ratios
 from ivme_services.isolation.building.sections import Design
 from ivme_services.isolation.building.statics import Solution
-from ivme_services.output import figures
 
 _BOUNDS = {"nominal": "Nominal", "lower": "Lower bound", "upper": "Upper bound"}
 _MOST_NAMED = 12

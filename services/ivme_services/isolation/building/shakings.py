@@ -4,12 +4,12 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 
 from ivme.errors import InputError
+from ivme.records.report import RecordReport
 from ivme.suites.procedures.factors import Asked, Meaning, further_factors, with_listed_past
 from ivme.suites.procedures.listing import listed_entry, meant_roles
 from ivme.suites.suite_file import Listed
 from ivme.text.table import name_key
 from ivme_services.isolation.building.histories import Shaking
-from ivme_services.sections.records.record_report import RecordReport
 from ivme_services.sections.records.record_set import Entry, RecordSet
 from ivme_services.sections.spectra.oscillators import PAIR_MEASURES
 

@@ -10,12 +10,12 @@ from ivme.isolation import Building, Equivalent, StoreyForces, equivalent_system
 from ivme.isolation.checks import R_BY_PERFORMANCE, Solved, level_of
 from ivme.isolation.forces import ASCE_ABRUPT, Distribution
 from ivme.isolation.static import TBDY_DIRECTION_FACTOR, DampingFactor, check_target
+from ivme.tables import table_of
 from ivme.targets import Target
 from ivme.units import FloatArray
 from ivme_jobs.objects import Json
 from ivme_jobs.results import ResultWriter
 from ivme_services.isolation.building.sections import Design, StaticMethod, StaticSection
-from ivme_services.output.tables import table_of
 
 _OWN: dict[StaticMethod, tuple[DampingFactor, Distribution, tuple[float, float]]] = {
     "atasever": ("aashto", "york_ryan", (0.2, 1.5)),

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ivme.isolation import Building
+from ivme.records.report import RecordReport
 from ivme.targets import Target
 from ivme.units import FloatArray
 from ivme_services.isolation.building.histories import Analyses, Shaking
 from ivme_services.isolation.building.statics import Choices, Solution
-from ivme_services.sections.records.record_report import RecordReport
 
 MATCHED, STATIC = "matched", "static"
 MEASURES = {"GO": "geomean", "MY": "rotd100"}

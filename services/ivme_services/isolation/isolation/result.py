@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from ivme.isolation import Building
+from ivme.tables import table_of
 from ivme_jobs.results import ResultWriter
 from ivme_services.isolation.building import doubts, response_tables
 from ivme_services.isolation.building.histories import Analyses
@@ -20,7 +21,6 @@ from ivme_services.isolation.isolation.evidence import Evidence, Shaken
 from ivme_services.isolation.isolation.spec import IsolationSpec
 from ivme_services.isolation.isolation.suite_audit import Audited
 from ivme_services.isolation.isolation.verdicts import write_verdicts
-from ivme_services.output.tables import table_of
 from ivme_services.sections.target.section import describe_target
 
 _LONGEST_PERIOD_S = 10.0

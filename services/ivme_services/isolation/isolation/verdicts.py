@@ -9,11 +9,11 @@ import pyarrow as pa
 from ivme.findings import Verdict, worst
 from ivme.isolation.checks import Check, level_of
 from ivme.suites.rules.clauses import some
+from ivme.tables import table_of
 from ivme_jobs.results import ResultWriter
 from ivme_services.isolation.isolation.asce_rows import Asce
 from ivme_services.isolation.isolation.evidence import Evidence
 from ivme_services.isolation.isolation.tbdy_rows import Tbdy, without_a_method
-from ivme_services.output.tables import table_of
 
 _TEXT, _NUMBER = pa.string(), pa.float64()
 _COLUMNS = dict.fromkeys(("design", "name", "clause", "check"), _TEXT) | {

@@ -3,13 +3,13 @@
 import pyarrow as pa
 
 from ivme.errors import InputError
+from ivme.records.report import RecordReport
+from ivme.tables import table_of
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
 from ivme_services.kinds import Headline, Kind
 from ivme_services.library.export.spec import ExportSpec
-from ivme_services.output.tables import table_of
 from ivme_services.sections.records.record_files import add_record_files
-from ivme_services.sections.records.record_report import RecordReport
 from ivme_services.sections.records.record_set import RecordSet, record_loader
 from ivme_services.sections.records.section import SOURCE_TASKS, plan_records
 

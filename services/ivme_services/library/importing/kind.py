@@ -4,16 +4,16 @@ from collections import Counter
 
 import pyarrow as pa
 
+from ivme.records.report import RecordReport
+from ivme.tables import table_of
 from ivme_jobs.libraries import Libraries, Version
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
 from ivme_services.kinds import Cost, Headline, Kind
 from ivme_services.library.importing.merging import Imported, Merger
 from ivme_services.library.importing.spec import ImportSpec
-from ivme_services.output.tables import table_of
 from ivme_services.sections.costs import KB
 from ivme_services.sections.records.catalogue import Catalogue, next_version
-from ivme_services.sections.records.record_report import RecordReport
 from ivme_services.sections.records.record_set import RecordSet
 from ivme_services.sections.records.section import SOURCE_TASKS, plan_records
 

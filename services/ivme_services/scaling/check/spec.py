@@ -2,8 +2,8 @@
 
 from typing import Literal
 
+from ivme.suites.options.rules import RulesSection
 from ivme.suites.procedures.factors import Meaning
-from ivme_services.sections.suite.rules import RulesSection
 from ivme_services.sections.suite.scaling_spec import ScalingSpec
 from ivme_services.sections.suite.scenario import SiteScenario
 from ivme_services.sections.suite.section import Suite

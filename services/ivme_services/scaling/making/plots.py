@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ivme.display import figures
 from ivme.matching.procedures.account import measured
 from ivme.suites.procedures.plot import draw_scaled
 from ivme.units import FloatArray
-from ivme_services.output import figures
 from ivme_services.scaling.making.tables import histories
 
 _HISTORIES = {

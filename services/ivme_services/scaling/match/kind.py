@@ -10,11 +10,11 @@ from ivme.matching.goal import Goal
 from ivme.matching.procedures.account import Change, changes_of, describe_doubts, describe_fits
 from ivme.matching.procedures.records import MatchedRecord, MatchedSet
 from ivme.matching.procedures.suite import Suite, lifted_suite, suite_rules
+from ivme.tables import GridTable, table_of
 from ivme.units import FloatArray
 from ivme_jobs.planning import Outputs, Planner
 from ivme_jobs.results import ResultWriter
 from ivme_services.kinds import Headline, Kind
-from ivme_services.output.tables import GridTable, table_of
 from ivme_services.scaling.making import tables
 from ivme_services.scaling.making.suite import write_lifted
 from ivme_services.scaling.making.views import VIEWS, Stage, View, caption, plan_views, view_periods

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from ivme.errors import InputError
+from ivme.records.report import RecordReport
 from ivme.suites import factors
 from ivme.suites.motions import Motions
 from ivme.suites.rules.clauses import some
@@ -17,7 +18,6 @@ from ivme_jobs.results import ResultWriter
 from ivme_services.kinds import Headline, Kind
 from ivme_services.scaling.scale.spec import ScaleSpec
 from ivme_services.sections.costs import motion_costs
-from ivme_services.sections.records.record_report import RecordReport
 from ivme_services.sections.records.section import plan_records
 from ivme_services.sections.suite.motion_source import MOTION_TASKS, MotionSource
 from ivme_services.sections.suite.scaling_spec import USUAL_LIMITS, write_scaled
@@ -127,8 +127,8 @@ def _combine(spec: ScaleSpec, plan: tuple[Target, list[_Scaled], RecordReport], 
 
 
 def _plot(spec: ScaleSpec, scaled: list[_Scaled], period_s: FloatArray, target_g: FloatArray) -> bytes:
+    from ivme.display import figures
     from ivme.suites.procedures.plot import draw_scaled
-    from ivme_services.output import figures
 
     shown, order = scaled[: figures.MOST_PANELS], np.argsort(period_s)
     figure, axes = figures.panels(f"Records scaled by the method {spec.method}", len(shown))

@@ -16,13 +16,14 @@ from ivme.matching.procedures.records import unconverged
 from ivme.matching.procedures.suite import Suite, lifted_suite, suite_rules
 from ivme.records.model import Header, Record
 from ivme.records.origins import NOT_RECORDED
+from ivme.records.report import RecordReport
+from ivme.tables import GridTable, table_of
 from ivme.targets import Target
 from ivme.units import G_CM_S2, FloatArray
 from ivme_jobs.objects import Json
 from ivme_jobs.planning import Item, Outputs, Planner
 from ivme_jobs.results import ResultWriter
 from ivme_services.kinds import Headline, Kind
-from ivme_services.output.tables import GridTable, table_of
 from ivme_services.scaling.making import tables
 from ivme_services.scaling.making.suite import write_lifted
 from ivme_services.scaling.making.views import VIEWS, Stage, View, caption, plan_views, view_periods
@@ -31,7 +32,6 @@ from ivme_services.scaling.simulate.spec import EnvelopeSection, SimulateSpec
 from ivme_services.scaling.simulate.task import SIMULATION, point_source
 from ivme_services.sections.arrays import unpacked
 from ivme_services.sections.records.offered import offer_records
-from ivme_services.sections.records.record_report import RecordReport
 from ivme_services.sections.records.record_set import Entry, RecordSet, record_loader
 from ivme_services.sections.suite.motion_source import MOTION_TASKS, ShardBench
 from ivme_services.sections.target.section import describe_target, load_target

@@ -49,7 +49,7 @@ def write_comparison(
 
 
 def _plot(names: list[str], targets: list[Target], longest_s: float) -> bytes:
-    from ivme_services.output import figures
+    from ivme.display import figures
 
     corners_s = [corner for target in targets for corner in target.corners_s if corner <= longest_s]
     fine_s = np.union1d(np.linspace(0.0, longest_s, 600), corners_s)

@@ -4,9 +4,9 @@ import textwrap
 
 import numpy as np
 
+from ivme.display import figures
 from ivme.targets import Target
 from ivme.units import FloatArray
-from ivme_services.output import figures
 
 _SHOWN = {
     "sds": "SDS = {:.3f} g",

@@ -9,10 +9,10 @@ from pydantic import TypeAdapter
 
 from ivme.records.quality.flags import COLUMNS
 from ivme.records.report import own_columns
+from ivme.tables import table_of
 from ivme_jobs.libraries import Version
 from ivme_jobs.objects import get_table, put_table
 from ivme_jobs.store import ObjectStore
-from ivme_services.output.tables import table_of
 from ivme_services.sections.records.record_set import Entry
 from ivme_services.sections.records.where import Condition, Passed, apply_where
 

@@ -10,13 +10,13 @@ from pydantic.json_schema import SkipJsonSchema
 
 from ivme.records.metadata.columns import find_column
 from ivme.records.model import Rejection
+from ivme.tables import table_of
 from ivme_jobs.errors import BadInputError, NotFoundError
 from ivme_jobs.jobs import JobBook
 from ivme_jobs.libraries import Libraries, check_library_name
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import manifest_key
 from ivme_jobs.specs import InputFile, InputFiles
-from ivme_services.output.tables import table_of
 from ivme_services.sections.fields import Number, ReadingOptions
 from ivme_services.sections.records.catalogue import OWN_COLUMNS, Catalogue, facts_of
 from ivme_services.sections.records.flatfiles import FLATFILE, plan_flatfile

@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from ivme.errors import InputError
 from ivme.records.model import Header, Record
+from ivme.records.report import RecordReport
 from ivme.spectra.resampling import Resampling, band_limited_factors, linear_parts
 from ivme.units import FloatArray
 from ivme_jobs.kinds import Shard, Task
@@ -17,7 +18,6 @@ from ivme_jobs.objects import digest
 from ivme_jobs.planning import Item, Outputs, Planner
 from ivme_jobs.store import ObjectStore
 from ivme_services.sections.arrays import packed, unpacked
-from ivme_services.sections.records.record_report import RecordReport
 from ivme_services.sections.records.record_set import RecordSet, sample_loader
 from ivme_services.sections.spectra.work import spectra_s
 
@@ -125,8 +125,8 @@ def _run(store: ObjectStore, shard: Shard) -> pa.Table:
 
 
 def _warm_up() -> None:
+    from ivme.display import figures
     from ivme.records.intensity import velocity_and_displacement
-    from ivme_services.output import figures
 
     made = np.sin(np.arange(100.0))
     for accel_g in (made, unpacked(packed(made))):  # stored samples are read-only, which is another type

@@ -11,9 +11,9 @@ import pyarrow as pa
 from ivme.errors import InputError
 from ivme.spectra.damping import Model, Scenario, fit_lin_chang, lin_chang
 from ivme.spectra.damping.observed import GroupFactors, error_pct
+from ivme.tables import GridTable, table_of
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
-from ivme_services.output.tables import GridTable, table_of
 from ivme_services.spectra.damping.groups import ALL
 
 _FIT_COLUMNS = {"group": pa.string()} | dict.fromkeys(

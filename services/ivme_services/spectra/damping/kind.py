@@ -4,11 +4,11 @@ import numpy as np
 
 from ivme.errors import InputError
 from ivme.spectra.damping.observed import GroupFactors, PairFactors, error_pct, pair_factors
+from ivme.tables import GridTable
 from ivme.units import FloatArray
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
 from ivme_services.kinds import Headline, Kind
-from ivme_services.output.tables import GridTable
 from ivme_services.sections.costs import oscillator_cost
 from ivme_services.sections.records.section import SOURCE_TASKS, plan_records
 from ivme_services.sections.spectra.oscillators import OSCILLATORS, Plan, Request, Spectra, plan_spectra

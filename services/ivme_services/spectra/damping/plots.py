@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ivme.display import figures
 from ivme.spectra.damping.observed import GroupFactors
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
-from ivme_services.output import figures
 from ivme_services.spectra.damping.comparison import Curve
 from ivme_services.spectra.damping.groups import ALL
 

@@ -46,7 +46,7 @@ class SpectraPlots:
         self._count += 1
 
     def write_spectra(self, writer: ResultWriter) -> None:
-        from ivme_services.output import figures
+        from ivme.display import figures
 
         if self._count == 1:
             title = f"Spectra of {figures.plain(next(iter(self._named)))}"
@@ -66,7 +66,7 @@ class SpectraPlots:
         writer.add_file("plots/spectra.png", figures.png(figure))
 
     def _draw_spectra(self, panel: "Axes", index: int) -> None:
-        from ivme_services.output.figures import line_style, plain
+        from ivme.display.figures import line_style, plain
 
         style = line_style(self._period_s.size)
         if self._count == 1:
@@ -98,7 +98,7 @@ def polar_png(title: str, request: Request, angle_deg: FloatArray, curves: dict[
     """Draw a panel for each polar period, from curves that are [polar period, angle under 180°]."""
     from matplotlib.ticker import MaxNLocator
 
-    from ivme_services.output import figures
+    from ivme.display import figures
 
     periods = [request.period_s[index] for index in request.polar_periods()]
     figure, axes = figures.panels(title, len(periods), projection="polar")

@@ -3,9 +3,9 @@
 import numpy as np
 import pyarrow as pa
 
+from ivme.tables import GridTable, table_of
 from ivme.units import G_M_S2, FloatArray
 from ivme_jobs.results import ResultWriter
-from ivme_services.output.tables import GridTable, table_of
 from ivme_services.sections.spectra.oscillators import HUSID_FRACTIONS, Request, Spectra
 
 
