@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ivme.display import figures
 from ivme.isolation.response import ACCELERATION, DEFORMATION, SHEAR
 from ivme.units import FloatArray
 from ivme_services.isolation.building import plots
 from ivme_services.isolation.comparison.plan import MEASURES, STATIC, Comparison
-from ivme_services.output import figures
 
 _GROUPS = ("x", "y", "Geometric\nmean", "Greatest\nresultant")
 

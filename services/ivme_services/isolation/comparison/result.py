@@ -6,6 +6,7 @@ import pyarrow as pa
 from ivme.isolation import Building
 from ivme.isolation.response import ACCELERATION, DEFORMATION, SHEAR
 from ivme.isolation.stepping import Stepping
+from ivme.tables import table_of
 from ivme.units import FloatArray
 from ivme_jobs.objects import Json
 from ivme_jobs.results import ResultWriter
@@ -21,7 +22,6 @@ from ivme_services.isolation.building.response_tables import (
 )
 from ivme_services.isolation.building.statics import force_table, static_row
 from ivme_services.isolation.comparison.plan import MATCHED, MEASURES, STATIC, Comparison
-from ivme_services.output.tables import table_of
 from ivme_services.sections.target.section import describe_target
 
 
