@@ -149,7 +149,7 @@ def test_the_schema_types_every_kind_and_the_docs_need_no_internet(stack):
     models = schema["components"]["schemas"]
     for kind in REGISTRY:
         model = models[body["discriminator"]["mapping"][kind.name].rpartition("/")[2]]
-        set_by_ivme = {"submission", "model_versions", "pins", "files"}
+        set_by_ivme = {"submission", "model_versions", "pins", "files", "typing_warnings"}
         assert set(model["properties"]) == set(kind.spec.model_fields) - set_by_ivme
     assert set(re.findall(r"#/components/schemas/([\w-]+)", json.dumps(schema))) <= set(models)
     page = httpx.get(f"{stack.url}/docs").text

@@ -14,6 +14,8 @@ from ivme.units import FloatArray
 # The worst that `benchmarks/flatfile_margin.py` finds for suites of 11 from half of the 161 PEER pairs.
 _STAND_IN_ERROR = {"srss": 0.006, "geomean": 0.153, "rotd100": 0.06, "component": 0.076}
 _DIP_PER_STEP = 0.396
+_MOST_MARGIN = 1.3
+"""The fit says nothing of tables so coarse that they would ask for more."""
 
 _SAID = {"geomean": "the geometric mean", "rotd50": "RotD50"}
 
@@ -82,4 +84,5 @@ def margin(members: Sequence[Motion], measure: str, count: int) -> float:
         else 0.0
     )
     dips = _DIP_PER_STEP * float(np.median([member.table_step for member in tabulated]))
-    return math.ceil(100 * (1 + (own + dips) * math.sqrt(max(1, 11 / count))) - 1e-9) / 100
+    wanted = math.ceil(100 * (1 + (own + dips) * math.sqrt(max(1, 11 / count))) - 1e-9) / 100
+    return min(wanted, _MOST_MARGIN)

@@ -173,7 +173,8 @@ def test_one_site_beyond_the_sources_is_a_warning(run):
 def test_a_return_period_off_the_curve_is_left_empty(run):
     outcome = run(periods=[0], levels_g={"min": 0.01, "max": 0.5}, return_periods_yr=[1, 475, 1e6])
     assert np.isnan(outcome.column("uhs", "sa_g")).tolist() == [True, False, True]
-    low, high = outcome.summary["warnings"]
+    implausible, low, high = outcome.summary["warnings"]
+    assert "return_periods_yr" in implausible
     assert "1 years at site A and 0 s, whose curve runs from" in low
     assert "lower the least of levels_g" in low
     assert "raise the greatest of levels_g" in high

@@ -194,7 +194,7 @@ def test_a_library_prefers_its_waveforms_to_its_flatfile(cli, records, tmp_path)
     for source in ("records", {"flatfile": "table.csv", "measure": "srss", "units": "g"}):
         assert cli.run(json.dumps({"kind": "import", "library": "firm", "records": source})).status == 0
     keys = {"records": {"library": "firm"}, "rules": {"code": "asce7_10", "period_s": 0.3}, "count": 3}
-    whole, mixed = select(cli, **keys), select(cli, out="mixed", waveforms_only=False, **keys)
+    whole, mixed = select(cli, **keys), select(cli, out="mixed", waveforms_only=False, margin=1, **keys)
     assert (whole.summary["verdict"], mixed.summary["verdict"]) == ("pass", "provisional")
     assert mixed.rows("suite")[0]["record"] == "A"
     assert len(list((mixed.out / "records" / "at2").iterdir())) == 4
