@@ -16,16 +16,16 @@ import httpx
 
 from ivme_jobs.errors import (
     BadInputError,
-    ConflictError,
     JobError,
     NotFoundError,
     TooLargeError,
     UnavailableError,
 )
 from ivme_jobs.objects import Json
-from ivme_jobs.specs import JobSpec
-from ivme_jobs.staging import stage, stage_files
+from ivme_jobs.staging import stage_files
 from ivme_jobs.uploads import Upload, measure
+from ivme_services.client._common import TRANSFERS, FilePath, JobRef, id_of, plain, staged, succeeded
+from ivme_services.client._refusals import error_of
 from ivme_services.output.report import ReportFormat, ReportOptions, due
 from ivme_services.runtime.keys import check_secret
 from ivme_services.status import JobStatus, State
@@ -40,12 +40,8 @@ if TYPE_CHECKING:
 
 __all__ = ["BadInputError", "Client", "JobError", "JobStatus", "ReportOptions"]
 
-FilePath = str | os.PathLike[str]
-JobRef = str | JobStatus
 _T = TypeVar("_T")
 
-_REFUSALS: dict[int, type[JobError]] = {404: NotFoundError, 409: ConflictError, 413: TooLargeError}
-_TRANSFERS = 3
 _PAGE = 10_000
 
 
@@ -72,8 +68,11 @@ class Client:
     @staticmethod
     def local(home: FilePath | None = None) -> "Client":
         """Return a client that runs jobs in this process. Its store is `home`, by default `IVME_HOME`."""
-        from ivme_services.client.local import LocalClient
+        from ivme_services.client.local import Local
         from ivme_services.runtime.settings import load_settings
+
+        class LocalClient(Local, Client):
+            pass
 
         return LocalClient(load_settings().model_copy(update={} if home is None else {"home": Path(home)}))
 
@@ -88,7 +87,7 @@ class Client:
 
     def upload(self, *paths: FilePath) -> list[str]:
         """Send files, folders, globs or zips, and return the references by which a job names them."""
-        return stage_files([os.fspath(path) for path in paths], Path(), self._send_file, _TRANSFERS)
+        return stage_files([os.fspath(path) for path in paths], Path(), self._send_file, TRANSFERS)
 
     def submit(
         self,
@@ -98,7 +97,7 @@ class Client:
         idempotency_key: str | None = None,
     ) -> JobStatus:
         """Submit a job file, or its content. Local files that it names are uploaded if need be."""
-        spec, name = self._staged(job, name)
+        spec, name = staged(job, name, self._send_file)
         options = {
             "json": spec.model_dump(mode="json"),
             "params": {"name": name},
@@ -252,17 +251,6 @@ class Client:
     def remove_library(self, library: str) -> None:
         self._call("DELETE", _path("libraries", library))
 
-    def _staged(self, job: Mapping[str, Any] | FilePath, name: str | None) -> tuple[JobSpec, str]:
-        from ivme_services.jobfile.reading import read_job_file
-        from ivme_services.registry import REGISTRY
-
-        if isinstance(job, Mapping):
-            content, base = json.loads(json.dumps(dict(job), default=plain)), Path()
-        else:
-            content, base, name = read_job_file(Path(job)), Path(job).parent, name or Path(job).name[:200]
-        spec = stage(REGISTRY.parse(content), base, self._send_file, _TRANSFERS)
-        return spec, (name or "").encode(errors="replace").decode()
-
     def _send_file(self, file: IO[bytes], name: str) -> Upload:
         sha256, size = measure(file)
         try:
@@ -338,21 +326,10 @@ class Client:
             with self._http.stream(method, route, **options) as response:
                 self._answered_at = self._answered_at or time.monotonic()
                 if not response.is_success:
-                    raise _error_of(response)
+                    raise error_of(response)
                 yield response
         except httpx.TransportError as error:
             raise UnavailableError(f"cannot reach the server at {self._url}: {error}") from error
-
-
-def succeeded(status: JobStatus) -> JobStatus:
-    if status.state != "succeeded":
-        kind = BadInputError if status.bad_input else JobError
-        raise kind(status.error or f"job {status.id} was cancelled")
-    return status
-
-
-def id_of(job: JobRef) -> str:
-    return job if isinstance(job, str) else job.id
 
 
 def _route(job: JobRef, *parts: str) -> str:
@@ -361,23 +338,3 @@ def _route(job: JobRef, *parts: str) -> str:
 
 def _path(*parts: str) -> str:
     return "/".join(quote(part or " ", safe="").replace(".", "%2E") for part in parts)
-
-
-def _error_of(response: httpx.Response) -> JobError:
-    status = response.status_code
-    try:
-        detail = str(json.loads(response.read())["detail"])
-    except (ValueError, LookupError, TypeError):
-        detail = f"{response.url} answered {status} {response.reason_phrase}, and not as Ivme's gateway does"
-    if status in (502, 503, 504) or (status == 429 and "retry-after" in response.headers):
-        return UnavailableError(detail)
-    return _REFUSALS.get(status, BadInputError if 400 <= status < 500 else JobError)(detail)
-
-
-def plain(value: Any) -> object:
-    """Let a job's content hold paths and NumPy values."""
-    if isinstance(value, os.PathLike):
-        return os.fspath(value)
-    if hasattr(value, "tolist"):
-        return value.tolist()
-    raise BadInputError(f"a job cannot hold a {type(value).__name__}")

@@ -13,7 +13,7 @@ from ivme_jobs.errors import BadInputError, JobError, NotFoundError
 from ivme_jobs.jobs import Once
 from ivme_jobs.objects import Json
 from ivme_jobs.uploads import Upload, store_upload
-from ivme_services.client import Client, FilePath, JobRef, id_of, plain, succeeded
+from ivme_services.client._common import FilePath, JobRef, id_of, plain, staged, succeeded
 from ivme_services.library.browsing import Library, RecordPage, Shelf
 from ivme_services.library.fetching.fetch import FetchRequest, FetchRound, fetch_round
 from ivme_services.library.fetching.service import Service
@@ -25,7 +25,9 @@ from ivme_services.runtime.settings import Settings
 from ivme_services.status import JobStatus, State
 
 
-class LocalClient(Client):
+class Local:
+    """Takes the place of each method of `Client` that calls a server."""
+
     def __init__(self, settings: Settings) -> None:
         self._settings, self._jobs = settings, LocalJobs(settings)
         self._book = self._jobs.book
@@ -42,7 +44,7 @@ class LocalClient(Client):
         idempotency_key: str | None = None,
     ) -> JobStatus:
         """Run the job to its end. As with a server, a job that fails raises its error in `wait`."""
-        spec, name = self._staged(job, name)
+        spec, name = staged(job, name, self._send_file)
         once = Once.of(idempotency_key, spec) if idempotency_key else None
         if once and (earlier := self._book.submitted_before(once)):
             return self.status(earlier.id)

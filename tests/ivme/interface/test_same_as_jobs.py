@@ -8,6 +8,7 @@ import pytest
 import ivme
 from ivme_jobs.errors import ConflictError, NotFoundError
 from ivme_services.client import BadInputError, Client
+from ivme_services.client.local import Local
 from tests.ivme_services.sections.suite.suites import RULES, SOURCE, TBDY, library
 from tests.motions import quake
 from tests.running import write_pair
@@ -93,8 +94,8 @@ def test_match(client, keys):
     assert (matched.suite is None) == (not keys)
 
 
-def test_the_local_client_replaces_every_method_that_calls_a_server(client):
-    own = {name for name in vars(Client) if not name.startswith("_")} - set(vars(type(client)))
+def test_the_local_client_replaces_every_method_that_calls_a_server():
+    own = {name for name in vars(Client) if not name.startswith("_")} - set(vars(Local))
     assert own == {"local", "upload", "run", "table", "dataframe"}
 
 
