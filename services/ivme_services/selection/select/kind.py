@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 
 import pyarrow as pa
 
-import ivme
+from ivme.release import version
 from ivme.suites.procedures.choosing import choose, describe_selection, own_fits, rules_to_meet
 from ivme.suites.procedures.source import MotionSource
 from ivme.suites.selection import Proposal, Selection
@@ -48,7 +48,7 @@ def _plan(spec: SelectSpec, planner: Planner) -> _Plan:
     def remember(name: str, search: Callable[[], Proposal]) -> Proposal:
         # The plan is replayed while the suite's spectra are computed, and the search is its costly part.
         output = {"formats", "units", "plots"}
-        key = [ivme.__version__, _VERSION, name, spec.model_dump(mode="json", exclude=output)]
+        key = [version(), _VERSION, name, spec.model_dump(mode="json", exclude=output)]
         table = planner.derived("proposals", key, lambda: pa.table({"json": [json.dumps(asdict(search()))]}))
         return Proposal(**json.loads(table["json"][0].as_py()))
 

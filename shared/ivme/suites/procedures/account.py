@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from ivme.records.model import Component, Header, Record
 from ivme.records.origins import marks, total_factor
-from ivme.suites import grids
+from ivme.spectra import grids
 from ivme.suites.durations import Bracket
 from ivme.suites.factors import relative_error_pct
 from ivme.suites.motions import Motion

@@ -9,7 +9,7 @@ import numpy as np
 
 from ivme.errors import InputError
 from ivme.records.sets import Entry, RecordSet
-from ivme.suites import grids
+from ivme.spectra import grids
 from ivme.suites.factors import Limits
 from ivme.suites.motions import Motion
 from ivme.suites.options.rules import needs_brackets

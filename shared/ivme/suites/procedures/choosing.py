@@ -10,7 +10,7 @@ import pyarrow as pa
 from ivme.errors import InputError
 from ivme.records.origins import NOT_RECORDED, marks
 from ivme.records.sets import RecordSet
-from ivme.suites import grids
+from ivme.spectra import grids
 from ivme.suites.options.rules import USUAL_LIMITS, needs_brackets
 from ivme.suites.options.scenario import scenario_of
 from ivme.suites.options.selection import SelectOptions
