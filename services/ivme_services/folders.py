@@ -14,9 +14,11 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from ivme.errors import InputError
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.kinds import Registry, Task
 from ivme_jobs.specs import Section, validate
+from ivme_messages import msg
 from ivme_services.kinds import GENERAL_SERVICE, SERVICES, Kind
 
 ENTRY_POINTS = "ivme.kinds"
@@ -84,11 +86,17 @@ class Kinds(Registry):
         for point in sorted(entry_points(group=ENTRY_POINTS), key=lambda point: (point.name, point.value)):
             if point.name in own:
                 _log.warning(
-                    f"the kind `{point.name}` of {point.value} is ignored, as Ivme has a kind of that name; "
-                    "give it another"
+                    msg(
+                        "the kind `{name}` of {value} is ignored, as Ivme has a kind of that name; "
+                        "give it another",
+                        name=point.name,
+                        value=point.value,
+                    )
                 )
             elif places.setdefault(point.name, point.value) != point.value:
-                self._faults[point.name] = f"{point.value} has the same name; rename or uninstall one"
+                self._faults[point.name] = msg(
+                    "{value} has the same name; rename or uninstall one", value=point.value
+                )
         super().__init__(places, **options)
 
     def __getitem__(self, name: str) -> Kind[Any, Any]:
@@ -140,19 +148,34 @@ class Kinds(Registry):
                 return self._checked(name)
             except (Exception, SystemExit) as error:  # another's code may raise anything
                 self._faults[name] = f"{type(error).__name__}: {error}"
-        raise BadInputError(f"the kind `{name}` of {self._kinds[name]} cannot be used: {self._faults[name]}")
+        raise BadInputError(
+            msg(
+                "the kind `{name}` of {kinds} cannot be used: {faults}",
+                name=name,
+                kinds=self._kinds[name],
+                faults=self._faults[name],
+            )
+        )
 
     def _checked(self, name: str) -> Kind[Any, Any]:
         if not re.match(_NAME, name) or not self.package(name):
-            raise ValueError("its entry point should read `lower-case-name = package.module:KIND`")
+            raise InputError(msg("its entry point should read `lower-case-name = package.module:KIND`"))
         kind = pkgutil.resolve_name(self._kinds[name])
         if not isinstance(kind, Kind):
             raise TypeError("it should be an ivme_services.kinds.Kind")
         if kind.name != name:
-            raise ValueError(f"its spec calls it `{kind.name}`; give the entry point the same name")
+            raise InputError(
+                msg("its spec calls it `{name}`; give the entry point the same name", name=kind.name)
+            )
         for task in kind.tasks:
             if not _is_ivmes(task) and not task.name.startswith(f"{name}."):
-                raise ValueError(f"name its task `{name}.{task.name}`, so that it is no other kind's")
+                raise InputError(
+                    msg(
+                        "name its task `{name}.{name2}`, so that it is no other kind's",
+                        name=name,
+                        name2=task.name,
+                    )
+                )
         kind.spec.model_json_schema()
         self.about(name)
         toml_in(self.package(name), "report.toml")

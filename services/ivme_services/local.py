@@ -14,6 +14,7 @@ from ivme_jobs.specs import JobSpec
 from ivme_jobs.staging import stage
 from ivme_jobs.store import FolderStore
 from ivme_jobs.uploads import store_upload
+from ivme_messages import msg
 from ivme_services.outdated import notices, notices_of_job
 from ivme_services.output.export import TableFormat, export
 from ivme_services.output.report import ReportFormat, ReportOptions, due, reporter
@@ -45,7 +46,7 @@ class LocalJobs:
 
         def unless_cancelled(label: str, done: int, total: int) -> None:
             if book.store.exists(attempt.outcome_key):
-                raise JobError(f"job {attempt.job} was cancelled")
+                raise JobError(msg("job {job} was cancelled", job=attempt.job))
             progress(label, done, total)
 
         try:

@@ -9,6 +9,7 @@ from ivme.errors import InputError
 from ivme.text.quantities import range_of
 from ivme.text.ranges import Range, readings
 from ivme_jobs.objects import Json
+from ivme_messages import Message, msg
 
 _OWN = (
     (Range(0, 10, "g"), "sds sd1 a0 agr pga duration_threshold_g"),
@@ -78,12 +79,19 @@ def settled(content: Json) -> tuple[Json, list[str]]:
 
     A text stays as it is if the range does not settle it, and is then refused with its key.
     """
-    notes: list[str] = []
+    notes: list[Message] = []
 
     def settle(value: object, place: _Place) -> object:
         if isinstance(value, str) and (number := _number(value, _range_at(place))) is not None:
             if number != (readings(value) or [number])[0]:
-                notes.append(f"{_named(place)}: `{value}` is read as {number:.10g}")
+                notes.append(
+                    msg(
+                        "{place}: `{value}` is read as {number:.10g}",
+                        place=_named(place),
+                        value=value,
+                        number=number,
+                    )
+                )
             return number
         if len(place) > _DEEPEST or place == ("sweep",):  # a sweep's values are settled where they are used
             return value
@@ -108,12 +116,23 @@ def doubts(content: Json) -> list[str]:
         name, grouped = _named(place), round(1000 * value)
         if grouped in usual and math.isclose(grouped, 1000 * value) and value >= 1 and not value.is_integer():
             found.append(
-                f"{name}: {value:.10g} is outside the plausible range, {_span(usual)}, and is used as it is; "
-                f"if its mark parts the thousands, write {grouped}"
+                msg(
+                    "{name}: {value:.10g} is outside the plausible range, {usual}, and is used as it "
+                    "is; if its mark parts the thousands, write {grouped}",
+                    name=name,
+                    value=value,
+                    usual=_span(usual),
+                    grouped=grouped,
+                )
             )
         elif "where" not in place:  # a filter's bound may well lie beyond every record
             found.append(
-                f"{name}: {value:.10g} is outside the plausible range, {_span(usual)}; check its unit"
+                msg(
+                    "{name}: {value:.10g} is outside the plausible range, {usual}; check its unit",
+                    name=name,
+                    value=value,
+                    usual=_span(usual),
+                )
             )
     return found[:_MOST_DOUBTS]
 
@@ -125,7 +144,13 @@ def doubt_as_typed(key: str, text: str) -> str | None:
         return None
     if values[0] not in usual and not values[0].is_integer():  # `doubts` sees this in the value itself
         return None
-    return f"{key}: `{text}` is read as {values[0]:g}; if its mark parts the thousands, write {values[1]:.0f}"
+    return msg(
+        "{key}: `{text}` is read as {values:g}; if its mark parts the thousands, write {values2:.0f}",
+        key=key,
+        text=text,
+        values=values[0],
+        values2=values[1],
+    )
 
 
 def _number(text: str, usual: Range | None) -> float | None:

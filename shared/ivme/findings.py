@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+from ivme_messages import Message
+
 Verdict = Literal["pass", "provisional", "fail", "unchecked", "engineer"]
 """`provisional` is met on a stand-in. `unchecked` lacks data that the code demands. `engineer` is a matter of
 judgement, or of what Ivme cannot know."""
@@ -15,8 +17,8 @@ _WORST_FIRST: tuple[Verdict, ...] = ("fail", "unchecked", "provisional")
 class Finding:
     """One line of a compliance table."""
 
-    clause: str
-    check: str
+    clause: Message
+    check: Message
     required: float | None
     reached: float | None
     period_s: float | None
@@ -24,7 +26,7 @@ class Finding:
     verdict: Verdict
     confirmed: bool
     """False if the rule's wording was not confirmed against a source."""
-    note: str
+    note: Message
 
 
 def worst(verdicts: Iterable[Verdict]) -> Verdict:

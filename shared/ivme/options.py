@@ -8,11 +8,12 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from ivme.errors import InputError
+from ivme_messages import msg
 
 
 def _not_boolean(value: object) -> object:
     if isinstance(value, bool):
-        raise ValueError(f"should be a number, not {str(value).lower()}")
+        raise ValueError(msg("should be a number, not {value}", value=str(value).lower()))
     return value
 
 

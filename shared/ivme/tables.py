@@ -1,7 +1,8 @@
 """Builds tidy result tables from arrays and from rows."""
 
+import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -9,6 +10,7 @@ import pyarrow as pa
 from numpy.typing import ArrayLike
 
 from ivme.units import FloatArray
+from ivme_messages import TABLE_KEY, Message, messages_in
 
 _MOST_ROWS_HELD = 1 << 17
 
@@ -32,7 +34,7 @@ class Collected:
         self.summary: dict[str, Any] = {}
         self.tables: dict[str, pa.Table] = {}
         self.files: dict[str, bytes] = {}
-        self.warnings: list[str] = []
+        self.warnings: list[Message] = []
 
     def append(self, name: str, rows: pa.Table) -> None:
         plain = [f.with_type(f.type.value_type) if pa.types.is_dictionary(f.type) else f for f in rows.schema]
@@ -101,11 +103,18 @@ class GridTable:
 
 def table_of(rows: Sequence[Mapping[str, object]], first: Mapping[str, pa.DataType]) -> pa.Table:
     """Return the rows as a table: the columns in `first`, then any others, typed by what they hold."""
-    columns = {}
+    columns, said = {}, set[Message]()
     for name in dict.fromkeys([*first, *(name for row in rows for name in row)]):
         cells = [row.get(name) for row in rows]
+        said.update(cell for cell in cells if isinstance(cell, Message))
         try:
             columns[name] = pa.array(cells, first.get(name))
         except (pa.ArrowInvalid, pa.ArrowTypeError, OverflowError):  # numbers and text in one column
             columns[name] = pa.array([None if cell is None else str(cell) for cell in cells], pa.string())
-    return pa.table(columns)
+    return with_messages(pa.table(columns), said)
+
+
+def with_messages(table: pa.Table, cells: Iterable[str]) -> pa.Table:
+    """Return the table with the ids and values of the messages among its cells, for a result to keep."""
+    stored = [message.stored() for message in messages_in(sorted(set(cells)))]
+    return table.replace_schema_metadata({TABLE_KEY: json.dumps(stored)}) if stored else table

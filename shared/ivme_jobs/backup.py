@@ -25,6 +25,7 @@ from ivme_jobs.libraries import Libraries
 from ivme_jobs.objects import document, find_document
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.store.base import is_key
+from ivme_messages import msg
 
 _T = TypeVar("_T")
 
@@ -50,9 +51,9 @@ def back_up(root: ObjectStore, to: ObjectStore, release: str, progress: Progress
     """Copy the store to a place that holds no other backup."""
     created, layers = time.time(), _listed(root)
     if not any(layers):
-        raise BadInputError("the store is empty, so there is nothing to back up")
+        raise BadInputError(msg("the store is empty, so there is nothing to back up"))
     if any(to.list(_OBJECTS)) or to.exists(_DONE) or not to.create(_BEGUN, document({"created": created})):
-        raise ConflictError("it holds a backup already, or a part of one; name a new place")
+        raise ConflictError(msg("it holds a backup already, or a part of one; name a new place"))
     copies = to.scoped(_OBJECTS)
 
     def copy(key: str) -> tuple[str, int] | None:
@@ -92,11 +93,14 @@ def restore(source: ObjectStore, root: ObjectStore, progress: Progress = no_prog
         with _fetched(root, key) as (_, sha256, _):
             return sha256 != sums[key]
 
-    for key, in_the_way in _each(is_in_the_way, [held], "Looking at the store", progress):
+    for key, in_the_way in _each(is_in_the_way, [held], msg("Looking at the store"), progress):
         if in_the_way:
             raise ConflictError(
-                f"the store holds other work, such as {key}, and a restore overwrites nothing; "
-                "restore into an empty folder or a new bucket"
+                msg(
+                    "the store holds other work, such as {key}, and a restore overwrites nothing; "
+                    "restore into an empty folder or a new bucket",
+                    key=key,
+                )
             )
     # The sums are in the order of copying, so no job or library appears before all that it refers to.
     lacking = sums.keys() - set(held)
@@ -140,8 +144,14 @@ def _check_libraries(copies: ObjectStore, keys: set[str]) -> None:
         for version in Libraries(JobBook(copies, project).store):
             if lost := {f"projects/{project}/{key}" for key in version.keys} - keys:
                 raise StoreError(
-                    f"the library `{version.name}` of the project {project} lacks {min(lost)}. If it changed "
-                    "and `ivme gc` ran during the backup, remove this unfinished one and back up again"
+                    msg(
+                        "the library `{name}` of the project {project} lacks {least}. If it changed "
+                        "and `ivme gc` ran during the backup, remove this unfinished one and back up "
+                        "again",
+                        name=version.name,
+                        project=project,
+                        least=min(lost),
+                    )
                 )
 
 
@@ -149,16 +159,16 @@ def _opened(source: ObjectStore) -> tuple[Backup, dict[str, str]]:
     try:
         content = find_document(source, _DONE)
         if content is None:
-            unfinished = "the backup there was never finished"
-            raise BadInputError(unfinished if source.exists(_BEGUN) else "there is no backup there")
+            unfinished = msg("the backup there was never finished")
+            raise BadInputError(unfinished if source.exists(_BEGUN) else msg("there is no backup there"))
         backup = Backup(**{name: content[name] for name in Backup.__dataclass_fields__})
     except (LookupError, TypeError, AttributeError):
-        raise StoreError(f"the backup is damaged: {_DONE} is not as Ivme writes it") from None
+        raise StoreError(msg("the backup is damaged: {done} is not as Ivme writes it", done=_DONE)) from None
     with _sound(source, _SUMS, backup.sums_sha256) as (file, _):
         lines = [_LINE.fullmatch(line) for line in file.read().decode(errors="replace").splitlines()]
     sums = {line[2]: line[1] for line in lines if line and is_key(line[2])}
     if not len(lines) == len(sums) == backup.objects:
-        raise StoreError(f"the backup is damaged: {_SUMS} is not as Ivme writes it")
+        raise StoreError(msg("the backup is damaged: {sums} is not as Ivme writes it", sums=_SUMS))
     return backup, sums
 
 
@@ -169,7 +179,9 @@ def _put_back(source: ObjectStore, sums: dict[str, str], root: ObjectStore | Non
         if _layer(key) == "":  # named by what it holds, so that any other writer has the same to write
             root.put_stream(key, file, size)
         elif not root.create(key, data := file.read()) and root.get(key) != data:
-            raise ConflictError(f"{key} was written during the restore; let nobody use the store meanwhile")
+            raise ConflictError(
+                msg("{key} was written during the restore; let nobody use the store meanwhile", key=key)
+            )
 
 
 @contextmanager
@@ -177,10 +189,10 @@ def _sound(source: ObjectStore, key: str, expected: str) -> Iterator[tuple[IO[by
     try:
         with _fetched(source, key) as (file, sha256, size):
             if sha256 != expected:
-                raise StoreError(f"the backup is damaged: {key} does not match its checksum")
+                raise StoreError(msg("the backup is damaged: {key} does not match its checksum", key=key))
             yield file, size
     except MissingObjectError:
-        raise StoreError(f"the backup is damaged: it lacks {key}") from None
+        raise StoreError(msg("the backup is damaged: it lacks {key}", key=key)) from None
 
 
 @contextmanager
@@ -201,11 +213,17 @@ def _fetched(store: ObjectStore, key: str) -> Iterator[tuple[IO[bytes], str, int
                 size = file.tell()
                 file.seek(0)
             except OSError as error:
-                raise StoreError(f"cannot hold {key} in the temporary folder: {error.strerror}") from error
+                raise StoreError(
+                    msg(
+                        "cannot hold {key} in the temporary folder: {strerror}",
+                        key=key,
+                        strerror=error.strerror,
+                    )
+                ) from error
             if store.stat(key) == before:
                 yield file, sha256.hexdigest(), size
                 return
-    raise StoreError(f"{key} keeps changing; try again")
+    raise StoreError(msg("{key} keeps changing; try again", key=key))
 
 
 def _each(

@@ -20,6 +20,7 @@ from ivme_jobs.jobs import Attempt, JobBook, Outcome
 from ivme_jobs.kinds import Registry
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.units import Report, Stage, Unit, stage_key
+from ivme_messages import msg
 
 _SURVEY_S = 1.0
 _BATCH = 16
@@ -201,8 +202,9 @@ class Dispatcher:
             run.trouble = None
             for service in {unit.service for unit in run.sent.values()}:
                 if time.monotonic() - max(run.step_began, self._heard_from.get(service, 0)) > _SILENCE_S:
-                    run.trouble = (
-                        f"no `{service}` worker has reported for minutes: all are busy, or none runs"
+                    run.trouble = msg(
+                        "no `{service}` worker has reported for minutes: all are busy, or none runs",
+                        service=service,
                     )
 
     def _open(self, attempt: Attempt) -> _Run | None:

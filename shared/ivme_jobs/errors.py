@@ -1,8 +1,13 @@
 """Failures that have a cause worth telling, and need no traceback."""
 
+from ivme_messages import Message
+
 
 class JobError(Exception):
     """The job could not be done."""
+
+    def __init__(self, message: Message) -> None:
+        super().__init__(message)
 
 
 class BadInputError(JobError):

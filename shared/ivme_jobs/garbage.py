@@ -19,6 +19,7 @@ from ivme_jobs.planning import sources_of
 from ivme_jobs.results import manifest_key
 from ivme_jobs.store import ObjectInfo, ObjectStore
 from ivme_jobs.units import Stage
+from ivme_messages import msg
 
 _T = TypeVar("_T")
 
@@ -106,7 +107,7 @@ class _Sign:
         self.hung = self._renewed = time.time()
         if not dry_run:
             if is_collecting(store):
-                raise JobError("garbage is already being collected; try again in a minute")
+                raise JobError(msg("garbage is already being collected; try again in a minute"))
             store.put(_SIGN, document({}))
 
     def beside(self, items: Iterable[_T]) -> Iterator[_T]:
@@ -120,7 +121,7 @@ class _Sign:
         if self._dry_run or age < _SIGN_LAPSES_S / 10:
             return
         if age > _SIGN_LAPSES_S / 2:
-            raise JobError("the store is too slow for garbage to be collected safely; try again later")
+            raise JobError(msg("the store is too slow for garbage to be collected safely; try again later"))
         self._renewed = time.time()
         self._store.put(_SIGN, document({}))
 

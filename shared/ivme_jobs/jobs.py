@@ -16,6 +16,7 @@ from ivme_jobs.objects import Json, digest, document, find_document, get_documen
 from ivme_jobs.results import Result, manifest_key
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
+from ivme_messages import msg
 
 PROJECT_NAME = r"[a-z0-9][a-z0-9_-]{0,62}"
 JOB_ID = r"[0-9a-f]{20}"
@@ -113,7 +114,10 @@ class Once:
 def check_project(name: str) -> str:
     if not re.fullmatch(PROJECT_NAME, name):
         raise BadInputError(
-            f"`{name}` cannot name a project: use up to 63 small ASCII letters, digits, `-` and `_`"
+            msg(
+                "`{name}` cannot name a project: use up to 63 small ASCII letters, digits, `-` and `_`",
+                name=name,
+            )
         )
     return name
 
@@ -153,7 +157,7 @@ class JobBook:
     def _claimed(self, once: Once) -> str | None:
         claim = find_document(self.store, once.key)
         if claim and claim["spec"] != once.request:
-            raise ConflictError("this Idempotency-Key was already used for a different job")
+            raise ConflictError(msg("this Idempotency-Key was already used for a different job"))
         return claim["job"] if claim else None
 
     def find(self, job_id: str) -> Job | None:
@@ -171,7 +175,7 @@ class JobBook:
     def __getitem__(self, job_id: str) -> Job:
         job = self.find(job_id)
         if job is None:
-            raise NotFoundError(f"there is no job {job_id[:80]}")
+            raise NotFoundError(msg("there is no job {job_id}", job_id=job_id[:80]))
         return job
 
     def ids(self, after: str | None = None) -> Iterator[str]:
@@ -193,7 +197,13 @@ class JobBook:
         outcome = self[job_id].outcome
         if outcome is None or outcome.result is None:
             why = f"{outcome.state}: {outcome.error}" if outcome and outcome.error else "been cancelled"
-            raise ConflictError(f"job {job_id} has no result, as it has {why if outcome else 'not ended'}")
+            raise ConflictError(
+                msg(
+                    "job {job_id} has no result, as it has {why}",
+                    job_id=job_id,
+                    why=why if outcome else "not ended",
+                )
+            )
         return Result(outcome.result, get_document(self.store, manifest_key(outcome.result))["summary"])
 
     def outcome(self, attempt: Attempt) -> Outcome | None:
@@ -209,7 +219,7 @@ class JobBook:
         """Put the attempt beyond cancelling, or raise `CancelledError`."""
         if not self._decide(attempt, "commit"):
             self.finish(attempt, Outcome("cancelled"))
-            raise CancelledError(f"job {attempt.job} was cancelled")
+            raise CancelledError(msg("job {job} was cancelled", job=attempt.job))
 
     def _decide(self, attempt: Attempt, choice: str) -> bool:
         key = _decision_key(attempt)
@@ -222,21 +232,33 @@ class JobBook:
         job = self[job_id]
         if job.outcome is None:
             if not self._decide(job.attempt, "cancel"):
-                raise ConflictError(f"job {job_id} is making its change, and can no longer be cancelled")
+                raise ConflictError(
+                    msg("job {job_id} is making its change, and can no longer be cancelled", job_id=job_id)
+                )
             self.finish(job.attempt, Outcome("cancelled"))
             job = self[job_id]
         if job.outcome and job.outcome.state != "cancelled":
-            raise ConflictError(f"job {job_id} has already {job.outcome.state}")
+            raise ConflictError(
+                msg("job {job_id} has already {state}", job_id=job_id, state=job.outcome.state)
+            )
         return job
 
     def retry(self, job_id: str) -> Job:
         """Begin another attempt, which builds on every shard that was finished."""
         job = self[job_id]
         if job.outcome is None or job.outcome.state == "succeeded":
-            state = "has succeeded" if job.outcome else "has not ended"
-            raise ConflictError(f"job {job_id} {state}; only a failed or cancelled job can be retried")
+            state = "has succeeded" if job.outcome else msg("has not ended")
+            raise ConflictError(
+                msg(
+                    "job {job_id} {state}; only a failed or cancelled job can be retried",
+                    job_id=job_id,
+                    state=state,
+                )
+            )
         if job.embedded:
-            raise ConflictError(f"job {job_id} was run without a server; run its command again")
+            raise ConflictError(
+                msg("job {job_id} was run without a server; run its command again", job_id=job_id)
+            )
         attempt = replace(job.attempt, number=job.attempt.number + 1)
         self.root.put(attempt.marker, document({}))
         self.store.create(_retry_key(attempt), document({}))
@@ -246,7 +268,7 @@ class JobBook:
         """Forget a job. Its result and inputs may be other jobs' too, and are left to garbage collection."""
         job = self[job_id]
         if job.outcome is None:
-            raise ConflictError(f"job {job_id} has not ended; cancel it first")
+            raise ConflictError(msg("job {job_id} has not ended; cancel it first", job_id=job_id))
         for key in filter(None, [job.idempotency, _job_key(job_id), _spec_key(job_id)]):
             self.store.delete(key)
         for number in range(1, job.attempt.number + 1):

@@ -11,6 +11,7 @@ from ivme_jobs.objects import Json, digest
 from ivme_jobs.specs import FileResolver, JobSpec, validate, with_warnings
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.tasks import Shard, Task
+from ivme_messages import msg
 
 if TYPE_CHECKING:
     from ivme_jobs.planning import Planner
@@ -90,13 +91,15 @@ class Registry:
         """Check a job file's content, or raise `BadInputError` with every fault."""
         known = ", ".join(self._kinds)
         if not isinstance(content, dict):
-            raise BadInputError(f"a job is a mapping of keys to values, with `kind` one of: {known}")
+            raise BadInputError(
+                msg("a job is a mapping of keys to values, with `kind` one of: {known}", known=known)
+            )
         if not content.get("kind"):
             near = difflib.get_close_matches(
                 "kind", [str(key).lower() for key in content if key != "kind"], 1
             )
             hint = f" (is `{near[0]}` misspelt?)" if near else ""
-            raise BadInputError(f"kind: missing{hint}; it is one of: {known}")
+            raise BadInputError(msg("kind: missing{hint}; it is one of: {known}", hint=hint, known=known))
         name = str(content["kind"])
         self.check_name(name)
         spec: JobSpec = validate(self[name].spec, with_warnings(*self._settle(content)), resolver)
@@ -110,7 +113,14 @@ class Registry:
         if name not in self._kinds:
             near = difflib.get_close_matches(name.lower(), self._kinds, 1)
             hint = f"did you mean `{near[0]}`? The" if near else "the"
-            raise BadInputError(f"kind: `{name:.80}` is unknown; {hint} kinds are: {', '.join(self._kinds)}")
+            raise BadInputError(
+                msg(
+                    "kind: `{name:.80}` is unknown; {hint} kinds are: {names}",
+                    name=name,
+                    hint=hint,
+                    names=", ".join(self._kinds),
+                )
+            )
 
     def result_id(self, spec: JobSpec) -> str:
         """Return the address of the job's result. The spec's files must be in the store, named by digest."""

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from ivme_jobs.errors import NotFoundError
 from ivme_jobs.objects import digest, document, find_document
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,10 @@ def check_library_name(name: str) -> str:
     name = unicodedata.normalize("NFC", name)
     if not re.fullmatch(r"\w([\w .-]{0,61}\w)?", name):
         raise ValueError(
-            f"`{name:.80}` cannot name a library: use up to 63 letters, digits, spaces and `_.-`"
+            msg(
+                "`{name:.80}` cannot name a library: use up to 63 letters, digits, spaces and `_.-`",
+                name=name,
+            )
         )
     return name
 
@@ -70,10 +74,14 @@ class Libraries:
         if version and version.catalogue and (number is None or self._is_whole(version)):
             return version
         if number is not None:
-            raise NotFoundError(f"the library `{name}` has no version {number}, or no longer has")
+            raise NotFoundError(
+                msg(
+                    "the library `{name}` has no version {number}, or no longer has", name=name, number=number
+                )
+            )
         names = ", ".join(version.name for version in self)
-        there = f"there are: {names}" if names else "make one with `ivme library add`"
-        raise NotFoundError(f"there is no library `{name:.80}`; {there}")
+        there = msg("there are: {names}", names=names) if names else msg("make one with `ivme library add`")
+        raise NotFoundError(msg("there is no library `{name:.80}`; {there}", name=name, there=there))
 
     def commit(self, version: Version) -> bool:
         """Return False if another change took this version's number first."""

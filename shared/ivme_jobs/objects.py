@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ivme_jobs.errors import MissingObjectError, StoreError
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -85,8 +86,21 @@ def get_table(
 
 def _check_format(key: str, version: int) -> None:
     if version > FORMAT:
-        raise StoreError(f"{key} has format {version}, from a newer Ivme; this one reads up to {FORMAT}")
+        raise StoreError(
+            msg(
+                "{key} has format {version}, from a newer Ivme; this one reads up to {format}",
+                key=key,
+                version=version,
+                format=FORMAT,
+            )
+        )
 
 
 def _damaged(key: str, error: Exception) -> StoreError:
-    return StoreError(f"the stored object {key} is damaged ({error}); delete it and run the job again")
+    return StoreError(
+        msg(
+            "the stored object {key} is damaged ({error}); delete it and run the job again",
+            key=key,
+            error=error,
+        )
+    )

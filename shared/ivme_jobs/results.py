@@ -1,8 +1,9 @@
 """A job's result: tables, files and a summary, stored under the address of the job's content."""
 
+import json
 import tempfile
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -10,13 +11,15 @@ from functools import cached_property
 from types import TracebackType
 from typing import IO, TYPE_CHECKING, Self
 
-from ivme_jobs.objects import Json, document, find_document, put_table, versioned
+from ivme_jobs.objects import Json, document, find_document, get_table, put_table, versioned
 from ivme_jobs.store import ObjectStore
+from ivme_messages import TABLE_KEY, Message, loaded, messages_in
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
 GROUP_ROWS = 1 << 17
+_MESSAGES = "messages"
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,12 @@ class Result:
         manifest = find_document(store, manifest_key(result_id))
         return Result(result_id, manifest["summary"]) if manifest else None
 
+    def messages(self, store: ObjectStore) -> dict[str, Message]:
+        """Return by their English the messages in the summary and the tables. Release 0.1.0 kept none."""
+        key = attachment_key(self.id, _MESSAGES)
+        cells = get_table(store, key)["message"].to_pylist() if store.exists(key) else []
+        return {message: message for message in map(loaded, cells)} | summary_messages(self.summary)
+
     def table_key(self, name: str) -> str:
         return _table_key(self.id, name)
 
@@ -41,6 +50,11 @@ class Result:
     @cached_property
     def _places(self) -> dict[str, int]:
         return {name: place for place, name in enumerate(self.summary["files"])}
+
+
+def summary_messages(summary: Json) -> dict[str, Message]:
+    """Return by their English the messages in a summary, such as its warnings."""
+    return {message: message for message in map(loaded, summary.get(_MESSAGES, ()))}
 
 
 def _table_key(result_id: str, name: str) -> str:
@@ -129,7 +143,8 @@ class ResultWriter:
         self._id = result_id
         self._tables: dict[str, _TableFile] = {}
         self._files: list[str] = []
-        self._warnings: list[str] = []
+        self._warnings: list[Message] = []
+        self._in_tables: dict[str, Message] = {}
         self._open = ExitStack()
         self._background = ThreadPoolExecutor(threads, "ivme-result") if threads > 1 else None
         self._adding: deque[Future[None]] = deque()
@@ -148,6 +163,9 @@ class ResultWriter:
     def append(self, name: str, rows: "pa.Table") -> None:
         """Add rows to a table. The first call fixes its columns, even with no rows."""
         assert name not in self._saving
+        if stored := (rows.schema.metadata or {}).get(TABLE_KEY):
+            self.keep(map(loaded, json.loads(stored)))
+            rows = rows.replace_schema_metadata(None)
         if name not in self._tables:
             file = self._open.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
             self._tables[name] = _TableFile(file, rows.schema, self._background)
@@ -178,7 +196,11 @@ class ResultWriter:
         """Keep a table with the result for later jobs to build on. Users are not shown it."""
         put_table(self.store, attachment_key(self._id, name), table, compressed=True)
 
-    def warn(self, message: str) -> None:
+    def keep(self, messages: Iterable[Message]) -> None:
+        """Keep the ids and values of messages whose English is in a table. `table_of` sees to its own."""
+        self._in_tables.update((message, message) for message in messages if message.id)
+
+    def warn(self, message: Message) -> None:
         self._warnings.append(message)
 
     def finish(self, head: Mapping[str, object], provenance: Json, used: set[str]) -> Result:
@@ -191,10 +213,18 @@ class ResultWriter:
                 self._saving[name].result()
             else:
                 table.save(self.store, _table_key(self._id, name))
+        if self._in_tables:
+            import pyarrow as pa
+
+            self.attach(
+                _MESSAGES, pa.table({"message": [each.dumped() for each in self._in_tables.values()]})
+            )
+        said = dict.fromkeys(messages_in([self._warnings, self.summary]))
         summary = {
             **head,
             **self.summary,
             "warnings": self._warnings,
+            _MESSAGES: [message.stored() for message in said],
             "tables": {name: table.rows for name, table in self._tables.items()},
             "files": self._files,
             "provenance": provenance,

@@ -21,6 +21,7 @@ from pydantic_core import ErrorDetails
 
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.uploads import Upload
+from ivme_messages import msg
 
 if TYPE_CHECKING:
     from ivme_jobs.jobs import JobBook
@@ -136,7 +137,9 @@ _Model = TypeVar("_Model", bound=BaseModel)
 class InvalidSpecError(BadInputError):
     def __init__(self, faults: list[tuple[str, str]]) -> None:
         lines = [f"{where}: {why}" if where else why for where, why in faults[:20]]
-        super().__init__("\n".join(lines + [f"and {len(faults) - 20} more faults"] * (len(faults) > 20)))
+        super().__init__(
+            "\n".join(lines + [msg("and {count} more faults", count=len(faults) - 20)] * (len(faults) > 20))
+        )
         self.faults = faults
         """Each with its place, such as `records.path[0]`."""
 
@@ -161,19 +164,27 @@ def _explain(model: type[BaseModel], fault: ErrorDetails) -> tuple[str, str]:
     if fault["type"] == "extra_forbidden":
         known = _keys_at(model, path[:-1])
         near = difflib.get_close_matches(str(path[-1]).lower(), known, 1)
-        why = "unknown key; " + (f"did you mean `{near[0]}`?" if near else f"the keys are {', '.join(known)}")
+        why = "unknown key; " + (
+            f"did you mean `{near[0]}`?" if near else msg("the keys are {names}", names=", ".join(known))
+        )
     elif fault["type"] == "missing":
         why = "missing"
     elif fault["type"] == "value_error":
         why = str(fault["ctx"]["error"])
     else:
-        expected = "should be a mapping of keys to values" if fault["type"] == "model_type" else fault["msg"]
+        expected = (
+            msg("should be a mapping of keys to values") if fault["type"] == "model_type" else fault["msg"]
+        )
         why = f"{expected.removeprefix('Input ')}, not {_start_of(fault['input'])!r:.80}"
         if fault["type"] in ("float_parsing", "int_parsing", "float_type", "int_type"):
             why += _how_to_write(str(fault["input"])[:80], where)
         elif isinstance(value := fault["input"], float) and fault["type"].startswith(("greater", "int_from")):
             grouped = re.fullmatch(r"[1-9]\d{0,2}\.\d{1,3}", repr(value))
-            why += f"; if its mark parts the thousands, write {1000 * value:.0f}" if grouped else ""
+            why += (
+                msg("; if its mark parts the thousands, write {value:.0f}", value=1000 * value)
+                if grouped
+                else ""
+            )
     return where, why
 
 
@@ -188,12 +199,20 @@ def _how_to_write(text: str, where: str) -> str:
         in_percent = re.search(r"(_pct|plasticity_index)$", where)
         return f"; for {value:g} % write {value if in_percent else value / 100:g}"
     if grouped := re.fullmatch(r"([-+]?[1-9]\d{0,2}),(\d{3})", text):
-        return f"; write {grouped[1]}.{grouped[2]} or {grouped[1]}{grouped[2]}, whichever is meant"
+        return msg(
+            "; write {grouped}.{grouped2} or {grouped}{grouped2}, whichever is meant",
+            grouped=grouped[1],
+            grouped2=grouped[2],
+        )
     if re.fullmatch(r"[1-9]\d{0,2}([., ]\d{3})+([.,]\d+)?", text):
-        return "; write it with no marks between the thousands"
+        return msg("; write it with no marks between the thousands")
     if re.fullmatch(rf"{_NUMBER}([,;]? +{_NUMBER}|;{_NUMBER})+", text):
-        return "; write a list with brackets and decimal points, like [0.2, 1.5]"
-    return "; write the number alone, in the key's own unit" if re.match(rf"{_NUMBER} ?[^\W\d]", text) else ""
+        return msg("; write a list with brackets and decimal points, like [0.2, 1.5]")
+    return (
+        msg("; write the number alone, in the key's own unit")
+        if re.match(rf"{_NUMBER} ?[^\W\d]", text)
+        else ""
+    )
 
 
 def _keys_at(model: type[BaseModel], path: Sequence[str | int]) -> list[str]:

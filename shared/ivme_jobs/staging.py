@@ -20,6 +20,7 @@ from typing import IO, TypeVar
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.specs import FileResolver, JobSpec, resolve_files
 from ivme_jobs.uploads import Upload
+from ivme_messages import msg
 
 Sink = Callable[[IO[bytes], str], Upload]
 """Takes a seekable file and its name to where the job will run."""
@@ -70,7 +71,7 @@ def _advice(name: str) -> str:
     if not name.isprintable():
         return "; between double quotes `\\` begins an escape, so write the path with / or in single quotes"
     if os.name != "nt" and re.search(r"(^|/)[A-Za-z]:[/\\]", name):
-        return "; this machine has no Windows drives, so give the path from the job file's folder"
+        return msg("; this machine has no Windows drives, so give the path from the job file's folder")
     return ""
 
 
@@ -79,7 +80,14 @@ def read_local(name: str, base: Path) -> bytes:
     try:
         return path.read_bytes()
     except OSError as error:
-        raise BadInputError(f"cannot read {path}: {error.strerror}{_advice(str(path))}") from None
+        raise BadInputError(
+            msg(
+                "cannot read {path}: {strerror}{path2}",
+                path=path,
+                strerror=error.strerror,
+                path2=_advice(str(path)),
+            )
+        ) from None
 
 
 def stage_files(names: Sequence[str], base: Path, sink: Sink, threads: int = 1) -> list[str]:
@@ -103,7 +111,14 @@ def _send(sink: Sink, path: Path, name: str) -> str:
     try:
         file = path.open("rb")
     except OSError as error:
-        raise BadInputError(f"cannot read {path}: {error.strerror}{_advice(str(path))}") from None
+        raise BadInputError(
+            msg(
+                "cannot read {path}: {strerror}{path2}",
+                path=path,
+                strerror=error.strerror,
+                path2=_advice(str(path)),
+            )
+        ) from None
     with file:
         return sink(file, name).reference
 
@@ -122,12 +137,17 @@ def find_files(patterns: Sequence[str], base: Path) -> dict[str, Path]:
             matches = [base / name for name in names]
         if not matches:
             raise BadInputError(
-                f"{pattern}: there is no such file or folder (looked for {path}){_advice(pattern)}"
+                msg(
+                    "{pattern}: there is no such file or folder (looked for {path}){pattern2}",
+                    pattern=pattern,
+                    path=path,
+                    pattern2=_advice(pattern),
+                )
             )
         matches = [Path(os.path.abspath(match)) for match in matches]  # noqa: PTH100 (keeps links' own names)
         found = [file for match in matches for file in (_walk(match) if match.is_dir() else [match])]
         if not found:
-            raise BadInputError(f"{pattern}: the folder is empty ({path})")
+            raise BadInputError(msg("{pattern}: the folder is empty ({path})", pattern=pattern, path=path))
         roots += matches
         files.update(dict.fromkeys(found))
     if not files:
@@ -139,7 +159,13 @@ def find_files(patterns: Sequence[str], base: Path) -> dict[str, Path]:
 
 def _walk(folder: Path) -> Iterator[Path]:
     def refuse(error: OSError) -> None:
-        raise BadInputError(f"cannot read the folder {error.filename}: {error.strerror}")
+        raise BadInputError(
+            msg(
+                "cannot read the folder {filename}: {strerror}",
+                filename=error.filename,
+                strerror=error.strerror,
+            )
+        )
 
     seen: set[Path] = set()
     for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):
@@ -217,7 +243,7 @@ def _bundle(files: dict[str, Path]) -> IO[bytes]:
             member.create_system = 3  # the same bytes on every system
             try:
                 if path.exists() and not path.is_file():
-                    raise OSError(0, "it is not an ordinary file")
+                    raise OSError(0, msg("it is not an ordinary file"))
                 data = path.read_bytes()
             except OSError as error:  # it goes along with its reason, and is rejected like any bad file
                 data, member.comment = b"", UNREADABLE + f"{error.strerror}".encode()

@@ -12,6 +12,7 @@ from ivme_jobs.planning import PendingError, Planner
 from ivme_jobs.results import Result, ResultWriter
 from ivme_jobs.specs import JobSpec
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 
 FAILURES = "shards/failures"
 
@@ -76,7 +77,9 @@ def lasting_fault(error: Exception) -> str | None:
     if isinstance(error, JobError | MemoryError | OSError | ImportError):
         return None
     log.error("a part of a job failed", exc_info=error)
-    return f"a fault in Ivme ({type(error).__name__}: {error}); the log has the traceback"
+    return msg(
+        "a fault in Ivme ({name}: {error}); the log has the traceback", name=type(error).__name__, error=error
+    )
 
 
 @contextmanager

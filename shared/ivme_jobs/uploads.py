@@ -8,6 +8,7 @@ from typing import IO
 
 from ivme_jobs.objects import document
 from ivme_jobs.store import ObjectInfo, ObjectStore
+from ivme_messages import msg
 
 _REFERENCE = re.compile(r"upload:([0-9a-f]{64})(?:/(.+))?", re.DOTALL)
 
@@ -29,7 +30,7 @@ class Upload:
         """Return the upload in a spec whose files have been resolved."""
         upload = Upload.parse(reference)
         if upload is None:
-            raise ValueError(f"{reference} is not in the store")
+            raise ValueError(msg("{reference} is not in the store", reference=reference))
         return upload
 
     @property

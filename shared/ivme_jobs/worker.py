@@ -24,6 +24,7 @@ from ivme_jobs.results import Result
 from ivme_jobs.steps import advance, run_shard
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.units import Report, Stage, Unit, stage_key, write_stage
+from ivme_messages import msg
 
 MOST_TRIES = 4
 
@@ -58,7 +59,7 @@ class Worker:
             return Report(unit.name, "failed", error=str(cause))
         seconds = time.perf_counter() - start
         log.info(
-            "unit done" if task else "unit was done before", extra=facts | {"seconds": round(seconds, 3)}
+            "unit done" if task else msg("unit was done before"), extra=facts | {"seconds": round(seconds, 3)}
         )
         return Report(unit.name, "done", task, seconds)
 
@@ -66,24 +67,30 @@ class Worker:
         """Return the name of what ran, if anything had to."""
         if unit.release != self._registry.version:
             raise UnavailableError(
-                f"a worker has Ivme {self._registry.version} and the gateway {unit.release}; upgrade both"
+                msg(
+                    "a worker has Ivme {version} and the gateway {release}; upgrade both",
+                    version=self._registry.version,
+                    release=unit.release,
+                )
             )
         if not self._root.exists(unit.attempt.marker):
             if book.store.exists(unit.attempt.outcome_key):
                 return ""
-            raise UnavailableError("a worker cannot find the job; its store must be the gateway's")
+            raise UnavailableError(msg("a worker cannot find the job; its store must be the gateway's"))
         if unit.shard is None:
             if book.store.exists(stage_key(unit.attempt, unit.stage)):
                 return ""
             if is_collecting(book.store):
-                raise UnavailableError("`ivme gc` is at work in this project")
-            with _counted(book.store, unit, "planning or combining the job", facts):
+                raise UnavailableError(msg("`ivme gc` is at work in this project"))
+            with _counted(book.store, unit, msg("planning or combining the job"), facts):
                 self._plan(book, unit)
             return "plan"
         shard = self._shards_of(Unit(unit.attempt, unit.stage, None, "", ""))[unit.shard]
         if book.store.exists(shard.key):
             return ""
-        what = f"shard {unit.shard + 1} of `{self._registry.task(shard.task).label}`"
+        what = msg(
+            "shard {shard} of `{label}`", shard=unit.shard + 1, label=self._registry.task(shard.task).label
+        )
         with _counted(book.store, unit, what, facts):
             run_shard(self._registry, book.store, shard)
         return shard.task
@@ -97,8 +104,12 @@ class Worker:
             book.finish(unit.attempt, Outcome("succeeded", result=found.id, shards=before))
         elif before + len(found) > self._most_shards:
             raise TooLargeError(
-                f"the job needs {before + len(found):,} shards, over the limit of {self._most_shards:,} "
-                "(IVME_MAX_SHARDS); split it into several jobs"
+                msg(
+                    "the job needs {before:,} shards, over the limit of {most_shards:,} "
+                    "(IVME_MAX_SHARDS); split it into several jobs",
+                    before=before + len(found),
+                    most_shards=self._most_shards,
+                )
             )
         else:
             write_stage(book.store, self._registry, unit, found, before)
@@ -107,7 +118,9 @@ class Worker:
         store = JobBook(self._root, planned_by.attempt.project).store
         stage = Stage.find(store, planned_by.attempt, planned_by.stage)
         if stage is None:
-            raise MissingObjectError(f"the store has lost stage {planned_by.stage} of the job; retry it")
+            raise MissingObjectError(
+                msg("the store has lost stage {stage} of the job; retry it", stage=planned_by.stage)
+            )
         return stage.shards(store)
 
 
@@ -118,10 +131,19 @@ def _counted(store: ObjectStore, unit: Unit, what: str, facts: dict[str, str]) -
     key = f"{unit.attempt.work_folder}/tries-{unit.stage}-{unit.shard}.json"
     earlier = find_document(store, key) or {"tries": 0}
     if earlier["tries"] >= MOST_TRIES:
-        raise JobError(f"{what} was given up after {MOST_TRIES} tries: {earlier['reason']}")
-    died = (
-        f"its worker died, or was stopped, while running it "
-        f"(last on {socket.gethostname()}, process {os.getpid()}); the usual cause is too little memory"
+        raise JobError(
+            msg(
+                "{what} was given up after {most_tries} tries: {reason}",
+                what=what,
+                most_tries=MOST_TRIES,
+                reason=earlier["reason"],
+            )
+        )
+    died = msg(
+        "its worker died, or was stopped, while running it (last on {socket}, process {os}); the "
+        "usual cause is too little memory",
+        socket=socket.gethostname(),
+        os=os.getpid(),
     )
     store.put(key, document({"tries": earlier["tries"] + 1, "reason": died}))
     log.info("unit started", extra=facts)
@@ -135,5 +157,9 @@ def _counted(store: ObjectStore, unit: Unit, what: str, facts: dict[str, str]) -
 
 def _unforeseen(error: Exception) -> str:
     if isinstance(error, MemoryError):
-        return "a worker ran out of memory"
-    return f"a fault in Ivme ({type(error).__name__}: {error}); the worker's log has the traceback"
+        return msg("a worker ran out of memory")
+    return msg(
+        "a fault in Ivme ({name}: {error}); the worker's log has the traceback",
+        name=type(error).__name__,
+        error=error,
+    )

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ivme_messages import msg
 from ivme_services.cli.display import say, say_json, say_table
 from ivme_services.cli.options import AsJson, StackData
 
@@ -26,7 +27,10 @@ def _store(data: Path | None) -> "ObjectStore":
 
     settings = load_server_settings(data)
     if settings.s3_endpoint is None:
-        say(f"Working on the folder store in {settings.home}. For `ivme up`, give --data.", error=True)
+        say(
+            msg("Working on the folder store in {home}. For `ivme up`, give --data.", home=settings.home),
+            error=True,
+        )
     root = open_store(settings)
     root.check()
     return root
@@ -44,7 +48,14 @@ def create_key(
 
     secret = new_secret()
     key = add_key(_store(data), secret, project, name, metrics=metrics)
-    say(f"Made the key {key.id} for the project {project}. It cannot be shown again:", error=True)
+    say(
+        msg(
+            "Made the key {id} for the project {project}. It cannot be shown again:",
+            id=key.id,
+            project=project,
+        ),
+        error=True,
+    )
     say(secret)
 
 
@@ -69,7 +80,7 @@ def revoke_key(key_id: Annotated[str, typer.Argument(metavar="ID")], data: Stack
     from ivme_services.runtime import keys as stored
 
     stored.revoke_key(_store(data), key_id)
-    say(f"Revoked the key {key_id}")
+    say(msg("Revoked the key {key_id}", key_id=key_id))
 
 
 @app.command("gc")
@@ -88,11 +99,16 @@ def collect_garbage(
 
     jobs_s = None if delete_jobs_older_than is None else delete_jobs_older_than * _DAY_S
     found = collect(_store(data), older_than_s=older_than * _DAY_S, jobs_older_than_s=jobs_s, dry_run=dry_run)
-    jobs = f"{found.jobs:,} jobs and " * (jobs_s is not None)
+    jobs = msg("{jobs:,} jobs and ", jobs=found.jobs) * (jobs_s is not None)
     verb = "Would remove" if dry_run else "Removed"
     say(f"{verb} {jobs}{found.objects:,} objects, {found.bytes / 1e6:,.1f} MB")
     for project in found.busy_projects:
-        say(f"The project {project} has an unfinished job, so its shards and results were all spared")
+        say(
+            msg(
+                "The project {project} has an unfinished job, so its shards and results were all spared",
+                project=project,
+            )
+        )
 
 
 @app.command()
@@ -122,4 +138,4 @@ def compile_kernels() -> None:
     from ivme_services.runtime.warming import warm_up
 
     warm_up(REGISTRY.services)
-    say("The kernels are compiled")
+    say(msg("The kernels are compiled"))

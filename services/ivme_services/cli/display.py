@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from ivme_messages import Message
+
 if TYPE_CHECKING:
     from ivme_jobs.embedded import Progress
 
@@ -15,7 +17,7 @@ def say(text: str = "", *, error: bool = False) -> None:
     print(shown, file=sys.stderr if error else sys.stdout)
 
 
-def say_notices(notices: Sequence[str]) -> None:
+def say_notices(notices: Sequence[Message]) -> None:
     for notice in notices:
         say(f"Notice: {notice}", error=True)
 

@@ -8,6 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ivme_jobs.errors import BadInputError
+from ivme_messages import msg
 from ivme_services.cli.display import say
 from ivme_services.cli.run import open_jobs
 from ivme_services.jobfile.reading import read_job_file
@@ -28,7 +29,7 @@ def dry_run(job: Path, threads: int | None, server: str | None) -> None:
         spec = REGISTRY.parse(read_job_file(job))
         found = forecast(spec, job.parent, lambda name, where: shelf.records(name, where, limit=20))
     except BadInputError as error:
-        raise BadInputError(f"{job}: {error}") from error
+        raise BadInputError(msg("{job}: {error}", job=job, error=error)) from error
 
     table = Table("Step", "Kind", "Jobs", "CPU time", "Storage")
     for name, step in found.steps.items():
@@ -40,16 +41,35 @@ def dry_run(job: Path, threads: int | None, server: str | None) -> None:
     threads = threads or load_settings().threads
     if any(step.at_most for step in found.steps.values()):
         threads = min(threads, found.cases)  # a search is not shared among threads
-    here = "" if server else f", or {_duration(cpu_s / threads)} on {threads} thread{'s' * (threads > 1)},"
+    here = (
+        ""
+        if server
+        else msg(
+            ", or {cpu_s} on {threads} thread{value},",
+            cpu_s=_duration(cpu_s / threads),
+            threads=threads,
+            value="s" * (threads > 1),
+        )
+    )
     cases = f"{found.cases:,} case{'s' * (found.cases > 1)}"
-    say(f"{cases}: roughly {_duration(cpu_s)} of CPU time{here} and {stored} in the store, if it is empty.")
+    say(
+        msg(
+            "{cases}: roughly {cpu_s} of CPU time{here} and {stored} in the store, if it is empty.",
+            cases=cases,
+            cpu_s=_duration(cpu_s),
+            here=here,
+            stored=stored,
+        )
+    )
     for warning in [*REGISTRY.warnings(spec), *found.warnings]:
         say(f"Warning: {warning}", error=True)
     if found.faults:
         lines = [f"{numbered(each)}: " * (found.cases > 1) + fault for fault, each in found.faults.items()]
-        more = [f"and {len(lines) - _FAULTS_SHOWN} more faults"] * (len(lines) > _FAULTS_SHOWN)
+        more = [msg("and {count} more faults", count=len(lines) - _FAULTS_SHOWN)] * (
+            len(lines) > _FAULTS_SHOWN
+        )
         raise BadInputError(f"{job}: " + "\n".join(lines[:_FAULTS_SHOWN] + more))
-    say("No fault was found, and nothing was run.")
+    say(msg("No fault was found, and nothing was run."))
 
 
 def _duration(seconds: float) -> str:

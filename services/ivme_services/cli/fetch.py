@@ -13,6 +13,7 @@ from ivme_jobs.objects import Json
 from ivme_jobs.specs import validate
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
+from ivme_messages import msg
 from ivme_services.cli.display import progress_bars, say, say_table
 from ivme_services.cli.importing import import_records
 from ivme_services.cli.options import typed_value
@@ -59,14 +60,16 @@ def fetch_records(
         one_round = jobs.fetch_round
     try:
         with progress_bars() as progress:
-            progress("Fetching from ESM", 0, 1)
+            progress(msg("Fetching from ESM"), 0, 1)
             state = fetch_all(
                 FetchRequest(**search.model_dump(), list_only=dry_run),
                 one_round,
-                lambda now: progress("Fetching from ESM", now.found - now.left, now.found),
+                lambda now: progress(msg("Fetching from ESM"), now.found - now.left, now.found),
             )
     except KeyboardInterrupt:
-        raise JobError("interrupted. What was fetched is kept: run the same command to resume.") from None
+        raise JobError(
+            msg("interrupted. What was fetched is kept: run the same command to resume.")
+        ) from None
     _tell(state)
     if dry_run:
         return
@@ -76,13 +79,18 @@ def fetch_records(
             if server and isinstance(jobs, LocalJobs):
                 source = _as_files(source, jobs.book.store, Path(folder))
             import_records(library, source, out, server)
-        say("Each record's licence and citation are in its columns `licence` and `citation`.")
+        say(msg("Each record's licence and citation are in its columns `licence` and `citation`."))
     if state.failed:
         raise JobError(
-            f"{len(state.failed)} records could not be fetched; run the same command to try them again"
+            msg(
+                "{count} records could not be fetched; run the same command to try them again",
+                count=len(state.failed),
+            )
         )
     if not state.records:
-        raise BadInputError(f"ESM gives the waveforms of none of the {state.found:,} records that it lists")
+        raise BadInputError(
+            msg("ESM gives the waveforms of none of the {found:,} records that it lists", found=state.found)
+        )
 
 
 def _tell(state: FetchRound) -> None:
@@ -92,7 +100,7 @@ def _tell(state: FetchRound) -> None:
         say(f"Not fetched: {record}: {reason}", error=True)
     if state.listed:
         say_table(_LISTED, [{key: typed_value(cell) for key, cell in row.items()} for row in state.listed])
-        say(f"{state.found:,} records were found, and nothing was downloaded.")
+        say(msg("{found:,} records were found, and nothing was downloaded.", found=state.found))
 
 
 def _as_files(source: Json, store: ObjectStore, folder: Path) -> Json:

@@ -12,6 +12,7 @@ from ivme.text.table import read_table
 from ivme_jobs.errors import BadInputError, JobError
 from ivme_jobs.objects import Json
 from ivme_jobs.uploads import Upload
+from ivme_messages import msg
 from ivme_services.cli.display import progress_bars, say
 from ivme_services.cli.run import check_writable, fetch_job, open_jobs, run_job, say_downloads
 from ivme_services.local import LocalJobs
@@ -37,7 +38,7 @@ def finish_selection(
     check_writable(out)
     if out.resolve() == provisional.resolve():
         raise BadInputError(
-            "--out: name another folder; the provisional result is needed if records are added"
+            msg("--out: name another folder; the provisional result is needed if records are added")
         )
     jobs = open_jobs(server)
     with tempfile.TemporaryDirectory() as scratch:
@@ -50,10 +51,12 @@ def finish_selection(
             with progress_bars() as progress:
                 job_id = run_job(jobs, job, f"finish {provisional.name}", progress)
         except BadInputError as error:
-            raise BadInputError(f"{provisional}: {error}") from error
+            raise BadInputError(
+                msg("{provisional}: {error}", provisional=provisional, error=error)
+            ) from error
         except KeyboardInterrupt:
             raise JobError(
-                "interrupted. What was finished is kept: run the same command to resume."
+                msg("interrupted. What was finished is kept: run the same command to resume.")
             ) from None
     fetch_job(jobs, job_id, out, table_format, options)
     _tell(out, rows)
@@ -64,7 +67,7 @@ def _result_of(job: Path, jobs: "Client | LocalJobs", scratch: Path) -> Path:
     from ivme_services.jobfile.reading import read_job_file
 
     if REGISTRY.parse(read_job_file(job)).kind != "select":
-        raise BadInputError("it is not a `select` job")
+        raise BadInputError(msg("it is not a `select` job"))
     with progress_bars() as progress:
         job_id = run_job(jobs, job, job.name, progress)
     jobs.fetch(job_id, scratch / "provisional", "parquet")
@@ -77,13 +80,18 @@ def _provisional(folder: Path) -> tuple[Json, dict[str, _Row]]:
         summary = _summary(folder)
         job = summary["provenance"]["spec"]
         if summary["kind"] != "select":
-            raise BadInputError(f"it holds the result of a `{summary['kind']}` job, and not of `select`")
+            raise BadInputError(
+                msg("it holds the result of a `{kind}` job, and not of `select`", kind=summary["kind"])
+            )
         chosen = [*_rows(folder, summary, "suite"), *_rows(folder, summary, "spares")]
         facts = {str(row["record"]): row for row in _rows(folder, summary, "records")}
         return job, {name: facts[name] for name in (str(row["record"]) for row in chosen)}
     except (OSError, ValueError, LookupError, TypeError) as error:
         raise BadInputError(
-            f"it does not hold a selection as `ivme run` wrote it ({error}); name the job file instead"
+            msg(
+                "it does not hold a selection as `ivme run` wrote it ({error}); name the job file instead",
+                error=error,
+            )
         ) from None
 
 
@@ -112,7 +120,9 @@ def _check_uploads(job: Json, jobs: "Client | LocalJobs") -> None:
         stand_in = Upload("0" * 64).reference
         for upload in REGISTRY.parse(job | {"records": stand_in, "shortlist": None}).named_uploads():
             if upload.reference != stand_in and not jobs.book.store.exists(upload.key):
-                raise BadInputError(f"its file {upload.name} is not in this store; name the job file instead")
+                raise BadInputError(
+                    msg("its file {name} is not in this store; name the job file instead", name=upload.name)
+                )
 
 
 def _written(rows: dict[str, _Row], path: Path) -> Path:
@@ -138,4 +148,10 @@ def _tell(out: Path, rows: dict[str, _Row]) -> None:
     if missing := {name: facts for name, facts in rows.items() if name not in used}:
         say(f"Still without usable waveforms: {', '.join(missing)}")
         say_downloads([asdict(each) for each in download_lists(missing)])
-    say(f"The verdict on the waveforms of {summary['suite_size']} records: {summary['verdict']}")
+    say(
+        msg(
+            "The verdict on the waveforms of {suite_size} records: {verdict}",
+            suite_size=summary["suite_size"],
+            verdict=summary["verdict"],
+        )
+    )

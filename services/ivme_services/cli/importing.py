@@ -7,6 +7,7 @@ import pyarrow.parquet as pq
 
 from ivme_jobs.errors import JobError
 from ivme_jobs.objects import Json
+from ivme_messages import msg
 from ivme_services.cli.display import progress_bars, say
 from ivme_services.cli.run import check_writable, open_jobs, run_job
 
@@ -19,7 +20,9 @@ def import_records(library: str, source: Json, out: Path | None, server: str | N
         with progress_bars() as progress:
             job_id = run_job(jobs, job, library, progress)
     except KeyboardInterrupt:
-        raise JobError("interrupted. What was finished is kept: run the same command to resume.") from None
+        raise JobError(
+            msg("interrupted. What was finished is kept: run the same command to resume.")
+        ) from None
     if out:
         jobs.fetch(job_id, out)
     with tempfile.TemporaryDirectory() as folder:
@@ -30,4 +33,11 @@ def import_records(library: str, source: Json, out: Path | None, server: str | N
     for row in rejected:
         say(" ".join(f"Rejected: {row['file']}: {row['reason']}".splitlines()), error=True)
     counts = ", ".join(f"{summary[name]:,} {name}" for name in ("added", "updated", "duplicates", "rejected"))
-    say(f"{counts}. The library {library} has {summary['library_records']:,} records.")
+    say(
+        msg(
+            "{counts}. The library {library} has {library_records:,} records.",
+            counts=counts,
+            library=library,
+            library_records=summary["library_records"],
+        )
+    )

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from ivme_jobs.errors import BadInputError
+from ivme_messages import msg
 
 
 def init(
@@ -23,7 +24,11 @@ def init(
         with path.open("x", encoding="utf-8") as file:
             file.write(text)
     except FileExistsError:
-        raise BadInputError(f"{path} exists, and is left as it is; name another file with --out") from None
+        raise BadInputError(
+            msg("{path} exists, and is left as it is; name another file with --out", path=path)
+        ) from None
     except OSError as error:
-        raise BadInputError(f"cannot write {path}: {error.strerror}") from None
-    say(f"Wrote {path}. Edit it, then: ivme run {path} --out result")
+        raise BadInputError(
+            msg("cannot write {path}: {strerror}", path=path, strerror=error.strerror)
+        ) from None
+    say(msg("Wrote {path}. Edit it, then: ivme run {path} --out result", path=path))

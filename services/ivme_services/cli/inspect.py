@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ivme.errors import InputError
+from ivme_messages import msg
 
 if TYPE_CHECKING:
     from ivme.records import Component, Header, Record
@@ -61,7 +62,7 @@ def _inspect(
     for rejection in rejected:
         say(f"Rejected: {rejection.file}: {rejection.reason}".replace("\n", " "), error=True)
     if not records:
-        raise InputError("no record could be read")
+        raise InputError(msg("no record could be read"))
 
 
 def _described(record: "Record[Component]") -> dict[str, object]:
@@ -134,6 +135,6 @@ def _state(part: "Component") -> str:
         return (
             f"{header.highpass_hz:g}-{header.lowpass_hz:g} Hz"
             if header.lowpass_hz
-            else f"from {header.highpass_hz:g} Hz"
+            else msg("from {highpass_hz:g} Hz", highpass_hz=header.highpass_hz)
         )
     return {True: "corrected", False: "raw", None: "not stated"}[header.corrected]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ivme_messages import msg
 from ivme_services.cli.display import say, say_json, say_notices, say_table
 from ivme_services.cli.options import (
     AsJson,
@@ -66,7 +67,7 @@ def list_jobs(
     else:
         say_table(["id", "kind", "state", "shards", "created", "name"], [_row(job) for job in jobs])
         if any(job.notices for job in jobs):
-            say("An OUTDATED job is to be run again; `ivme jobs show ID` says why.", error=True)
+            say(msg("An OUTDATED job is to be run again; `ivme jobs show ID` says why."), error=True)
 
 
 @app.command()
@@ -94,7 +95,7 @@ def cancel(job_id: JobId, server: Server = None) -> None:
 def retry(job_id: JobId, server: Server = None) -> None:
     """Take up a failed or cancelled job from where it stopped."""
     job = _jobs(server).retry(job_id)
-    say(f"Job {job.id} is queued for attempt {job.attempt}")
+    say(msg("Job {id} is queued for attempt {attempt}", id=job.id, attempt=job.attempt))
 
 
 @app.command()

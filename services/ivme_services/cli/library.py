@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ivme_jobs.errors import BadInputError
+from ivme_messages import msg
 from ivme_services.cli.display import say, say_json, say_table
 from ivme_services.cli.options import AsJson, Highpass, Lowpass, Server, processing, typed_value
 
@@ -55,7 +56,9 @@ def _where(conditions: list[str] | None) -> dict[str, dict[str, object]]:
     for text in conditions or []:
         match = re.fullmatch(r"(.+?)(!=|>=|<=|=|~)(.+)", text, re.DOTALL)
         if match is None:
-            raise BadInputError(f"--where: `{text}` is no condition; write it like mw=6.5..7.6 or mw>=7")
+            raise BadInputError(
+                msg("--where: `{text}` is no condition; write it like mw=6.5..7.6 or mw>=7", text=text)
+            )
         condition, sign, value = where.setdefault(match[1].strip(), {}), match[2], match[3]
         if sign == "~":
             condition["contains"] = value
@@ -100,7 +103,7 @@ def add(
     from ivme_services.cli.importing import import_records
 
     if bool(paths) == bool(flatfile):
-        raise BadInputError("give record files, or else --flatfile")
+        raise BadInputError(msg("give record files, or else --flatfile"))
     source = {
         "path": paths,
         "metadata": metadata,
@@ -192,12 +195,22 @@ def show(
     asked = {each: find_column(each, page.columns) for each in (*conditions, *(column or []))}
     if unknown := [each for each, found in asked.items() if found is None]:
         raise BadInputError(
-            f"--column: there is no `{unknown[0]}`; the columns are {', '.join(page.columns)}"
+            msg(
+                "--column: there is no `{unknown}`; the columns are {names}",
+                unknown=unknown[0],
+                names=", ".join(page.columns),
+            )
         )
     shown = dict.fromkeys([*(each for each in _SHOWN if each in page.columns), *map(str, asked.values())])
     say_table(list(shown), page.records)
     return say(
-        f"{page.matching:,} of {page.library.records:,} records, version {page.library.version}", error=True
+        msg(
+            "{matching:,} of {records:,} records, version {version}",
+            matching=page.matching,
+            records=page.library.records,
+            version=page.library.version,
+        ),
+        error=True,
     )
 
 
@@ -211,7 +224,13 @@ def remove(
 ) -> None:
     """Remove records, or a whole library. Jobs that were submitted before keep theirs."""
     if records:
-        say(f"The library {name} has {_shelf(server).remove_records(name, records).records:,} records left")
+        say(
+            msg(
+                "The library {name} has {records:,} records left",
+                name=name,
+                records=_shelf(server).remove_records(name, records).records,
+            )
+        )
     else:
         _shelf(server).remove_library(name)
-        say(f"Removed the library {name}; `ivme gc` frees what no job refers to")
+        say(msg("Removed the library {name}; `ivme gc` frees what no job refers to", name=name))

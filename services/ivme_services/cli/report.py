@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from ivme_messages import msg
 from ivme_services.cli.display import say, say_notices
 from ivme_services.cli.options import Field, Language, Server, report_options
 from ivme_services.output.report import FORMATS, ReportOptions
@@ -41,7 +42,9 @@ def report(
     paths = {each: report_path(out, each) for each in FORMATS if not formats or each in formats}
     if named := [each for each in FORMATS if out.suffix.lower() == f".{each}" and not out.is_dir()]:
         if formats and list(paths) != named:
-            raise BadInputError(f"--out names one {named[0]} file; for other formats, give it a folder")
+            raise BadInputError(
+                msg("--out names one {named} file; for other formats, give it a folder", named=named[0])
+            )
         paths = {named[0]: out}
     check_writable(out.parent if named else out)
     jobs = open_jobs(server)

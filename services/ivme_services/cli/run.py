@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from ivme_jobs.embedded import Progress
 from ivme_jobs.errors import BadInputError, JobError
 from ivme_jobs.objects import Json
+from ivme_messages import msg
 from ivme_services.cli.display import progress_bars, say
 from ivme_services.cli.startup import spare_pandas
 from ivme_services.jobfile.reading import read_job_file
@@ -40,9 +41,11 @@ def run_job_file(
             job_id = run_job(jobs, job, job.name, progress)
             summary = _fetch(jobs, job_id, out, table_format, progress, options)
     except BadInputError as error:
-        raise BadInputError(f"{job}: {error}") from error
+        raise BadInputError(msg("{job}: {error}", job=job, error=error)) from error
     except KeyboardInterrupt:
-        raise JobError("interrupted. What was finished is kept: run the same command to resume.") from None
+        raise JobError(
+            msg("interrupted. What was finished is kept: run the same command to resume.")
+        ) from None
     report(summary, out, table_format)
     return summary
 
@@ -120,8 +123,11 @@ def follow(client: "Client", job_id: str, progress: Progress) -> None:
         client.wait(job_id, on_progress=show)
     except KeyboardInterrupt:
         raise JobError(
-            f"interrupted. The job goes on at the server: `ivme jobs fetch {job_id}` waits for it, "
-            f"and `ivme jobs cancel {job_id}` stops it."
+            msg(
+                "interrupted. The job goes on at the server: `ivme jobs fetch {job_id}` waits for it, "
+                "and `ivme jobs cancel {job_id}` stops it.",
+                job_id=job_id,
+            )
         ) from None
 
 
@@ -131,7 +137,9 @@ def check_writable(out: Path) -> None:
     try:
         tempfile.TemporaryFile(dir=nearest).close()
     except OSError as error:
-        raise BadInputError(f"--out: cannot write in {nearest}: {error.strerror}") from None
+        raise BadInputError(
+            msg("--out: cannot write in {nearest}: {strerror}", nearest=nearest, strerror=error.strerror)
+        ) from None
 
 
 def report(summary: Json, out: Path, table_format: TableFormat) -> None:
@@ -139,18 +147,30 @@ def report(summary: Json, out: Path, table_format: TableFormat) -> None:
     for warning in warnings[:_WARNINGS_SHOWN]:
         say(f"Warning: {warning}", error=True)
     if len(warnings) > _WARNINGS_SHOWN:
-        say(f"More warnings are in {out / 'summary.json'}", error=True)
+        say(msg("More warnings are in {out}", out=out / "summary.json"), error=True)
     if rejected := summary.get("rejected"):
         files = "1 file was" if rejected == 1 else f"{rejected} files were"
         say(f"Warning: {files} rejected; {out / f'rejected.{table_format}'} says why", error=True)
     count = (
-        f" of {summary['records']} record{'s' * (summary['records'] != 1)}" if "records" in summary else ""
+        msg(" of {records} record{value}", records=summary["records"], value="s" * (summary["records"] != 1))
+        if "records" in summary
+        else ""
     )
-    say(f"Wrote the {summary['kind']} result{count} to {out}")
+    say(msg("Wrote the {kind} result{count} to {out}", kind=summary["kind"], count=count, out=out))
     if downloads := summary.get("downloads"):
-        say("The suite is provisional. Get the waveforms of its records, and of the spares that follow them:")
+        say(
+            msg(
+                "The suite is provisional. Get the waveforms of its records, and of the spares that "
+                "follow them:"
+            )
+        )
         say_downloads(downloads)
-        say(f"Then run: ivme finish {shlex.quote(str(out))} --records FOLDER (or --library NAME) --out DIR")
+        say(
+            msg(
+                "Then run: ivme finish {out} --records FOLDER (or --library NAME) --out DIR",
+                out=shlex.quote(str(out)),
+            )
+        )
 
 
 def say_downloads(lists: list[Json]) -> None:

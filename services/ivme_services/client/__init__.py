@@ -24,6 +24,7 @@ from ivme_jobs.errors import (
 from ivme_jobs.objects import Json
 from ivme_jobs.staging import stage_files
 from ivme_jobs.uploads import Upload, measure
+from ivme_messages import msg
 from ivme_services.client._common import TRANSFERS, FilePath, JobRef, id_of, plain, staged, succeeded
 from ivme_services.client._refusals import error_of
 from ivme_services.output.report import ReportFormat, ReportOptions, due
@@ -53,13 +54,17 @@ class Client:
         `patience_s`."""
         key = (api_key or os.environ.get("IVME_API_KEY", "")).strip()
         if not key:
-            raise BadInputError("the server needs an API key: set IVME_API_KEY")
+            raise BadInputError(msg("the server needs an API key: set IVME_API_KEY"))
         try:
             base = httpx.URL(url.rstrip("/").removesuffix("/v1") + "/v1/")
         except httpx.InvalidURL as error:
-            raise BadInputError(f"`{url}` is not a server's address: {error}") from None
+            raise BadInputError(
+                msg("`{url}` is not a server's address: {error}", url=url, error=error)
+            ) from None
         if base.scheme not in ("http", "https") or not base.host:
-            raise BadInputError(f"`{url}` is not a server's address, such as http://127.0.0.1:8000")
+            raise BadInputError(
+                msg("`{url}` is not a server's address, such as http://127.0.0.1:8000", url=url)
+            )
         headers = {"Authorization": f"Bearer {check_secret(key)}"}
         self._http = httpx.Client(base_url=base, headers=headers, timeout=httpx.Timeout(300, connect=10))
         self._url, self._patience_s = url, patience_s
@@ -130,7 +135,9 @@ class Client:
 
         def follow() -> JobStatus:
             if time.monotonic() > deadline:
-                raise TimeoutError(f"the job has not ended after {timeout_s:g} s; it goes on")
+                raise TimeoutError(
+                    msg("the job has not ended after {timeout_s:g} s; it goes on", timeout_s=timeout_s)
+                )
             silence_s = min(30, max(0.1, deadline - time.monotonic()))
             with self._answer("GET", _route(job, "events"), timeout=silence_s) as response:
                 for line in response.iter_lines():
@@ -143,7 +150,7 @@ class Client:
                             return status
                     if time.monotonic() > deadline:
                         break
-            raise UnavailableError("the server stopped sending the job's progress")
+            raise UnavailableError(msg("the server stopped sending the job's progress"))
 
         return succeeded(self._patiently(follow))
 
@@ -273,10 +280,15 @@ class Client:
         # The server would refuse at once, but its answer is not read until all is sent.
         if size > 64 << 20 and size > (limit := self._call("GET", "limits").json()["max_upload_bytes"]):
             raise TooLargeError(
-                f"{name} has {size:,} bytes, over the server's limit of {limit:,} for an upload"
+                msg(
+                    "{name} has {size:,} bytes, over the server's limit of {limit:,} for an upload",
+                    name=name,
+                    size=size,
+                    limit=limit,
+                )
             )
         if self._patiently(send) != sha256:
-            raise JobError(f"{name or 'a file'} changed while it was being sent")
+            raise JobError(msg("{name} changed while it was being sent", name=name or "a file"))
         return Upload(sha256, name)
 
     def _table_file(self, job: JobRef, name: str) -> IO[bytes]:
@@ -329,7 +341,9 @@ class Client:
                     raise error_of(response)
                 yield response
         except httpx.TransportError as error:
-            raise UnavailableError(f"cannot reach the server at {self._url}: {error}") from error
+            raise UnavailableError(
+                msg("cannot reach the server at {url}: {error}", url=self._url, error=error)
+            ) from error
 
 
 def _route(job: JobRef, *parts: str) -> str:

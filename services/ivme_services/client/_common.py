@@ -12,6 +12,7 @@ from ivme_jobs.errors import (
 )
 from ivme_jobs.specs import JobSpec
 from ivme_jobs.staging import Sink, stage
+from ivme_messages import msg
 from ivme_services.status import JobStatus
 
 FilePath = str | os.PathLike[str]
@@ -35,7 +36,7 @@ def staged(job: Mapping[str, Any] | FilePath, name: str | None, send: Sink) -> t
 def succeeded(status: JobStatus) -> JobStatus:
     if status.state != "succeeded":
         kind = BadInputError if status.bad_input else JobError
-        raise kind(status.error or f"job {status.id} was cancelled")
+        raise kind(status.error or msg("job {id} was cancelled", id=status.id))
     return status
 
 
@@ -49,4 +50,4 @@ def plain(value: Any) -> object:
         return os.fspath(value)
     if hasattr(value, "tolist"):
         return value.tolist()
-    raise BadInputError(f"a job cannot hold a {type(value).__name__}")
+    raise BadInputError(msg("a job cannot hold a {name}", name=type(value).__name__))

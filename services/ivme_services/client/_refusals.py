@@ -12,6 +12,7 @@ from ivme_jobs.errors import (
     TooLargeError,
     UnavailableError,
 )
+from ivme_messages import msg
 
 _REFUSALS: dict[int, type[JobError]] = {404: NotFoundError, 409: ConflictError, 413: TooLargeError}
 
@@ -21,7 +22,12 @@ def error_of(response: httpx.Response) -> JobError:
     try:
         detail = str(json.loads(response.read())["detail"])
     except (ValueError, LookupError, TypeError):
-        detail = f"{response.url} answered {status} {response.reason_phrase}, and not as Ivme's gateway does"
+        detail = msg(
+            "{url} answered {status} {reason_phrase}, and not as Ivme's gateway does",
+            url=response.url,
+            status=status,
+            reason_phrase=response.reason_phrase,
+        )
     if status in (502, 503, 504) or (status == 429 and "retry-after" in response.headers):
         return UnavailableError(detail)
     return _REFUSALS.get(status, BadInputError if 400 <= status < 500 else JobError)(detail)

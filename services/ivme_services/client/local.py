@@ -13,6 +13,7 @@ from ivme_jobs.errors import BadInputError, JobError, NotFoundError
 from ivme_jobs.jobs import Once
 from ivme_jobs.objects import Json
 from ivme_jobs.uploads import Upload, store_upload
+from ivme_messages import msg
 from ivme_services.client._common import FilePath, JobRef, id_of, plain, staged, succeeded
 from ivme_services.library.browsing import Library, RecordPage, Shelf
 from ivme_services.library.fetching.fetch import FetchRequest, FetchRound, fetch_round
@@ -76,7 +77,9 @@ class Local:
         began = monotonic()
         while not (status := self.status(job)).ended:
             if timeout_s is not None and monotonic() - began > timeout_s:
-                raise TimeoutError(f"the job has not ended after {timeout_s:g} s; it goes on")
+                raise TimeoutError(
+                    msg("the job has not ended after {timeout_s:g} s; it goes on", timeout_s=timeout_s)
+                )
             sleep(0.1)
         if on_progress:
             on_progress(status)
@@ -101,14 +104,20 @@ class Local:
     def file(self, job: JobRef, name: str) -> bytes:
         result = self._book.result(id_of(job))
         if name not in result.summary["files"]:
-            raise NotFoundError("the result has no such file; its summary lists them")
+            raise NotFoundError(msg("the result has no such file; its summary lists them"))
         return self._book.store.get(result.file_key(name))
 
     def report(
         self, job: JobRef, report_format: ReportFormat = "pdf", options: ReportOptions | None = None
     ) -> bytes:
         if report_format not in FORMATS:
-            raise BadInputError(f"format: it is one of {', '.join(FORMATS)}, not {report_format!r:.40}")
+            raise BadInputError(
+                msg(
+                    "format: it is one of {names}, not {report_format!r:.40}",
+                    names=", ".join(FORMATS),
+                    report_format=report_format,
+                )
+            )
         return self._jobs.report(id_of(job), report_format, options)
 
     def fetch(
@@ -145,5 +154,7 @@ class Local:
     def _table_file(self, job: JobRef, name: str) -> IO[bytes]:
         result = self._book.result(id_of(job))
         if name not in result.summary["tables"]:
-            raise NotFoundError(f"the result has no such table; it has {', '.join(result.summary['tables'])}")
+            raise NotFoundError(
+                msg("the result has no such table; it has {names}", names=", ".join(result.summary["tables"]))
+            )
         return self._book.store.open(result.table_key(name))

@@ -15,6 +15,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ivme_jobs.engines import Engine
 from ivme_jobs.errors import JobError
+from ivme_messages import msg
 from ivme_services.console import pages
 from ivme_services.gateway import (
     drafts,
@@ -112,7 +113,14 @@ def listen(settings: ServerSettings) -> socket.socket:
     try:
         listener = socket.create_server((settings.host, settings.port), family=family, backlog=2048)
     except OSError as error:
-        raise JobError(f"cannot listen on {settings.host}:{settings.port}: {error.strerror}") from None
+        raise JobError(
+            msg(
+                "cannot listen on {host}:{port}: {strerror}",
+                host=settings.host,
+                port=settings.port,
+                strerror=error.strerror,
+            )
+        ) from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
 

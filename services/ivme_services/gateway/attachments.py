@@ -5,6 +5,7 @@ from fnmatch import fnmatchcase
 
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.uploads import Upload
+from ivme_messages import msg
 
 _MOST_NAMES = 100
 """That need a search, of which each may take two."""
@@ -24,9 +25,15 @@ class Attached:
         for reference in references:
             upload = Upload.parse(reference)
             if upload is None or not upload.name:
-                raise BadInputError(f"files: `{reference:.80}` is not the reference of a named upload")
+                raise BadInputError(
+                    msg(
+                        "files: `{reference:.80}` is not the reference of a named upload", reference=reference
+                    )
+                )
             if self._named.setdefault(upload.name, reference) != reference:
-                raise BadInputError(f"files: two different files are named `{upload.name:.80}`")
+                raise BadInputError(
+                    msg("files: two different files are named `{name:.80}`", name=upload.name)
+                )
         tops = {name.partition("/")[0] for name in self._named}
         self._top = tops.pop() if len(tops) == 1 else None
 
@@ -34,7 +41,11 @@ class Attached:
         found = self._find(name)
         if len(found) > 1:
             raise _UnattachedError(
-                f"`{name:.80}` stands for {len(found)} attached files, where one is needed"
+                msg(
+                    "`{name:.80}` stands for {count} attached files, where one is needed",
+                    name=name,
+                    count=len(found),
+                )
             )
         return found[0]
 
@@ -50,7 +61,7 @@ class Attached:
         for place in [path, *([f"{self._top}/{path}"] if self._top else [])]:
             if found := [self._named[place]] if place in self._named else self._search(place):
                 return found
-        raise _UnattachedError(f"`{name:.80}` is not among the attached files")
+        raise _UnattachedError(msg("`{name:.80}` is not among the attached files", name=name))
 
     def _search(self, path: str) -> list[str]:
         parts = path.split("/")
@@ -58,7 +69,9 @@ class Attached:
             return []
         self._searches += 1
         if self._searches > 2 * _MOST_NAMES:
-            raise _UnattachedError(f"the job names over {_MOST_NAMES} folders, globs or absent files")
+            raise _UnattachedError(
+                msg("the job names over {most_names} folders, globs or absent files", most_names=_MOST_NAMES)
+            )
         return [reference for own, reference in self._named.items() if _lies_in(own.split("/"), parts)]
 
 

@@ -10,6 +10,7 @@ from limits.storage import MemoryStorage
 from limits.strategies import FixedWindowRateLimiter
 
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.runtime.keys import ApiKey, find_key, stored_key
 
 TRUSTED_FOR_S = 2.0
@@ -25,21 +26,24 @@ class Doorkeeper:
 
     async def admit(self, secret: str | None, address: str) -> ApiKey:
         if not secret:
-            raise _unauthorised("send an API key in the header `Authorization: Bearer KEY`")
+            raise _unauthorised(msg("send an API key in the header `Authorization: Bearer KEY`"))
         if stored_key(secret) not in self._known and not self._limiter.test(
             self._wrong_keys, "from", address
         ):
             raise self._too_many(
-                "too many wrong keys came from this address", self._wrong_keys, "from", address
+                msg("too many wrong keys came from this address"), self._wrong_keys, "from", address
             )
         key = await self.identify(secret)
         if key is None:
             # One client with an old key must not shut out the others behind its address.
             if self._limiter.hit(RateLimitItemPerMinute(1), "wrong", stored_key(secret)):
                 self._limiter.hit(self._wrong_keys, "from", address)
-            raise _unauthorised("the API key is unknown or revoked")
+            raise _unauthorised(msg("the API key is unknown or revoked"))
         if not self._limiter.hit(self._rate, "key", key.id):
-            why = f"over the limit of {self._rate.amount:,} requests a minute (IVME_MAX_REQUESTS_A_MINUTE)"
+            why = msg(
+                "over the limit of {amount:,} requests a minute (IVME_MAX_REQUESTS_A_MINUTE)",
+                amount=self._rate.amount,
+            )
             raise self._too_many(why, self._rate, "key", key.id)
         return key
 
@@ -63,7 +67,9 @@ class Doorkeeper:
 
     def _too_many(self, why: str, rate: RateLimitItemPerMinute, *who: str) -> HTTPException:
         wait_s = max(1, math.ceil(self._limiter.get_window_stats(rate, *who).reset_time - time.time()))
-        return HTTPException(429, f"{why}; try again in {wait_s} s", {"Retry-After": str(wait_s)})
+        return HTTPException(
+            429, msg("{why}; try again in {wait_s} s", why=why, wait_s=wait_s), {"Retry-After": str(wait_s)}
+        )
 
 
 def _unauthorised(why: str) -> HTTPException:

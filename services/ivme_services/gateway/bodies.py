@@ -6,12 +6,15 @@ from collections.abc import AsyncIterator
 from fastapi import Request
 
 from ivme_jobs.errors import BadInputError, TooLargeError
+from ivme_messages import msg
 from ivme_services.jobfile.reading import no_repeats
 
 
 async def bounded_body(request: Request, limit: int, what: str, advice: str) -> AsyncIterator[bytes]:
     """Yield the body. One whose stated length is over the limit is refused before any of it is read."""
-    refusal = TooLargeError(f"{what} is over the limit of {limit:,} bytes {advice}")
+    refusal = TooLargeError(
+        msg("{what} is over the limit of {limit:,} bytes {advice}", what=what, limit=limit, advice=advice)
+    )
     if int(request.headers.get("content-length", 0)) > limit:
         raise refusal
     size = 0
@@ -30,7 +33,7 @@ def parsed_json(text: str | bytes, what: str) -> object:
     try:
         return whole_characters(json.loads(text, object_pairs_hook=no_repeats), what)
     except (ValueError, RecursionError) as error:
-        raise BadInputError(f"{what} is not JSON: {error}") from None
+        raise BadInputError(msg("{what} is not JSON: {error}", what=what, error=error)) from None
 
 
 def whole_characters(content: object, what: str) -> object:
@@ -38,5 +41,7 @@ def whole_characters(content: object, what: str) -> object:
     try:
         json.dumps(content, ensure_ascii=False).encode()
     except UnicodeEncodeError:
-        raise BadInputError(f"{what} holds a lone surrogate, which is not valid unicode") from None
+        raise BadInputError(
+            msg("{what} holds a lone surrogate, which is not valid unicode", what=what)
+        ) from None
     return content

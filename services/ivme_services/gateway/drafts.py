@@ -14,6 +14,7 @@ from ivme_jobs.jobs import JobBook
 from ivme_jobs.objects import Json
 from ivme_jobs.specs import FileResolver, JobSpec, Section, resolve_files, validate
 from ivme_jobs.uploads import Upload
+from ivme_messages import msg
 from ivme_services.gateway.attachments import Attached
 from ivme_services.gateway.bodies import json_body, whole_characters
 from ivme_services.gateway.context import Book, Caller, TheGateway
@@ -111,9 +112,15 @@ def _content(text: str) -> object:
 def _small_file(book: JobBook, reference: str) -> bytes:
     key = Upload.of(reference).key
     if (info := book.store.stat(key)) is None:
-        raise BadInputError(f"{reference}: the project has no such upload")
+        raise BadInputError(msg("{reference}: the project has no such upload", reference=reference))
     if info.size > MOST_READ_BYTES:
-        raise BadInputError(f"{Upload.of(reference).name}: it is over {MOST_READ_BYTES:,} bytes")
+        raise BadInputError(
+            msg(
+                "{name}: it is over {most_read_bytes:,} bytes",
+                name=Upload.of(reference).name,
+                most_read_bytes=MOST_READ_BYTES,
+            )
+        )
     return book.store.get(key)
 
 
@@ -129,7 +136,12 @@ def _preview(content: object, book: JobBook) -> TargetPreview:
     spec = only_uploads(REGISTRY.parse({"kind": "target", "target": content})).pinned(book)
     assert isinstance(spec, TargetSpec)
     if sum(info.size for info in stored_uploads(book, spec)) > MOST_READ_BYTES:
-        raise TooLargeError(f"the target's files are over {MOST_READ_BYTES:,} bytes; submit a `target` job")
+        raise TooLargeError(
+            msg(
+                "the target's files are over {most_read_bytes:,} bytes; submit a `target` job",
+                most_read_bytes=MOST_READ_BYTES,
+            )
+        )
     target = load_target(spec.target, book.store)
     period_s = np.union1d(_PREVIEW_PERIODS_S, [*target.corners_s, target.period_range_s[0]])
     period_s = period_s[target.covers(period_s) & (period_s <= max(10, target.period_range_s[0]))]

@@ -13,6 +13,7 @@ from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, ConfigDict
 
 from ivme_jobs.errors import BadInputError, NotFoundError
+from ivme_messages import msg
 from ivme_services.gateway.bodies import parsed_json
 from ivme_services.gateway.context import Book
 from ivme_services.gateway.results import download, gives, zipped
@@ -52,17 +53,25 @@ def get_rows(
     """Return rows of one table as JSON. A page is cut short at 500,000 cells."""
     result = book.result(job_id)
     if name not in result.summary["tables"]:
-        raise NotFoundError(f"the result has no such table; it has {', '.join(result.summary['tables'])}")
+        raise NotFoundError(
+            msg("the result has no such table; it has {names}", names=", ".join(result.summary["tables"]))
+        )
     if distinct and offset:
-        raise BadInputError("offset: `distinct` gives only a first page")
+        raise BadInputError(msg("offset: `distinct` gives only a first page"))
     with book.store.open(result.table_key(name)) as source:
         file = pq.ParquetFile(source)
         types = {field.name: _type_of(field.type) for field in file.schema_arrow}
         columns, wanted = list(dict.fromkeys(column or types)), parsed_json(equal, "`equal`")
         if not isinstance(wanted, dict):
-            raise BadInputError("equal: should be a mapping of columns to values")
+            raise BadInputError(msg("equal: should be a mapping of columns to values"))
         if unknown := [each for each in (*columns, *wanted) if each not in types]:
-            raise BadInputError(f"the table has no column `{unknown[0]:.80}`; it has {', '.join(types)}")
+            raise BadInputError(
+                msg(
+                    "the table has no column `{unknown:.80}`; it has {names}",
+                    unknown=unknown[0],
+                    names=", ".join(types),
+                )
+            )
         values = {key: _scalar(key, value, types[key]) for key, value in wanted.items()}
         limit = min(limit, MOST_CELLS // max(1, len(columns)))
         pieces = _matching(file, columns, values)
@@ -83,7 +92,7 @@ def get_folder(job_id: str, name: str, book: Book) -> Response:
     result = book.result(job_id)
     files = [file for file in result.summary["files"] if file.startswith(f"{name}/")]
     if not files:
-        raise NotFoundError("the result has no such folder; its summary lists the files")
+        raise NotFoundError(msg("the result has no such folder; its summary lists the files"))
     chunks = zipped({file: book.store.chunks(result.file_key(file)) for file in files})
     return download(chunks, f"ivme-{job_id}-{name.replace('/', '-')}.zip", "application/zip")
 
@@ -100,7 +109,14 @@ def _scalar(column: str, value: object, kind: ColumnType) -> pa.Scalar:
     try:
         return pa.scalar(value, arrow)
     except (pa.ArrowException, TypeError, ValueError, OverflowError):
-        raise BadInputError(f"equal: the column `{column}` holds {kind}, and not {value!r:.80}") from None
+        raise BadInputError(
+            msg(
+                "equal: the column `{column}` holds {kind}, and not {value!r:.80}",
+                column=column,
+                kind=kind,
+                value=value,
+            )
+        ) from None
 
 
 def _matching(file: pq.ParquetFile, columns: list[str], values: dict[str, pa.Scalar]) -> Iterator[pa.Table]:

@@ -12,6 +12,7 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 from fastapi.sse import KEEPALIVE_COMMENT, EventSourceResponse, format_sse_event
 
+from ivme.errors import InputError
 from ivme_jobs.errors import BadInputError, JobError
 from ivme_jobs.garbage import is_collecting
 from ivme_jobs.jobs import JOB_ID, JobBook, Once, Outcome
@@ -20,6 +21,7 @@ from ivme_jobs.results import manifest_key
 from ivme_jobs.specs import FileResolver, JobSpec, resolve_files
 from ivme_jobs.store.base import ObjectInfo
 from ivme_jobs.uploads import Upload
+from ivme_messages import msg
 from ivme_services.gateway.admission import check_work
 from ivme_services.gateway.bodies import json_body
 from ivme_services.gateway.context import Book, Credentials, Gateway, TheGateway
@@ -86,16 +88,21 @@ def stored_uploads(book: JobBook, spec: JobSpec) -> list[ObjectInfo]:
     uploads = list({upload.sha256: upload for upload in spec.named_uploads()}.values())
     found = list(book.store.map(book.store.stat, [upload.key for upload in uploads]))
     if None in found:
-        raise BadInputError(f"{uploads[found.index(None)].reference}: the project has no such upload")
+        raise BadInputError(
+            msg("{reference}: the project has no such upload", reference=uploads[found.index(None)].reference)
+        )
     return list(filter(None, found))
 
 
 def only_uploads(spec: _Spec) -> _Spec:
     def one(name: str) -> str:
         if Upload.parse(name) is None:
-            raise ValueError(
-                f"`{name:.80}` is not an upload. A job sent over HTTP cannot name a path or a URL: send the "
-                "file to POST /v1/uploads, and put the reference that it returns here"
+            raise InputError(
+                msg(
+                    "`{name:.80}` is not an upload. A job sent over HTTP cannot name a path or a URL: "
+                    "send the file to POST /v1/uploads, and put the reference that it returns here",
+                    name=name,
+                )
             )
         return name
 
@@ -108,7 +115,9 @@ def only_uploads(spec: _Spec) -> _Spec:
 def _check_room(gateway: Gateway, book: JobBook) -> None:
     most = gateway.settings.max_unfinished_jobs
     if gateway.dispatcher.unfinished_jobs()[book.project] >= most:
-        why = f"the project is at its limit of {most:,} unfinished jobs (IVME_MAX_UNFINISHED_JOBS)"
+        why = msg(
+            "the project is at its limit of {most:,} unfinished jobs (IVME_MAX_UNFINISHED_JOBS)", most=most
+        )
         raise HTTPException(429, why)
 
 

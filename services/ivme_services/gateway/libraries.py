@@ -9,6 +9,7 @@ from pydantic import Field
 
 from ivme_jobs.errors import UnavailableError
 from ivme_jobs.specs import Section, validate
+from ivme_messages import msg
 from ivme_services.gateway.bodies import json_body, parsed_json
 from ivme_services.gateway.context import Book, TheGateway
 from ivme_services.gateway.jobs import IdempotencyKey, accepted, submit
@@ -101,12 +102,15 @@ async def fetch_records(request: Request, gateway: TheGateway, book: Book) -> Fe
     if not gateway.settings.allow_fetch:
         raise HTTPException(
             403,
-            "this server does not fetch records; its operator can allow that with IVME_ALLOW_FETCH=true. "
-            "`ivme library fetch --here` downloads them on your own machine and sends them",
+            msg(
+                "this server does not fetch records; its operator can allow that with "
+                "IVME_ALLOW_FETCH=true. `ivme library fetch --here` downloads them on your own machine "
+                "and sends them"
+            ),
         )
     asked = validate(FetchRequest, await json_body(request, gateway.settings.max_job_bytes))
     if not _fetching.acquire(blocking=False):
-        raise UnavailableError("the server is busy fetching for others")
+        raise UnavailableError(msg("the server is busy fetching for others"))
     try:
         return await run_in_threadpool(fetch_round, asked, Service(gateway.settings), book.store)
     finally:

@@ -12,6 +12,7 @@ from prometheus_client import CONTENT_TYPE_LATEST
 
 from ivme_jobs.engines.threads import ThreadEngine
 from ivme_jobs.errors import JobError
+from ivme_messages import msg
 from ivme_services.gateway.context import Caller, Gateway, TheGateway
 from ivme_services.limits import Limits
 
@@ -62,7 +63,9 @@ async def readiness(request: Request) -> dict[str, str]:
     """Answer 200 if the store and the broker or scheduler do, else 503. No key is needed."""
     parts = await request.app.state.readiness.parts()
     if down := [name for name, ready in parts.items() if not ready]:
-        raise HTTPException(503, f"cannot use the {' or the '.join(down)}; the gateway's log says why")
+        raise HTTPException(
+            503, msg("cannot use the {names}; the gateway's log says why", names=" or the ".join(down))
+        )
     return {"status": "ok"} | dict.fromkeys(parts, "ok")
 
 
@@ -70,7 +73,7 @@ async def readiness(request: Request) -> dict[str, str]:
 async def metrics(gateway: TheGateway, caller: Caller) -> Response:
     """Prometheus metrics of the whole system, for a key made with `--metrics`."""
     if not caller.metrics:
-        raise HTTPException(403, "metrics cover all projects, and need a key made with `--metrics`")
+        raise HTTPException(403, msg("metrics cover all projects, and need a key made with `--metrics`"))
     dispatcher = gateway.dispatcher
     text = gateway.metrics.exposition(dispatcher.unfinished_units(), dispatcher.unfinished_jobs().total())
     return Response(text, media_type=CONTENT_TYPE_LATEST)

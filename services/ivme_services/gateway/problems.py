@@ -12,6 +12,7 @@ from starlette.requests import ClientDisconnect
 
 from ivme.errors import InputError
 from ivme_jobs import errors
+from ivme_messages import msg
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -60,8 +61,8 @@ def explain_errors(app: FastAPI) -> None:
 
     @app.exception_handler(ClientDisconnect)
     async def cut_short(_: Request, error: ClientDisconnect) -> Response:
-        return problem(400, "the request was cut short")
+        return problem(400, msg("the request was cut short"))
 
     @app.exception_handler(Exception)
     async def unforeseen(_: Request, error: Exception) -> Response:
-        return problem(500, "a fault in Ivme; the gateway's log has the cause")
+        return problem(500, msg("a fault in Ivme; the gateway's log has the cause"))

@@ -17,6 +17,7 @@ from ivme_jobs.errors import NotFoundError, TooLargeError
 from ivme_jobs.objects import Json
 from ivme_jobs.results import Result
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.gateway.context import Book, TheGateway
 from ivme_services.outdated import NOTICE_FILE, notice_text, notices
 from ivme_services.output.export import TableFormat, csv_chunks, summary_json, write_table
@@ -60,7 +61,9 @@ def get_table(job_id: str, name: str, book: Book, table_format: _Format = "csv")
     """Download one table."""
     result = book.result(job_id)
     if name not in result.summary["tables"]:
-        raise NotFoundError(f"the result has no such table; it has {', '.join(result.summary['tables'])}")
+        raise NotFoundError(
+            msg("the result has no such table; it has {names}", names=", ".join(result.summary["tables"]))
+        )
     _check_size(result.summary, [name], table_format)
     chunks = _table_chunks(book.store, result, name, table_format)
     return download(chunks, f"{name}.{table_format}", MEDIA_TYPES[table_format])
@@ -71,7 +74,7 @@ def get_file(job_id: str, name: str, book: Book) -> Response:
     """Download one file, such as `plots/spectra.png`."""
     result = book.result(job_id)
     if name not in result.summary["files"]:
-        raise NotFoundError("the result has no such file; its summary lists them")
+        raise NotFoundError(msg("the result has no such file; its summary lists them"))
     media_type = mimetypes.guess_type(name)[0] or "application/octet-stream"
     return download(book.store.chunks(result.file_key(name)), name.rpartition("/")[2], media_type)
 
@@ -99,8 +102,12 @@ def get_result(job_id: str, book: Book, table_format: _Format = "csv") -> Respon
 def _check_size(summary: Json, names: list[str], table_format: TableFormat) -> None:
     if table_format == "xlsx" and (rows := sum(summary["tables"][name] for name in names)) > MOST_XLSX_ROWS:
         raise TooLargeError(
-            f"{rows:,} rows are over the gateway's limit of {MOST_XLSX_ROWS:,} for xlsx; "
-            "take csv or parquet, or let `ivme jobs fetch --format xlsx` make the workbook"
+            msg(
+                "{rows:,} rows are over the gateway's limit of {most_xlsx_rows:,} for xlsx; take csv "
+                "or parquet, or let `ivme jobs fetch --format xlsx` make the workbook",
+                rows=rows,
+                most_xlsx_rows=MOST_XLSX_ROWS,
+            )
         )
 
 

@@ -10,6 +10,7 @@ from ivme_jobs.engines.threads import ThreadEngine
 from ivme_jobs.errors import StoreError
 from ivme_jobs.store import FolderStore
 from ivme_jobs.worker import Worker
+from ivme_messages import msg
 from ivme_services.gateway.app import create_app, listen, run_app
 from ivme_services.local import LOCAL_PROJECT
 from ivme_services.registry import REGISTRY
@@ -37,9 +38,9 @@ def run_alone(settings: ServerSettings) -> None:
         configure_logs(settings.log_level, "serve")
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with suppress(KeyboardInterrupt):
-            print(f"Ivme's console is at {_address(listener)}")
-            print("API key: the one in IVME_API_KEY" if given else f"API key: {secret}")
-            print(f"Libraries and jobs: {root.root}\nCtrl-C stops it.", flush=True)
+            print(msg("Ivme's console is at {listener}", listener=_address(listener)))
+            print(msg("API key: the one in IVME_API_KEY") if given else f"API key: {secret}")
+            print(msg("Libraries and jobs: {root}\nCtrl-C stops it.", root=root.root), flush=True)
             run_app(app, listener)
     if engine.is_running:
         # An orderly exit would take the thread pools away from under a unit, and so fail its job.
@@ -56,7 +57,7 @@ def _own_secret(root: FolderStore) -> str:
     try:
         _write_private(path, f"{secret}\n")
     except OSError as error:
-        raise StoreError(f"cannot write {path}: {error.strerror}") from None
+        raise StoreError(msg("cannot write {path}: {strerror}", path=path, strerror=error.strerror)) from None
     return secret
 
 

@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict
 from ivme_jobs.errors import NotFoundError, StoreError, StoreFullError, TooLargeError
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload, find_upload, store_upload
+from ivme_messages import msg
 from ivme_services.gateway.bodies import bounded_body
 from ivme_services.gateway.context import Book, TheGateway
 from ivme_services.limits import Limits
@@ -45,9 +46,11 @@ async def upload(
 ) -> Uploaded:
     """Store one file, or a zip of many. The body is the file's bytes, as `curl --data-binary @FILE` sends."""
     if request.headers.get("content-type", "").lower().startswith("multipart/"):
-        raise HTTPException(415, "send the file's bytes as the body, not a form: curl --data-binary @FILE")
+        raise HTTPException(
+            415, msg("send the file's bytes as the body, not a form: curl --data-binary @FILE")
+        )
     limits = gateway.settings
-    advice = "(IVME_MAX_UPLOAD_BYTES); send it in several parts"
+    advice = msg("(IVME_MAX_UPLOAD_BYTES); send it in several parts")
     try:
         with tempfile.SpooledTemporaryFile(_IN_MEMORY) as file:
             async for chunk in bounded_body(request, limits.max_upload_bytes, "the upload", advice):
@@ -58,7 +61,12 @@ async def upload(
             return await run_in_threadpool(_store, book.store, file, name, limits)
     except OSError as error:
         kind = StoreFullError if error.errno in (errno.ENOSPC, errno.EDQUOT) else StoreError
-        raise kind(f"the gateway cannot hold the upload in its temporary folder: {error.strerror}") from error
+        raise kind(
+            msg(
+                "the gateway cannot hold the upload in its temporary folder: {strerror}",
+                strerror=error.strerror,
+            )
+        ) from error
 
 
 @router.get("/uploads/{sha256}")
@@ -66,7 +74,7 @@ def get_upload(book: Book, sha256: Annotated[str, Path(pattern="^[0-9a-f]{64}$")
     """Ask whether the project has a file already. If so, `upload:<sha256>/<any name>` refers to it."""
     found = Upload(sha256)
     if (info := find_upload(book.store, found)) is None:
-        raise NotFoundError("the project has no such upload")
+        raise NotFoundError(msg("the project has no such upload"))
     return Uploaded(reference=found.reference, sha256=sha256, size=info.size)
 
 
@@ -75,13 +83,21 @@ def _store(store: ObjectStore, file: IO[bytes], name: str, limits: Limits) -> Up
     entries = uploaded.listing(file) or []
     if len(entries) > limits.max_archive_files:
         raise TooLargeError(
-            f"the zip holds {len(entries):,} files, over the limit of {limits.max_archive_files:,} "
-            "(IVME_MAX_ARCHIVE_FILES)"
+            msg(
+                "the zip holds {count:,} files, over the limit of {max_archive_files:,} "
+                "(IVME_MAX_ARCHIVE_FILES)",
+                count=len(entries),
+                max_archive_files=limits.max_archive_files,
+            )
         )
     if (unpacked := sum(entry.file_size for entry in entries)) > limits.max_unpacked_bytes:
         raise TooLargeError(
-            f"the zip unpacks to {unpacked:,} bytes, over the limit of {limits.max_unpacked_bytes:,} "
-            "(IVME_MAX_UNPACKED_BYTES)"
+            msg(
+                "the zip unpacks to {unpacked:,} bytes, over the limit of {max_unpacked_bytes:,} "
+                "(IVME_MAX_UNPACKED_BYTES)",
+                unpacked=unpacked,
+                max_unpacked_bytes=limits.max_unpacked_bytes,
+            )
         )
     stored = store_upload(store, file, name)
     return Uploaded(reference=stored.reference, sha256=stored.sha256, size=size)

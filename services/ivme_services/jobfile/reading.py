@@ -9,6 +9,7 @@ from ivme.errors import InputError
 from ivme.text import decode
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.specs import with_warnings
+from ivme_messages import msg
 from ivme_services.jobfile.yaml_text import MOST_VALUES, load_yaml
 from ivme_services.registry import REGISTRY
 
@@ -18,7 +19,7 @@ _LARGEST = 16 << 20
 def no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     mapping = dict(pairs)
     if len(mapping) < len(pairs):
-        raise ValueError("a key is given twice")
+        raise InputError(msg("a key is given twice"))
     return mapping
 
 
@@ -28,14 +29,16 @@ def read_job_file(path: Path) -> object:
         with path.open("rb") as file:
             data = file.read(_LARGEST + 1)
         if len(data) > _LARGEST:
-            raise InputError(f"it has over {_LARGEST:,} bytes, so it cannot be a job file")
+            raise InputError(
+                msg("it has over {largest:,} bytes, so it cannot be a job file", largest=_LARGEST)
+            )
         text = decode(data)
         if (suffix := path.suffix.lower()) not in (".yaml", ".yml", ".json"):
             for name in REGISTRY.names():
                 if translator := REGISTRY.about(name).job_files.get(suffix):
                     return pkgutil.resolve_name(translator)(text, path.parent)
     except OSError as error:
-        raise BadInputError(f"cannot read the job file: {error.strerror}") from None
+        raise BadInputError(msg("cannot read the job file: {strerror}", strerror=error.strerror)) from None
     except InputError as error:
         raise BadInputError(str(error)) from None
     return parse_job_text(text)
@@ -51,6 +54,8 @@ def parse_job_text(
     except (ValueError, RecursionError) as error:
         # YAML takes nearly all JSON too, and explains a fault with its line.
         if len(text) > most_yaml:
-            raise BadInputError(f"it is not JSON ({error}), and is too long for YAML") from None
+            raise BadInputError(
+                msg("it is not JSON ({error}), and is too long for YAML", error=error)
+            ) from None
     content, warnings = load_yaml(text, most_values, tags=tags)
     return with_warnings(content, warnings) if isinstance(content, dict) and "kind" in content else content

@@ -8,6 +8,7 @@ from typing import Any
 import yaml
 
 from ivme_jobs.errors import BadInputError
+from ivme_messages import Message, msg
 from ivme_services.plausible import doubt_as_typed, plausible_range
 
 MOST_VALUES = 1_000_000
@@ -26,7 +27,7 @@ class _Rules(yaml.constructor.SafeConstructor, yaml.resolver.Resolver):
     """Plain values as in YAML 1.2: `010` is ten, and `no`, `1:30` and `1999-08-17` are text."""
 
     yaml_implicit_resolvers: dict[Any, Any] = {}  # noqa: RUF012
-    warnings: list[str]
+    warnings: list[Message]
     stands_for: dict[str, str]
     """By a study's parameter, the key that it fills."""
 
@@ -35,7 +36,7 @@ class _Rules(yaml.constructor.SafeConstructor, yaml.resolver.Resolver):
         for key, value in node.value:
             if isinstance(key, yaml.ScalarNode):
                 if key.value in seen:
-                    raise _fault(key, f"the key `{key.value}` is given twice")
+                    raise _fault(key, msg("the key `{value}` is given twice", value=key.value))
                 seen.add(key.value)
                 self.warnings += _doubts(self.stands_for.get(key.value) or key.value, value)
         for (_, value), (key, _) in pairwise(node.value):
@@ -94,14 +95,21 @@ def load_yaml(text: str, most_values: int = MOST_VALUES, *, tags: bool = True) -
         return loader.get_single_data(), list(dict.fromkeys(loader.warnings))[:10]
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
-        hint = "; write a Windows path with / or in single quotes" if "escape" in str(error.problem) else ""
+        hint = (
+            msg("; write a Windows path with / or in single quotes") if "escape" in str(error.problem) else ""
+        )
         if tabbed and not hint and re.search("block|mapping values", f"{error.context} {error.problem}"):
-            hint = f"; line {tabbed} is indented with a tab, which counts as four spaces, so use spaces alone"
-        raise BadInputError(f"{line}{error.problem}{hint}") from None
+            hint = msg(
+                "; line {tabbed} is indented with a tab, which counts as four spaces, so use spaces alone",
+                tabbed=tabbed,
+            )
+        raise BadInputError(
+            msg("{line}{problem}{hint}", line=line, problem=error.problem, hint=hint)
+        ) from None
     except OverflowError:
-        raise BadInputError("an escape that starts with `\\U` names no character") from None
+        raise BadInputError(msg("an escape that starts with `\\U` names no character")) from None
     except (yaml.YAMLError, ValueError, RecursionError) as error:
-        raise BadInputError(f"it is not YAML or JSON: {error}") from None
+        raise BadInputError(msg("it is not YAML or JSON: {error}", error=error)) from None
 
 
 def plain_number(text: str) -> float | None:
@@ -118,7 +126,7 @@ def _check_size(events: Iterator[yaml.Event], most_values: int, tags: bool) -> N
     for event in events:
         items += 1
         if not tags and getattr(event, "tag", None):
-            raise _fault(event, "a job file has no use for a tag, which starts with `!`")
+            raise _fault(event, msg("a job file has no use for a tag, which starts with `!`"))
         if isinstance(event, yaml.ScalarEvent):
             sizes[event.anchor] = size = 1 + len(event.value) // 100
             values += size
@@ -132,11 +140,23 @@ def _check_size(events: Iterator[yaml.Event], most_values: int, tags: bool) -> N
             anchor, before, items = opened.pop()
             sizes[anchor] = values - before
         if items > _MOST_ITEMS:
-            raise _fault(event, f"a list has over {_MOST_ITEMS:,} values, which is more than any key takes")
+            raise _fault(
+                event,
+                msg(
+                    "a list has over {most_items:,} values, which is more than any key takes",
+                    most_items=_MOST_ITEMS,
+                ),
+            )
         if values > most_values:
-            raise _fault(event, f"with its aliases written out, it has over {most_values:,} values")
+            raise _fault(
+                event,
+                msg(
+                    "with its aliases written out, it has over {most_values:,} values",
+                    most_values=most_values,
+                ),
+            )
         if len(opened) > _DEEPEST:
-            raise _fault(event, f"it is nested over {_DEEPEST} deep")
+            raise _fault(event, msg("it is nested over {deepest} deep", deepest=_DEEPEST))
 
 
 def _doubts(key: str, node: yaml.Node) -> list[str]:
@@ -162,8 +182,12 @@ def _doubts(key: str, node: yaml.Node) -> list[str]:
         return []
     listed = ",".join(item.value for item in items[:12])
     return [
-        f"{key}: `[{listed}]` is read as {len(values)} whole numbers; "
-        "between brackets, a decimal needs a point"
+        msg(
+            "{key}: `[{listed}]` is read as {count} whole numbers; between brackets, a decimal needs a point",
+            key=key,
+            listed=listed,
+            count=len(values),
+        )
     ]
 
 
@@ -178,9 +202,16 @@ def _fault(at: yaml.Node | yaml.Event, problem: str) -> yaml.YAMLError:
 
 def _decimal_comma(left: yaml.Node, right: yaml.Node) -> yaml.YAMLError:
     whole, part = left.value, right.value
-    grouped = f", {whole}{part} if the comma parts thousands" * (len(part) == 3 and whole != "0")
+    grouped = msg(", {whole}{part} if the comma parts thousands", whole=whole, part=part) * (
+        len(part) == 3 and whole != "0"
+    )
     return _fault(
         left,
-        f"`{whole},{part}` is ambiguous between brackets; write {whole}.{part} for one number{grouped}, "
-        f"or `{whole}, {part}` for two",
+        msg(
+            "`{whole},{part}` is ambiguous between brackets; write {whole}.{part} for one "
+            "number{grouped}, or `{whole}, {part}` for two",
+            whole=whole,
+            part=part,
+            grouped=grouped,
+        ),
     )

@@ -13,6 +13,7 @@ from ivme_jobs.libraries import Libraries, Version
 from ivme_jobs.objects import get_table
 from ivme_jobs.specs import Section, validate
 from ivme_jobs.store import ObjectStore
+from ivme_messages import Message, msg
 from ivme_services.sections.records.catalogue import Catalogue, next_version
 from ivme_services.sections.records.where import Where
 
@@ -39,7 +40,7 @@ class RecordPage(BaseModel):
     columns: list[str]
     records: list[dict[str, str | int | float]]
     """A fact that a record lacks has no key."""
-    warnings: list[str]
+    warnings: list[Message]
 
 
 class _Query(Section):
@@ -76,7 +77,7 @@ class Shelf:
         rows = passed.rows
         if sort is not None:
             if sort not in catalogue.columns:
-                raise BadInputError(f"sort: the library has no column `{sort:.80}`")
+                raise BadInputError(msg("sort: the library has no column `{sort:.80}`", sort=sort))
             values = catalogue.column(sort).take(rows)
             rows = rows.take(pc.array_sort_indices(values, "descending" if descending else "ascending"))
         return RecordPage(
@@ -93,7 +94,9 @@ class Shelf:
         opened = self._libraries.open(name)
         ids = self._column(opened, "record").to_pylist()
         if record not in ids:
-            raise NotFoundError(f"the library `{name}` has no record `{record:.80}`")
+            raise NotFoundError(
+                msg("the library `{name}` has no record `{record:.80}`", name=name, record=record)
+            )
         (entry,) = Catalogue.load(self._store, opened).entries(pa.array([ids.index(record)]))
         return view_record(self._store, entry, points)
 
@@ -111,7 +114,9 @@ class Shelf:
             base = self._libraries.open(name)
             entries = Catalogue.load(self._store, base).entries()
             if unknown := unwanted - {entry.record.id for entry in entries}:
-                raise NotFoundError(f"the library `{name}` has no record `{min(unknown):.80}`")
+                raise NotFoundError(
+                    msg("the library `{name}` has no record `{least:.80}`", name=name, least=min(unknown))
+                )
             kept = [entry for entry in entries if entry.record.id not in unwanted]
             version = next_version(self._store, base, kept, "removal")
             if self._libraries.commit(version):
@@ -119,9 +124,10 @@ class Shelf:
 
 
 def _unscreened(catalogue: Catalogue) -> list[str]:
-    warning = (
-        f"{catalogue.unscreened} records were stored before Ivme screened for quality, so their flags "
-        "are empty here; a job screens those that it uses"
+    warning = msg(
+        "{unscreened} records were stored before Ivme screened for quality, so their flags are "
+        "empty here; a job screens those that it uses",
+        unscreened=catalogue.unscreened,
     )
     return [warning] if catalogue.unscreened else []
 

@@ -8,6 +8,7 @@ from ivme.records.model import Component
 from ivme.spectra.resampling import linear_parts
 from ivme.units import FloatArray
 from ivme_jobs.store import ObjectStore
+from ivme_messages import Message, msg
 from ivme_services.sections.records.catalogue import facts_of
 from ivme_services.sections.records.record_set import Entry, record_loader, tabulated_spectra
 
@@ -55,7 +56,7 @@ class RecordView(_Shown):
     components: list[ComponentView]
     spectra: list[SpectrumView]
     """From the waveforms at 5 % damping, or else as a flatfile gave them."""
-    warnings: list[str]
+    warnings: list[Message]
 
 
 def view_record(store: ObjectStore, entry: Entry, points: int) -> RecordView:
@@ -63,7 +64,9 @@ def view_record(store: ObjectStore, entry: Entry, points: int) -> RecordView:
     parts = record_loader(store)(entry).components
     warnings = [*entry.record.warnings, *(each for part in parts.values() for each in part.header.warnings)]
     if any(part.header.corrected is False for part in parts.values()):
-        warnings.append("it is uncorrected, so its long periods, velocity and displacement cannot be trusted")
+        warnings.append(
+            msg("it is uncorrected, so its long periods, velocity and displacement cannot be trusted")
+        )
     if not parts:
         found = tabulated_spectra(store, [entry])[entry.record.id]
         spectra = [_spectrum(each.measure, each.damping, each.period_s, each.psa_g) for each in found]
@@ -71,7 +74,9 @@ def view_record(store: ObjectStore, entry: Entry, points: int) -> RecordView:
         spectra = [_spectrum(name, _DAMPING, _PERIODS_S, psa_g) for name, psa_g in _spectra(parts).items()]
     else:
         spectra = []
-        warnings.append("the record is too long for its spectra to be drawn here; a `spectra` job gives them")
+        warnings.append(
+            msg("the record is too long for its spectra to be drawn here; a `spectra` job gives them")
+        )
     components = [_component(role, part, points) for role, part in parts.items()]
     facts = {name: value for name, value in facts_of(entry).items() if value is not None}
     return RecordView.model_validate(

@@ -11,11 +11,12 @@ from ivme_jobs.jobs import Job
 from ivme_jobs.objects import Json
 from ivme_jobs.results import Result
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 
 NOTICE_FILE = "ivme-notice.txt"
 """Beside a result's files, since its `summary.json` stays as it was."""
 
-_UNREADABLE = (
+_UNREADABLE = msg(
     "it could not be examined for that release's faults, as some of its files are missing or damaged"
 )
 
@@ -26,7 +27,8 @@ def notices(store: ObjectStore, result: Result) -> list[str]:
     if not _is_old(result):
         return list(summary.get("notices", ()))
     own = [
-        f"this result of release 0.1.0 is OUTDATED: {f}. Run the job again" for f in _faults(store, result)
+        msg("this result of release 0.1.0 is OUTDATED: {f}. Run the job again", f=f)
+        for f in _faults(store, result)
     ]
     return own + inherited(store, summary["provenance"]["spec"])
 
@@ -52,8 +54,12 @@ def inherited(store: ObjectStore, spec: Json) -> list[str]:
             found += notices(store, result)
             continue
         found += [
-            f"this job takes from job {job}, whose result of release 0.1.0 is OUTDATED: {fault}. "
-            "Run that job again, and then this one"
+            msg(
+                "this job takes from job {job}, whose result of release 0.1.0 is OUTDATED: {fault}. "
+                "Run that job again, and then this one",
+                job=job,
+                fault=fault,
+            )
             for fault in _faults(store, result)
         ]
         found += inherited(store, result.summary["provenance"]["spec"])

@@ -1,12 +1,13 @@
 """Isolated buildings whose code checks lacked something that the code demands."""
 
 from ivme_jobs.objects import Json
+from ivme_messages import msg
 from ivme_services.outdated.stored import Stored
 
 
 def no_bounds(old: Stored) -> str | None:
     if _verdicts(old) and not all(map(_bounded, old.sections("bounds"))):
-        return (
+        return msg(
             "its isolators were checked without their lower and upper bounds, which can raise the "
             "displacement by 40 % and bar the static method"
         )
@@ -26,7 +27,7 @@ def reduced_substructure(old: Stored) -> str | None:
     if old.kind != "isolation" or not old.target or old.target.get("level") in ("DD-2", "DD-3", "DD-4"):
         return None
     if (old.asked("static.r_factor") or (2 if old.asked("static.performance") in ("KK", "SH") else 1)) > 1:
-        return "the shear on its substructure was divided by R, and is too low (TBDY 2018, 14.14.2.13)"
+        return msg("the shear on its substructure was divided by R, and is too low (TBDY 2018, 14.14.2.13)")
     return None
 
 
@@ -35,11 +36,11 @@ def no_vertical(old: Stored) -> str | None:
     if "pairs" not in verdicts or verdicts.get("vertical_period") == "pass":
         return None
     if verdicts.get("vertical_period") == "fail":
-        return (
-            "its time histories lack the vertical component that TBDY 2018, 14.14.4.1 demands "
-            "of this building"
+        return msg(
+            "its time histories lack the vertical component that TBDY 2018, 14.14.4.1 demands of "
+            "this building"
         )
-    return (
+    return msg(
         "its vertical period was not given, so TBDY 2018, 14.14.4.1 may demand a vertical "
         "component that it lacks"
     )
@@ -47,7 +48,7 @@ def no_vertical(old: Stored) -> str | None:
 
 def unchecked_suite(old: Stored) -> str | None:
     if "pairs" in _verdicts(old):
-        return (
+        return msg(
             "its records were not checked against the building's own target and periods (TBDY "
             "2018, 14.14.4.2)"
         )
@@ -56,7 +57,7 @@ def unchecked_suite(old: Stored) -> str | None:
 
 def lowered_target(old: Stored) -> str | None:
     if _verdicts(old) and (factor := old.target.get("factor", 1)) < 1:
-        return f"its checks were made against only {factor:g} times the code's spectrum"
+        return msg("its checks were made against only {factor:g} times the code's spectrum", factor=factor)
     return None
 
 

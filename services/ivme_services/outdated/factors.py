@@ -6,6 +6,7 @@ from pathlib import PurePosixPath
 
 from ivme.records.origins import MATCHED, factors_in, marks
 from ivme_jobs.objects import Json
+from ivme_messages import msg
 from ivme_services.outdated.stored import Stored
 
 _TABLES = {
@@ -24,13 +25,17 @@ def misstated_factors(old: Stored) -> str | None:
     pairs = [(row.get("scale_factor") or 1.0, pasts.get(row["record"], 1.0)) for row in used]
     given = [(factor, past) for factor, past in pairs if factor != 1 and old.kind in ("check", "isolation")]
     if any(past and past != 1 and math.isclose(factor, past, rel_tol=_ROUNDED) for factor, past in given):
-        return "its records had been scaled by their factors already, and were scaled twice"
+        return msg("its records had been scaled by their factors already, and were scaled twice")
     if any(past is None for _, past in given):
-        return "its records had been through Ivme before, and may have been scaled twice"
+        return msg("its records had been through Ivme before, and may have been scaled twice")
     if any(past not in (1, None) for _, past in pairs):
-        return "its records were scaled already, so the factors that it shows and limits are not the totals"
+        return msg(
+            "its records were scaled already, so the factors that it shows and limits are not the totals"
+        )
     if any(past is None for _, past in pairs):
-        return "its records had been through Ivme before, so the factors that it shows may not be the totals"
+        return msg(
+            "its records had been through Ivme before, so the factors that it shows may not be the totals"
+        )
     return None
 
 

@@ -2,6 +2,7 @@
 
 from ivme_jobs.results import Result
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.outdated import buildings, factors, spectra, suites
 from ivme_services.outdated.stored import Stored, steps_of
 
@@ -28,7 +29,13 @@ def faults_of(store: ObjectStore, result: Result) -> list[str]:
     if result.summary["kind"] != "study":
         return _found(Stored.of(store, result))
     steps = steps_of(store, result)
-    return list(dict.fromkeys(f"in step {step}, {fault}" for step, old in steps for fault in _found(old)))
+    return list(
+        dict.fromkeys(
+            msg("in step {step}, {fault}", step=step, fault=fault)
+            for step, old in steps
+            for fault in _found(old)
+        )
+    )
 
 
 def _found(old: Stored) -> list[str]:

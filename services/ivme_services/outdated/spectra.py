@@ -7,6 +7,7 @@ from ivme.errors import InputError
 from ivme_jobs.objects import Json
 from ivme_jobs.results import Result
 from ivme_jobs.uploads import Upload
+from ivme_messages import msg
 from ivme_services.outdated.stored import Stored
 
 _FLOOR = 0.9
@@ -23,19 +24,20 @@ def misread_heading(old: Stored) -> str | None:
         try:
             stated = {key: asked.get(key) for key in ("units", "column", "direction", "reduced", "level")}
             upload = Upload.of(asked["path"])
-            data, label = old.store.get(upload.key), upload.name or "the uploaded file"
+            data, label = old.store.get(upload.key), upload.name or msg("the uploaded file")
             table = read_spectrum(data, label=label, damping=asked["table_damping"], **stated)
         except InputError:
-            return "its target's table says something that was not read, and may be another spectrum"
+            return msg("its target's table says something that was not read, and may be another spectrum")
         if table.reduced and "r" not in table.parameters.keys() & about.keys():
-            return "its target's table is headed as reduced by R, but was taken for the elastic spectrum"
+            return msg("its target's table is headed as reduced by R, but was taken for the elastic spectrum")
         if table.direction == "vertical" and "vertical" not in (asked["direction"], about.get("direction")):
-            return "its target's table is headed as vertical, but was taken for a horizontal spectrum"
+            return msg("its target's table is headed as vertical, but was taken for a horizontal spectrum")
         taken = asked["table_damping"] or (0.05 if asked["damping"] else about.get("damping", table.damping))
         if not math.isclose(table.damping, taken) and (about or not asked["damping"]):
-            return (
-                f"its target's table is headed with a damping of {table.damping:g}, but was "
-                f"taken for {taken:g}"
+            return msg(
+                "its target's table is headed with a damping of {damping:g}, but was taken for {taken:g}",
+                damping=table.damping,
+                taken=taken,
             )
     return None
 
@@ -53,14 +55,18 @@ def wrong_site_class(old: Stored) -> str | None:
         layers = layers or read_profile(old.store.get(Upload.of(profile["path"]).key))[0]
         site = classify_site(layers, foundation_depth_m=profile["foundation_depth_m"], piles=profile["piles"])
     except InputError:
-        return f"its profile is no longer accepted, and its site class {had} may be wrong"
+        return msg("its profile is no longer accepted, and its site class {had} may be wrong", had=had)
     if site.site_class == had:
         return None
     if had == "ZE":
-        return f"soft clay below 30 m made its site class ZE, where the top 30 m give {site.site_class}"
-    return (
-        f"a stiff lens was taken for the top of rock, and made its site class {had} in place of "
-        f"{site.site_class}"
+        return msg(
+            "soft clay below 30 m made its site class ZE, where the top 30 m give {site_class}",
+            site_class=site.site_class,
+        )
+    return msg(
+        "a stiff lens was taken for the top of rock, and made its site class {had} in place of {site_class}",
+        had=had,
+        site_class=site.site_class,
     )
 
 
@@ -71,12 +77,12 @@ def unchecked_floor(old: Stored) -> str | None:
         return None
     share = _share_of_standard(old, old.asked("target") or {})
     if share is None:
-        return (
-            "its target may be site-specific, and was not held to 90 % of the standard "
-            "spectrum (TBDY 2018, 2.4.1.2)"
+        return msg(
+            "its target may be site-specific, and was not held to 90 % of the standard spectrum "
+            "(TBDY 2018, 2.4.1.2)"
         )
     if suite and share < _FLOOR - 1e-9:
-        return "its target may lie under 90 % of the standard spectrum, which TBDY 2018, 2.4.1.2 bars"
+        return msg("its target may lie under 90 % of the standard spectrum, which TBDY 2018, 2.4.1.2 bars")
     return None
 
 
@@ -106,8 +112,8 @@ def magnitude_tie(old: Stored) -> str | None:
         shifts = {0.0, *(each["add_max_mw"] for each in old.sections("add_max_mw"))}
         ends = [(limit + shift) / step for limit in limits for shift in shifts]
         if any(round(end) != math.floor(end + 0.5) for end in ends):
-            return (
-                "a source's magnitude limit was rounded down on a tie, so the hazard may be "
-                "off by as much as 18 %"
+            return msg(
+                "a source's magnitude limit was rounded down on a tie, so the hazard may be off by "
+                "as much as 18 %"
             )
     return None

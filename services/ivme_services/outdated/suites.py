@@ -10,6 +10,7 @@ from ivme.suites.events import event_labels
 from ivme.suites.repeats import originals
 from ivme_jobs.objects import get_table
 from ivme_jobs.results import attachment_key
+from ivme_messages import msg
 from ivme_services.outdated.stored import Stored
 
 _SHORTEST_S, _USUAL_LONGEST_S = 0.05, 6.0
@@ -25,9 +26,9 @@ class _Offered:
 
 def provisional_pass(old: Stored) -> str | None:
     if old.summary.get("verdict") == "provisional" and old.summary.get("compliant"):
-        return (
-            "it says `compliant: true` of a suite from tabulated spectra, which is likely to "
-            "fail on its waveforms"
+        return msg(
+            "it says `compliant: true` of a suite from tabulated spectra, which is likely to fail "
+            "on its waveforms"
         )
     return None
 
@@ -42,15 +43,19 @@ def matched_in_part(old: Stored) -> str | None:
     usable_s = min((row["usable_s"] for row in old.rows("suite") if row.get("usable_s")), default=None)
     if low_s <= _SHORTEST_S and high_s >= min(usable_s or _USUAL_LONGEST_S, _USUAL_LONGEST_S):
         return None
-    return (
-        f"its matched suite was checked from {low_s:g} to {high_s:g} s only, but TBDY 2018, "
-        "2.5.3 asks for all periods"
+    return msg(
+        "its matched suite was checked from {low_s:g} to {high_s:g} s only, but TBDY 2018, 2.5.3 "
+        "asks for all periods",
+        low_s=low_s,
+        high_s=high_s,
     )
 
 
 def split_earthquake(old: Stored) -> str | None:
     limits = [
-        row["required"] for row in old.rows("compliance") if _passed(row, "most records from one earthquake")
+        row["required"]
+        for row in old.rows("compliance")
+        if _passed(row, msg("most records from one earthquake"))
     ]
     if not limits:
         return None
@@ -59,20 +64,24 @@ def split_earthquake(old: Stored) -> str | None:
     counts = Counter(filter(None, (labels.get(row["record"]) for row in old.rows("suite"))))
     for event, count in counts.most_common(1):
         if count > min(limits):
-            return (
-                f"{count} of its records may be of one earthquake, {event}, but were counted "
-                "under different names"
+            return msg(
+                "{count} of its records may be of one earthquake, {event}, but were counted under "
+                "different names",
+                count=count,
+                event=event,
             )
     return None
 
 
 def repeated_recording(old: Stored) -> str | None:
-    if not any(_passed(row, "least number of records") for row in old.rows("compliance")):
+    if not any(_passed(row, msg("least number of records")) for row in old.rows("compliance")):
         return None
     records = _records(old)
     for name, first in zip(records, originals(list(records.values())), strict=True):
         if name != first:
-            return f"{first} and {name} may be one recording, but were counted as two"
+            return msg(
+                "{first} and {name} may be one recording, but were counted as two", first=first, name=name
+            )
     return None
 
 
@@ -83,7 +92,9 @@ def mislabelled_pga(old: Stored) -> str | None:
         and old.kind in ("select", "check")
         and old.summary["measure"] in ("srss", "rotd50", "rotd100")
     ):
-        return "its stored reports call `scaled_pga_g` the geometric mean of the two peaks, which it is not"
+        return msg(
+            "its stored reports call `scaled_pga_g` the geometric mean of the two peaks, which it is not"
+        )
     return None
 
 

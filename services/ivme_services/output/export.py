@@ -15,6 +15,7 @@ import pyarrow.parquet as pq
 
 from ivme_jobs.errors import JobError
 from ivme_jobs.objects import Json
+from ivme_messages import Message, msg
 from ivme_services.outdated import NOTICE_FILE, notice_text
 from ivme_services.output.report import FORMATS, ReportFormat
 from ivme_services.output.report.files import remove_reports, report_path
@@ -35,7 +36,7 @@ def export(
     table_format: TableFormat,
     threads: int = 1,
     report: Callable[[ReportFormat], bytes] | None = None,
-    notices: Sequence[str] = (),
+    notices: Sequence[Message] = (),
 ) -> None:
     """`open_table` returns a table's seekable Parquet file, and `open_file` any other file, by name.
 
@@ -72,7 +73,13 @@ def write_report(path: Path, content: bytes) -> None:
 
 
 def _unwritable(error: OSError, path: Path) -> JobError:
-    return JobError(f"cannot write {error.filename or path}: {error.strerror or error}")
+    return JobError(
+        msg(
+            "cannot write {filename}: {strerror}",
+            filename=error.filename or path,
+            strerror=error.strerror or error,
+        )
+    )
 
 
 def summary_json(summary: Json) -> bytes:
@@ -158,7 +165,7 @@ def _write_xlsx(file: pq.ParquetFile, name: str, sink: IO[bytes]) -> None:
 
 def _inside(out: Path, name: str) -> Path:
     if PureWindowsPath(name).anchor or ".." in PureWindowsPath(name).parts:
-        raise JobError(f"the result names a file outside its folder: {name}")
+        raise JobError(msg("the result names a file outside its folder: {name}", name=name))
     return out / PurePosixPath(name)
 
 

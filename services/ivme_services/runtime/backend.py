@@ -9,6 +9,7 @@ from ivme_jobs.engines import Engine
 from ivme_jobs.errors import BadInputError, JobError
 from ivme_jobs.objects import Json
 from ivme_jobs.store import FolderStore, ObjectStore
+from ivme_messages import msg
 from ivme_services.runtime.settings import ServerSettings, load_server_settings
 
 if TYPE_CHECKING:
@@ -23,14 +24,18 @@ def needs_extra(extra: str) -> Iterator[None]:
     try:
         yield
     except ModuleNotFoundError as error:
-        raise JobError(f"this needs the extra `{extra}`: pip install '.[{extra}]' ({error})") from None
+        raise JobError(
+            msg(
+                "this needs the extra `{extra}`: pip install '.[{extra}]' ({error})", extra=extra, error=error
+            )
+        ) from None
 
 
 def open_store(settings: ServerSettings, retries: int = 2) -> ObjectStore:
     if settings.s3_endpoint is None:
         return FolderStore(settings.home.expanduser())
     if not (settings.s3_access_key and settings.s3_secret_key):
-        raise BadInputError("IVME_S3_ENDPOINT needs IVME_S3_ACCESS_KEY and IVME_S3_SECRET_KEY")
+        raise BadInputError(msg("IVME_S3_ENDPOINT needs IVME_S3_ACCESS_KEY and IVME_S3_SECRET_KEY"))
     with needs_extra("server"):
         from ivme_jobs.store.s3 import S3Store
 
@@ -42,14 +47,14 @@ def broker_url(settings: ServerSettings) -> str:
     url = settings.broker_url.get_secret_value() if settings.broker_url else ""
     if not url.startswith(("redis://", "rediss://")):
         raise BadInputError(
-            "the Celery executor needs IVME_BROKER_URL, such as redis://:PASSWORD@HOST:6379/0"
+            msg("the Celery executor needs IVME_BROKER_URL, such as redis://:PASSWORD@HOST:6379/0")
         )
     return url
 
 
 def scheduler_address(settings: ServerSettings) -> str:
     if not settings.dask_scheduler:
-        raise BadInputError("the Dask executor needs IVME_DASK_SCHEDULER, such as tcp://HOST:8786")
+        raise BadInputError(msg("the Dask executor needs IVME_DASK_SCHEDULER, such as tcp://HOST:8786"))
     return settings.dask_scheduler
 
 

@@ -11,6 +11,7 @@ from ivme_jobs.errors import BadInputError, ConflictError, NotFoundError
 from ivme_jobs.jobs import check_project
 from ivme_jobs.objects import document, find_document
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ def new_secret() -> str:
 def check_secret(secret: str) -> str:
     if not re.fullmatch(r"[!-~]{1,512}", secret):
         raise BadInputError(
-            "IVME_API_KEY: a key is up to 512 ASCII letters, digits and signs, with no spaces"
+            msg("IVME_API_KEY: a key is up to 512 ASCII letters, digits and signs, with no spaces")
         )
     return secret
 
@@ -45,7 +46,7 @@ def add_key(root: ObjectStore, secret: str, project: str, name: str = "", *, met
         return key
     known = find_key(root, stored_key(secret))
     if known is None or known.project != project:
-        raise ConflictError("that key already belongs to another project")
+        raise ConflictError(msg("that key already belongs to another project"))
     return known
 
 
@@ -62,7 +63,7 @@ def revoke_key(root: ObjectStore, key_id: str) -> None:
     for stored, key in _all(root):
         if key.id == key_id:
             return root.delete(stored)
-    raise NotFoundError("no key has that id; `ivme keys list` shows the ids")
+    raise NotFoundError(msg("no key has that id; `ivme keys list` shows the ids"))
 
 
 def _all(root: ObjectStore) -> Iterator[tuple[str, ApiKey]]:

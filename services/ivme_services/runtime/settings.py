@@ -8,6 +8,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from ivme_jobs.embedded import usable_cores
 from ivme_jobs.errors import BadInputError
+from ivme_messages import msg
 from ivme_services.limits import Limits
 
 STACK_SETTINGS = "settings.env"
@@ -75,7 +76,11 @@ def load_server_settings(stack_data: Path | None = None) -> ServerSettings:
         lines = (stack_data / STACK_SETTINGS).read_text().splitlines()
     except OSError as error:
         raise BadInputError(
-            f"--data: cannot read {error.filename} ({error.strerror}); is `ivme up` running on that folder?"
+            msg(
+                "--data: cannot read {filename} ({strerror}); is `ivme up` running on that folder?",
+                filename=error.filename,
+                strerror=error.strerror,
+            )
         ) from None
     pairs = (line.removeprefix("IVME_").partition("=") for line in lines)
     return _load(ServerSettings, {name.lower(): value for name, _, value in pairs})

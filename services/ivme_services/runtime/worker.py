@@ -4,6 +4,7 @@ import gc
 from collections.abc import Sequence
 
 from ivme_jobs.errors import BadInputError
+from ivme_messages import msg
 from ivme_services.registry import REGISTRY
 from ivme_services.runtime.backend import broker_url, open_store, own_worker, scheduler_address
 from ivme_services.runtime.logs import configure_logs
@@ -21,14 +22,20 @@ def run_worker(settings: ServerSettings, services: Sequence[str], processes: int
     """Work until SIGTERM, and return the exit status."""
     if unknown := set(services) - set(REGISTRY.services):
         raise BadInputError(
-            f"--service: `{min(unknown)}` is unknown; there are: {', '.join(REGISTRY.services)}"
+            msg(
+                "--service: `{least}` is unknown; there are: {names}",
+                least=min(unknown),
+                names=", ".join(REGISTRY.services),
+            )
         )
     open_store(settings)  # to refuse bad settings now
     if settings.executor == "dask":
         from ivme_jobs.engines import dask
 
         if services:
-            raise BadInputError("--service names a Celery queue; a Dask worker takes every service's shards")
+            raise BadInputError(
+                msg("--service names a Celery queue; a Dask worker takes every service's shards")
+            )
         configure_logs(settings.log_level, "worker")
         return dask.run_workers(scheduler_address(settings), processes, __name__, settings.heartbeat_file)
     from ivme_jobs.engines import celery

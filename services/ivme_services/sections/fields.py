@@ -15,10 +15,12 @@ from pydantic import (
     model_validator,
 )
 
+from ivme.errors import InputError
 from ivme.options import Number as Number
 from ivme.records import ReadOptions
 from ivme.spectra.inputs import check_damping, check_period
 from ivme_jobs.specs import Section, listed
+from ivme_messages import msg
 
 MOST_PERIODS = 5000
 MOST_DAMPINGS = 100
@@ -48,9 +50,9 @@ class PeriodRange(Section):
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if self.min >= self.max:
-            raise ValueError(f"min ({self.min:g}) must be less than max ({self.max:g})")
+            raise InputError(msg("min ({min:g}) must be less than max ({max:g})", min=self.min, max=self.max))
         if self.min == 0 and self.spacing == "log":
-            raise ValueError("log spacing cannot start at 0; raise min, or use `spacing: linear`")
+            raise InputError(msg("log spacing cannot start at 0; raise min, or use `spacing: linear`"))
         return self
 
 

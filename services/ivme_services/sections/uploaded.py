@@ -10,6 +10,7 @@ from ivme_jobs.errors import BadInputError
 from ivme_jobs.staging import UNREADABLE, natural_order
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
+from ivme_messages import msg
 
 _FILES_IN_PART = 128
 _PART_BYTES = 48 << 20
@@ -58,7 +59,7 @@ def read_whole(store: ObjectStore, upload: Upload) -> bytes:
     with store.open(upload.key) as file:
         whole = _whole(upload.name, file)
     if whole.fault:
-        raise BadInputError(f"{upload.name}: {whole.fault}")
+        raise BadInputError(msg("{name}: {fault}", name=upload.name, fault=whole.fault))
     return whole.data
 
 
@@ -85,10 +86,10 @@ def _members(
     elif isinstance(contents, str):
         yield File(label, fault=contents)
     elif not contents:
-        yield File(label, fault="the zip holds no files")
+        yield File(label, fault=msg("the zip holds no files"))
     else:
         for entry, member in zip(contents[wanted], zip_files(file, contents[wanted], name), strict=True):
             if entry.comment.startswith(UNREADABLE):
                 reason = entry.comment.removeprefix(UNREADABLE).decode(errors="replace")
-                member = File(member.name, fault=f"the file cannot be read: {reason}")
+                member = File(member.name, fault=msg("the file cannot be read: {reason}", reason=reason))
             yield member

@@ -5,8 +5,10 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from ivme.errors import InputError
 from ivme.spectra.resampling import Resampling
 from ivme_jobs.specs import JobSpec
+from ivme_messages import msg
 from ivme_services.sections.fields import Number, PeriodRange, Periods
 from ivme_services.sections.records.section import RecordSource
 from ivme_services.sections.spectra.oscillators import MOST_VALUES_A_RECORD, Request
@@ -31,8 +33,13 @@ class OscillatorSpec(JobSpec):
         request = self.request()
         values = max(request.values_a_record(), 180 * len(request.damping) * len(request.period_s))
         if values > MOST_VALUES_A_RECORD:
-            raise ValueError(
-                f"the job needs {values:,} values for each record, over the limit of "
-                f"{MOST_VALUES_A_RECORD:,.0f}; ask for fewer periods or dampings, or a larger angles.step"
+            raise InputError(
+                msg(
+                    "the job needs {values:,} values for each record, over the limit of "
+                    "{most_values_a_record:,.0f}; ask for fewer periods or dampings, or a larger "
+                    "angles.step",
+                    values=values,
+                    most_values_a_record=MOST_VALUES_A_RECORD,
+                )
             )
         return self

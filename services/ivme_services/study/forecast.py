@@ -16,6 +16,7 @@ from ivme_jobs.objects import Json
 from ivme_jobs.specs import FileResolver, JobSpec
 from ivme_jobs.staging import find_files, read_local
 from ivme_jobs.uploads import Upload
+from ivme_messages import Message, msg
 from ivme_services.kinds import Cost, Counts, Shape
 from ivme_services.library.browsing import RecordPage
 from ivme_services.registry import REGISTRY
@@ -49,7 +50,7 @@ class Forecast:
     steps: dict[str, StepForecast]
     faults: dict[str, list[int]]
     """The cases that have each."""
-    warnings: list[str]
+    warnings: list[Message]
 
 
 def forecast(spec: JobSpec, base: Path, library_page: LibraryPage) -> Forecast:
@@ -79,13 +80,19 @@ def forecast(spec: JobSpec, base: Path, library_page: LibraryPage) -> Forecast:
                 step.stored_bytes += cost.stored_bytes
                 step.at_most |= cost.at_most
     warnings = study.cases.warnings + [
-        f"step {name} takes values from other steps, so is checked only in part, and not estimated"
+        msg(
+            "step {name} takes values from other steps, so is checked only in part, and not estimated",
+            name=name,
+        )
         for name in sorted(counter.unknown)
     ]
     if any(step.at_most for step in steps.values()):
         warnings.append(
-            "the time is that of all `optimal.nodes`, on one thread; the search ends sooner only if it "
-            "proves its suite the best. A smaller `optimal.shortlist` or fewer nodes shorten it"
+            msg(
+                "the time is that of all `optimal.nodes`, on one thread; the search ends sooner only "
+                "if it proves its suite the best. A smaller `optimal.shortlist` or fewer nodes shorten "
+                "it"
+            )
         )
     return Forecast(
         len(study.by_case), steps, {text: sorted(each) for text, each in faults.items()}, warnings
@@ -147,7 +154,12 @@ class _Counter:
             if (key := repr([source["library"], source["where"]])) not in self._pages:
                 self._pages[key] = self._library_page(source["library"], source["where"])
             if not (page := self._pages[key]).matching:
-                raise BadInputError(f"records: the library `{source['library']}` has none that meets `where`")
+                raise BadInputError(
+                    msg(
+                        "records: the library `{library}` has none that meets `where`",
+                        library=source["library"],
+                    )
+                )
             timed = [
                 (float(row["length_s"]), float(row["dt_s"])) for row in page.records if "length_s" in row
             ]

@@ -14,6 +14,7 @@ from ivme_jobs.nested import Failure
 from ivme_jobs.objects import Json, get_table
 from ivme_jobs.results import GROUP_ROWS, Result, ResultWriter
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.output.export import summary_json
 from ivme_services.study.headlines import headline_of
 from ivme_services.study.jobs import Job
@@ -126,7 +127,14 @@ def _tables(
                 tables[f"{step}-{'own-summary' if name == 'summary' else name}"][job] = result.table_key(name)
     for name in asked:
         if held and name not in (*held, "all"):
-            writer.warn(f"tables.{step}: the step has no table `{name}`, only {', '.join(held)}")
+            writer.warn(
+                msg(
+                    "tables.{step}: the step has no table `{name}`, only {names}",
+                    step=step,
+                    name=name,
+                    names=", ".join(held),
+                )
+            )
     return tables
 
 
@@ -202,26 +210,41 @@ def _write_warnings(run: Run, writer: ResultWriter) -> None:
         for step, job in case.items():
             if isinstance(end := run.ends.get(job), Result):
                 if end.summary.get("verdict") == "provisional":
-                    unsound[step, "PROVISIONAL, and not for design,"].append(number)
+                    unsound[step, msg("PROVISIONAL, and not for design,")].append(number)
                 elif end.summary.get("compliant") is False:
-                    unsound[step, "NOT shown to comply"].append(number)
+                    unsound[step, msg("NOT shown to comply")].append(number)
                 for warning in dict.fromkeys(end.summary["warnings"]):
                     warnings[step, warning].append(number)
     if failed := sorted(number for numbers in failures.values() for number in numbers):
         (step, reason), numbers = next(iter(failures.items()))
         writer.warn(
-            f"{len(failed)} of {len(run.study.by_case)} cases FAILED ({numbered(failed)}); the table `cases` "
-            f"says why. Case {numbers[0]}, step {step}: {reason}"
+            msg(
+                "{count} of {count2} cases FAILED ({failed}); the table `cases` says why. Case "
+                "{numbers}, step {step}: {reason}",
+                count=len(failed),
+                count2=len(run.study.by_case),
+                failed=numbered(failed),
+                numbers=numbers[0],
+                step=step,
+                reason=reason,
+            )
         )
     for (step, doubt), numbers in unsound.items():
-        writer.warn(f"step {step} is {doubt} in {numbered(numbers)}")
+        writer.warn(
+            msg("step {step} is {doubt} in {numbers}", step=step, doubt=doubt, numbers=numbered(numbers))
+        )
     for warning in run.study.cases.warnings:
         writer.warn(warning)
     for (step, warning), numbers in list(warnings.items())[:_WARNINGS_IN_SUMMARY]:
         where = "" if len(numbers) == len(run.study.by_case) else f", {numbered(numbers)}"
-        writer.warn(f"step {step}{where}: {warning}")
+        writer.warn(msg("step {step}{where}: {warning}", step=step, where=where, warning=warning))
     if len(warnings) > _WARNINGS_IN_SUMMARY:
-        writer.warn(f"{len(warnings) - _WARNINGS_IN_SUMMARY} more warnings are in the table `warnings`")
+        writer.warn(
+            msg(
+                "{count} more warnings are in the table `warnings`",
+                count=len(warnings) - _WARNINGS_IN_SUMMARY,
+            )
+        )
     rows = [
         {"case": n, "step": step, "warning": text} for (step, text), each in warnings.items() for n in each
     ]

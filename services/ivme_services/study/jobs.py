@@ -10,6 +10,7 @@ from typing import Any
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.objects import Json, digest
 from ivme_jobs.specs import FileResolver, InvalidSpecError, JobSpec
+from ivme_messages import msg
 from ivme_services.kinds import Kind
 from ivme_services.registry import REGISTRY
 from ivme_services.study.sweep import Cases, parameter_named
@@ -77,7 +78,7 @@ class Job:
             return {"job": mapping["step"]} | rest
 
         if self.content.get("kind") == "study":
-            raise BadInputError("kind: a step cannot be a study itself")
+            raise BadInputError(msg("kind: a step cannot be a study itself"))
         try:
             return REGISTRY.parse(_relinked(self.content, link), resolver)
         except InvalidSpecError as error:
@@ -104,12 +105,25 @@ def step_order(steps: Mapping[str, Json]) -> dict[str, list[str]]:
         for other in needs[name]:
             if other not in steps:
                 near = difflib.get_close_matches(other.lower(), steps, 1)
-                hint = f"is it `{near[0]}`?" if near else f"the steps are {', '.join(steps)}"
-                raise BadInputError(f"steps.{name}: there is no step `{other:.80}`; {hint}")
+                hint = (
+                    msg("is it `{near}`?", near=near[0])
+                    if near
+                    else msg("the steps are {names}", names=", ".join(steps))
+                )
+                raise BadInputError(
+                    msg(
+                        "steps.{name}: there is no step `{other:.80}`; {hint}",
+                        name=name,
+                        other=other,
+                        hint=hint,
+                    )
+                )
     try:
         graphlib.TopologicalSorter(needs).prepare()
     except graphlib.CycleError as error:
-        raise BadInputError(f"steps: these wait for each other: {' → '.join(error.args[1])}") from None
+        raise BadInputError(
+            msg("steps: these wait for each other: {names}", names=" → ".join(error.args[1]))
+        ) from None
     ordered: dict[str, list[str]] = {}
     while len(ordered) < len(needs):  # as written, wherever that will do
         name = next(n for n, others in needs.items() if n not in ordered and ordered.keys() >= set(others))
@@ -122,7 +136,11 @@ def jobs_by_case(steps: Mapping[str, Json], cases: Cases) -> Iterator[dict[str, 
     order, jobs, size = step_order(steps), dict[str, Job](), 0
     if len(cases.rows) * len(steps) > _MOST_JOBS:
         raise BadInputError(
-            f"sweep: cases times steps is {len(cases.rows) * len(steps):,}, over {_MOST_JOBS:,}"
+            msg(
+                "sweep: cases times steps is {count:,}, over {most_jobs:,}",
+                count=len(cases.rows) * len(steps),
+                most_jobs=_MOST_JOBS,
+            )
         )
     meant = {name: parameter_named(name, cases.names) for name in parameters_in(steps)}
     texts = list(_texts(steps))
@@ -133,11 +151,14 @@ def jobs_by_case(steps: Mapping[str, Json], cases: Cases) -> Iterator[dict[str, 
         size += template_bytes + sum(uses[name] * len(json.dumps(value)) for name, value in values.items())
         if size > _MOST_BYTES:
             raise BadInputError(
-                f"sweep: its jobs would take over {_MOST_BYTES >> 20} MB; put long lists in files"
+                msg(
+                    "sweep: its jobs would take over {most_bytes} MB; put long lists in files",
+                    most_bytes=_MOST_BYTES >> 20,
+                )
             )
         if any(map(_is_link, mappings_in(values))):
             raise BadInputError(
-                "sweep: a parameter's value cannot name a step; give each choice its own step"
+                msg("sweep: a parameter's value cannot name a step; give each choice its own step")
             )
         case: dict[str, Job] = {}
         for step, others in order.items():
@@ -172,7 +193,7 @@ def _filled(value: Any, values: Json) -> Any:
     filled = {key: _filled(inner, values) for key, inner in value.items()}
     if _is_link(filled) and not _is_link(value):
         raise BadInputError(
-            f"steps: `step: {value['step']}` cannot name a step; give each choice its own step"
+            msg("steps: `step: {step}` cannot name a step; give each choice its own step", step=value["step"])
         )
     return {key: inner for key, inner in filled.items() if inner is not None or value[key] is None}
 
@@ -204,7 +225,10 @@ def _check_link(link: Json, where: str) -> None:
         or type(times) not in (int, float)
     ):
         raise BadInputError(
-            f"{where}: another step's value is written {{step: NAME, value: KEY, times: NUMBER}}"
+            msg(
+                "{where}: another step's value is written {{step: NAME, value: KEY, times: NUMBER}}",
+                where=where,
+            )
         )
 
 
@@ -213,9 +237,24 @@ def _summary_value(summary: Json, step: str, link: Json, where: str) -> object:
     for part in link["value"].split("."):
         within = {str(place): each for place, each in enumerate(value)} if isinstance(value, list) else value
         if not isinstance(within, dict) or within.get(part) is None:
-            keys = f"; there it has {', '.join(within)}" if isinstance(within, dict) else ""
-            raise BadInputError(f"{where}: the summary of step {step} has no `{link['value']:.80}`{keys}")
+            keys = msg("; there it has {names}", names=", ".join(within)) if isinstance(within, dict) else ""
+            raise BadInputError(
+                msg(
+                    "{where}: the summary of step {step} has no `{value:.80}`{keys}",
+                    where=where,
+                    step=step,
+                    value=link["value"],
+                    keys=keys,
+                )
+            )
         value = within[part]
     if "times" in link and type(value) not in (int, float):
-        raise BadInputError(f"{where}: `{link['value']}` of step {step} is not a number, so takes no `times`")
+        raise BadInputError(
+            msg(
+                "{where}: `{value}` of step {step} is not a number, so takes no `times`",
+                where=where,
+                value=link["value"],
+                step=step,
+            )
+        )
     return value * link["times"] if "times" in link else value

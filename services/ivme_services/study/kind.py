@@ -10,6 +10,7 @@ from ivme_jobs.planning import Planner
 from ivme_jobs.results import Result, ResultWriter
 from ivme_jobs.specs import JobSpec
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.kinds import GENERAL_SERVICE, SERVICES, Admission, Kind
 from ivme_services.limits import Limits
 from ivme_services.registry import REGISTRY
@@ -52,7 +53,9 @@ def _plan(spec: StudySpec, planner: Planner) -> Run:
     run = Run(study, ends | {job: failed[result_id] for job, result_id in waiting.items()})
     faults = [run.fault_of(case) for case in study.by_case]
     if all(faults) and faults[0]:
-        opening = f"all {len(faults):,} cases failed, the first so:\n" if len(faults) > 1 else ""
+        opening = (
+            msg("all {count:,} cases failed, the first so:\n", count=len(faults)) if len(faults) > 1 else ""
+        )
         raise BadInputError(opening + in_step(*faults[0]))
     reported = {job: result for step in spec.reports for job, result in run.results(step).items()}
     return replace(run, reports=plan_reports(reported, spec.language, planner))

@@ -14,6 +14,7 @@ from ivme_jobs.results import Result, manifest_key
 from ivme_jobs.specs import FileResolver, InputFiles, JobSpec, Section
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
+from ivme_messages import msg
 from ivme_services.registry import REGISTRY
 from ivme_services.study.jobs import Job, mappings_in
 
@@ -55,7 +56,9 @@ def resolver_of(files: Sequence[Files]) -> FileResolver:
             return each.references
         for name in names:
             if Upload.parse(name) is None:
-                raise BadInputError(f"`{name:.80}` is not an upload; send the file to POST /v1/uploads first")
+                raise BadInputError(
+                    msg("`{name:.80}` is not an upload; send the file to POST /v1/uploads first", name=name)
+                )
         return list(names)
 
     return FileResolver(lambda name: look_up([name], False)[0], look_up)
@@ -111,7 +114,9 @@ class Pins(Section):
             name = mapping.get("library")
             if mapping is not content and isinstance(name, str) and mapping.get("version") is None:
                 if not self.libraries.get(name):
-                    raise BadInputError(f"there was no library `{name:.80}` when the study was submitted")
+                    raise BadInputError(
+                        msg("there was no library `{name:.80}` when the study was submitted", name=name)
+                    )
                 mapping["version"] = self.libraries[name]
         spec = REGISTRY.parse(content, resolver).pinned(_Book(self, steps, store))
         if not REGISTRY[spec.kind].fills_library:
@@ -146,6 +151,8 @@ class _Book(JobBook):
         result = Result.find(self.store, self._pins.results[job_id]) if job_id in self._pins.results else None
         if result is None:
             raise BadInputError(
-                self._pins.faults.get(job_id, f"the result of job {job_id:.80} is not in the store")
+                self._pins.faults.get(
+                    job_id, msg("the result of job {job_id:.80} is not in the store", job_id=job_id)
+                )
             )
         return result

@@ -11,6 +11,7 @@ from ivme.display import figures
 from ivme_jobs.objects import Json, get_table
 from ivme_jobs.results import Result
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.study.gathering import Run
 from ivme_services.study.headlines import headline_of
 from ivme_services.study.jobs import Job
@@ -80,7 +81,7 @@ def _against_parameters(
         if len(lines) <= _MOST_LINES:
             break
     whole = len(names) < 2 or count == len(names)
-    figure, axes = figures.panels(f"Step {step} across the sweep", len(keys))
+    figure, axes = figures.panels(msg("Step {step} across the sweep", step=step), len(keys))
     for panel, key in zip(axes, keys, strict=True):
         place = _x_axis(panel, across)
         for label, jobs in (lines or {"": list(rows)}).items():
@@ -124,7 +125,9 @@ def _curves(
                 by_panel[point.get(headline.panels)][job].append(point)
     if not by_panel:
         return None
-    notes = [f"{len(chosen)} of its {len(jobs)} jobs"] * (len(chosen) < len(jobs))
+    notes = [msg("{count} of its {count2} jobs", count=len(chosen), count2=len(jobs))] * (
+        len(chosen) < len(jobs)
+    )
     notes += [f"{headline.one_of} {figures.plain(str(shown))}"] * bool(headline.one_of)
     figure, axes = figures.panels(
         ", ".join([f"Step {step}", *notes]), min(len(by_panel), figures.MOST_PANELS)

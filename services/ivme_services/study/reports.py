@@ -8,6 +8,7 @@ from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import Result
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.kinds import GENERAL_SERVICE
 from ivme_services.output.report import FORMATS, Language, ReportOptions, reporter
 from ivme_services.study.jobs import Job
@@ -16,7 +17,9 @@ from ivme_services.study.jobs import Job
 def _run(store: ObjectStore, shard: Shard) -> pa.Table:
     result = Result.find(store, shard.params["result"])
     if result is None:
-        raise MissingObjectError(f"the store has lost the result of {shard.params['label']}; retry the job")
+        raise MissingObjectError(
+            msg("the store has lost the result of {label}; retry the job", label=shard.params["label"])
+        )
     render = reporter(shard.params["label"], store, result, ReportOptions(shard.params["language"]))
     return pa.table({f"report.{suffix}": pa.array([render(suffix)], pa.large_binary()) for suffix in FORMATS})
 

@@ -10,11 +10,13 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
+from ivme.errors import InputError
 from ivme_jobs.errors import BadInputError, MissingObjectError
 from ivme_jobs.jobs import JobBook
 from ivme_jobs.specs import FileResolver, JobSpec, listed
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
+from ivme_messages import msg
 from ivme_services.output.report import Language
 from ivme_services.study.jobs import Job, jobs_by_case, mappings_in, parameters_in, step_order
 from ivme_services.study.pins import Files, Pins, gathered_files, resolver_of
@@ -27,11 +29,13 @@ _CASES_TRIED = 50
 def _step_name(name: str) -> str:
     plain = name.isascii() and name.replace("_", "").isalnum() and name[0].isalpha() and name.islower()
     if not plain or len(name) > 19:
-        raise ValueError(
-            "a step's name is up to 19 small ASCII letters, digits and `_`, starting with a letter"
+        raise InputError(
+            msg("a step's name is up to 19 small ASCII letters, digits and `_`, starting with a letter")
         )
     if name in _OWN_TABLES:
-        raise ValueError(f"a step cannot be named {', '.join(_OWN_TABLES)}: the study's own results are")
+        raise InputError(
+            msg("a step cannot be named {names}: the study's own results are", names=", ".join(_OWN_TABLES))
+        )
     return name
 
 
@@ -76,8 +80,8 @@ class StudySpec(JobSpec):
             json.dumps([self.steps, self.sweep.model_dump()], allow_nan=False, ensure_ascii=False).encode()
             _check_depth([self.steps, self.sweep.model_dump()], 40)
         except (TypeError, ValueError, RecursionError):
-            raise ValueError(
-                "steps and sweep hold only text, finite numbers, and shallow lists and mappings"
+            raise InputError(
+                msg("steps and sweep hold only text, finite numbers, and shallow lists and mappings")
             ) from None
         try:
             self._check_names()
@@ -91,7 +95,9 @@ class StudySpec(JobSpec):
         step_order(self.steps)
         for key, names in (("tables", self.tables), ("reports", self.reports)):
             if unknown := [name for name in names if name not in self.steps]:
-                raise BadInputError(f"{key}: there is no step `{unknown[0]:.80}`")
+                raise BadInputError(
+                    msg("{key}: there is no step `{unknown:.80}`", key=key, unknown=unknown[0])
+                )
 
     def _check_some_case(self) -> None:
         """A fault that every case has is the job file's. One that only some have fails only those."""
@@ -115,7 +121,7 @@ class StudySpec(JobSpec):
         try:
             return self.expanded(lambda reference: store.get(Upload.of(reference).key))
         except MissingObjectError:
-            raise BadInputError("sweep.table: the project has no such upload") from None
+            raise BadInputError(msg("sweep.table: the project has no such upload")) from None
 
     def with_files(self, resolver: FileResolver, read: Callable[[str], bytes]) -> Self:
         if self.sweep.table and Upload.parse(self.sweep.table):
@@ -144,13 +150,22 @@ def _check_imports(jobs: list[Job]) -> None:
             if isinstance(name := each.get("library"), str) and name in filling:
                 source = filling[name][0].step
                 raise BadInputError(
-                    f"steps.{job.step}: it would see the library as it was before step {source}; "
-                    f"write {{step: {source}}} in place of {{library: {name}}}"
+                    msg(
+                        "steps.{step}: it would see the library as it was before step {source}; write "
+                        "{{step: {source}}} in place of {{library: {name}}}",
+                        step=job.step,
+                        source=source,
+                        name=name,
+                    )
                 )
         for need in shared.keys() & job.needs.values():
             raise BadInputError(
-                f"steps.{job.step}: several imports fill the library `{shared[need]:.80}` at once, so it "
-                "might hold the records of any of them; give each import a library of its own"
+                msg(
+                    "steps.{step}: several imports fill the library `{shared:.80}` at once, so it "
+                    "might hold the records of any of them; give each import a library of its own",
+                    step=job.step,
+                    shared=shared[need],
+                )
             )
 
 

@@ -22,6 +22,7 @@ from ivme.text.table import NoHeaderError, Table, name_key, read_table
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.objects import Json
 from ivme_jobs.specs import InputFile, Section, listed
+from ivme_messages import Message, msg
 from ivme_services.jobfile.reading import parse_job_text
 from ivme_services.sections.fields import Number, tidy
 
@@ -52,9 +53,9 @@ class Range(Section):
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if self.min >= self.max:
-            raise ValueError(f"min ({self.min:g}) must be less than max ({self.max:g})")
+            raise InputError(msg("min ({min:g}) must be less than max ({max:g})", min=self.min, max=self.max))
         if self.min <= 0 and self.spacing == "log":
-            raise ValueError("log spacing needs a min above 0")
+            raise InputError(msg("log spacing needs a min above 0"))
         return self
 
     def values(self) -> list[Any]:
@@ -74,7 +75,7 @@ class Cases:
     names: list[str]
     rows: list[Json]
     """A blank is None."""
-    warnings: list[str]
+    warnings: list[Message]
 
 
 class Sweep(Section):
@@ -92,21 +93,29 @@ class Sweep(Section):
     @model_validator(mode="after")
     def _one_list(self) -> Self:
         if self.cases is not None and self.table is not None:
-            raise ValueError("give `cases` or `table`, not both")
+            raise InputError(msg("give `cases` or `table`, not both"))
         return self
 
     def expanded(self, used: Collection[str], read: Callable[[str], bytes]) -> Cases:
         """`used` are the parameters that the steps name. Other columns only label their cases."""
         own = self._listed() if self.table is None else _tabled(read(self.table), used)
         if twice := [name for name in self.grid if name_key(name) in map(name_key, own.names)]:
-            raise BadInputError(f"sweep: `{twice[0]}` is both in the grid and in the cases")
+            raise BadInputError(msg("sweep: `{twice}` is both in the grid and in the cases", twice=twice[0]))
         names = [*own.names, *self.grid]
         meant = {parameter_named(name, names) for name in used}
         if idle := [name for name in self.grid if name not in meant]:
-            raise BadInputError(f"sweep.grid: no step uses `{idle[0]}`; write `${idle[0]}` where it belongs")
+            raise BadInputError(
+                msg("sweep.grid: no step uses `{idle}`; write `${idle}` where it belongs", idle=idle[0])
+            )
         axes = [each.values() if isinstance(each, Range) else each for each in self.grid.values()]
         if (count := len(own.rows) * math.prod(map(len, axes))) > MOST_CASES:
-            raise BadInputError(f"sweep: it has {count:,} cases, over the limit of {MOST_CASES:,}")
+            raise BadInputError(
+                msg(
+                    "sweep: it has {count:,} cases, over the limit of {most_cases:,}",
+                    count=count,
+                    most_cases=MOST_CASES,
+                )
+            )
         rows = [
             row | dict(zip(self.grid, point, strict=True))
             for row in own.rows
@@ -114,10 +123,21 @@ class Sweep(Section):
         ]
         warnings = list(own.warnings)
         if labels := [name for name in own.names if name not in meant]:
-            warnings.append(f"sweep: these only label the cases, as no step uses them: {', '.join(labels)}")
+            warnings.append(
+                msg(
+                    "sweep: these only label the cases, as no step uses them: {names}",
+                    names=", ".join(labels),
+                )
+            )
         for name in own.names:
             if name in meant and (blank := [n for n, row in enumerate(rows, 1) if row[name] is None]):
-                warnings.append(f"sweep: {name} is blank in {numbered(blank)}, so its key is left out there")
+                warnings.append(
+                    msg(
+                        "sweep: {name} is blank in {blank}, so its key is left out there",
+                        name=name,
+                        blank=numbered(blank),
+                    )
+                )
         return Cases(names, rows, warnings)
 
     def _listed(self) -> Cases:
@@ -126,7 +146,13 @@ class Sweep(Section):
         _check_count(names)
         for one, other in itertools.combinations(names, 2):
             if name_key(one) == name_key(other) and not any(one in case and other in case for case in given):
-                raise BadInputError(f"sweep.cases: `{one}` and `{other}` are one name; spell it one way")
+                raise BadInputError(
+                    msg(
+                        "sweep.cases: `{one}` and `{other}` are one name; spell it one way",
+                        one=one,
+                        other=other,
+                    )
+                )
         return Cases(names, [{name: case.get(name) for name in names} for case in given], [])
 
 
@@ -139,10 +165,14 @@ def parameter_named(name: str, names: Collection[str]) -> str:
     # A name with other digits is another level, direction or storey, and no slip of the pen.
     similar = [each for each in names if re.findall(r"\d+", each) == re.findall(r"\d+", name)]
     near = alike or difflib.get_close_matches(name, similar, 1, 0.5)
-    known = f"the parameters are {', '.join(names)}" if names else "write `$$` for a plain `$`"
+    known = (
+        msg("the parameters are {names}", names=", ".join(names))
+        if names
+        else msg("write `$$` for a plain `$`")
+    )
     raise BadInputError(
-        f"steps: `${name:.80}` is no parameter of the sweep; "
-        + (f"is it `${near[0]}`?" if len(near) == 1 and near[0].isidentifier() else known)
+        msg("steps: `${name:.80}` is no parameter of the sweep; ", name=name)
+        + (msg("is it `${near}`?", near=near[0]) if len(near) == 1 and near[0].isidentifier() else known)
     )
 
 
@@ -181,13 +211,19 @@ def numbered(cases: list[int]) -> str:
     """Return `case 3` or `cases 1-4, 7`."""
     runs = [[n for _, n in run] for _, run in itertools.groupby(enumerate(cases), lambda at: at[1] - at[0])]
     shown = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:8]]
-    more = f" and {sum(map(len, runs[8:]))} more" if len(runs) > 8 else ""
+    more = msg(" and {len} more", len=sum(map(len, runs[8:]))) if len(runs) > 8 else ""
     return f"case{'s' * (len(cases) > 1)} {', '.join(shown)}{more}"
 
 
 def _check_count(names: list[str]) -> None:
     if len(names) > _MOST_PARAMETERS:
-        raise BadInputError(f"sweep: it has {len(names):,} parameters, over the limit of {_MOST_PARAMETERS}")
+        raise BadInputError(
+            msg(
+                "sweep: it has {count:,} parameters, over the limit of {most_parameters}",
+                count=len(names),
+                most_parameters=_MOST_PARAMETERS,
+            )
+        )
 
 
 def _tabled(data: bytes, used: Collection[str]) -> Cases:
@@ -200,7 +236,13 @@ def _tabled(data: bytes, used: Collection[str]) -> Cases:
         meant = {parameter_named(name, places) for name in used if any(_names(each, name) for each in places)}
         plausible = {name: _range(name) for name in meant}
         if not table.rows or len(table.rows) > MOST_CASES:
-            raise InputError(f"it has {len(table.rows):,} rows; a sweep takes 1 to {MOST_CASES:,}")
+            raise InputError(
+                msg(
+                    "it has {count:,} rows; a sweep takes 1 to {most_cases:,}",
+                    count=len(table.rows),
+                    most_cases=MOST_CASES,
+                )
+            )
         rows = []
         for row in table.rows:
             case: Json = {}
@@ -209,12 +251,18 @@ def _tabled(data: bytes, used: Collection[str]) -> Cases:
                 try:
                     case[name] = _value(cell, table, plausible[name]) if name in meant else cell or None
                 except (InputError, BadInputError) as error:
-                    raise InputError(f"line {row.line}, {name}: {error}") from None
+                    raise InputError(
+                        msg("line {line}, {name}: {error}", line=row.line, name=name, error=error)
+                    ) from None
             rows.append(case)
     except InputError as error:
-        raise BadInputError(f"sweep.table: {error}") from None
+        raise BadInputError(msg("sweep.table: {error}", error=error)) from None
     aside = ", ".join(str(row.line) for row in (*table.notes, *table.rest)[:10])
-    warnings = [f"sweep.table: these lines are taken as notes, and not as cases: {aside}"] if aside else []
+    warnings = (
+        [msg("sweep.table: these lines are taken as notes, and not as cases: {aside}", aside=aside)]
+        if aside
+        else []
+    )
     return Cases(list(places), rows, warnings)
 
 
@@ -231,7 +279,7 @@ def _places(table: Table) -> Mapping[str, int]:
     _check_count(list(places))
     for place, name in enumerate(table.columns):
         if name and places[name] != place:
-            raise InputError(f"two columns are named `{name}`")
+            raise InputError(msg("two columns are named `{name}`", name=name))
     return places
 
 

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 
+from ivme_messages import Message, msg
+
 _MOST_ROWS, _MOST_WARNINGS = 24, 12
 _CELL = 'style="text-align:left;padding:2px 12px 2px 0"'
 
@@ -14,7 +16,7 @@ class Card:
     title: str
     lines: Sequence[str] = ()
     rows: Sequence[Mapping[str, object]] = ()
-    warnings: Sequence[str] = ()
+    warnings: Sequence[Message] = ()
 
     def text(self) -> str:
         grid = [list(map(_printable, row)) for row in self._grid()]
@@ -48,9 +50,11 @@ class Card:
     def _footnotes(self) -> list[str]:
         lines = [f"Warning: {warning}" for warning in self.warnings[:_MOST_WARNINGS]]
         if len(self.rows) > _MOST_ROWS:
-            lines.insert(0, f"{len(self.rows) - _MOST_ROWS} more rows are not shown.")
+            lines.insert(0, msg("{count} more rows are not shown.", count=len(self.rows) - _MOST_ROWS))
         if len(self.warnings) > _MOST_WARNINGS:
-            lines.append(f"{len(self.warnings) - _MOST_WARNINGS} more warnings are not shown.")
+            lines.append(
+                msg("{count} more warnings are not shown.", count=len(self.warnings) - _MOST_WARNINGS)
+            )
         return lines
 
 

@@ -13,6 +13,7 @@ from ivme.hazard.gmpe import GroundMotionModel, Prediction, Scenario, outside_ra
 from ivme.hazard.ruptures import Ruptures
 from ivme.hazard.scatter import Scatter
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 CERTAIN = 1 - 1e-12
 """From this probability on, too few digits are left to tell the rate."""
@@ -68,7 +69,7 @@ class Hazard:
         periods_s = self.model.checked_periods(period_s)
         levels_g = np.atleast_2d(np.asarray(level_g, float))
         if not (levels_g > 0).all() or (np.diff(levels_g) < 0).any():
-            raise InputError("the levels must be above 0, and rise")
+            raise InputError(msg("the levels must be above 0, and rise"))
         ln_level = np.log(np.broadcast_to(levels_g, (periods_s.size, levels_g.shape[1])), order="C")
         totals = np.zeros((len(soils), 2, *ln_level.shape))
         extremes: dict[str, tuple[float, float]] = {}

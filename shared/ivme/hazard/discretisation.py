@@ -11,6 +11,7 @@ from ivme.hazard.geometry import FaultPlane, centred, floating, rectangles, zone
 from ivme.hazard.sources import AreaSource, FaultSource, GridSource, PointSource, Source
 from ivme.hazard.sources.model import DEEPEST_KM
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 MOST_RUPTURES = 200_000_000
 MOST_POINTS = 2_000_000
@@ -93,8 +94,15 @@ def survey(sources: Sequence[Source], steps: Discretisation) -> Survey:
         if amounts.sum() > most:
             largest = sources[int(amounts.argmax())]
             raise InputError(
-                f"the sources would make some {amounts.sum():,.0f} {what}, over the limit of {most:,}, "
-                f"and most of all {largest.id}: {_remedy(largest, steps, what)}"
+                msg(
+                    "the sources would make some {amounts:,.0f} {what}, over the limit of {most:,}, "
+                    "and most of all {id}: {largest}",
+                    amounts=amounts.sum(),
+                    what=what,
+                    most=most,
+                    id=largest.id,
+                    largest=_remedy(largest, steps, what),
+                )
             )
     magnitudes = min(ends, default=10.0), max(ends, default=0.0)
     return Survey(rows[:, :3], rows[:, 3], counts, magnitudes, np.array(list(map(_depth_km, sources))))
@@ -111,12 +119,12 @@ def _remedy(source: Source, steps: Discretisation, what: str) -> str:
     if isinstance(source, FaultSource):
         return f"raise steps.fault_km (now {steps.fault_km:g}) or {by_magnitude}"
     if what == "different ruptures":
-        return f"raise {by_magnitude}, or give fewer planes and depths"
+        return msg("raise {by_magnitude}, or give fewer planes and depths", by_magnitude=by_magnitude)
     if isinstance(source, AreaSource):
-        setting = "that source's own spacing" if source.spacing_km else "steps.area_km"
+        setting = msg("that source's own spacing") if source.spacing_km else "steps.area_km"
         also = f" or {by_magnitude}" if what == "ruptures" else ""
         return f"raise {setting} (now {steps.spacing_km(source):g} km){also}"
-    return "use a coarser grid, or fewer planes and depths"
+    return msg("use a coarser grid, or fewer planes and depths")
 
 
 def _size(source: Source, mw: FloatArray, steps: Discretisation) -> tuple[float, ...]:
@@ -131,8 +139,14 @@ def _size(source: Source, mw: FloatArray, steps: Discretisation) -> tuple[float,
         step_km, (x, y) = steps.spacing_km(source), outline_km.T
         if (cells := (np.ptp(outline_km, axis=0) / step_km + 1).prod()) > _MOST_CELLS:
             raise InputError(
-                f"the zone {source.id} would be cut from a grid of {cells:,.0f} cells, over the limit of "
-                f"{_MOST_CELLS:,}: {_remedy(source, steps, 'epicentres')}"
+                msg(
+                    "the zone {id} would be cut from a grid of {cells:,.0f} cells, over the limit of "
+                    "{most_cells:,}: {source}",
+                    id=source.id,
+                    cells=cells,
+                    most_cells=_MOST_CELLS,
+                    source=_remedy(source, steps, "epicentres"),
+                )
             )
         area_km2 = abs((x * np.roll(y, -1) - y * np.roll(x, -1)).sum()) / 2
         edge_km = np.hypot(x - np.roll(x, -1), y - np.roll(y, -1)).sum()

@@ -8,6 +8,7 @@ from scipy.special import erfc, ndtr
 
 from ivme.errors import InputError
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 FEWEST_RECORDS = 3
 """EDR fits a line, which passes through any two."""
@@ -42,11 +43,17 @@ class Scores:
 def score(ln_observed: FloatArray, ln_median: FloatArray, sigma: FloatArray) -> Scores:
     """Score the predictions for some records. A score that the data leave undefined is NaN."""
     if not ln_observed.shape == ln_median.shape == sigma.shape == (ln_observed.size,):
-        raise InputError("give one observation, one median and one sigma for each record")
+        raise InputError(msg("give one observation, one median and one sigma for each record"))
     if ln_observed.size < FEWEST_RECORDS:
-        raise InputError(f"scoring needs at least {FEWEST_RECORDS} records, not {ln_observed.size}")
+        raise InputError(
+            msg(
+                "scoring needs at least {fewest_records} records, not {size}",
+                fewest_records=FEWEST_RECORDS,
+                size=ln_observed.size,
+            )
+        )
     if not (np.isfinite([ln_observed, ln_median, sigma]).all() and sigma.min() > 0.0):
-        raise InputError("scoring needs finite observations and medians, and sigmas above 0")
+        raise InputError(msg("scoring needs finite observations and medians, and sigmas above 0"))
     residual = ln_observed - ln_median
     z = residual / sigma
     llh_z = float(np.mean(z**2) / 2.0 + math.log(_ROOT_2_PI)) / math.log(2.0)

@@ -12,6 +12,7 @@ from ivme.records.model import Metadata
 from ivme.text.columns import BLANKS
 from ivme.text.headings import Vocabulary
 from ivme.text.quantities import QUANTITIES as _KNOWN
+from ivme_messages import msg
 
 _PEER = "Northern CA/Southern CA - "
 _VOCABULARY = Vocabulary(
@@ -76,7 +77,11 @@ class PredictorColumns:
             if quantity in chosen:
                 if (column := find_column(chosen[quantity], held)) is None:
                     raise InputError(
-                        f"columns.{quantity}: the records have no column {chosen[quantity]!r:.60}"
+                        msg(
+                            "columns.{quantity}: the records have no column {chosen!r:.60}",
+                            quantity=quantity,
+                            chosen=chosen[quantity],
+                        )
                     )
                 names[quantity] = [column]
         if not z1pt0:
@@ -89,8 +94,11 @@ class PredictorColumns:
                 and 0 < max(depths or [0]) < 5
             ):
                 raise InputError(
-                    f"the column {column!r} states no unit, and seems to be in km. Give Z1.0 in metres; "
-                    f"if it is in metres, name the column '{column} (m)'"
+                    msg(
+                        "the column {column!r} states no unit, and seems to be in km. Give Z1.0 in "
+                        "metres; if it is in metres, name the column '{column} (m)'",
+                        column=column,
+                    )
                 )
         return cls(names)
 
@@ -127,10 +135,16 @@ def _value(quantity: str, column: str, cell: str | float) -> float | None:
     if quantity == "vs30_measured":
         return float(_measured(column, cell))
     if isinstance(cell, str) and not _NUMBER.fullmatch(cell.strip()):
-        raise InputError(f"column {column}: {cell[:40]!r} is not a number")
+        raise InputError(msg("column {column}: {cell!r} is not a number", column=column, cell=cell[:40]))
     in_metres = quantity == "z2pt5_km" and re.search(r"[\W_]m\W*$", column, re.IGNORECASE)
     if isinstance(cell, str) and (in_metres or "_m" in quantity) and _THOUSANDS.fullmatch(cell.strip()):
-        raise InputError(f"column {column}: {cell!r} could be a decimal or a number of thousands")
+        raise InputError(
+            msg(
+                "column {column}: {cell!r} could be a decimal or a number of thousands",
+                column=column,
+                cell=cell,
+            )
+        )
     value = float(cell.replace(",", ".") if isinstance(cell, str) else cell)
     if value == -999.0:
         return None
@@ -138,7 +152,16 @@ def _value(quantity: str, column: str, cell: str | float) -> float | None:
         value /= 1000.0
     low, high = _POSSIBLE[quantity]
     if not low <= value <= high:
-        raise InputError(f"column {column}: {cell} cannot be {quantity}, which is from {low:g} to {high:g}")
+        raise InputError(
+            msg(
+                "column {column}: {cell} cannot be {quantity}, which is from {low:g} to {high:g}",
+                column=column,
+                cell=cell,
+                quantity=quantity,
+                low=low,
+                high=high,
+            )
+        )
     return value
 
 
@@ -150,5 +173,7 @@ def _measured(column: str, cell: str | float) -> bool:
         return True
     word = header_key(re.sub(r"[.,]0*$", "", text))
     if word not in _YES | _NO:
-        raise InputError(f"column {column}: {text[:40]!r} is neither yes (1) nor no (0)")
+        raise InputError(
+            msg("column {column}: {text!r} is neither yes (1) nor no (0)", column=column, text=text[:40])
+        )
     return word in _YES

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 from ivme.errors import InputError
 from ivme.hazard.gmpe.scenario import WORDS
+from ivme_messages import msg
 
 POINT_SOURCE_MW = 6.5
 """Above it, a rupture is over some 30 km long, and the epicentre says little of the distance to it."""
@@ -23,9 +24,9 @@ _RAKES = {
     "normal oblique": -50.0,
 }
 _LACKING = {
-    "magnitude": "it has no moment magnitude",
-    "vs30_m_s": "it has no Vs30",
-    "rjb_km": "it has no distance: Rjb, Rrup, Repi or Rhypo",
+    "magnitude": msg("it has no moment magnitude"),
+    "vs30_m_s": msg("it has no Vs30"),
+    "rjb_km": msg("it has no distance: Rjb, Rrup, Repi or Rhypo"),
 }
 
 
@@ -51,7 +52,7 @@ class Estimator:
         if name not in self._estimates:
             found = next(self._ways(name), None)
             if found is None:
-                raise InputError(_LACKING.get(name) or f"it has no {WORDS[name][0]}")
+                raise InputError(_LACKING.get(name) or msg("it has no {words}", words=WORDS[name][0]))
             self._estimates[name], self.rules[name] = found
         return self._estimates[name]
 
@@ -61,14 +62,19 @@ class Estimator:
         match name:
             case "rake_deg":
                 if self.mechanism in _RAKES:
-                    yield _RAKES[self.mechanism], "from the mechanism: 0°, ±90°, or ±50° if oblique"
+                    yield _RAKES[self.mechanism], msg("from the mechanism: 0°, ±90°, or ±50° if oblique")
                 elif self.mechanism:
-                    raise InputError(f"it has no rake, and the mechanism {self.mechanism[:40]!r} is unknown")
-                yield 0.0, "as 0° (strike-slip), the mechanism being unknown"
+                    raise InputError(
+                        msg(
+                            "it has no rake, and the mechanism {mechanism!r} is unknown",
+                            mechanism=self.mechanism[:40],
+                        )
+                    )
+                yield 0.0, msg("as 0° (strike-slip), the mechanism being unknown")
             case "dip_deg":
                 rake = (self["rake_deg"] + 180.0) % 360.0 - 180.0
                 dip = 40.0 if 30.0 < rake < 150.0 else 50.0 if -150.0 < rake < -30.0 else 90.0
-                yield dip, "from the rake: 90° for strike-slip, 50° for normal and 40° for reverse"
+                yield dip, msg("from the rake: 90° for strike-slip, 50° for normal and 40° for reverse")
             case "width_km":
                 yield (
                     min(10.0 ** (0.32 * self["magnitude"] - 1.01), 20.0),
@@ -76,20 +82,20 @@ class Estimator:
                 )
             case "hypo_depth_km":
                 if given.get("rhypo_km", 0.0) > given.get("repi_km", math.inf):
-                    yield _leg(given["rhypo_km"], given["repi_km"]), "from Rhypo and Repi"
+                    yield _leg(given["rhypo_km"], given["repi_km"]), msg("from Rhypo and Repi")
                 if "ztor_km" in given:
                     yield given["ztor_km"] + self._top_to_hypocentre_km(), "as Ztor + 0.6 W sin(dip)"
                 yield 7.08 + 0.61 * self["magnitude"], "as 7.08 + 0.61 M km"
             case "ztor_km":
                 ztor = max(self["hypo_depth_km"] - self._top_to_hypocentre_km(), 0.0)
-                rule = "as the hypocentral depth − 0.6 W sin(dip), from 0 to Rrup"
+                rule = msg("as the hypocentral depth − 0.6 W sin(dip), from 0 to Rrup")
                 yield min(ztor, given.get("rrup_km", math.inf)), rule
             case "vs30_m_s" if "vs30_proxy_m_s" in given:
-                yield given["vs30_proxy_m_s"], "from the ground's slope"
+                yield given["vs30_proxy_m_s"], msg("from the ground's slope")
             case "vs30_measured":
                 yield 0.0, "as no"
             case "z1pt0_m" | "z2pt5_km":
-                yield math.nan, "as each model's default for the Vs30"
+                yield math.nan, msg("as each model's default for the Vs30")
             case "rjb_km" | "rrup_km" | "rx_km" | "rhypo_km":
                 yield from self._distances(name)
 
@@ -101,8 +107,11 @@ class Estimator:
                     yield _leg(given["rrup_km"], self["ztor_km"]), "as √(Rrup² − Ztor²)"
                 if ("repi_km" in given or "rhypo_km" in given) and self["magnitude"] > self.point_source_mw:
                     raise InputError(
-                        f"it has neither Rjb nor Rrup, and at M {self['magnitude']:g} the source is no "
-                        "point; point_source_mw sets that limit"
+                        msg(
+                            "it has neither Rjb nor Rrup, and at M {magnitude:g} the source is no "
+                            "point; point_source_mw sets that limit",
+                            magnitude=self["magnitude"],
+                        )
                     )
                 if "repi_km" in given:
                     yield given["repi_km"], "as Repi"
@@ -111,20 +120,20 @@ class Estimator:
             case "rx_km":
                 if self["rjb_km"] == 0.0:
                     middle = 0.5 * self["width_km"] * math.cos(math.radians(self["dip_deg"]))
-                    yield middle, "as the middle of the rupture's projection, Rjb being 0"
-                yield -self["rjb_km"], "as −Rjb (on the footwall)"
+                    yield middle, msg("as the middle of the rupture's projection, Rjb being 0")
+                yield -self["rjb_km"], msg("as −Rjb (on the footwall)")
             case "rrup_km":
                 dip, ztor = math.radians(self["dip_deg"]), self["ztor_km"]
                 if self["rjb_km"] == 0.0 and (rx := self["rx_km"]) > 0.0:
                     above_face = rx * math.cos(dip) > ztor * math.sin(dip)
                     rrup = rx * math.sin(dip) + ztor * math.cos(dip) if above_face else math.hypot(rx, ztor)
-                    yield rrup, "from Rx, Ztor and the dip, Rjb being 0"
+                    yield rrup, msg("from Rx, Ztor and the dip, Rjb being 0")
                 yield math.hypot(self["rjb_km"], ztor), "as √(Rjb² + Ztor²)"
             case "rhypo_km":
                 if "repi_km" in given:
                     yield math.hypot(given["repi_km"], self["hypo_depth_km"]), "as √(Repi² + depth²)"
                 least = max(math.hypot(self["rjb_km"], self["hypo_depth_km"]), given.get("rrup_km", 0.0))
-                yield least, "as √(Rjb² + depth²), which is too short for a long rupture"
+                yield least, msg("as √(Rjb² + depth²), which is too short for a long rupture")
 
     def _top_to_hypocentre_km(self) -> float:
         return 0.6 * self["width_km"] * math.sin(math.radians(self["dip_deg"]))

@@ -12,6 +12,7 @@ import numpy as np
 from ivme.errors import InputError
 from ivme.hazard.logic_tree import LogicTree, Part
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 MOST_TREES = 2000
 
@@ -60,7 +61,12 @@ def candidate_trees(
         if all(tree.get(model, 0) < limit - 1e-9 for model, limit in below.items()):
             add(tree)
         if len(found) > MOST_TREES or count > 10 * MOST_TREES:
-            raise InputError(f"there are over {MOST_TREES:,} trees; give fewer models, groups or patterns")
+            raise InputError(
+                msg(
+                    "there are over {most_trees:,} trees; give fewer models, groups or patterns",
+                    most_trees=MOST_TREES,
+                )
+            )
     return list(found.values())
 
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ivme.errors import InputError
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 Averaging = Literal["periods", "log_period"]
 """The mean of the ratios at the computed periods, as in the paper, or their integral mean over ln T."""
@@ -51,8 +52,12 @@ def check_periods(period_s: ArrayLike, fv_end_s: float = FV_END_S) -> None:
     needed_s = dict.fromkeys((*ANCHORS_S, fv_end_s))
     if lacking := [f"{t:g}" for t in needed_s if not np.isclose(periods_s, t, rtol=1e-9, atol=0).any()]:
         raise InputError(
-            f"site factors need the periods 0 (PGA), 0.2 and 1 s, and {fv_end_s:g} s where Fv's band ends; "
-            f"add {', '.join(lacking)}"
+            msg(
+                "site factors need the periods 0 (PGA), 0.2 and 1 s, and {fv_end_s:g} s where Fv's "
+                "band ends; add {names}",
+                fv_end_s=fv_end_s,
+                names=", ".join(lacking),
+            )
         )
 
 
@@ -69,7 +74,7 @@ def site_factors(
     periods_s, order = np.unique(np.asarray(period_s, np.float64), return_index=True)
     rock, soil = np.broadcast_arrays(np.asarray(rock_g, np.float64), np.asarray(soil_g, np.float64))
     if rock.shape[-1:] != np.shape(period_s):
-        raise InputError("the spectra's last axis must be as long as the periods")
+        raise InputError(msg("the spectra's last axis must be as long as the periods"))
     rock, soil = (np.where(each > 0, each, np.nan)[..., order] for each in (rock, soil))
     pga, short, long = (int(np.abs(periods_s - anchor).argmin()) for anchor in ANCHORS_S)
     ts_s = soil[..., long] / soil[..., short]

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ivme.errors import InputError
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 FEWEST_POINTS = 5
 
@@ -57,9 +58,15 @@ def fit_weibull(x: ArrayLike, y: ArrayLike, start: Weibull | None = None) -> Wei
 
     x, y = np.asarray(x, np.float64), np.asarray(y, np.float64)
     if x.ndim != 1 or x.shape != y.shape or not (np.isfinite([x, y]).all() and (x > 0).all()):
-        raise InputError("a Weibull fit needs a finite y for each x, and every x above 0")
+        raise InputError(msg("a Weibull fit needs a finite y for each x, and every x above 0"))
     if (distinct := np.unique(np.log(x).round(6)).size) < FEWEST_POINTS:
-        raise InputError(f"a Weibull fit needs {FEWEST_POINTS} points with different x, not {distinct}")
+        raise InputError(
+            msg(
+                "a Weibull fit needs {fewest_points} points with different x, not {distinct}",
+                fewest_points=FEWEST_POINTS,
+                distinct=distinct,
+            )
+        )
     if y.std() <= 1e-12 * abs(y.mean()):
         return WeibullFit(Weibull(float(y.mean()), 0.0, 1.0, -1.0), 0.0, math.nan)
 

@@ -29,6 +29,7 @@ from ivme.suites.suite_file import Listed
 from ivme.tables import Collected, table_of
 from ivme.targets import Target
 from ivme.targets.plausibility import ordinate_notes
+from ivme_messages import msg
 
 _Records = Record[Component] | Iterable[Record[Component]]
 _Listing = Mapping[str, float] | Sequence[Mapping[str, Any]] | FilePath
@@ -112,7 +113,9 @@ def match(
 
 def _examined(target: object) -> Target:
     if not isinstance(target, Target):
-        raise InputError(f"target: give a spectrum from `ivme.targets`, not a {type(target).__name__}")
+        raise InputError(
+            msg("target: give a spectrum from `ivme.targets`, not a {name}", name=type(target).__name__)
+        )
     return target.annotated(*ordinate_notes(target))
 
 
@@ -123,14 +126,16 @@ def _listed(suite: _Listing | None) -> tuple[list[Listed], list[str]]:
         try:
             return listed_in(Path(suite).name, Path(suite).read_bytes())
         except OSError as error:
-            raise InputError(f"suite: cannot read {suite}: {error.strerror}") from None
+            raise InputError(
+                msg("suite: cannot read {suite}: {strerror}", suite=suite, strerror=error.strerror)
+            ) from None
         except InputError as error:
-            raise InputError(f"{Path(suite).name}: {error}") from None
+            raise InputError(msg("{name}: {error}", name=Path(suite).name, error=error)) from None
     if isinstance(suite, Mapping):
         suite = [{"record": name, "scale_factor": factor} for name, factor in suite.items()]
     if not isinstance(suite, list | tuple) or not suite:
         raise InputError(
-            "suite: give factors by id, a list of rows, or a table's path, with at least one record"
+            msg("suite: give factors by id, a list of rows, or a table's path, with at least one record")
         )
     return [Listed(**Member.of(row).model_dump()) for row in suite], []
 

@@ -17,8 +17,8 @@ from ivme.records.quality.flags import is_screened, screened
 from ivme.records.sets import Entry, Place, RecordSet, Tabulated
 from ivme.suites.durations import Bracket
 from ivme.suites.procedures.source import Measured
-from ivme.suites.rules.clauses import some
 from ivme.units import FloatArray
+from ivme_messages import msg, some
 
 
 class MemoryBench:
@@ -28,24 +28,32 @@ class MemoryBench:
         self._samples: dict[Place, FloatArray] = {}
         entries = list(map(self._entry, [records] if isinstance(records, Record) else records))
         if not entries:
-            raise InputError("records: the list is empty")
+            raise InputError(msg("records: the list is empty"))
         if twice := [name for name, count in Counter(e.record.id for e in entries).items() if count > 1]:
             raise InputError(
-                f"records: the list holds more than one record under the id {some(twice)}; keep one of each, "
-                "or read all the files in one call, which gives each record an id of its own"
+                msg(
+                    "records: the list holds more than one record under the id {names}; keep one of "
+                    "each, or read all the files in one call, which gives each record an id of its own",
+                    names=some(twice),
+                )
             )
         whole = records if isinstance(records, Records) else Records()
         self.found = RecordSet(entries, list(whole.rejected), list(whole.warnings))
 
     def _entry(self, record: Record[Component]) -> Entry:
         if not isinstance(record, Record):
-            raise InputError(f"records: give records from `ivme.read`, not a {type(record).__name__}")
+            raise InputError(
+                msg("records: give records from `ivme.read`, not a {name}", name=type(record).__name__)
+            )
         places = {}
         for role, part in record.components.items():
             if samples_digest(part.header.dt_s, part.accel_g) != part.header.digest:
                 raise InputError(
-                    f"records: the samples of {record.id} are not those that its header describes, so its "
-                    "total factor is unknown; change a record only through `scaled` and `processed`"
+                    msg(
+                        "records: the samples of {id} are not those that its header describes, so its "
+                        "total factor is unknown; change a record only through `scaled` and `processed`",
+                        id=record.id,
+                    )
                 )
             places[role] = part.header.digest, 0, role
             self._samples[places[role]] = part.accel_g

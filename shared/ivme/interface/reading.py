@@ -8,6 +8,7 @@ from ivme.interface.record import FilePath, Records, doubts_of, held
 from ivme.records.formats import ReadOptions
 from ivme.records.reading.loading import read_records
 from ivme.records.sets import nothing_usable
+from ivme_messages import msg
 
 _MOST_WARNINGS = 20
 
@@ -36,15 +37,23 @@ def read(
             raise nothing_usable(rejected)
         rejected = others
 
-    lost = [f"{each.file} is left out: {each.reason}" for each in rejected]
+    lost = [msg("{file} is left out: {reason}", file=each.file, reason=each.reason) for each in rejected]
     doubts = [f"{record.id}: {doubt}" for record in found for doubt in doubts_of(record)]
     said = [*general, *lost[:_MOST_WARNINGS], *doubts[:_MOST_WARNINGS]]
     if len(lost) > _MOST_WARNINGS:
         said.append(
-            f"{len(lost) - _MOST_WARNINGS} more files are left out; the list's `rejected` has them all"
+            msg(
+                "{count} more files are left out; the list's `rejected` has them all",
+                count=len(lost) - _MOST_WARNINGS,
+            )
         )
     if len(doubts) > _MOST_WARNINGS:
-        said.append(f"there are {len(doubts) - _MOST_WARNINGS} more warnings; each record prints its own")
+        said.append(
+            msg(
+                "there are {count} more warnings; each record prints its own",
+                count=len(doubts) - _MOST_WARNINGS,
+            )
+        )
     for warning in said:
         warnings.warn(warning, InputWarning, stacklevel=2)
     return Records(map(held, found), rejected, general)

@@ -17,6 +17,7 @@ from ivme.records import model, origins
 from ivme.records.model import Component, Header, Rejection, samples_digest
 from ivme.records.quality.flags import flags
 from ivme.units import FloatArray
+from ivme_messages import Message, msg
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -46,7 +47,7 @@ class Record(Shown, model.Record[Component]):
     def scaled(self, factor: float) -> "Record":
         """Return the record with every component multiplied."""
         if not 0 < factor < math.inf:
-            raise InputError(f"the factor must be greater than 0, not {factor:g}")
+            raise InputError(msg("the factor must be greater than 0, not {factor:g}", factor=factor))
         parts = {}
         for role, part in self.components.items():
             accel_g, header = float(factor) * part.accel_g, origins.scaled(part.header, float(factor))
@@ -71,8 +72,10 @@ class Record(Shown, model.Record[Component]):
         period_s = as_periods(periods)
         usable_hz = self.metadata.get("lowest_usable_freq_hz")
         if isinstance(usable_hz, float | int) and usable_hz * period_s.max() > 1.000001:
-            warning = (
-                f"{self.id} is usable only up to {1 / usable_hz:.3g} s; its filter lowers the spectrum beyond"
+            warning = msg(
+                "{id} is usable only up to {usable_hz:.3g} s; its filter lowers the spectrum beyond",
+                id=self.id,
+                usable_hz=1 / usable_hz,
             )
             warnings.warn(warning, InputWarning, stacklevel=2)
         psa_g = psa_by_measure(self, period_s, float(damping))
@@ -119,7 +122,10 @@ class Records(Shown, list[Record]):
     """A list of records, with the files that were `rejected` and the `warnings` about them as a whole."""
 
     def __init__(
-        self, records: Iterable[Record] = (), rejected: Sequence[Rejection] = (), warnings: Sequence[str] = ()
+        self,
+        records: Iterable[Record] = (),
+        rejected: Sequence[Rejection] = (),
+        warnings: Sequence[Message] = (),
     ) -> None:
         super().__init__(records)
         self.rejected, self.warnings = tuple(rejected), tuple(warnings)
@@ -152,7 +158,9 @@ class Records(Shown, list[Record]):
             | {"total_factor": record.total_factor}
             for record in self
         ]
-        doubts = [f"{each.file} is left out: {each.reason}" for each in self.rejected]
+        doubts = [
+            msg("{file} is left out: {reason}", file=each.file, reason=each.reason) for each in self.rejected
+        ]
         doubts += [f"{record.id}: {doubt}" for record in self for doubt in doubts_of(record)]
         return Card(f"Records: {len(self)}", [], rows, [*self.warnings, *doubts])
 
@@ -172,7 +180,9 @@ def doubts_of(record: model.Record[Component]) -> list[str]:
     headers = headers_of(record).components.values()
     doubts = [*record.warnings, *(f"{h.file}: {warning}" for h in headers for warning in h.warnings)]
     if any(header.corrected is False for header in headers):
-        doubts.append("it is uncorrected, so its long periods, velocity and displacement cannot be trusted")
+        doubts.append(
+            msg("it is uncorrected, so its long periods, velocity and displacement cannot be trusted")
+        )
     return list(dict.fromkeys(doubts))
 
 

@@ -12,6 +12,7 @@ from ivme.findings import Verdict
 from ivme.interface.record import FilePath, Records, psa_by_measure
 from ivme.matching.goal import Goal
 from ivme.suites.rules import Audit, Rules
+from ivme_messages import Message, msg
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,7 +26,7 @@ class _Result(Shown):
     records: Records
     tables: Mapping[str, pa.Table]
     summary: Mapping[str, Any]
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,15 +57,18 @@ class Suite(_Result):
     def _title(self) -> str:
         size, rules = len(self._audit.suite), self._rules.label
         if self.compliant:
-            return f"The suite of {size} COMPLIES with {rules}"
+            return msg("The suite of {size} COMPLIES with {rules}", size=size, rules=rules)
         if self.verdict == "fail":
-            return f"The suite of {size} FAILS {rules}"
-        return f"The suite of {size} is NOT shown to comply with {rules}"
+            return msg("The suite of {size} FAILS {rules}", size=size, rules=rules)
+        return msg("The suite of {size} is NOT shown to comply with {rules}", size=size, rules=rules)
 
     def _card(self) -> Card:
         members = zip(self._audit.suite.members, self._audit.factors.tolist(), strict=True)
         totals = ", ".join(f"{member.name} × {member.total(factor):.3g}" for member, factor in members)
-        lines = [f"The target is {self._rules.target.label}.", f"The total factors are {totals}."]
+        lines = [
+            msg("The target is {label}.", label=self._rules.target.label),
+            msg("The total factors are {totals}.", totals=totals),
+        ]
         return Card(
             self._title(), lines, self.tables["compliance"].select(_CLAUSES).to_pylist(), self.warnings
         )
@@ -92,14 +96,27 @@ class Matched(_Result):
         target, period_s = self._goal.targets[0], self._goal.periods(0.02)
         spectra = {record.id: psa_by_measure(record, period_s, target.damping) for record in self.records}
         psa_g = np.array([spectra[row["record"]][row["measure"]] for row in self.tables["fit"].to_pylist()])
-        figure, (panel,) = figures.panels(f"Matched spectra at {100 * target.damping:g} % damping", 1)
+        figure, (panel,) = figures.panels(
+            msg("Matched spectra at {damping:g} % damping", damping=100 * target.damping), 1
+        )
         panel.plot(period_s, target.sa_g(period_s), label=f"Target: {figures.plain(target.label)}", zorder=3)
         draw_scaled(panel, "v" if target.direction == "vertical" else self._goal.measure, period_s, psa_g)
         return figures.finished(figure, path)
 
     def _card(self) -> Card:
         low, high = self._goal.range_s
-        title = f"Matching converged for {self.summary['converged']} of {len(self.records)} records"
-        lines = [f"The target is {self._goal.targets[0].label}, from {low:g} to {high:g} s."]
+        title = msg(
+            "Matching converged for {converged} of {count} records",
+            converged=self.summary["converged"],
+            count=len(self.records),
+        )
+        lines = [
+            msg(
+                "The target is {label}, from {low:g} to {high:g} s.",
+                label=self._goal.targets[0].label,
+                low=low,
+                high=high,
+            )
+        ]
         lines += [] if self.suite is None else [self.suite._title()]
         return Card(title, lines, self.tables["fit"].select(_FIT).to_pylist(), self.warnings)

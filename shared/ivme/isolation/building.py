@@ -12,6 +12,7 @@ import numpy as np
 from ivme.errors import InputError
 from ivme.spectra.inputs import check_damping
 from ivme.units import G_M_S2, FloatArray
+from ivme_messages import msg
 
 ACCIDENTAL_ECCENTRICITY = 0.05
 _WIDEST_MODES = 1e10
@@ -21,7 +22,7 @@ _WIDEST_MODES = 1e10
 def require_positive(**values: float) -> None:
     for name, value in values.items():
         if not 0 < value < math.inf:
-            raise InputError(f"{name} must be above 0, not {value:g}")
+            raise InputError(msg("{name} must be above 0, not {value:g}", name=name, value=value))
 
 
 @dataclass(frozen=True)
@@ -95,8 +96,10 @@ class Building:
         squares, vectors = np.linalg.eigh(drifts.T @ (stiffness[:, None] * drifts))
         if squares.size and not squares[0] * _WIDEST_MODES > squares[-1]:
             raise InputError(
-                "the storeys' masses or stiffnesses differ too widely for their modes to be found; "
-                "check their units, and merge a rigid storey with the floor under it"
+                msg(
+                    "the storeys' masses or stiffnesses differ too widely for their modes to be found; "
+                    "check their units, and merge a rigid storey with the floor under it"
+                )
             )
         participation = root_mass @ vectors
         return Modes(np.sqrt(squares), participation**2, vectors * participation / root_mass[:, None])
@@ -116,7 +119,13 @@ class Plan:
         require_positive(x_m=self.x_m, y_m=self.y_m)
         for side_m, offset_m in self._sides():
             if not abs(offset_m) <= side_m / 2:
-                raise InputError(f"an eccentricity of {offset_m:g} m lies outside a side of {side_m:g} m")
+                raise InputError(
+                    msg(
+                        "an eccentricity of {offset_m:g} m lies outside a side of {side_m:g} m",
+                        offset_m=offset_m,
+                        side_m=side_m,
+                    )
+                )
 
     def torsion_factor(self) -> float:
         """Return 1 + 12 e y / (b² + d²) at the edge, for the worse direction (TBDY 2018, eq. 14.34).

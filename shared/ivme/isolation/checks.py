@@ -11,6 +11,7 @@ from ivme.isolation.building import Building
 from ivme.isolation.isolators import Isolator
 from ivme.isolation.static import Equivalent
 from ivme.targets.target import Target
+from ivme_messages import Message, msg
 
 Performance = Literal["KK", "SH", "KH"]
 Solved = Sequence[tuple[Isolator, Equivalent]]
@@ -43,7 +44,7 @@ class Check:
     """Where a spectrum is nearest to failing, or fails worst."""
     decides: bool = True
     """False for a limit on the static method where time histories take its place."""
-    doubts: tuple[str, ...] = ()
+    doubts: tuple[Message, ...] = ()
     """Why it does not pass, though its value is within the limit. The note says the same."""
 
     @staticmethod
@@ -51,7 +52,7 @@ class Check:
         said = finding.clause, finding.check, finding.verdict, finding.required, finding.reached
         return Check(name, *said, finding.confirmed, finding.note, finding.period_s)
 
-    def withheld(self, doubts: Iterable[str]) -> "Check":
+    def withheld(self, doubts: Iterable[Message]) -> "Check":
         """Return the check with no pass, if there is any doubt about what it rests on. A failure stands."""
         if not (doubts := list(dict.fromkeys(doubts))) or self.verdict not in ("pass", "provisional"):
             return self
@@ -76,7 +77,7 @@ def tbdy2018_limits(
     period_s, damping = max(s.period_s for _, s in solved), max(s.damping for _, s in solved)
     height_m, regular = (
         _height_m(building),
-        "no storey's torsional irregularity is 2 or more, and there is no B2",
+        msg("no storey's torsional irregularity is 2 or more, and there is no B2"),
     )
     vertical = compared(
         "vertical_period", clause("g"), "vertical period (s)", vertical_period_s, AT_MOST, RIGID_VERTICAL_S
@@ -84,9 +85,9 @@ def tbdy2018_limits(
     return [
         site_among(clause("a"), target, FIRM_SITES),
         _at_dd1(compared("period", clause("b"), "effective period (s)", period_s, UNDER, 4), target),
-        compared("storeys", clause("c"), "storeys above the isolators", storeys, AT_MOST, 4),
-        compared("height", clause("c"), "height above the isolators (m)", height_m, AT_MOST, 20),
-        Check("uplift", clause("d"), "no isolator lifts or is in tension", "engineer"),
+        compared("storeys", clause("c"), msg("storeys above the isolators"), storeys, AT_MOST, 4),
+        compared("height", clause("c"), msg("height above the isolators (m)"), height_m, AT_MOST, 20),
+        Check("uplift", clause("d"), msg("no isolator lifts or is in tension"), "engineer"),
         compared("damping", clause("e"), "effective damping", damping, UNDER, 0.3),
         Check("regularity", clause("f"), regular, "engineer"),
         replace(vertical, note="give `building.vertical_period_s`" if vertical_period_s is None else ""),
@@ -97,7 +98,7 @@ def tbdy2018_recentring(building: Building, solved: Solved, target: Target) -> l
     """Return the conditions of 14.3.7, each for the worst set of properties."""
     clause, softest_kn_m = "TBDY 2018, 14.3.7", min(layer.k2_kn_m for layer, _ in solved)
     period_s = 2 * math.pi * math.sqrt(building.mass_t / softest_kn_m) if softest_kn_m else None
-    second = compared("second_period", clause, "period on the second slope (s)", period_s, AT_MOST, 6)
+    second = compared("second_period", clause, msg("period on the second slope (s)"), period_s, AT_MOST, 6)
     return [
         _at_dd1(recentring(clause, building, solved), target),
         second if softest_kn_m else replace(second, verdict="fail", note="there is no second slope"),
@@ -107,12 +108,12 @@ def tbdy2018_recentring(building: Building, solved: Solved, target: Target) -> l
 def recentring(clause: str, building: Building, solved: Solved) -> Check:
     """Only the second slope counts: the yielding part's force does not depend on the displacement."""
     gain_kn = min(layer.k2_kn_m * system.displacement_m / 2 for layer, system in solved)
-    what = "gain of force from half the displacement to all of it, over the weight"
+    what = msg("gain of force from half the displacement to all of it, over the weight")
     return compared("recentring", clause, what, gain_kn / building.weight_kn, AT_LEAST, 0.025)
 
 
 def tbdy2018_drift(name: str, drift_ratio: float, performance: Performance) -> Check:
-    what = f"storey drift over height for {performance}"
+    what = msg("storey drift over height for {performance}", performance=performance)
     return compared(name, "TBDY 2018, 14.14.5.1", what, drift_ratio, AT_MOST, _DRIFT_LIMITS[performance])
 
 
@@ -120,7 +121,7 @@ def tbdy2018_floors(
     pairs: int, means: tuple[float, float], static: tuple[float, float], torsion_factor: float | None
 ) -> list[Check]:
     """Return what 14.14.4 asks of time histories. The tuples are a displacement (m) and a shear (kN)."""
-    clause, raised = "TBDY 2018, 14.14.4.{}".format, "design for the required value"
+    clause, raised = "TBDY 2018, 14.14.4.{}".format, msg("design for the required value")
     least_m = 0.8 * static[0] * (torsion_factor or LEAST_TORSION)
     moved = compared(
         "displacement_floor", clause(6), "mean resultant displacement (m)", means[0], AT_LEAST, least_m
@@ -128,12 +129,14 @@ def tbdy2018_floors(
     if moved.verdict == "fail":
         moved = replace(moved, note=f"{raised}; the time histories have no torsion, and the floor has")
     shear = compared(
-        "shear_floor", clause(7), "mean shear of the isolators (kN)", means[1], AT_LEAST, 0.8 * static[1]
+        "shear_floor", clause(7), msg("mean shear of the isolators (kN)"), means[1], AT_LEAST, 0.8 * static[1]
     )
     return [
-        compared("pairs", clause(4), "pairs of components", pairs, AT_LEAST, 11),
+        compared("pairs", clause(4), msg("pairs of components"), pairs, AT_LEAST, 11),
         moved,
-        replace(shear, note=raised if shear.verdict == "fail" else "the clause is for regular buildings"),
+        replace(
+            shear, note=raised if shear.verdict == "fail" else msg("the clause is for regular buildings")
+        ),
     ]
 
 
@@ -142,10 +145,10 @@ def asce7_16_limits(building: Building, solved: Solved, target: Target) -> list[
     clause, periods_s = "ASCE 7-16, 17.4.1", [system.period_s for _, system in solved]
     damping, apart_s = max(system.damping for _, system in solved), 3 * building.fixed_base_period_s
     sizes = [
-        compared("storeys", clause, "storeys above the isolators", len(building.storeys), AT_MOST, 4),
-        compared("height", clause, "height above the isolators (m)", _height_m(building), AT_MOST, 19.8),
+        compared("storeys", clause, msg("storeys above the isolators"), len(building.storeys), AT_MOST, 4),
+        compared("height", clause, msg("height above the isolators (m)"), _height_m(building), AT_MOST, 19.8),
     ]
-    waived = "it may be exceeded if no isolator lifts"
+    waived = msg("it may be exceeded if no isolator lifts")
     checks = [
         site_among(clause, target, ("A", "B", "C", "D")),
         compared("period", clause, "effective period (s)", max(periods_s), AT_MOST, 5),
@@ -157,7 +160,7 @@ def asce7_16_limits(building: Building, solved: Solved, target: Target) -> list[
         compared(
             "separation", clause, "effective period (s), by 3 Tfb", min(periods_s), operator.gt, apart_s
         ),
-        Check("regularity", clause, "the superstructure is regular", "engineer"),
+        Check("regularity", clause, msg("the superstructure is regular"), "engineer"),
     ]
     return [replace(check, confirmed=False) for check in checks]
 
@@ -181,9 +184,9 @@ def compared(
 
 def site_among(clause: str, target: Target, allowed: tuple[str, ...]) -> Check:
     site = str(target.parameters.get("site_class", ""))
-    what = f"the site class is {allowed[0]} to {allowed[-1]}"
+    what = msg("the site class is {allowed} to {allowed2}", allowed=allowed[0], allowed2=allowed[-1])
     if site not in (*allowed, *(allowed[0][:-1] + letter for letter in "EF")) or target.origin == "ec8":
-        note = "the target does not name one of this code's site classes"
+        note = msg("the target does not name one of this code's site classes")
         return Check("site_class", clause, what, "unchecked", note=note)
     return Check("site_class", clause, what, "pass" if site in allowed else "fail", note=site)
 

@@ -17,6 +17,7 @@ from ivme.isolation.stepping import Method, Stepping, check_work, may_refine
 from ivme.spectra.inputs import as_numbers, check_time_step
 from ivme.targets.target import require_one_of
 from ivme.units import G_M_S2, FloatArray
+from ivme_messages import msg
 
 _NEGLIGIBLE = 1e-3
 """Of the resultant: a direction with less than this is hardly moving, and its error is no matter."""
@@ -99,7 +100,9 @@ def _run(
     outputs = squares.ravel(), ends.ravel(), history.ravel()
     integrate(ground.ravel(), dt_s, parts, method == "unbalanced_force", *inputs, *outputs, kept)
     if not (np.isfinite(squares).all() and np.isfinite(ends).all()):
-        raise InputError("the time steps do not converge: the response overflows; check the record's units")
+        raise InputError(
+            msg("the time steps do not converge: the response overflows; check the record's units")
+        )
     peaks = np.sqrt(squares)
     peaks[:, 2] /= G_M_S2
     history[:, :, 2] /= G_M_S2

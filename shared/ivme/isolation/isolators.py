@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ivme.errors import InputError
 from ivme.isolation.building import require_positive
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 Unit = Literal["lead_rubber", "high_damping_rubber", "slider"]
 Factors = tuple[float, float]
@@ -41,7 +42,9 @@ class Isolator:
     def __post_init__(self) -> None:
         for name in ("strength_kn", "k2_kn_m", "viscous_kn_s_m"):
             if not 0 <= getattr(self, name) < math.inf:
-                raise InputError(f"{name} must be 0 or more, not {getattr(self, name):g}")
+                raise InputError(
+                    msg("{name} must be 0 or more, not {self:g}", name=name, self=getattr(self, name))
+                )
         require_positive(yield_m=self.yield_m)
         require_positive(k1_kn_m=self.k1_kn_m)
 
@@ -74,8 +77,12 @@ def bilinear(
     require_positive(k1_kn_m=k1_kn_m, fy_kn=fy_kn)
     if k2_kn_m > k1_kn_m:
         raise InputError(
-            f"k2_kn_m ({k2_kn_m:.10g}) is above k1_kn_m ({k1_kn_m:.10g}); "
-            "k1 is the stiffness before yield, and k2 the lesser one after it"
+            msg(
+                "k2_kn_m ({k2_kn_m:.10g}) is above k1_kn_m ({k1_kn_m:.10g}); k1 is the stiffness "
+                "before yield, and k2 the lesser one after it",
+                k2_kn_m=k2_kn_m,
+                k1_kn_m=k1_kn_m,
+            )
         )
     return Isolator(fy_kn * (1 - k2_kn_m / k1_kn_m), k2_kn_m, fy_kn / k1_kn_m, viscous_kn_s_m, coupled)
 

@@ -10,6 +10,7 @@ from ivme.errors import InputError
 from ivme.isolation.building import require_positive
 from ivme.isolation.isolators import Isolator
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 TOLERANCE = 0.005
 """For the change of any peak when the step is halved, and for the energy balance."""
@@ -29,7 +30,9 @@ class Case:
     def __post_init__(self) -> None:
         require_positive(factor=self.factor)
         if not math.isfinite(self.angle_deg):
-            raise InputError(f"angle_deg must be a finite number, not {self.angle_deg}")
+            raise InputError(
+                msg("angle_deg must be a finite number, not {angle_deg}", angle_deg=self.angle_deg)
+            )
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,6 +17,7 @@ from ivme.spectra.damping.model import NO_SCENARIO, REFERENCE_DAMPING
 from ivme.targets.other_damping import DAMPING_MODELS
 from ivme.targets.target import Target, require_one_of
 from ivme.units import FloatArray
+from ivme_messages import Message, msg
 
 DampingFactor = Literal["tbdy2018", "aashto", "asce7", "nehrp", "ec8", "lin_chang_2003"]
 
@@ -42,7 +43,7 @@ class Equivalent:
     sa_g: float
     """The 5 % spectrum at the effective period."""
     amplification: float
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
     @property
     def stiffness_kn_m(self) -> float:
@@ -79,7 +80,9 @@ def equivalent_system(
         return demand_m / displacement_m - 1
 
     if damping_factor in _VANISHING and not isolator.strength_kn + isolator.viscous_kn_s_m:
-        raise _diverges(f"the isolators have no damping, for which {model.label} has no factor")
+        raise _diverges(
+            msg("the isolators have no damping, for which {label} has no factor", label=model.label)
+        )
     trial_m = np.geomspace(*_span_m(mass_t, isolator, target), _TRIALS)
     over = excess(trial_m) > 0
     if over[-1] or not over.any():
@@ -93,19 +96,31 @@ def equivalent_system(
     period_s, damping = (float(each[0]) for each in effective(mass_t, isolator, found_m))
     if damping_factor in _VANISHING and damping < _LEAST_DAMPING:
         raise _diverges(
-            f"{model.label} has no factor for so little damping ({100 * damping:.2g} %), as the isolators "
-            "hardly yield; give `viscous_kn_s_m`, or take the `damping_factor` asce7 or tbdy2018"
+            msg(
+                "{label} has no factor for so little damping ({damping:.2g} %), as the isolators "
+                "hardly yield; give `viscous_kn_s_m`, or take the `damping_factor` asce7 or tbdy2018",
+                label=model.label,
+                damping=100 * damping,
+            )
         )
     if not abs(excess(found_m)[0]) < _TOLERANCE:
-        raise _diverges(f"near a period of {period_s:.3g} s the spectrum jumps, and no displacement agrees")
+        raise _diverges(
+            msg(
+                "near a period of {period_s:.3g} s the spectrum jumps, and no displacement agrees",
+                period_s=period_s,
+            )
+        )
     if damping >= 1:
-        raise _diverges("the isolators are damped beyond critical; check viscous_kn_s_m")
+        raise _diverges(msg("the isolators are damped beyond critical; check viscous_kn_s_m"))
 
-    notes = [f"a displacement of about {each:.2g} m also agrees; the greatest is taken" for each in lesser_m]
+    notes = [
+        msg("a displacement of about {each:.2g} m also agrees; the greatest is taken", each=each)
+        for each in lesser_m
+    ]
     if damping < _LITTLE_DAMPING:
-        notes.append("the effective damping is under 2 %, where the damping factors are only a guess")
+        notes.append(msg("the effective damping is under 2 %, where the damping factors are only a guess"))
     if found_m[0] < 2 * isolator.yield_m and isolator.strength_kn:
-        notes.append("the isolators hardly yield, and the equivalent linear system means little")
+        notes.append(msg("the isolators hardly yield, and the equivalent linear system means little"))
     return Equivalent(
         displacement_m=float(found_m[0]),
         period_s=period_s,
@@ -122,16 +137,22 @@ def check_target(target: Target) -> None:
     """Raise `InputError` unless the target is horizontal, elastic and at 5 % damping."""
     if not math.isclose(target.damping, REFERENCE_DAMPING):
         raise InputError(
-            f"the target is for {100 * target.damping:g} % damping; give it at 5 %, since the static "
-            "method applies the isolators' own damping"
+            msg(
+                "the target is for {damping:g} % damping; give it at 5 %, since the static method "
+                "applies the isolators' own damping",
+                damping=100 * target.damping,
+            )
         )
     if target.direction not in ("horizontal", "maximum"):
         raise InputError(
-            f"the target's direction is `{target.direction}`; the static method needs an average "
-            "horizontal spectrum or a maximum-direction one"
+            msg(
+                "the target's direction is `{direction}`; the static method needs an average "
+                "horizontal spectrum or a maximum-direction one",
+                direction=target.direction,
+            )
         )
     if target.reduced:
-        raise InputError("the target is reduced by R, but the static method needs the elastic spectrum")
+        raise InputError(msg("the target is reduced by R, but the static method needs the elastic spectrum"))
 
 
 def _span_m(mass_t: float, isolator: Isolator, target: Target) -> tuple[float, float]:
@@ -140,8 +161,15 @@ def _span_m(mass_t: float, isolator: Isolator, target: Target) -> tuple[float, f
     first_s, last_s = effective(mass_t, isolator, np.array([_LEAST_M, _MOST_M]))[0]
     if first_s >= high_s or last_s <= low_s:
         raise _diverges(
-            f"the effective period lies from {first_s:.3g} to {last_s:.3g} s, but the target is defined "
-            f"from {low_s:g} to {high_s:g} s; check the units of the masses (t) and the isolator (kN, m)"
+            msg(
+                "the effective period lies from {first_s:.3g} to {last_s:.3g} s, but the target is "
+                "defined from {low_s:g} to {high_s:g} s; check the units of the masses (t) and the "
+                "isolator (kN, m)",
+                first_s=first_s,
+                last_s=last_s,
+                low_s=low_s,
+                high_s=high_s,
+            )
         )
 
     def at_m(period_s: float) -> float:
@@ -152,16 +180,22 @@ def _span_m(mass_t: float, isolator: Isolator, target: Target) -> tuple[float, f
 
 def _why(mass_t: float, isolator: Isolator, target: Target, edge_m: float, rising: bool) -> str:
     if math.isclose(edge_m, _MOST_M if rising else _LEAST_M):
-        return (
-            f"the displacement {'grows beyond' if rising else 'falls under'} {edge_m:g} m; check the "
-            "units of the masses (t), the isolator (kN, m) and the spectrum (g)"
+        return msg(
+            "the displacement {value} {edge_m:g} m; check the units of the masses (t), the "
+            "isolator (kN, m) and the spectrum (g)",
+            value="grows beyond" if rising else "falls under",
+            edge_m=edge_m,
         )
     period_s = effective(mass_t, isolator, np.array([edge_m]))[0][0]
-    return (
-        f"the effective period {'grows beyond' if rising else 'falls under'} {period_s:.4g} s, where the "
-        f"target ({target.label}) {'ends' if rising else 'begins'}; it is never extrapolated"
+    return msg(
+        "the effective period {value} {period_s:.4g} s, where the target ({label}) {value2}; it is "
+        "never extrapolated",
+        value="grows beyond" if rising else "falls under",
+        period_s=period_s,
+        label=target.label,
+        value2="ends" if rising else "begins",
     )
 
 
 def _diverges(cause: str) -> InputError:
-    return InputError(f"the static iteration does not converge: {cause}")
+    return InputError(msg("the static iteration does not converge: {cause}", cause=cause))

@@ -7,6 +7,7 @@ from typing import Literal
 from ivme.errors import InputError
 from ivme.isolation.building import Building, require_positive
 from ivme.isolation.isolators import Isolator
+from ivme_messages import msg
 
 Method = Literal["iterated", "unbalanced_force"]
 
@@ -34,7 +35,7 @@ class Stepping:
         if self.dt_s is not None:
             require_positive(dt_s=self.dt_s)
         if not 0 <= self.tail_s < math.inf:
-            raise InputError(f"tail_s must be 0 or more, not {self.tail_s:g}")
+            raise InputError(msg("tail_s must be 0 or more, not {tail_s:g}", tail_s=self.tail_s))
 
     @property
     def checked(self) -> bool:
@@ -64,8 +65,11 @@ def check_work(building: Building, samples: int, parts: int, stepping: Stepping)
     steps = samples * parts * (2 if stepping.checked else 1)
     if samples > _MOST_SAMPLES or work(building, steps) > _MOST_WORK:
         raise InputError(
-            f"it would take {steps:.3g} time steps, which is too many for this building; "
-            "trim the record, or give a longer `dt_s` or a shorter `tail_s`"
+            msg(
+                "it would take {steps:.3g} time steps, which is too many for this building; trim the "
+                "record, or give a longer `dt_s` or a shorter `tail_s`",
+                steps=steps,
+            )
         )
 
 

@@ -11,6 +11,7 @@ from ivme.matching.goal import Goal, check_nyquist
 from ivme.matching.matching import Matched, check_size, match
 from ivme.targets.target import require_within
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 _FOURIER_STEPS = 6
 """More would only sharpen the filter, and wavelets remove the rest with less energy."""
@@ -29,8 +30,12 @@ class Envelope:
             require_within(name, value, 0, 600, " s")
         if self.duration_s < 1.2 * (self.rise_s + self.strong_s):
             raise InputError(
-                f"duration_s ({self.duration_s:g}) leaves no time to decay after rise_s and strong_s; "
-                f"it must be at least {1.2 * (self.rise_s + self.strong_s):g}"
+                msg(
+                    "duration_s ({duration_s:g}) leaves no time to decay after rise_s and strong_s; it "
+                    "must be at least {rise_s:g}",
+                    duration_s=self.duration_s,
+                    rise_s=1.2 * (self.rise_s + self.strong_s),
+                )
             )
 
     def at(self, time_s: FloatArray) -> FloatArray:
@@ -46,11 +51,17 @@ def check_artificial(goal: Goal, envelope: Envelope, dt_s: float) -> None:
     check_nyquist(dt_s, goal.range_s[0])
     check_size(round(envelope.duration_s / dt_s) + 1, dt_s, goal)
     if len(goal.targets) > 1:
-        raise InputError("an artificial motion is made for one damping; it can be matched to more afterwards")
+        raise InputError(
+            msg("an artificial motion is made for one damping; it can be matched to more afterwards")
+        )
     if envelope.duration_s < 2 * goal.range_s[1] or envelope.duration_s < 100 * dt_s:
         raise InputError(
-            f"duration_s ({envelope.duration_s:g}) must be at least twice the longest period, "
-            f"{goal.range_s[1]:g} s, and 100 time steps"
+            msg(
+                "duration_s ({duration_s:g}) must be at least twice the longest period, {range_s:g} s, "
+                "and 100 time steps",
+                duration_s=envelope.duration_s,
+                range_s=goal.range_s[1],
+            )
         )
 
 

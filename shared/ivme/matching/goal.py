@@ -10,6 +10,7 @@ from ivme.errors import InputError
 from ivme.spectra import grids
 from ivme.targets.target import Target, require_one_of, require_within
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 Measure = Literal["component", "geomean", "rotd50", "rotd100"]
 """`component` matches each component alone. The others match a pair together."""
@@ -51,21 +52,41 @@ class Goal:
         require_within("tolerance", self.tolerance, 0, 1)
         require_within("mean_tolerance", self.mean_tolerance, 0, 1)
         if not 1 <= len({target.damping for target in self.targets}) == len(self.targets) <= MOST_DAMPINGS:
-            raise InputError(f"matching takes from 1 to {MOST_DAMPINGS} targets, each at its own damping")
+            raise InputError(
+                msg(
+                    "matching takes from 1 to {most_dampings} targets, each at its own damping",
+                    most_dampings=MOST_DAMPINGS,
+                )
+            )
         low, high = self.range_s
         for target in self.targets:
             if not DAMPINGS[0] <= target.damping <= DAMPINGS[1]:
                 raise InputError(
-                    f"the damping must be from {DAMPINGS[0]:g} to {DAMPINGS[1]:g}, not {target.damping:g}"
+                    msg(
+                        "the damping must be from {dampings:g} to {dampings2:g}, not {damping:g}",
+                        dampings=DAMPINGS[0],
+                        dampings2=DAMPINGS[1],
+                        damping=target.damping,
+                    )
                 )
             if not target.covers(self.range_s).all():
                 first, last = target.period_range_s
                 raise InputError(
-                    f"the target ({target.label}) covers {first:g} to {last:g} s, not the whole period_range "
-                    f"of {low:g} to {high:g} s; it is never extrapolated, so narrow the range or extend it"
+                    msg(
+                        "the target ({label}) covers {first:g} to {last:g} s, not the whole "
+                        "period_range of {low:g} to {high:g} s; it is never extrapolated, so narrow "
+                        "the range or extend it",
+                        label=target.label,
+                        first=first,
+                        last=last,
+                        low=low,
+                        high=high,
+                    )
                 )
             if not (target.sa_g(self.periods(0.01)) > 1e-9).all():
-                raise InputError(f"the target ({target.label}) falls to 0 inside the period_range")
+                raise InputError(
+                    msg("the target ({label}) falls to 0 inside the period_range", label=target.label)
+                )
 
     @property
     def damping(self) -> FloatArray:
@@ -117,20 +138,34 @@ def check_range(range_s: grids.Range) -> None:
     low, high = range_s
     if not (RANGE_S[0] <= low and low * 1.05 <= high <= RANGE_S[1]):
         raise InputError(
-            f"the range must lie within {RANGE_S[0]:g} to {RANGE_S[1]:g} s and rise by 5 % or more, "
-            f"not run from {low:g} to {high:g} s"
+            msg(
+                "the range must lie within {range_s:g} to {range_s2:g} s and rise by 5 % or more, not "
+                "run from {low:g} to {high:g} s",
+                range_s=RANGE_S[0],
+                range_s2=RANGE_S[1],
+                low=low,
+                high=high,
+            )
         )
 
 
 def check_nyquist(dt_s: float, shortest_s: float) -> None:
     if shortest_s < 2 * dt_s * (1 - 1e-9):
         raise InputError(
-            f"period_range starts at {shortest_s:g} s ({1 / shortest_s:.4g} Hz), beyond the record's Nyquist "
-            f"frequency of {0.5 / dt_s:.4g} Hz (time step {dt_s:g} s); start at {2 * dt_s:g} s or later"
+            msg(
+                "period_range starts at {shortest_s:g} s ({shortest_s2:.4g} Hz), beyond the record's "
+                "Nyquist frequency of {dt_s:.4g} Hz (time step {dt_s2:g} s); start at {dt_s3:g} s or "
+                "later",
+                shortest_s=shortest_s,
+                shortest_s2=1 / shortest_s,
+                dt_s=0.5 / dt_s,
+                dt_s2=dt_s,
+                dt_s3=2 * dt_s,
+            )
         )
 
 
 def check_method(method: Method, goal: Goal) -> None:
     require_one_of("method", method, get_args(Method))
     if method == "frequency" and len(goal.targets) > 1:
-        raise InputError("the method `frequency` matches one damping; `wavelet` matches several")
+        raise InputError(msg("the method `frequency` matches one damping; `wavelet` matches several"))

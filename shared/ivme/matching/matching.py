@@ -16,6 +16,7 @@ from ivme.matching.goal import Fit, Goal, Method, check_method, check_nyquist
 from ivme.matching.time_domain import match_by_wavelets
 from ivme.spectra.inputs import as_numbers, check_time_step
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 MOST_SAMPLES = 300_000
 """Of a component, with its padding."""
@@ -104,24 +105,38 @@ def _padding(dt_s: float, goal: Goal) -> int:
 def check_size(samples: int, dt_s: float, goal: Goal) -> None:
     if (total := samples + 2 * _padding(dt_s, goal)) > MOST_SAMPLES:
         raise InputError(
-            f"padded for {goal.range_s[1]:g} s, the motion has {total:,} samples, over the limit of "
-            f"{MOST_SAMPLES:,}; shorten it, take a longer time step, or end period_range sooner"
+            msg(
+                "padded for {range_s:g} s, the motion has {total:,} samples, over the limit of "
+                "{most_samples:,}; shorten it, take a longer time step, or end period_range sooner",
+                range_s=goal.range_s[1],
+                total=total,
+                most_samples=MOST_SAMPLES,
+            )
         )
 
 
 def _check_seeds(seeds_g: list[FloatArray], dt_s: float, goal: Goal) -> None:
     if goal.measure != "component" and len(seeds_g) != 2:
-        raise InputError(f"{goal.measure} needs both horizontals; `measure: component` matches a lone one")
+        raise InputError(
+            msg(
+                "{measure} needs both horizontals; `measure: component` matches a lone one",
+                measure=goal.measure,
+            )
+        )
     if not seeds_g:
-        raise InputError("there is no component to match")
+        raise InputError(msg("there is no component to match"))
     for seed_g in seeds_g:
         if np.ptp(seed_g) == 0:
             which = "a component" if len(seeds_g) > 1 else "the record"
             raise InputError(
-                f"{which} is silent: every sample is {seed_g[0] + 0:g}, so there is nothing to match"
+                msg(
+                    "{which} is silent: every sample is {seed_g:g}, so there is nothing to match",
+                    which=which,
+                    seed_g=seed_g[0] + 0,
+                )
             )
         if seed_g.size < _FEWEST_SAMPLES:
-            raise InputError(f"{seed_g.size} samples are too few to match")
+            raise InputError(msg("{size} samples are too few to match", size=seed_g.size))
         check_size(seed_g.size, dt_s, goal)
     check_nyquist(dt_s, goal.range_s[0])
 
@@ -132,8 +147,12 @@ def _scale_factor(seed_g: FloatArray, dt_s: float, goal: Goal) -> tuple[float, b
     log_factor = -float(np.log(np.maximum(ratio, 1e-300)).mean())
     if not abs(log_factor) < math.log(_GREATEST_FACTOR):
         raise InputError(
-            f"the record is {'all but silent' if log_factor > 0 else 'far too strong'}: it would need a "
-            f"factor of 1e{log_factor / math.log(10):.0f} to reach the target. Check its units"
+            msg(
+                "the record is {value}: it would need a factor of 1e{log_factor:.0f} to reach the "
+                "target. Check its units",
+                value="all but silent" if log_factor > 0 else "far too strong",
+                log_factor=log_factor / math.log(10),
+            )
         )
     if own := _factor_of_own_spectrum(seed_g, dt_s, goal):
         return own, True

@@ -10,6 +10,7 @@ from ivme.matching._ends import as_written, ending_at
 from ivme.matching.crust import GENERIC_ROCK_MPS, SOFTEST_ROCK_MPS, crustal_amplification
 from ivme.targets.target import require_within
 from ivme.units import G_CM_S2, FloatArray
+from ivme_messages import msg
 
 _RADIATION, _FREE_SURFACE, _ONE_HORIZONTAL = 0.55, 2.0, math.sqrt(0.5)
 _PEAK_AT, _END_LEVEL, _WINDOW_DURATIONS = 0.2, 0.05, 2.0
@@ -49,15 +50,17 @@ class PointSource:
             require_within(name, getattr(self, name), 0, 1e5)
         for name in ("distance_km", "kappa_s", "path_duration_s_km"):
             if not getattr(self, name) >= 0:
-                raise InputError(f"{name} cannot be negative")
+                raise InputError(msg("{name} cannot be negative", name=name))
         if not self.effective_distance_km >= 1:
-            raise InputError("distance_km and depth_km must put the source at least 1 km away")
+            raise InputError(msg("distance_km and depth_km must put the source at least 1 km away"))
         for name in ("spreading", "amplification"):
             firsts = [first for first, _ in getattr(self, name)]
             if np.any(np.diff([0, *firsts]) <= 0):
-                raise InputError(f"{name}: the first number of each pair must be above 0 and the one before")
+                raise InputError(
+                    msg("{name}: the first number of each pair must be above 0 and the one before", name=name)
+                )
         if not self.spreading or self.spreading[0][0] != 1:
-            raise InputError("spreading starts from 1 km, as in [[1, 1.0], [40, 0.5]]")
+            raise InputError(msg("spreading starts from 1 km, as in [[1, 1.0], [40, 0.5]]"))
 
     @property
     def moment_dyne_cm(self) -> float:
@@ -102,10 +105,19 @@ class PointSource:
         length_s = 2 * _LEAD_S + 1.3 * _WINDOW_DURATIONS * self.duration_s + 1 / self.corner_hz
         if length_s / dt_s > _MOST_SAMPLES:
             raise InputError(
-                f"a motion of {length_s:.0f} s would have over {_MOST_SAMPLES:,} samples; raise dt"
+                msg(
+                    "a motion of {length_s:.0f} s would have over {most_samples:,} samples; raise dt",
+                    length_s=length_s,
+                    most_samples=_MOST_SAMPLES,
+                )
             )
         if self.duration_s < 10 * dt_s:
-            raise InputError(f"the shaking lasts {self.duration_s:.2g} s, under 10 time steps; lower dt")
+            raise InputError(
+                msg(
+                    "the shaking lasts {duration_s:.2g} s, under 10 time steps; lower dt",
+                    duration_s=self.duration_s,
+                )
+            )
         return 2 * math.ceil(length_s / dt_s / 2)
 
     def doubts(self, dt_s: float) -> list[str]:
@@ -113,22 +125,35 @@ class PointSource:
         doubts = []
         if self.mw > 7 or (self.mw > 6 and self.distance_km < 15):
             doubts.append(
-                "a point source has no directivity, pulse or permanent offset, and one corner frequency "
-                "overstates a large earthquake's long periods"
+                msg(
+                    "a point source has no directivity, pulse or permanent offset, and one corner "
+                    "frequency overstates a large earthquake's long periods"
+                )
             )
         if self.vs30_m_s < SOFTEST_ROCK_MPS and not self.amplification:
             doubts.append(
-                f"under {SOFTEST_ROCK_MPS:g} m/s the site's amplification is extrapolated from rock, and "
-                "is linear; give the site's own as `amplification`"
+                msg(
+                    "under {softest_rock_mps:g} m/s the site's amplification is extrapolated from "
+                    "rock, and is linear; give the site's own as `amplification`",
+                    softest_rock_mps=SOFTEST_ROCK_MPS,
+                )
             )
         if self.vs30_m_s >= _HARD_ROCK_MPS and self.kappa_s >= _SOFT_ROCK_KAPPA_S:
             doubts.append(
-                f"a kappa_s of {self.kappa_s:g} suits soft rock, and on hard rock understates the short "
-                "periods; give the site's own"
+                msg(
+                    "a kappa_s of {kappa_s:g} suits soft rock, and on hard rock understates the short "
+                    "periods; give the site's own",
+                    kappa_s=self.kappa_s,
+                )
             )
         amplitudes = self.fourier_cm_s(np.linspace(0, 0.5 / dt_s, 500))
         if amplitudes[-1] > 0.2 * amplitudes.max():
-            doubts.append(f"the model is still strong at {0.5 / dt_s:g} Hz, where dt cuts it off; lower dt")
+            doubts.append(
+                msg(
+                    "the model is still strong at {dt_s:g} Hz, where dt cuts it off; lower dt",
+                    dt_s=0.5 / dt_s,
+                )
+            )
         return doubts
 
 

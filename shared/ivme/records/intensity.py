@@ -13,6 +13,7 @@ from ivme._jit import inlined, kernel
 from ivme.errors import InputError
 from ivme.spectra.inputs import as_numbers, check_time_step
 from ivme.units import G_CM_S2, G_M_S2, FloatArray
+from ivme_messages import msg
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,12 @@ def intensity_measures(accel_g: ArrayLike, dt_s: float, *, threshold_g: float = 
     """Return the measures of one component. `threshold_g` is for the bracketed and uniform durations."""
     samples_g, dt_s = as_numbers(accel_g, "accel_g"), check_time_step(dt_s)
     if not 0 <= threshold_g < math.inf:
-        raise InputError(f"threshold_g must be an acceleration of 0 g or more, not {threshold_g:g}")
+        raise InputError(
+            msg(
+                "threshold_g must be an acceleration of 0 g or more, not {threshold_g:g}",
+                threshold_g=threshold_g,
+            )
+        )
     values = _measures(samples_g, dt_s, float(threshold_g))
     _check_no_overflow(sum(values))
     return IntensityMeasures(*values)
@@ -61,7 +67,9 @@ def husid_times(accel_g: ArrayLike, dt_s: float, fractions: ArrayLike) -> FloatA
     levels = as_numbers(fractions, "fractions")
     for level in (levels.min(), levels.max()):
         if not 0 <= level <= 1:
-            raise InputError(f"a fraction of the Arias intensity is from 0 to 1, not {level:g}")
+            raise InputError(
+                msg("a fraction of the Arias intensity is from 0 to 1, not {level:g}", level=level)
+            )
     return _times_to_reach(_checked_energy(accel_g), dt_s, levels)
 
 
@@ -80,7 +88,7 @@ def _checked_energy(accel_g: ArrayLike) -> FloatArray:
 
 def _check_no_overflow(total: float) -> None:
     if not math.isfinite(total):
-        raise InputError("accel_g is too large to integrate: it cannot be a ground motion in g")
+        raise InputError(msg("accel_g is too large to integrate: it cannot be a ground motion in g"))
 
 
 @inlined

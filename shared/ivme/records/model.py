@@ -13,6 +13,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from ivme.units import FloatArray
+from ivme_messages import Message
 
 Metadata = Mapping[str, str | float | int]
 """Facts by column name (`event`, `station`, `mw`, `rrup_km`, ...). A missing fact has no key."""
@@ -48,7 +49,7 @@ class Header:
     highpass_hz: float | None = None
     """The filter's lower corner, where it is known."""
     lowpass_hz: float | None = None
-    history: tuple[str, ...] = ()
+    history: tuple[Message, ...] = ()
     """Each step by which Ivme changed the samples, in order."""
     factors: tuple[float, ...] = ()
     """What the motion has been multiplied by since it was recorded, in order. Read it through `origins`."""
@@ -59,7 +60,7 @@ class Header:
     shape: tuple[float, ...] = ()
     """`Screening.shape` of the samples as they were read, by which a copy is known."""
     metadata: Metadata = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +84,7 @@ class Record(Generic[_C]):
     h2: _C | None = None
     v: _C | None = None
     metadata: Metadata = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     tabled: tuple[str, ...] = ()
     """The facts that a metadata table gave, and `file_h1` or `file_h2` if it ordered the horizontals."""
 
@@ -103,7 +104,7 @@ class Rejection:
     """A file that was left out, and why."""
 
     file: str
-    reason: str
+    reason: Message
 
 
 def samples_digest(dt_s: float, accel_g: FloatArray) -> str:

@@ -11,6 +11,7 @@ from ivme.errors import InputError
 from ivme.records.model import Component, Header, Metadata, Record, samples_digest
 from ivme.records.origins import origin_of
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 _USABLE = "lowest_usable_freq_hz"
 _USABLE_GAIN = 10 ** (-0.5 / 20)
@@ -41,21 +42,36 @@ class Processing:
 
     def __post_init__(self) -> None:
         if not 0 < self.highpass_hz < math.inf:
-            raise InputError(f"highpass_hz must be greater than 0, not {self.highpass_hz:g}")
+            raise InputError(
+                msg("highpass_hz must be greater than 0, not {highpass_hz:g}", highpass_hz=self.highpass_hz)
+            )
         if self.order not in range(1, 9):
-            raise InputError(f"order must be a whole number from 1 to 8, not {self.order}")
+            raise InputError(msg("order must be a whole number from 1 to 8, not {order}", order=self.order))
         if self.lowpass_hz is not None and not self.lowest_usable_freq_hz < self.lowpass_hz < math.inf:
             raise InputError(
-                f"lowpass_hz ({self.lowpass_hz:g}) must be above the lowest usable frequency, which is "
-                f"{self.lowest_usable_freq_hz:.3g} Hz for a highpass_hz of {self.highpass_hz:g}"
+                msg(
+                    "lowpass_hz ({lowpass_hz:g}) must be above the lowest usable frequency, which is "
+                    "{lowest_usable_freq_hz:.3g} Hz for a highpass_hz of {highpass_hz:g}",
+                    lowpass_hz=self.lowpass_hz,
+                    lowest_usable_freq_hz=self.lowest_usable_freq_hz,
+                    highpass_hz=self.highpass_hz,
+                )
             )
         if not 0 <= self.taper_fraction <= 0.5:
-            raise InputError(f"taper_fraction must be from 0 to 0.5, not {self.taper_fraction:g}")
+            raise InputError(
+                msg(
+                    "taper_fraction must be from 0 to 0.5, not {taper_fraction:g}",
+                    taper_fraction=self.taper_fraction,
+                )
+            )
         if self.pads not in ("keep", "remove"):
-            raise InputError(f"pads must be 'keep' or 'remove', not {self.pads!r}")
+            raise InputError(msg("pads must be 'keep' or 'remove', not {pads!r}", pads=self.pads))
         if self.baseline_degree is not None and self.baseline_degree not in range(3, 11):
             raise InputError(
-                f"baseline_degree must be a whole number from 3 to 10, not {self.baseline_degree}"
+                msg(
+                    "baseline_degree must be a whole number from 3 to 10, not {baseline_degree}",
+                    baseline_degree=self.baseline_degree,
+                )
             )
 
     @property
@@ -84,36 +100,54 @@ def process(component: Component, processing: Processing) -> Component:
     if processing.demean:
         mean_g = float(accel_g.mean())
         accel_g = accel_g - mean_g
-        steps.append(f"removed the mean, {mean_g:.4g} g")
+        steps.append(msg("removed the mean, {mean_g:.4g} g", mean_g=mean_g))
     raw_peak_g = float(np.abs(accel_g).max())
 
     if count := int(processing.taper_fraction * accel_g.size):
         tapered_g = accel_g * _taper(accel_g.size, count)
-        steps.append(f"tapered {count * header.dt_s:g} s at each end with half a cosine")
+        steps.append(msg("tapered {count:g} s at each end with half a cosine", count=count * header.dt_s))
         if tapered_g @ tapered_g < (1 - _TAPER_LOSS) * (accel_g @ accel_g):
             loss = 1 - (tapered_g @ tapered_g) / (accel_g @ accel_g)
-            doubts.append(f"the taper took {loss:.0%} of the Arias intensity; lower taper_fraction")
+            doubts.append(
+                msg("the taper took {loss:.0%} of the Arias intensity; lower taper_fraction", loss=loss)
+            )
         accel_g = tapered_g
 
     pad = math.ceil(round(processing.pad_s / header.dt_s, 6))
     accel_g = _filtered(np.pad(accel_g, pad), header.dt_s, processing)
-    steps.append(f"added {pad * header.dt_s:g} s of zeros at each end")
+    steps.append(msg("added {pad:g} s of zeros at each end", pad=pad * header.dt_s))
     steps += [
-        f"{kind} Butterworth filter at {corner_hz:g} Hz, order {processing.order}, forward and backward"
+        msg(
+            "{kind} Butterworth filter at {corner_hz:g} Hz, order {order}, forward and backward",
+            kind=kind,
+            corner_hz=corner_hz,
+            order=processing.order,
+        )
         for kind, corner_hz in _corners(processing)
     ]
     if processing.pads == "remove":
         accel_g = accel_g[pad : accel_g.size - pad]
-        steps.append("removed the pads")
+        steps.append(msg("removed the pads"))
     if processing.baseline_degree is not None:
         accel_g = accel_g - _baseline(accel_g, int(processing.baseline_degree))
-        steps.append(f"took a polynomial of degree {processing.baseline_degree} from the displacement")
+        steps.append(
+            msg(
+                "took a polynomial of degree {baseline_degree} from the displacement",
+                baseline_degree=processing.baseline_degree,
+            )
+        )
 
     accel_g = np.ascontiguousarray(accel_g)
     lead_s = pad * header.dt_s if processing.pads == "keep" else 0
     pga_g = float(np.abs(accel_g).max())
     if abs(pga_g - raw_peak_g) > _PEAK_CHANGE * raw_peak_g:
-        doubts.append(f"processing changed the peak from {raw_peak_g:.4g} g to {pga_g:.4g} g")
+        doubts.append(
+            msg(
+                "processing changed the peak from {raw_peak_g:.4g} g to {pga_g:.4g} g",
+                raw_peak_g=raw_peak_g,
+                pga_g=pga_g,
+            )
+        )
     corrected = replace(
         header,
         npts=accel_g.size,
@@ -153,16 +187,28 @@ def process_record(record: Record[Component], processing: Processing) -> Record[
 def _check(component: Component, processing: Processing) -> None:
     dt_s = component.header.dt_s
     if component.accel_g.size < _LEAST_SAMPLES or not np.isfinite(component.accel_g).all():
-        raise InputError(f"processing needs at least {_LEAST_SAMPLES} samples, all finite")
+        raise InputError(
+            msg("processing needs at least {least_samples} samples, all finite", least_samples=_LEAST_SAMPLES)
+        )
     for kind, corner_hz in _corners(processing):
         if corner_hz * dt_s >= 0.5:
             raise InputError(
-                f"{kind}_hz ({corner_hz:g}) must be below {0.5 / dt_s:g} Hz, half the record's sampling rate"
+                msg(
+                    "{kind}_hz ({corner_hz:g}) must be below {dt_s:g} Hz, half the record's sampling rate",
+                    kind=kind,
+                    corner_hz=corner_hz,
+                    dt_s=0.5 / dt_s,
+                )
             )
     if processing.pad_s / dt_s > _MAX_PAD_SAMPLES:
         raise InputError(
-            f"a highpass_hz of {processing.highpass_hz:g} needs {processing.pad_s:.3g} s of zeros "
-            f"at each end, over the limit of {_MAX_PAD_SAMPLES:,} samples; raise it"
+            msg(
+                "a highpass_hz of {highpass_hz:g} needs {pad_s:.3g} s of zeros at each end, over the "
+                "limit of {max_pad_samples:,} samples; raise it",
+                highpass_hz=processing.highpass_hz,
+                pad_s=processing.pad_s,
+                max_pad_samples=_MAX_PAD_SAMPLES,
+            )
         )
 
 
@@ -218,12 +264,14 @@ def _usable_from(metadata: Metadata, frequency_hz: float) -> Metadata:
 
 def _doubts(header: Header, processing: Processing) -> Iterator[str]:
     if header.corrected:
-        yield "it was corrected already, and has been filtered again"
+        yield msg("it was corrected already, and has been filtered again")
     duration_s = header.npts * header.dt_s
     if duration_s * processing.lowest_usable_freq_hz < 1:
-        yield (
-            f"the record lasts {duration_s:g} s, less than the longest period that the filter passes "
-            f"({1 / processing.lowest_usable_freq_hz:.3g} s); raise highpass_hz"
+        yield msg(
+            "the record lasts {duration_s:g} s, less than the longest period that the filter "
+            "passes ({lowest_usable_freq_hz:.3g} s); raise highpass_hz",
+            duration_s=duration_s,
+            lowest_usable_freq_hz=1 / processing.lowest_usable_freq_hz,
         )
     if processing.pads == "remove" and processing.baseline_degree is None:
-        yield "with the pads removed and no baseline step, the velocity and displacement may drift"
+        yield msg("with the pads removed and no baseline step, the velocity and displacement may drift")

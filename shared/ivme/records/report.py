@@ -8,6 +8,7 @@ from ivme.records.origins import factor_columns
 from ivme.records.quality.flags import flag_columns
 from ivme.records.sets import RecordSet, nothing_usable
 from ivme.tables import Sink, table_of
+from ivme_messages import msg
 
 _WARNINGS_IN_SUMMARY = 20
 
@@ -50,7 +51,7 @@ class RecordReport:
             row["processing"] = " | ".join(f"{role}: {'; '.join(steps)}" for role, steps in histories)
         if any(header.corrected is False for header in record.components.values()):
             self._uncorrected += 1
-            raw = "it is uncorrected, so its long periods, velocity and displacement cannot be trusted"
+            raw = msg("it is uncorrected, so its long periods, velocity and displacement cannot be trusted")
             self._warnings.append({"record": record.id, "warning": raw, "routine": True})
         row |= {name: value for name, value in own_columns(record).items() if name not in row}
         self._rows.append(row | {name: value for name, value in record.metadata.items() if name not in row})
@@ -58,7 +59,10 @@ class RecordReport:
         frequency_hz = record.metadata.get("lowest_usable_freq_hz")
         if isinstance(frequency_hz, float | int) and frequency_hz * self._longest_period_s > 1.000001:
             self._beyond_usable += 1
-            usable = f"usable only up to {1 / frequency_hz:.3g} s; its filter lowers the spectrum beyond"
+            usable = msg(
+                "usable only up to {frequency_hz:.3g} s; its filter lowers the spectrum beyond",
+                frequency_hz=1 / frequency_hz,
+            )
             self._warnings.append({"record": record.id, "warning": usable, "routine": True})
         self._warnings += ({"record": record.id, "warning": warning} for warning in dict.fromkeys(warnings))
 
@@ -80,28 +84,53 @@ class RecordReport:
             writer.warn(warning)
         if self._uncorrected:
             writer.warn(
-                f"{self._uncorrected} of {len(self._rows)} records are uncorrected, and their long periods "
-                "cannot be trusted; `records.processing` corrects them, and the table `warnings` names them"
+                msg(
+                    "{uncorrected} of {count} records are uncorrected, and their long periods cannot "
+                    "be trusted; `records.processing` corrects them, and the table `warnings` names "
+                    "them",
+                    uncorrected=self._uncorrected,
+                    count=len(self._rows),
+                )
             )
         notable = [row for row in self._warnings if "routine" not in row]
         for row in notable[:_WARNINGS_IN_SUMMARY]:
-            writer.warn(f"{row['record']}: {row['warning']}")
+            writer.warn(msg("{record}: {warning}", record=row["record"], warning=row["warning"]))
         if len(notable) > _WARNINGS_IN_SUMMARY:
-            writer.warn(f"{len(notable) - _WARNINGS_IN_SUMMARY} more warnings are in the table `warnings`")
+            writer.warn(
+                msg(
+                    "{count} more warnings are in the table `warnings`",
+                    count=len(notable) - _WARNINGS_IN_SUMMARY,
+                )
+            )
             self._count_doubts(writer)
         if self._beyond_usable:
             writer.warn(
-                f"periods up to {self._longest_period_s:g} s go beyond the usable range of "
-                f"{self._beyond_usable} of {len(self._rows)} records; the table `warnings` names them"
+                msg(
+                    "periods up to {longest_period_s:g} s go beyond the usable range of "
+                    "{beyond_usable} of {count} records; the table `warnings` names them",
+                    longest_period_s=self._longest_period_s,
+                    beyond_usable=self._beyond_usable,
+                    count=len(self._rows),
+                )
             )
 
     def _count_doubts(self, writer: Sink) -> None:
         """Keep the gravest warnings in the summary, which has no room for all."""
         total = len(self._rows)
         if flagged := sum(row["flagged"] in ("yes", "vertical") for row in self._rows):
-            writer.warn(f"{flagged} of {total} records have quality flags; the table `records` shows which")
+            writer.warn(
+                msg(
+                    "{flagged} of {total} records have quality flags; the table `records` shows which",
+                    flagged=flagged,
+                    total=total,
+                )
+            )
         if assumed := sum(row["direction_assumed"] == "yes" for row in self._rows):
             writer.warn(
-                f"{assumed} of {total} records have a component that is only assumed to be horizontal; "
-                "the table `records` shows which"
+                msg(
+                    "{assumed} of {total} records have a component that is only assumed to be "
+                    "horizontal; the table `records` shows which",
+                    assumed=assumed,
+                    total=total,
+                )
             )

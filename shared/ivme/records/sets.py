@@ -6,6 +6,7 @@ from functools import cached_property
 from ivme.errors import InputError
 from ivme.records.model import Header, Record, Rejection
 from ivme.units import FloatArray
+from ivme_messages import Message, msg
 
 MEASURES = (
     *("pga_g", "pgv_cm_s", "pgd_cm", "arias_m_s", "cav_m_s"),
@@ -32,7 +33,7 @@ class Entry:
 class RecordSet:
     entries: list[Entry]
     rejected: list[Rejection] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
     """About the set as a whole."""
 
     @cached_property
@@ -52,5 +53,5 @@ class Tabulated:
 
 def nothing_usable(rejected: list[Rejection]) -> InputError:
     lines = [f"  {rejection.file}: {rejection.reason}" for rejection in rejected[:20]]
-    more = [f"  and {len(rejected) - 20} more"] if len(rejected) > 20 else []
-    return InputError("\n".join(["records: no usable record was found", *lines, *more]))
+    more = [msg("  and {count} more", count=len(rejected) - 20)] if len(rejected) > 20 else []
+    return InputError("\n".join([msg("records: no usable record was found"), *lines, *more]))

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from ivme.errors import InputError
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 VALID_S = (0.01, 10.0)
 
@@ -14,8 +15,14 @@ def correlation(first_s: ArrayLike, second_s: ArrayLike) -> FloatArray:
     low, high = np.minimum(first_s, second_s), np.maximum(first_s, second_s)
     if low.min() < VALID_S[0] or high.max() > VALID_S[1]:
         raise InputError(
-            f"the correlations of Baker and Jayaram (2008) hold from {VALID_S[0]:g} to {VALID_S[1]:g} s, "
-            f"but are needed from {low.min():g} to {high.max():g} s"
+            msg(
+                "the correlations of Baker and Jayaram (2008) hold from {valid_s:g} to {valid_s2:g} s, "
+                "but are needed from {low:g} to {high:g} s",
+                valid_s=VALID_S[0],
+                valid_s2=VALID_S[1],
+                low=low.min(),
+                high=high.max(),
+            )
         )
     c1 = 1 - np.sin(0.366 * np.log(high / np.maximum(low, 0.109)))
     onset = 1 - 1 / (1 + np.exp(100 * np.minimum(high, 0.2) - 5))

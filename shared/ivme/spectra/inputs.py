@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ivme.errors import InputError
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 LONGEST_PERIOD_S = 1000.0
 
@@ -14,9 +15,17 @@ LONGEST_PERIOD_S = 1000.0
 def check_period(period_s: float) -> float:
     """Return the period, or raise `InputError`."""
     if period_s < 0:
-        raise InputError(f"a period cannot be negative, and {period_s:g} is (0 stands for PGA)")
+        raise InputError(
+            msg("a period cannot be negative, and {period_s:g} is (0 stands for PGA)", period_s=period_s)
+        )
     if not period_s <= LONGEST_PERIOD_S:
-        raise InputError(f"a period must be a number of seconds up to {LONGEST_PERIOD_S:g}, not {period_s:g}")
+        raise InputError(
+            msg(
+                "a period must be a number of seconds up to {longest_period_s:g}, not {period_s:g}",
+                longest_period_s=LONGEST_PERIOD_S,
+                period_s=period_s,
+            )
+        )
     return period_s
 
 
@@ -24,14 +33,22 @@ def check_damping(damping: float) -> float:
     """Return the damping ratio, or raise `InputError`."""
     if not 0 <= damping < 1:
         hint = f"; for {damping:g} % write {damping / 100:g}" if 1 <= damping < 100 else ""
-        raise InputError(f"damping is a fraction of critical, from 0 to under 1, not {damping:g}{hint}")
+        raise InputError(
+            msg(
+                "damping is a fraction of critical, from 0 to under 1, not {damping:g}{hint}",
+                damping=damping,
+                hint=hint,
+            )
+        )
     return damping
 
 
 def check_time_step(dt_s: float) -> float:
     """Return the time step, or raise `InputError`."""
     if not 1e-9 <= dt_s < math.inf:
-        raise InputError(f"the time step dt must be a positive number of seconds, not {dt_s:g}")
+        raise InputError(
+            msg("the time step dt must be a positive number of seconds, not {dt_s:g}", dt_s=dt_s)
+        )
     return float(dt_s)
 
 
@@ -40,15 +57,26 @@ def as_numbers(values: ArrayLike, name: str) -> FloatArray:
     try:
         array = np.ascontiguousarray(values, dtype=np.float64)
     except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be a sequence of numbers: {error}") from None
+        raise InputError(
+            msg("{name} must be a sequence of numbers: {error}", name=name, error=error)
+        ) from None
     if array.ndim != 1:
-        raise InputError(f"{name} must be a flat sequence, but has the shape {array.shape}")
+        raise InputError(
+            msg("{name} must be a flat sequence, but has the shape {shape}", name=name, shape=array.shape)
+        )
     if array.size == 0:
-        raise InputError(f"{name} is empty")
+        raise InputError(msg("{name} is empty", name=name))
     finite = np.isfinite(array)
     if not finite.all():
         index = int(finite.argmin())
-        raise InputError(f"{name}[{index}] is {'NaN' if np.isnan(array[index]) else 'infinite'}")
+        raise InputError(
+            msg(
+                "{name}[{index}] is {value}",
+                name=name,
+                index=index,
+                value="NaN" if np.isnan(array[index]) else "infinite",
+            )
+        )
     return array
 
 

@@ -12,6 +12,7 @@ from ivme.spectra._projection import Directions, directions
 from ivme.spectra.inputs import as_dampings, as_numbers, as_periods, check_time_step
 from ivme.spectra.resampling import Resampling, band_limited, band_limited_factors, linear_parts
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 Response = Literal["psa", "sa", "sv"]
 """Pseudo-acceleration ω²·|u|, true absolute acceleration, or true relative velocity."""
@@ -47,7 +48,14 @@ def rotated_spectra(
     angles = directions(as_numbers(angles_deg, "angles_deg"))
     for name, value, known in (("response", response, Response), ("resampling", resampling, Resampling)):
         if value not in get_args(known):
-            raise InputError(f"{name} must be one of {', '.join(get_args(known))}, not {value!r}")
+            raise InputError(
+                msg(
+                    "{name} must be one of {names}, not {value!r}",
+                    name=name,
+                    names=", ".join(get_args(known)),
+                    value=value,
+                )
+            )
     x, y = x[: y.size], y[: x.size]
 
     peaks = np.zeros((ratios.size, period_s.size, angles.slot.size))
@@ -89,8 +97,13 @@ def response_spectrum(
 def _check_steps(steps: float, period_s: float) -> None:
     if steps > _MOST_STEPS:
         raise InputError(
-            f"the period {period_s:g} s would take {steps:,.0f} steps on this record, over the limit of "
-            f"{_MOST_STEPS:,}; start from a longer period (0 gives PGA)"
+            msg(
+                "the period {period_s:g} s would take {steps:,.0f} steps on this record, over the "
+                "limit of {most_steps:,}; start from a longer period (0 gives PGA)",
+                period_s=period_s,
+                steps=steps,
+                most_steps=_MOST_STEPS,
+            )
         )
 
 

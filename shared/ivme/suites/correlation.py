@@ -9,6 +9,7 @@ from ivme.spectra.correlation import VALID_S, correlation
 from ivme.targets.meaning import inherited
 from ivme.targets.target import Target
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,14 @@ class Condition:
         knots_s, values = np.array(self.sigma_ln).T
         if period_s.min() < knots_s[0] * (1 - 1e-9) or period_s.max() > knots_s[-1] * (1 + 1e-9):
             raise InputError(
-                f"sigma_ln runs from {knots_s[0]:g} to {knots_s[-1]:g} s, but is needed from "
-                f"{period_s.min():g} to {period_s.max():g} s"
+                msg(
+                    "sigma_ln runs from {knots_s:g} to {knots_s2:g} s, but is needed from {period_s:g} "
+                    "to {period_s2:g} s",
+                    knots_s=knots_s[0],
+                    knots_s2=knots_s[-1],
+                    period_s=period_s.min(),
+                    period_s2=period_s.max(),
+                )
             )
         return np.asarray(np.interp(np.log(period_s), np.log(knots_s), values))
 

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ivme.errors import InputError
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 Limits = tuple[float, float]
 Analysis = Literal["linear", "nonlinear", "liquefaction"]
@@ -37,9 +38,11 @@ def log_mean_factor(record_g: ArrayLike, target_g: ArrayLike, weights: ArrayLike
     record, target = _checked(record_g, target_g)
     shares = np.ones(target.size) if weights is None else np.asarray(weights, np.float64)
     if shares.shape != target.shape:
-        raise InputError(f"there are {target.size} periods but {shares.size} weights")
+        raise InputError(
+            msg("there are {size} periods but {size2} weights", size=target.size, size2=shares.size)
+        )
     if not (np.isfinite(shares).all() and shares.min() >= 0 and shares.max() > 0):
-        raise InputError("weights must be 0 or more, and not all 0")
+        raise InputError(msg("weights must be 0 or more, and not all 0"))
     return np.asarray(np.exp(np.average(np.log(target / record), axis=-1, weights=shares)))
 
 
@@ -60,7 +63,13 @@ def joint_factors(records_g: ArrayLike, target_g: ArrayLike, limits: Limits) -> 
     records, target = _checked(np.atleast_2d(np.asarray(records_g)), target_g)
     count = len(records)
     if count > MOST_JOINT_RECORDS:
-        raise InputError(f"joint scaling takes at most {MOST_JOINT_RECORDS} records, not {count}")
+        raise InputError(
+            msg(
+                "joint scaling takes at most {most_joint_records} records, not {count}",
+                most_joint_records=MOST_JOINT_RECORDS,
+                count=count,
+            )
+        )
     if limits[0] == limits[1]:
         return np.full(count, limits[0])
     own = least_squares_factor(records, target)
@@ -88,10 +97,14 @@ def _checked(record_g: ArrayLike, target_g: ArrayLike) -> tuple[FloatArray, Floa
     record, target = np.asarray(record_g, np.float64), np.asarray(target_g, np.float64)
     if target.ndim != 1 or not record.size or record.shape[-1:] != target.shape:
         raise InputError(
-            f"the spectra, of shape {record.shape}, and the target, of shape {target.shape}, "
-            "must have the same periods"
+            msg(
+                "the spectra, of shape {shape}, and the target, of shape {shape2}, must have the same "
+                "periods",
+                shape=record.shape,
+                shape2=target.shape,
+            )
         )
-    for name, values in (("a record's spectrum", record), ("the target", target)):
+    for name, values in ((msg("a record's spectrum"), record), ("the target", target)):
         if not (np.isfinite(values).all() and values.min() > 0):
-            raise InputError(f"{name} must be finite and above 0 at every period")
+            raise InputError(msg("{name} must be finite and above 0 at every period", name=name))
     return record, target

@@ -12,6 +12,7 @@ from ivme.errors import InputError
 from ivme.records.model import Metadata
 from ivme.suites.durations import Bracket
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 Indices = NDArray[np.intp]
 
@@ -134,8 +135,14 @@ def interpolated(period_s: FloatArray, psa_g: FloatArray, at_s: FloatArray) -> F
     """Return spectra [..., period] at other periods, straight between points on log-log axes."""
     if ((at_s < period_s[0] * (1 - 1e-9)) | (at_s > period_s[-1] * (1 + 1e-9))).any():
         raise InputError(
-            f"the tabulated spectra run from {period_s[0]:g} to {period_s[-1]:g} s and are never "
-            f"extrapolated, but are needed from {at_s.min():g} to {at_s.max():g} s"
+            msg(
+                "the tabulated spectra run from {period_s:g} to {period_s2:g} s and are never "
+                "extrapolated, but are needed from {at_s:g} to {at_s2:g} s",
+                period_s=period_s[0],
+                period_s2=period_s[-1],
+                at_s=at_s.min(),
+                at_s2=at_s.max(),
+            )
         )
     place = np.interp(np.log(at_s), np.log(period_s), np.arange(period_s.size))
     below, above = psa_g[..., np.floor(place).astype(int)], psa_g[..., np.ceil(place).astype(int)]

@@ -10,6 +10,7 @@ from ivme.suites.motions import Motion
 from ivme.targets.interpolation import tabulated
 from ivme.targets.max_direction import to_maximum_direction
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 # The worst that `benchmarks/flatfile_margin.py` finds for suites of 11 from half of the 161 PEER pairs.
 _STAND_IN_ERROR = {"srss": 0.006, "geomean": 0.153, "rotd100": 0.06, "component": 0.076}
@@ -17,7 +18,7 @@ _DIP_PER_STEP = 0.396
 _MOST_MARGIN = 1.3
 """The fit says nothing of tables so coarse that they would ask for more."""
 
-_SAID = {"geomean": "the geometric mean", "rotd50": "RotD50"}
+_SAID = {"geomean": msg("the geometric mean"), "rotd50": "RotD50"}
 
 
 @dataclass(frozen=True)
@@ -50,11 +51,11 @@ def recipes(wanted: str, held: Collection[str]) -> list[Recipe]:
         return [Recipe(wanted, ("h1", "h2"))]
     for source, said in _SAID.items():
         notes = {
-            "component": f"{said} stands in for a single component",
-            "srss": f"√2 × {said} stands in for the SRSS",
-            "geomean": f"{said} stands in for the geometric mean",
-            "rotd50": f"{said} stands in for RotD50",
-            "rotd100": f"{said} × the ratios of Shahi and Baker (2014) stands in for RotD100",
+            "component": msg("{said} stands in for a single component", said=said),
+            "srss": msg("√2 × {said} stands in for the SRSS", said=said),
+            "geomean": msg("{said} stands in for the geometric mean", said=said),
+            "rotd50": msg("{said} stands in for RotD50", said=said),
+            "rotd100": msg("{said} × the ratios of Shahi and Baker (2014) stands in for RotD100", said=said),
         }
         if source in held and wanted in notes:
             return [Recipe(source if wanted == "component" else wanted, (source,), notes[wanted])]

@@ -9,6 +9,7 @@ from ivme.text.left_out import refuse_blank_rows, text_of, without_totals
 from ivme.text.quantities import QUANTITIES
 from ivme.text.ranges import readings
 from ivme.text.table import NoHeaderError, Row, read_table
+from ivme_messages import msg
 
 _NUMBERS = ("scale_factor", "total_factor", "pga_h1_g", "pga_h2_g")
 _FOR_INFORMATION = ("own_factor", "total_factor_h1", "total_factor_h2")
@@ -39,31 +40,38 @@ class Listed:
 
 def read_suite(data: bytes) -> tuple[list[Listed], list[str]]:
     """Return the rows of a table, as text or xlsx, and a warning for each line under them that is no row."""
-    wanted = "the table needs the columns `record` and `scale_factor`"
+    wanted = msg("the table needs the columns `record` and `scale_factor`")
     try:
         whole = with_units(read_table(data, is_column=_VOCABULARY.knows))
     except NoHeaderError as error:
-        raise InputError(f"{wanted}; {error}") from None
+        raise InputError(msg("{wanted}; {error}", wanted=wanted, error=error)) from None
     table = without_totals(whole)
     sheet = Sheet(table, _VOCABULARY)
     if len(factors := sheet.all("scale_factor")) > 1:
         raise InputError(
-            f"the columns {' and '.join(each.heading for each in factors)} could each be the factor; keep one"
+            msg(
+                "the columns {names} could each be the factor; keep one",
+                names=" and ".join(each.heading for each in factors),
+            )
         )
     if not factors and sheet.all("record"):
         sheet.find("scale_factor", "the factor")
     columns = {name: column for name in _VOCABULARY.quantities if (column := sheet.first(name))}
     if "record" not in columns or not columns.keys() & {"scale_factor", "total_factor"}:
-        raise InputError(f"{wanted}, but has: {', '.join(table.columns):.200}")
+        raise InputError(
+            msg("{wanted}, but has: {names:.200}", wanted=wanted, names=", ".join(table.columns))
+        )
     refuse_blank_rows(whole, "a record")
     if not table.rows:
-        raise InputError("the table lists no record")
+        raise InputError(msg("the table lists no record"))
     skipped = sorted((*table.notes, *table.rest[:1]), key=lambda row: row.line)
-    warnings = [f"line {row.line} is taken for a note: {text_of(row):.80}" for row in skipped]
+    warnings = [
+        msg("line {line} is taken for a note: {row:.80}", line=row.line, row=text_of(row)) for row in skipped
+    ]
     # A suite's table has many facts about its records. Only a further factor could be counted on in vain.
     near = [each for each in sheet.unused if each.match and each.match.quantity.name.endswith("factor")]
     if others := [each.heading[:40] for each in near if each.heading not in _FOR_INFORMATION]:
-        warnings.append(f"these columns are not used: {', '.join(others[:20])}")
+        warnings.append(msg("these columns are not used: {names}", names=", ".join(others[:20])))
     return [_listed(sheet, row, columns) for row in table.rows], warnings
 
 
@@ -78,8 +86,12 @@ def _listed(sheet: Sheet, row: Row, columns: dict[str, Column]) -> Listed:
     first = "scale_factor" if "scale_factor" in written else "total_factor"
     if not cells["record"] or first not in known:
         raise InputError(
-            f"line {row.line} needs a record and a factor above 0, "
-            f"not {cells['record']!r:.60} and {written[first]!r:.40}"
+            msg(
+                "line {line} needs a record and a factor above 0, not {record!r:.60} and {written!r:.40}",
+                line=row.line,
+                record=cells["record"],
+                written=written[first],
+            )
         )
     peaks_g = {role: known[f"pga_{role}_g"] for role in ("h1", "h2") if f"pga_{role}_g" in known}
     return Listed(

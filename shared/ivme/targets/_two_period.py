@@ -7,6 +7,7 @@ import numpy as np
 from ivme.errors import InputError
 from ivme.targets.target import require_within
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 MOST_G = 10.0
 """No map or code comes near it, so a larger value is in some other unit."""
@@ -23,7 +24,14 @@ def order_notes(**short_then_long_g: float) -> tuple[str, ...]:
     if long_g <= short_g:
         return ()
     return (
-        f"{long} ({long_g:g}) is above {short} ({short_g:g}), which is rare: check that they are not swapped",
+        msg(
+            "{long} ({long_g:g}) is above {short} ({short_g:g}), which is rare: check that they are "
+            "not swapped",
+            long=long,
+            long_g=long_g,
+            short=short,
+            short_g=short_g,
+        ),
     )
 
 
@@ -34,8 +42,12 @@ def shape(
     end_s = one_second_g / short_g
     if end_s > tl_s:
         raise InputError(
-            f"the plateau would end at SD1/SDS = {end_s:.3g} s, beyond TL = {tl_s:g} s; "
-            "check that the short-period and one-second values are not swapped"
+            msg(
+                "the plateau would end at SD1/SDS = {end_s:.3g} s, beyond TL = {tl_s:g} s; check that "
+                "the short-period and one-second values are not swapped",
+                end_s=end_s,
+                tl_s=tl_s,
+            )
         )
     start_s = 0.2 * end_s
 

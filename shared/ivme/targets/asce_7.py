@@ -10,6 +10,7 @@ import numpy as np
 from ivme.errors import InputError
 from ivme.targets._two_period import check_ordinates, order_notes, shape
 from ivme.targets.target import Target, require_one_of, require_within
+from ivme_messages import msg
 
 Edition = Literal["asce7_10", "asce7_16", "nehrp2015"]
 Level = Literal["design", "mce"]
@@ -44,7 +45,9 @@ def asce7(edition: Edition, ss: float, s1: float, site_class: str, tl_s: float, 
     require_within("tl_s", tl_s, 0, 20, " s")
     name, table = _NAMES[edition], _2010 if edition == "asce7_10" else _2015
     if site_class == "F":
-        raise InputError(f"{name} has no spectrum for site class F: it needs a site response analysis")
+        raise InputError(
+            msg("{name} has no spectrum for site class F: it needs a site response analysis", name=name)
+        )
     require_one_of("site_class", site_class, table)
     fa_row, fv_row = table[site_class]
     fa, fv = (
@@ -73,14 +76,23 @@ def _soft_site_notes(edition: Edition, ss: float, s1: float, site_class: str) ->
     soft, notes = site_class == "E", []
     if soft and edition == "asce7_16" and (ss > 0.75 or s1 > 0.1):
         raise InputError(
-            "for site class E, the tables of ASCE 7-16 stop at ss 0.75 and s1 0.1 and refer to a "
-            "site-specific analysis (11.4.8); give its spectrum as a table, or use nehrp2015"
+            msg(
+                "for site class E, the tables of ASCE 7-16 stop at ss 0.75 and s1 0.1 and refer to a "
+                "site-specific analysis (11.4.8); give its spectrum as a table, or use nehrp2015"
+            )
         )
     if s1 >= 0.2 or (soft and ss >= 1):
         notes.append(
-            f"{_NAMES[edition]} calls for a site-specific analysis on class {site_class} at this ss and s1; "
-            "this is the tables' spectrum, with none of that clause's exceptions or increases applied"
+            msg(
+                "{names} calls for a site-specific analysis on class {site_class} at this ss and s1; "
+                "this is the tables' spectrum, with none of that clause's exceptions or increases "
+                "applied",
+                names=_NAMES[edition],
+                site_class=site_class,
+            )
         )
     if soft and ss > 0.75:
-        notes.append("sources differ on Fa for class E from Ss 1.0; this takes the USGS's 1.2, the highest")
+        notes.append(
+            msg("sources differ on Fa for class E from Ss 1.0; this takes the USGS's 1.2, the highest")
+        )
     return notes

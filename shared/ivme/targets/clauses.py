@@ -9,11 +9,12 @@ from ivme.targets.site_class import CLASSES
 from ivme.targets.standard import STANDARD_ORIGINS, standards
 from ivme.targets.target import Target
 from ivme.targets.tbdy_2018 import FLOOR_RATIO, RETURN_PERIOD_YR
+from ivme_messages import msg
 
 Range = tuple[float, float]
 
 _SUPPLIED = ("table", "uniform_hazard", "conditional_mean")
-_FLOOR = "least ratio of the target to the site's standard spectrum"
+_FLOOR = msg("least ratio of the target to the site's standard spectrum")
 _LONGEST_S = 10.0
 _DIGITS = 9
 """So that 0.9 × the standard spectrum is not under 0.9 of it."""
@@ -38,24 +39,36 @@ def tbdy2018_notes(target: Target, range_s: Range) -> tuple[str, ...]:
     least, held, notes = _least(target, range_s), target.parameters, []
     if least is None and target.origin in (*_SUPPLIED, "job", "record"):
         notes.append(
-            "the target may be site-specific, and is not checked against the floor of 90 % of the standard "
-            "spectrum (TBDY 2018, 2.4.1.2); give the site as `floor` under `target`"
+            msg(
+                "the target may be site-specific, and is not checked against the floor of 90 % of the "
+                "standard spectrum (TBDY 2018, 2.4.1.2); give the site as `floor` under `target`"
+            )
         )
     elif least is None:
         notes.append(
-            "the target is not a spectrum of TBDY 2018, and is not checked against the floor of 90 % of the "
-            "site's standard spectrum (2.4.1.2)"
+            msg(
+                "the target is not a spectrum of TBDY 2018, and is not checked against the floor of 90 "
+                "% of the site's standard spectrum (2.4.1.2)"
+            )
         )
     elif FLOOR_RATIO <= least.ratio < _STANDARD and target.origin in STANDARD_ORIGINS:
         notes.append(
-            f"the target is {100 * least.ratio:.3g} % of the standard spectrum at {least.period_s:.3g} s, "
-            "which TBDY 2018 allows only after a site-specific hazard analysis (2.4.1)"
+            msg(
+                "the target is {ratio:.3g} % of the standard spectrum at {period_s:.3g} s, which TBDY "
+                "2018 allows only after a site-specific hazard analysis (2.4.1)",
+                ratio=100 * least.ratio,
+                period_s=least.period_s,
+            )
         )
     if _is_capped(target):
         notes.append(
-            f"the rules of TBDY 2018 are checked against RYTEİE 2019's cap of 1.5 × DD-2, whose SDS is "
-            f"{float(held['sds']):.3f} against {float(held['sds_dd1']):.3f} at DD-1; it serves only "
-            "to assess an existing building"
+            msg(
+                "the rules of TBDY 2018 are checked against RYTEİE 2019's cap of 1.5 × DD-2, whose SDS "
+                "is {sds:.3f} against {sds_dd1:.3f} at DD-1; it serves only to assess an existing "
+                "building",
+                sds=float(held["sds"]),
+                sds_dd1=float(held["sds_dd1"]),
+            )
         )
     return tuple(notes)
 
@@ -74,8 +87,12 @@ def on_its_own(target: Target) -> tuple[tuple[Finding, ...], tuple[str, ...]]:
     if least is None or least.ratio >= FLOOR_RATIO or coarse:
         return rows, ()
     return rows, (
-        f"{target.label} falls to {100 * least.ratio:.3g} % of the site's standard spectrum, where "
-        "TBDY 2018, 2.4.1.2 demands 90 %",
+        msg(
+            "{label} falls to {ratio:.3g} % of the site's standard spectrum, where TBDY 2018, 2.4.1.2 "
+            "demands 90 %",
+            label=target.label,
+            ratio=100 * least.ratio,
+        ),
     )
 
 
@@ -121,37 +138,51 @@ def _source_rows(target: Target, least: _Least | None) -> list[Finding]:
     rows, origin = [], target.origin
     lowered = least is None or least.ratio < _STANDARD
     if target.reduced:
-        rows.append(_row("2.3.4", "the target is an elastic spectrum", "fail", "it is reduced", (1.0, 0.0)))
+        rows.append(
+            _row("2.3.4", msg("the target is an elastic spectrum"), "fail", msg("it is reduced"), (1.0, 0.0))
+        )
     if least is not None:
-        check = "the spectral coefficients are those of the hazard map, at the site and the level required"
+        check = msg(
+            "the spectral coefficients are those of the hazard map, at the site and the level required"
+        )
         rows.append(_row("2.3.2", check, note=str(target.parameters.get("level", ""))))
     if origin not in STANDARD_ORIGINS or lowered:
-        check = "the target is the standard elastic spectrum, or comes from a site-specific hazard analysis"
+        check = msg(
+            "the target is the standard elastic spectrum, or comes from a site-specific hazard analysis"
+        )
         rows.append(_row("2.4.1.1", check))
     if _is_capped(target):
-        note = "it is RYTEİE 2019's cap of 1.5 × DD-2, for assessing an existing building"
-        rows.append(_row("2.3.4", "the target may stand in for the DD-1 spectrum", note=note))
+        note = msg("it is RYTEİE 2019's cap of 1.5 × DD-2, for assessing an existing building")
+        rows.append(_row("2.3.4", msg("the target may stand in for the DD-1 spectrum"), note=note))
     if origin == "conditional_mean":
-        check = "the hazard is site-specific, and suites are conditioned at enough of the building's periods"
+        check = msg(
+            "the hazard is site-specific, and suites are conditioned at enough of the building's periods"
+        )
         rows.append(_row("2.5.2.2", check))
     if origin == "table" and lowered:
-        check = "a spectrum from a site response analysis is nowhere under the standard one, except on ZF"
-        rows.append(_row("16.5.2.5", check, note="for such a spectrum, set `floor_ratio: 1`"))
+        check = msg(
+            "a spectrum from a site response analysis is nowhere under the standard one, except on ZF"
+        )
+        rows.append(_row("16.5.2.5", check, note=msg("for such a spectrum, set `floor_ratio: 1`")))
     return rows
 
 
 def _floor_row(target: Target, least: _Least | None) -> Finding:
     if least is None:
         return _row(
-            "2.4.1.2", _FLOOR, note="the job does not give the site", limit_and_value=(FLOOR_RATIO, None)
+            "2.4.1.2", _FLOOR, note=msg("the job does not give the site"), limit_and_value=(FLOOR_RATIO, None)
         )
     values, held = (FLOOR_RATIO, least.ratio), target.parameters
     if least.ratio < FLOOR_RATIO:
-        note = "no design spectrum may be under 90 % of the standard one"
+        note = msg("no design spectrum may be under 90 % of the standard one")
         return _row("2.4.1.2", _FLOOR, "fail", note, values, least.period_s)
     level, floor_level = str(held.get("level")), str(held.get("standard_level"))
     if RETURN_PERIOD_YR.get(level, 0) > RETURN_PERIOD_YR.get(floor_level, np.inf):
-        note = f"the target is for {level}, but its `floor` for {floor_level}"
+        note = msg(
+            "the target is for {level}, but its `floor` for {floor_level}",
+            level=level,
+            floor_level=floor_level,
+        )
         return _row("2.4.1.2", _FLOOR, "unchecked", note, (FLOOR_RATIO, None))
     uniform = target.origin in STANDARD_ORIGINS and least.ratio == round(
         float(held.get("factor", 1)), _DIGITS
@@ -162,10 +193,10 @@ def _floor_row(target: Target, least: _Least | None) -> Finding:
 def _site_rows(target: Target) -> list[Finding]:
     held = target.parameters
     site_class = str(held["site_class"]) if held.get("site_class") in CLASSES else ""
-    special = "the soil is not of class ZF, or the target comes from a site response analysis"
+    special = msg("the soil is not of class ZF, or the target comes from a site response analysis")
     rows = [_row("16.4.1(a)", special, note="ZF" * (site_class == "ZF"))]
-    by_table = "the site class follows from a soil investigation, by Table 16.1"
-    cover = "most soil between a shallow foundation and rock, on ZA or ZB (m)"
+    by_table = msg("the site class follows from a soil investigation, by Table 16.1")
+    cover = msg("most soil between a shallow foundation and rock, on ZA or ZB (m)")
     if "profile_depth_m" not in held:
         rows.append(_row("16.4.1(b) and 16.4.2", by_table, note=site_class))
         return rows + [_row("16.4.3", cover, limit_and_value=(3.0, None))] * (site_class in ("ZA", "ZB"))
@@ -173,16 +204,24 @@ def _site_rows(target: Target) -> list[Finding]:
         return rows
     if other := held.get("other_site_class"):
         rows.append(
-            _row("16.4.1(b)", by_table, note=f"{site_class} is taken, and another reading gives {other}")
+            _row(
+                "16.4.1(b)",
+                by_table,
+                note=msg(
+                    "{site_class} is taken, and another reading gives {other}",
+                    site_class=site_class,
+                    other=other,
+                ),
+            )
         )
     else:
         rows.append(_row("16.4.1(b)", by_table, "pass", str(held.get("site_class_reason", ""))))
-    depth = "least depth of the profile under the foundation (m)"
+    depth = msg("least depth of the profile under the foundation (m)")
     rows.append(_row("16.4.2", depth, "pass", "", (30.0, float(held["profile_depth_m"]))))
     if site_class > "ZB":
-        rows.append(_row("16.4.3", cover, "pass", "the site is not classed as ZA or ZB"))
+        rows.append(_row("16.4.3", cover, "pass", msg("the site is not classed as ZA or ZB")))
     elif "soil_over_rock_m" in held:
         rows.append(_row("16.4.3", cover, "pass", "", (3.0, float(held["soil_over_rock_m"]))))
     else:
-        rows.append(_row("16.4.3", cover, "pass", "the foundation is on piles"))
+        rows.append(_row("16.4.3", cover, "pass", msg("the foundation is on piles")))
     return rows

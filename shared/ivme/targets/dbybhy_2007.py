@@ -7,6 +7,7 @@ import numpy as np
 from ivme.errors import InputError
 from ivme.targets.target import Target, require_one_of, require_within
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 A0_BY_ZONE = {1: 0.4, 2: 0.3, 3: 0.2, 4: 0.1}
 Reduction = Literal["code", "constant"]
@@ -36,27 +37,40 @@ def dbybhy2007(
     parameters: dict[str, float | str] = {"a0": a0, "importance": importance, "site_class": site_class}
     label, notes, ra = f"DBYBHY 2007, {site_class}", [], (1.0, 1.0)
     if a0 not in (1, *A0_BY_ZONE.values()):
-        notes.append(f"a0 = {a0:g} is not that of any zone of DBYBHY 2007 (0.4, 0.3, 0.2, 0.1)")
+        notes.append(msg("a0 = {a0:g} is not that of any zone of DBYBHY 2007 (0.4, 0.3, 0.2, 0.1)", a0=a0))
     if not 1 <= importance <= 1.5:
-        notes.append(f"importance = {importance:g} is outside the 1 to 1.5 of DBYBHY 2007")
+        notes.append(
+            msg("importance = {importance:g} is outside the 1 to 1.5 of DBYBHY 2007", importance=importance)
+        )
     if r is not None:
         least = _RA_AT_ZERO if reduction == "code" else 1
         if not least <= r <= 10:
             raise InputError(
-                f"r must be from {least:g} to 10, not {r:g}; leave it out for the elastic spectrum"
+                msg(
+                    "r must be from {least:g} to 10, not {r:g}; leave it out for the elastic spectrum",
+                    least=least,
+                    r=r,
+                )
             )
         ra = (_RA_AT_ZERO if reduction == "code" else r, r)
         label += f", R = {r:g}"
         parameters |= {"r": r, "reduction": reduction}
         if reduction == "constant":
             notes.append(
-                f"the whole spectrum is divided by R (Fahjan 2008, eq. 10); below TA = {ta_s:g} s "
-                "the code's own Ra(T) is smaller than R, and its reduced spectrum higher than this one"
+                msg(
+                    "the whole spectrum is divided by R (Fahjan 2008, eq. 10); below TA = {ta_s:g} s "
+                    "the code's own Ra(T) is smaller than R, and its reduced spectrum higher than this "
+                    "one",
+                    ta_s=ta_s,
+                )
             )
         else:
             notes.append(
-                f"unconfirmed: below TA = {ta_s:g} s the reduction is Ra(T) = 1.5 + (R − 1.5) T/TA, "
-                "which has not been checked against the text of DBYBHY 2007, 2.5"
+                msg(
+                    "unconfirmed: below TA = {ta_s:g} s the reduction is Ra(T) = 1.5 + (R − 1.5) T/TA, "
+                    "which has not been checked against the text of DBYBHY 2007, 2.5",
+                    ta_s=ta_s,
+                )
             )
 
     def sa_g(period_s: FloatArray) -> FloatArray:

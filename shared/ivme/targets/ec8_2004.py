@@ -6,6 +6,7 @@ from ivme.errors import InputError
 from ivme.spectra.damping import codes
 from ivme.targets.target import Target, require_one_of, require_within
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 # By spectrum type and ground type: S, TB, TC and TD.
 _SHAPES = {
@@ -24,9 +25,9 @@ _SHAPES = {
         "E": (1.6, 0.05, 0.25, 1.2),
     },
 }
-_NOTE = (
-    "unconfirmed: EN 1998-1 ends its last branch at 4 s (it is continued here), type 2 is for Ms up to 5.5, "
-    "and a national annex may replace the recommended S, TB, TC and TD used here"
+_NOTE = msg(
+    "unconfirmed: EN 1998-1 ends its last branch at 4 s (it is continued here), type 2 is for Ms "
+    "up to 5.5, and a national annex may replace the recommended S, TB, TC and TD used here"
 )
 
 
@@ -37,7 +38,7 @@ def ec8(
     require_within("agr", agr, 0, 1.5, " g")
     require_within("importance", importance, 0, 2)
     if spectrum_type not in _SHAPES:
-        raise InputError(f"spectrum_type is 1 or 2, not {spectrum_type}")
+        raise InputError(msg("spectrum_type is 1 or 2, not {spectrum_type}", spectrum_type=spectrum_type))
     require_one_of("site_class", site_class, _SHAPES[spectrum_type])
     s, tb_s, tc_s, td_s = _SHAPES[spectrum_type][site_class]
     ag, eta = importance * agr, 1 / float(codes.ec8(damping))

@@ -10,6 +10,7 @@ from ivme.targets.site_class import CLASSES, class_by_vs30
 from ivme.targets.target import Parameters, Target
 from ivme.targets.tbdy_2018 import FLOOR_RATIO
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 _SAMPLES = 32
 """Between neighbouring corners, in the search for crossings."""
@@ -18,18 +19,29 @@ _SAMPLES = 32
 def with_floor(target: Target, floor: Target, ratio: float = FLOOR_RATIO) -> Target:
     """Return the larger of `target` and `ratio` × `floor` at every period, not only at a table's own."""
     if target.reduced:
-        raise InputError(f"the floor is an elastic spectrum, but {target.label} is reduced")
+        raise InputError(msg("the floor is an elastic spectrum, but {label} is reduced", label=target.label))
     if (floor.damping, floor.direction) != (target.damping, target.direction):
         raise InputError(
-            f"the floor is {floor.direction} at a damping of {floor.damping:g}, but the spectrum is "
-            f"{target.direction} at {target.damping:g}; give `floor` the `component`, `max_direction` or "
-            "`damping` that makes them alike"
+            msg(
+                "the floor is {direction} at a damping of {damping:g}, but the spectrum is "
+                "{direction2} at {damping2:g}; give `floor` the `component`, `max_direction` or "
+                "`damping` that makes them alike",
+                direction=floor.direction,
+                damping=floor.damping,
+                direction2=target.direction,
+                damping2=target.damping,
+            )
         )
     low_s, high_s = target.period_range_s
     if not floor.covers([low_s, high_s]).all():
         raise InputError(
-            f"the floor ({floor.label}) ends at {floor.period_range_s[1]:g} s and is never extrapolated, but "
-            f"the spectrum runs to {high_s:g} s; end the spectrum there too"
+            msg(
+                "the floor ({label}) ends at {period_range_s:g} s and is never extrapolated, but the "
+                "spectrum runs to {high_s:g} s; end the spectrum there too",
+                label=floor.label,
+                period_range_s=floor.period_range_s[1],
+                high_s=high_s,
+            )
         )
 
     def short(period_s: FloatArray) -> np.ndarray:
@@ -45,9 +57,16 @@ def with_floor(target: Target, floor: Target, ratio: float = FLOOR_RATIO) -> Tar
         before_s, after_s = np.where(same, middle_s, before_s), np.where(same, after_s, middle_s)
 
     ends_s = [*[low_s] * bool(under[0]), *after_s.tolist(), *[high_s] * bool(under[-1])]
-    spans = [f"{start:.3g} to {stop:.3g} s" for start, stop in zip(ends_s[::2], ends_s[1::2], strict=True)]
+    spans = [
+        msg("{start:.3g} to {stop:.3g} s", start=start, stop=stop)
+        for start, stop in zip(ends_s[::2], ends_s[1::2], strict=True)
+    ]
     share = f"{100 * ratio:g} % of {floor.label}"
-    notes = [f"the spectrum is raised to {share} from {', and '.join(spans[:6])}"] if spans else []
+    notes = (
+        [msg("the spectrum is raised to {share} from {names}", share=share, names=", and ".join(spans[:6]))]
+        if spans
+        else []
+    )
     return replace(
         target,
         label=f"{target.label}, at least {share}",
@@ -66,8 +85,12 @@ def _other_ground(target: Target, floor: Target) -> list[str]:
     if own not in CLASSES or given in (None, own):
         return []
     return [
-        f"the spectrum is for ground of class {own}, but its `floor` is for {given}; "
-        "check that both are of the building's site"
+        msg(
+            "the spectrum is for ground of class {own}, but its `floor` is for {given}; check that "
+            "both are of the building's site",
+            own=own,
+            given=given,
+        )
     ]
 
 

@@ -14,6 +14,7 @@ from ivme.text.headings import Quantity, Vocabulary
 from ivme.text.quantities import QUANTITIES
 from ivme.text.ranges import readings
 from ivme.text.table import name_key
+from ivme_messages import Message, msg
 
 _STEP_DEG, _FIRST_DEG = 0.1, 0.05
 _REACH = 4
@@ -41,7 +42,7 @@ class MapValues:
 
     ss: float
     s1: float
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
     pga_g: float | None = None
     pgv_cm_s: float | None = None
 
@@ -58,11 +59,20 @@ class HazardGrid:
             steps = [_steps(axis[index]) for axis in axes]
             if any(abs(step - round(step)) > 1e-3 for step in steps):
                 raise InputError(
-                    f"line {row.line}: the nodes of AFAD's grid lie every 0.1°, at x.x5°; this is not one"
+                    msg(
+                        "line {line}: the nodes of AFAD's grid lie every 0.1°, at x.x5°; this is not one",
+                        line=row.line,
+                    )
                 )
             first = self._table.rows[self._rows.setdefault(tuple(map(round, steps)), index)]
             if first.cells != row.cells:
-                raise InputError(f"lines {first.line} and {row.line} give one node different values")
+                raise InputError(
+                    msg(
+                        "lines {line} and {line2} give one node different values",
+                        line=first.line,
+                        line2=row.line,
+                    )
+                )
 
     def at(self, lat: float, lon: float, level: str) -> MapValues:
         """Interpolate by a thin-plate spline through the 8 × 8 nearest nodes. The four nearest must exist."""
@@ -71,13 +81,21 @@ class HazardGrid:
         require_one_of("level", level, RETURN_PERIOD_YR)
         if not self._covers(lat, lon):
             swapped = self._covers(lon, lat)
-            hint = f"; lat and lon seem swapped, as lat {lon:g}, lon {lat:g} is on it" if swapped else ""
-            raise InputError(f"lat {lat:g}, lon {lon:g} is outside the hazard grid{hint}")
+            hint = (
+                msg("; lat and lon seem swapped, as lat {lon:g}, lon {lat:g} is on it", lon=lon, lat=lat)
+                if swapped
+                else ""
+            )
+            raise InputError(
+                msg("lat {lat:g}, lon {lon:g} is outside the hazard grid{hint}", lat=lat, lon=lon, hint=hint)
+            )
         site = _steps(lat), _steps(lon)
         spans = (range(math.floor(step) - _REACH + 1, math.floor(step) + _REACH + 1) for step in site)
         nodes = [node for node in product(*spans) if node in self._rows]
         if np.linalg.matrix_rank(np.array(nodes) - nodes[0]) < 2:
-            raise InputError(f"the hazard grid has too few nodes around lat {lat:g}, lon {lon:g}")
+            raise InputError(
+                msg("the hazard grid has too few nodes around lat {lat:g}, lon {lon:g}", lat=lat, lon=lon)
+            )
         values, ranges = {}, []
         for quantity in _MAPPED:
             name = _at_level(quantity, level).name
@@ -86,15 +104,26 @@ class HazardGrid:
                 known = {node: self._value(node, column) for node in nodes}
                 values[quantity] = float(RBFInterpolator(nodes, list(known.values()))([site])[0])
                 around = [known[node] for node in _corners(lat, lon)]
-                ranges.append(f"{min(around):g} to {max(around):g}")
+                ranges.append(msg("{least:g} to {most:g}", least=min(around), most=max(around)))
         notes = [
-            f"approximate: Ss {values['ss']:.3f} and S1 {values['s1']:.3f} at {level} are interpolated on "
-            f"the hazard grid (the nearest nodes have {ranges[0]} and {ranges[1]}); "
-            "design with the values in AFAD's own report"
+            msg(
+                "approximate: Ss {ss:.3f} and S1 {s1:.3f} at {level} are interpolated on the hazard "
+                "grid (the nearest nodes have {ranges} and {ranges2}); design with the values in "
+                "AFAD's own report",
+                ss=values["ss"],
+                s1=values["s1"],
+                level=level,
+                ranges=ranges[0],
+                ranges2=ranges[1],
+            )
         ]
         if lat != lon and self._covers(lon, lat):
             notes.append(
-                f"the site is taken as {lat:g}° north, {lon:g}° east; swapped, it is on the grid too"
+                msg(
+                    "the site is taken as {lat:g}° north, {lon:g}° east; swapped, it is on the grid too",
+                    lat=lat,
+                    lon=lon,
+                )
             )
         return MapValues(notes=tuple(notes), **values)
 
@@ -103,13 +132,22 @@ class HazardGrid:
 
     def _column(self, name: str) -> Column:
         if (column := self._sheet.find(name, name)) is None:
-            raise InputError(f"the hazard grid has no column {name if '-' in name else name.upper()}")
+            raise InputError(
+                msg("the hazard grid has no column {name}", name=name if "-" in name else name.upper())
+            )
         return column
 
     def _value(self, node: tuple[int, ...], column: Column) -> float:
         row = self._table.rows[self._rows[node]]
         if (value := min(readings(row.cells[column.index]), default=1)) <= 0:
-            raise InputError(f"line {row.line}: {column.heading} cannot be {value:g}")
+            raise InputError(
+                msg(
+                    "line {line}: {heading} cannot be {value:g}",
+                    line=row.line,
+                    heading=column.heading,
+                    value=value,
+                )
+            )
         return self._sheet.value(row, column)
 
 

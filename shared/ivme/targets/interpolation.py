@@ -8,6 +8,7 @@ from ivme.spectra.inputs import as_numbers, as_periods, check_damping
 from ivme.targets.plausibility import ordinate_notes
 from ivme.targets.target import Direction, Target
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 _MOST_G = 20.0
 
@@ -49,19 +50,36 @@ def tabulated(
 
 def _points(period_s: FloatArray, sa_g: FloatArray) -> tuple[FloatArray, FloatArray]:
     if period_s.size != sa_g.size:
-        raise InputError(f"there are {period_s.size} periods but {sa_g.size} ordinates")
+        raise InputError(
+            msg("there are {size} periods but {size2} ordinates", size=period_s.size, size2=sa_g.size)
+        )
     if sa_g.min() <= 0:
         at = sa_g.argmin()
-        raise InputError(f"the ordinate at {period_s[at]:g} s is {sa_g[at]:g}; a target must be above 0")
+        raise InputError(
+            msg(
+                "the ordinate at {period_s:g} s is {sa_g:g}; a target must be above 0",
+                period_s=period_s[at],
+                sa_g=sa_g[at],
+            )
+        )
     if sa_g.max() > _MOST_G:
         raise InputError(
-            f"the spectrum reaches {sa_g.max():g} g, over the limit of {_MOST_G:g} g; check its unit"
+            msg(
+                "the spectrum reaches {sa_g:g} g, over the limit of {most_g:g} g; check its unit",
+                sa_g=sa_g.max(),
+                most_g=_MOST_G,
+            )
         )
     period_s, sa_g = np.unique(np.column_stack([period_s + 0.0, sa_g]), axis=0).T
     for at in np.flatnonzero(np.diff(period_s) == 0):
         raise InputError(
-            f"the period {period_s[at]:g} s is given twice, with {sa_g[at]:g} and {sa_g[at + 1]:g} g"
+            msg(
+                "the period {period_s:g} s is given twice, with {sa_g:g} and {sa_g2:g} g",
+                period_s=period_s[at],
+                sa_g=sa_g[at],
+                sa_g2=sa_g[at + 1],
+            )
         )
     if period_s.size < 2:
-        raise InputError("a target needs at least two periods")
+        raise InputError(msg("a target needs at least two periods"))
     return period_s, sa_g

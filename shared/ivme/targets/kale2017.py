@@ -12,13 +12,14 @@ from ivme.hazard.weibull import Weibull, WeibullFit
 from ivme.targets._two_period import check_ordinates, order_notes, shape
 from ivme.targets.target import Target, require_one_of, require_within
 from ivme.targets.tbdy_2018 import TL_S
+from ivme_messages import msg
 
 VS30_M_S = {"rock": 760.0, "stiff": 520.0, "soft": 255.0, "very_soft": 180.0}
 RETURN_PERIODS_YR = (72, 475, 2475)
 
-_NOTE = (
-    "Kale (2017) is a research proposal and no code: it was fitted to hazard on one stretch of the North "
-    "Anatolian Fault, at periods up to 4 s"
+_NOTE = msg(
+    "Kale (2017) is a research proposal and no code: it was fitted to hazard on one stretch of the "
+    "North Anatolian Fault, at periods up to 4 s"
 )
 
 
@@ -52,7 +53,7 @@ def kale2017_from_spectral(
     """Return the spectrum from Sa(0.2 s) and Sa(1 s) on rock, in g (eq. 6)."""
     check_ordinates(ss=ss, s1=s1)
     fa, fv = _published("fa_ss", soil, return_period_yr, ss), _published("fv_s1", soil, return_period_yr, s1)
-    target = _spectrum(fa * ss, fv * s1, tl_s, soil, return_period_yr, "Ss and S1")
+    target = _spectrum(fa * ss, fv * s1, tl_s, soil, return_period_yr, msg("Ss and S1"))
     return target.annotated(*order_notes(ss=ss, s1=s1), ss=ss, s1=s1, fa=fa, fv=fv)
 
 
@@ -60,7 +61,10 @@ def _published(relation: str, soil: str, return_period_yr: int, rock_g: float) -
     require_one_of("site_class", soil, VS30_M_S)
     if return_period_yr not in RETURN_PERIODS_YR:
         raise InputError(
-            f"Kale (2017) has the return periods 72, 475 and 2475 years, not {return_period_yr:g}"
+            msg(
+                "Kale (2017) has the return periods 72, 475 and 2475 years, not {return_period_yr:g}",
+                return_period_yr=return_period_yr,
+            )
         )
     if soil == "rock" and relation != "ts_pga":
         return 1.0
@@ -74,7 +78,12 @@ def _spectrum(sds: float, sd1: float, tl_s: float, soil: str, return_period_yr: 
     site: dict[str, float | str] = {"site_class": soil, "vs30_m_s": VS30_M_S[soil]}
     return Target(
         code="kale2017",
-        label=f"Kale (2017), {soil.replace('_', ' ')}, {return_period_yr:g} years, from {route}",
+        label=msg(
+            "Kale (2017), {value}, {return_period_yr:g} years, from {route}",
+            value=soil.replace("_", " "),
+            return_period_yr=return_period_yr,
+            route=route,
+        ),
         citation="Kale (2017), eqs. 2 to 6 and Tables 3 to 5",
         formula=formula,
         corners_s=(t0_s, ts_s, tl_s),

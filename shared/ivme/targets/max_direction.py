@@ -8,6 +8,7 @@ import numpy as np
 from ivme.errors import InputError
 from ivme.targets.target import Target, require_one_of
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 Ratios = Literal["shahi_baker_2014", "bssc", "tbdy2018", "nehrp2009", "huang_2008", "asce7_16"]
 
@@ -28,24 +29,31 @@ _SHAHI_BAKER = {
 }  # fmt: skip
 _RATIOS = {
     "shahi_baker_2014": _Ratios("Shahi & Baker 2014, Table 1", _SHAHI_BAKER, logarithmic=True),
-    "bssc": _Ratios("BSSC, as the USGS applies it", {0.2: 1.2, 1.0: 1.25, 10.0: 1.3}),
+    "bssc": _Ratios(msg("BSSC, as the USGS applies it"), {0.2: 1.2, 1.0: 1.25, 10.0: 1.3}),
     "tbdy2018": _Ratios("TBDY 2018, eqs. 14.28 and 14.30", {1.0: 1.3}),
     "nehrp2009": _Ratios(
         "the NEHRP 2009 maps",
         {0.2: 1.1, 1.0: 1.3},
-        "the NEHRP 2009 maps give maximum-direction ratios only at 0.2 and 1 s; elsewhere they are "
-        "interpolated or held constant",
+        msg(
+            "the NEHRP 2009 maps give maximum-direction ratios only at 0.2 and 1 s; elsewhere they are "
+            "interpolated or held constant"
+        ),
     ),
     "huang_2008": _Ratios(
         "NEHRP 2009, after Huang et al. 2008",
         {0.3: 1.1, 0.5: 1.2, 1.0: 1.3, 2.0: 1.3, 3.0: 1.4},
-        "unconfirmed: the maximum-direction ratios after Huang et al. 2008 have not been checked against "
-        "a source; the one at 3 s is the least sure",
+        msg(
+            "unconfirmed: the maximum-direction ratios after Huang et al. 2008 have not been checked "
+            "against a source; the one at 3 s is the least sure"
+        ),
     ),
     "asce7_16": _Ratios(
         "ASCE 7-16, 21.2",
         {0.2: 1.1, 1.0: 1.3, 5.0: 1.5},
-        "unconfirmed: the maximum-direction ratios have not been checked against the text of ASCE 7-16, 21.2",
+        msg(
+            "unconfirmed: the maximum-direction ratios have not been checked against the text of ASCE "
+            "7-16, 21.2"
+        ),
     ),
 }
 
@@ -55,8 +63,12 @@ def to_maximum_direction(target: Target, ratios: Ratios) -> Target:
     require_one_of("max_direction", ratios, _RATIOS)
     if target.direction != "horizontal":
         raise InputError(
-            f"max_direction converts an average horizontal spectrum, but the direction of {target.label} "
-            f"is `{target.direction}`"
+            msg(
+                "max_direction converts an average horizontal spectrum, but the direction of {label} "
+                "is `{direction}`",
+                label=target.label,
+                direction=target.direction,
+            )
         )
     chosen = _RATIOS[ratios]
     knots_s, values = np.array(list(chosen.by_period_s.items())).T

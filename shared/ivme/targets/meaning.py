@@ -10,6 +10,7 @@ from ivme.targets.target import Parameters, Target, require_one_of, require_with
 from ivme.targets.tbdy_2018 import RETURN_PERIOD_YR
 from ivme.text.columns import Column, number
 from ivme.text.table import Table, name_key
+from ivme_messages import msg
 
 LEVELS = (*RETURN_PERIOD_YR, "design", "mce")
 SITE = (
@@ -69,8 +70,13 @@ def stated(target: Target, *, level: str | None = None, reduced: bool | None = N
     if reduced is not None:
         if held.keys() & {"r", "reduced"} and reduced != target.reduced:
             raise InputError(
-                f"`reduced` is {str(reduced).lower()}, but {target.label} is marked as "
-                f"{'reduced' if target.reduced else 'elastic'}; leave the key out, or give another spectrum"
+                msg(
+                    "`reduced` is {reduced}, but {label} is marked as {value}; leave the key out, or "
+                    "give another spectrum",
+                    reduced=str(reduced).lower(),
+                    label=target.label,
+                    value="reduced" if target.reduced else "elastic",
+                )
             )
         target = target.annotated(reduced=reduced)
     if level is None:
@@ -81,8 +87,13 @@ def stated(target: Target, *, level: str | None = None, reduced: bool | None = N
         own = level_at(float(years)) or f"{float(years):.0f} years"
     if own not in (None, level):
         raise InputError(
-            f"the level is given as {level}, but {target.label} is for {own}; a level names a spectrum and "
-            "does not change it, so give the spectrum of the level that you need"
+            msg(
+                "the level is given as {level}, but {label} is for {own}; a level names a spectrum and "
+                "does not change it, so give the spectrum of the level that you need",
+                level=level,
+                label=target.label,
+                own=own,
+            )
         )
     if years is None and level in RETURN_PERIOD_YR and target.origin != "ryteie2019":  # its cap has none
         target = target.annotated(return_period_yr=RETURN_PERIOD_YR[level])
@@ -97,8 +108,15 @@ def require_one_site(one: Target, other: Target) -> None:
             continue
         if isinstance(first, str) or isinstance(second, str) or abs(first - second) > tolerance:
             raise InputError(
-                f"the two spectra are of different sites: {key} is {first} in {one.label}, but {second} in "
-                f"{other.label}; give both for the building's own site"
+                msg(
+                    "the two spectra are of different sites: {key} is {first} in {label}, but {second} "
+                    "in {label2}; give both for the building's own site",
+                    key=key,
+                    first=first,
+                    label=one.label,
+                    second=second,
+                    label2=other.label,
+                )
             )
 
 
@@ -136,7 +154,13 @@ def with_columns(target: Target, table: Table) -> Target:
             continue
         if key == "direction":
             if value != target.direction:
-                raise InputError(f"the table's direction is given as both {value} and {target.direction}")
+                raise InputError(
+                    msg(
+                        "the table's direction is given as both {value} and {direction}",
+                        value=value,
+                        direction=target.direction,
+                    )
+                )
         elif key == "reduced":
             # An exported table whose heading was later changed to `SaR` is reduced.
             target = target if target.reduced else target.annotated(reduced=value)
@@ -149,8 +173,10 @@ def with_columns(target: Target, table: Table) -> Target:
     held = {key: value for key, value in target.parameters.items() if key not in ("origin", "factor")}
     held["standard_sds"], held["standard_sd1"] = held.pop("sds"), held.pop("sd1")
     return replace(target, parameters=held).annotated(
-        "the table's ordinates are not those of the code's spectrum that its `meta_` columns describe, so it "
-        "is taken as a site-specific spectrum of that site"
+        msg(
+            "the table's ordinates are not those of the code's spectrum that its `meta_` columns "
+            "describe, so it is taken as a site-specific spectrum of that site"
+        )
     )
 
 
@@ -158,7 +184,7 @@ def _word(column: Column, key: str, cell: str) -> str:
     if key.endswith("level"):
         return level_name(cell)
     if key == "origin":
-        require_one_of(f"the column {column.heading}", cell.lower(), _ORIGINS)
+        require_one_of(msg("the column {heading}", heading=column.heading), cell.lower(), _ORIGINS)
     return cell[:40].lower() if key in ("origin", "direction") else cell[:40]
 
 
@@ -170,7 +196,7 @@ def _constant(table: Table, column: Column, key: str) -> float | str | None:
         if key in _NUMBERS:
             values.add(number(table, row, column))
         elif key in _FLAGS:
-            require_one_of(f"the column {column.heading}", name_key(cell), _TRUTH)
+            require_one_of(msg("the column {heading}", heading=column.heading), name_key(cell), _TRUTH)
             values.add(_TRUTH[name_key(cell)])
         else:
             values.add(_word(column, key, cell))
@@ -178,8 +204,15 @@ def _constant(table: Table, column: Column, key: str) -> float | str | None:
         return None
     if len(values) > 1:
         first, second = sorted(map(str, values))[:2]
-        raise InputError(f"the column {column.heading} holds both {first} and {second}; keep one spectrum")
+        raise InputError(
+            msg(
+                "the column {heading} holds both {first} and {second}; keep one spectrum",
+                heading=column.heading,
+                first=first,
+                second=second,
+            )
+        )
     value = next(iter(values), None)
     if isinstance(value, float) and key not in ("lat", "lon", "rrup_km", "conditioning_period_s"):
-        require_within(f"the column {column.heading}", value, 0, 1e9)
+        require_within(msg("the column {heading}", heading=column.heading), value, 0, 1e9)
     return value

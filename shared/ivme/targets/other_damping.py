@@ -10,11 +10,14 @@ from ivme.spectra.damping import Model, Scenario, published_models
 from ivme.spectra.damping.model import NO_SCENARIO, REFERENCE_DAMPING
 from ivme.targets.target import Target, require_one_of
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 _TBDY = Model(
     name="tbdy2018",
     label="TBDY 2018",
-    note="η = √(10 / (5 + ξ %)) with no floor, for isolated buildings (chapter 14). The root is unconfirmed.",
+    note=msg(
+        "η = √(10 / (5 + ξ %)) with no floor, for isolated buildings (chapter 14). The root is unconfirmed."
+    ),
     formula=lambda _period_s, damping, _scenario: np.sqrt((5 + 100 * damping) / 10),
 )
 DAMPING_MODELS = {model.name: model for model in (_TBDY, *published_models())}
@@ -30,16 +33,22 @@ def to_damping(target: Target, damping: float, model: str, scenario: Scenario = 
     require_one_of("damping_model", model, DAMPING_MODELS)
     if not math.isclose(target.damping, REFERENCE_DAMPING):
         raise InputError(
-            f"damping models start from 5 %, but {target.label} is for {100 * target.damping:g} %"
+            msg(
+                "damping models start from 5 %, but {label} is for {damping:g} %",
+                label=target.label,
+                damping=100 * target.damping,
+            )
         )
     chosen = DAMPING_MODELS[model]
     if target.direction == "vertical":
         raise InputError(
-            "the damping models are for horizontal motion, and cannot convert a vertical spectrum"
+            msg("the damping models are for horizontal motion, and cannot convert a vertical spectrum")
         )
     low_s, high_s = target.period_range_s[0], min(target.period_range_s[1], chosen.period_limits_s.high)
     if low_s >= high_s:
-        raise InputError(f"{chosen.label} ends at {high_s:g} s, before the target begins")
+        raise InputError(
+            msg("{label} ends at {high_s:g} s, before the target begins", label=chosen.label, high_s=high_s)
+        )
 
     def eta(period_s: FloatArray | float) -> FloatArray:
         return 1 / chosen.evaluate(period_s, damping, scenario)
@@ -55,7 +64,11 @@ def to_damping(target: Target, damping: float, model: str, scenario: Scenario = 
         changed_g = target.formula(np.maximum(period_s, plateau_s)) if plateau_s else before_g
         return before_g + share * change * changed_g
 
-    fading = f" Here the factor fades to 1 from {fade_s:.3g} s down to 0, so the PGA stays." if fade_s else ""
+    fading = (
+        msg(" Here the factor fades to 1 from {fade_s:.3g} s down to 0, so the PGA stays.", fade_s=fade_s)
+        if fade_s
+        else ""
+    )
     earthquake = {key: value for key, value in asdict(scenario).items() if value is not None}
     return replace(
         target.annotated(**earthquake),
@@ -65,4 +78,7 @@ def to_damping(target: Target, damping: float, model: str, scenario: Scenario = 
         period_range_s=(low_s, high_s),
         corners_s=tuple(sorted(t for t in {*target.corners_s, fade_s} if t and low_s <= t <= high_s)),
         damping=damping,
-    ).annotated(f"damping factor of {chosen.label}: {chosen.note}{fading}", damping_model=model)
+    ).annotated(
+        msg("damping factor of {label}: {note}{fading}", label=chosen.label, note=chosen.note, fading=fading),
+        damping_model=model,
+    )

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ivme.targets.target import Target
+from ivme_messages import msg
 
 _MOST_G, _LEAST_G = 5.0, 0.01
 """Of the peak of an elastic horizontal spectrum at 5 %."""
@@ -23,23 +24,38 @@ def ordinate_notes(target: Target) -> tuple[str, ...]:
     notes = []
     if peak_g > _MOST_G * resonance * (1.3 if target.direction in ("maximum", "srss") else 1):
         notes.append(
-            f"the target reaches {peak_g:.3g} g, which is implausibly high: check its unit (m/s² taken for "
-            "g is 9.81 times too high) and any `factor`"
+            msg(
+                "the target reaches {peak_g:.3g} g, which is implausibly high: check its unit (m/s² "
+                "taken for g is 9.81 times too high) and any `factor`",
+                peak_g=peak_g,
+            )
         )
     if low_s <= 0.5 and high_s >= 0.1 and peak_g < _LEAST_G:
         notes.append(
-            f"the target reaches only {peak_g:.3g} g, which is implausibly low: check its unit and "
-            "any `factor`"
+            msg(
+                "the target reaches only {peak_g:.3g} g, which is implausibly low: check its unit and "
+                "any `factor`",
+                peak_g=peak_g,
+            )
         )
     if low_s <= 1.5 and peak_s >= 3:
         notes.append(
-            f"the target is highest at {peak_s:.3g} s, unlike an acceleration spectrum: check that its "
-            "ordinates are not displacements or velocities, and its periods not frequencies"
+            msg(
+                "the target is highest at {peak_s:.3g} s, unlike an acceleration spectrum: check that "
+                "its ordinates are not displacements or velocities, and its periods not frequencies",
+                peak_s=peak_s,
+            )
         )
     elif low_s <= 0.1 and peak_g > _MOST_AMPLIFICATION * resonance * sa_g[0]:
         notes.append(
-            f"the target is {peak_g / sa_g[0]:.3g} times as high at {peak_s:.3g} s as at {low_s:.3g} s, "
-            "unlike an acceleration spectrum: check that its ordinates are not displacements or velocities"
+            msg(
+                "the target is {peak_g:.3g} times as high at {peak_s:.3g} s as at {low_s:.3g} s, "
+                "unlike an acceleration spectrum: check that its ordinates are not displacements or "
+                "velocities",
+                peak_g=peak_g / sa_g[0],
+                peak_s=peak_s,
+                low_s=low_s,
+            )
         )
     return (*notes, *_stray_notes(target))
 
@@ -56,6 +72,12 @@ def _stray_notes(target: Target) -> list[str]:
     if excess[at := int(excess.argmax())] <= 1:
         return []
     return [
-        f"the target is {own[at]:.3g} g at {period_s[at + 1]:.3g} s, between {before[at]:.3g} and "
-        f"{after[at]:.3g} g: check that row for a typing error"
+        msg(
+            "the target is {own:.3g} g at {period_s:.3g} s, between {before:.3g} and {after:.3g} g: "
+            "check that row for a typing error",
+            own=own[at],
+            period_s=period_s[at + 1],
+            before=before[at],
+            after=after[at],
+        )
     ]

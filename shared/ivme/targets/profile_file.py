@@ -12,13 +12,14 @@ from ivme.text.headings import Quantity, Vocabulary, meanings
 from ivme.text.left_out import note_warnings, refuse_blank_rows, sentences, text_of, without_totals
 from ivme.text.quantities import QUANTITIES
 from ivme.text.table import Row, name_key
+from ivme_messages import msg
 
 _MEASURED = {
     "vs_m_s": "Vs",
     "n60": "N60",
-    "cu_kpa": "the undrained strength",
-    "plasticity_index": "the plasticity index",
-    "water_content_pct": "the water content",
+    "cu_kpa": msg("the undrained strength"),
+    "plasticity_index": msg("the plasticity index"),
+    "water_content_pct": msg("the water content"),
 }
 _DEPTHS = {"thickness_m": "the thickness", "top_m": "the top", "bottom_m": "the bottom"}
 _VOCABULARY = Vocabulary(
@@ -49,7 +50,9 @@ def read_soil_table(data: bytes) -> tuple[list[Layer], list[str], list[str]]:
     depths = {name: sheet.find(name, what) for name, what in _DEPTHS.items() if sheet.all(name)}
     if not depths.keys() & {"thickness_m", "bottom_m"}:
         sheet.find("thickness_m", _DEPTHS["thickness_m"])
-        raise InputError(f"no column is thickness_m or bottom_m; the columns are {sheet.headings}")
+        raise InputError(
+            msg("no column is thickness_m or bottom_m; the columns are {headings}", headings=sheet.headings)
+        )
     measured = {name: sheet.find(name, what) for name, what in _MEASURED.items()}
     used = {name: column for name, column in (depths | measured).items() if column}
     material = sheet.find("material", "the material") if sheet.all("material") else None
@@ -72,13 +75,18 @@ def read_soil_table(data: bytes) -> tuple[list[Layer], list[str], list[str]]:
             layers.append(_layer(values, depth_m))
             _refuse_unread_soil(sheet, row, layers[-1])
         except InputError as error:
-            raise InputError(f"line {row.line}: {error}") from None
+            raise InputError(msg("line {line}: {error}", line=row.line, error=error)) from None
         depth_m += layers[-1].thickness_m
     for row in sentences(sheet.table):
         if (special := special_material(text_of(row))) and all(x.material != special for x in layers):
             raise InputError(
-                f"line {row.line}, {text_of(row)[:60]!r}, speaks of {special} soil, which can make "
-                "the site ZF; give it as a layer's material, or begin the line with # if it does not apply"
+                msg(
+                    "line {line}, {row!r}, speaks of {special} soil, which can make the site ZF; give "
+                    "it as a layer's material, or begin the line with # if it does not apply",
+                    line=row.line,
+                    row=text_of(row)[:60],
+                    special=special,
+                )
             )
     return layers, [column.heading for column in sheet.unused], note_warnings(sheet.table)
 
@@ -89,7 +97,11 @@ def _material(cell: str, *, stated: bool) -> Material | None:
         return None
     material = material_of(cell)
     if material is None and stated:
-        raise InputError(f"material is one of {ADVICE}; {cell[:40]!r} has none of these words")
+        raise InputError(
+            msg(
+                "material is one of {advice}; {cell!r} has none of these words", advice=ADVICE, cell=cell[:40]
+            )
+        )
     return None if material == "rock" and (not stated or is_weathered(cell)) else material
 
 
@@ -98,8 +110,12 @@ def _refuse_unread_soil(sheet: Sheet, row: Row, layer: Layer) -> None:
         special = _special_in(column, row.cells[column.index])
         if special and not special_material(layer.material or ""):
             raise InputError(
-                f"the column {column.heading!r} speaks of {special} soil, which can make the site ZF; "
-                "say so in a column `material`, or delete this one if it does not apply"
+                msg(
+                    "the column {heading!r} speaks of {special} soil, which can make the site ZF; say "
+                    "so in a column `material`, or delete this one if it does not apply",
+                    heading=column.heading,
+                    special=special,
+                )
             )
 
 
@@ -113,9 +129,22 @@ def _special_in(column: Column, cell: str) -> Material | None:
 def _layer(values: dict[str, Any], depth_m: float) -> Layer:
     top_m, bottom_m = values.pop("top_m", depth_m), values.pop("bottom_m", None)
     if not math.isclose(top_m, depth_m, abs_tol=1e-6):
-        raise InputError(f"the layer begins at {top_m:g} m, but those above it end at {depth_m:g} m")
+        raise InputError(
+            msg(
+                "the layer begins at {top_m:g} m, but those above it end at {depth_m:g} m",
+                top_m=top_m,
+                depth_m=depth_m,
+            )
+        )
     if bottom_m is not None:
         thickness_m = values.setdefault("thickness_m", bottom_m - top_m)
         if not math.isclose(thickness_m, bottom_m - top_m, abs_tol=1e-6):
-            raise InputError(f"a layer from {top_m:g} to {bottom_m:g} m is not {thickness_m:g} m thick")
+            raise InputError(
+                msg(
+                    "a layer from {top_m:g} to {bottom_m:g} m is not {thickness_m:g} m thick",
+                    top_m=top_m,
+                    bottom_m=bottom_m,
+                    thickness_m=thickness_m,
+                )
+            )
     return Layer(**values)

@@ -4,6 +4,7 @@ import math
 
 from ivme.errors import InputError
 from ivme.targets.target import require_within
+from ivme_messages import msg
 
 
 def return_period_yr(probability: float, years: float = 50.0) -> float:
@@ -11,7 +12,13 @@ def return_period_yr(probability: float, years: float = 50.0) -> float:
     require_within("years", years, 0, 1e9)
     if not 0 < probability < 1:
         hint = f"; for {probability:g} % write {probability / 100:g}" if 1 <= probability < 100 else ""
-        raise InputError(f"probability is a fraction between 0 and 1, not {probability:g}{hint}")
+        raise InputError(
+            msg(
+                "probability is a fraction between 0 and 1, not {probability:g}{hint}",
+                probability=probability,
+                hint=hint,
+            )
+        )
     return -years / math.log1p(-probability)
 
 

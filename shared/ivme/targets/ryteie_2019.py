@@ -7,6 +7,7 @@ from typing import Literal
 from ivme.errors import InputError
 from ivme.targets.target import Target, require_one_of
 from ivme.targets.tbdy_2018 import map_notes, site_factors, tbdy2018_from_design
+from ivme_messages import msg
 
 Height = Literal["low_rise", "mid_rise", "high_rise"]
 
@@ -29,7 +30,13 @@ def ryteie2019(
     require_one_of("building_use", building_use, _LEVEL_BY_USE)
     level = _LEVEL_BY_USE[building_use]
     for needed in sorted({level, "DD-2"} - mapped.keys()):
-        raise InputError(f"building use {building_use} needs ss and s1 at {needed}")
+        raise InputError(
+            msg(
+                "building use {building_use} needs ss and s1 at {needed}",
+                building_use=building_use,
+                needed=needed,
+            )
+        )
 
     def at(level: str, multiplier: float = 1.0) -> Target:
         ss, s1 = mapped[level]
@@ -40,14 +47,14 @@ def ryteie2019(
     target, governing = at(level), level
     if level == "DD-1":
         if any(rare < common for rare, common in zip(mapped["DD-1"], mapped["DD-2"], strict=True)):
-            raise InputError("ss and s1 cannot be lower at DD-1 than at DD-2; are the levels swapped?")
+            raise InputError(msg("ss and s1 cannot be lower at DD-1 than at DD-2; are the levels swapped?"))
         capped = at("DD-2", _CAP)
         sds_dd1, sds_capped = (float(each.parameters["sds"]) for each in (target, capped))
         if round(sds_capped - sds_dd1, 12) <= 0:
             target, governing = capped, "1.5 × DD-2"
         target = target.annotated(sds_dd1=sds_dd1, sds_dd2=sds_capped / _CAP)
     if height == "high_rise":
-        target = target.annotated("RYTEİE 2019's own chapter on high-rise buildings (6) is not applied")
+        target = target.annotated(msg("RYTEİE 2019's own chapter on high-rise buildings (6) is not applied"))
     return replace(
         target,
         code="ryteie2019",
@@ -62,8 +69,10 @@ def _site_factors(ss: float, s1: float, site_class: str, height: Height | None) 
         return site_factors(ss, s1, site_class)
     if height is None or height not in _ZF_OVER_ZE:
         raise InputError(
-            "on site class ZF, RYTEİE 2019 gives a spectrum only for a height of low_rise or mid_rise; "
-            "any other building needs a site response analysis"
+            msg(
+                "on site class ZF, RYTEİE 2019 gives a spectrum only for a height of low_rise or "
+                "mid_rise; any other building needs a site response analysis"
+            )
         )
     fs, f1 = site_factors(ss, s1, "ZE")
     return fs * _ZF_OVER_ZE[height], f1 * _ZF_OVER_ZE[height]

@@ -9,6 +9,7 @@ from typing import Literal, get_args
 from ivme.errors import InputError
 from ivme.targets.target import require_one_of, require_within
 from ivme.text.quantities import QUANTITIES
+from ivme_messages import Message, msg
 
 Material = Literal["rock", "soil", "clay", "peat", "organic", "liquefiable", "sensitive", "collapsible"]
 CLASSES = ("ZA", "ZB", "ZC", "ZD", "ZE", "ZF")
@@ -41,10 +42,19 @@ class Layer:
         for name in _MEASURED:
             value, plausible = getattr(self, name), QUANTITIES[name].range
             if value is not None and value not in plausible:
-                raise InputError(f"{name} must be {plausible}, not {value:g}; check its unit")
+                raise InputError(
+                    msg(
+                        "{name} must be {plausible}, not {value:g}; check its unit",
+                        name=name,
+                        plausible=plausible,
+                        value=value,
+                    )
+                )
         for name in ("plasticity_index", "water_content_pct"):
             if 0 < (value := getattr(self, name) or 0) < 1:
-                raise InputError(f"{name} is in percent, and {value:g} looks like a fraction")
+                raise InputError(
+                    msg("{name} is in percent, and {value:g} looks like a fraction", name=name, value=value)
+                )
         if self.material is not None:
             require_one_of("material", self.material, get_args(Material))
 
@@ -62,7 +72,7 @@ class Site:
     """The rule that decided."""
     means: dict[str, float]
     """Those of `vs30_m_s`, `n60_30` and `cu30_kpa` that the layers give."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
     facts: dict[str, float | str] = field(default_factory=dict)
     """What the clauses are checked on. `other_site_class` is the class by another reading of the code."""
 
@@ -74,7 +84,9 @@ def classify_site(layers: Sequence[Layer], *, foundation_depth_m: float = 0.0, p
     two ways, a note says so.
     """
     if not 0 <= foundation_depth_m < math.inf:
-        raise InputError(f"foundation_depth_m cannot be {foundation_depth_m:g}")
+        raise InputError(
+            msg("foundation_depth_m cannot be {foundation_depth_m:g}", foundation_depth_m=foundation_depth_m)
+        )
     below = _between(layers, foundation_depth_m, math.inf)
     top = _between(below, 0, _DEPTH_M)
     whole = _thickness_m(top) >= _DEPTH_M
@@ -83,23 +95,31 @@ def classify_site(layers: Sequence[Layer], *, foundation_depth_m: float = 0.0, p
     facts: dict[str, float | str] = {"foundation_depth_m": foundation_depth_m, "piles": piles}
     facts["profile_depth_m"] = _thickness_m(below)
     if special := _special_soil(below):
-        deep = "layers below the top 30 m make the site ZF: the soils of that class are counted at any depth"
+        deep = msg(
+            "layers below the top 30 m make the site ZF: the soils of that class are counted at any depth"
+        )
         return Site("ZF", special, named, () if _special_soil(top) else (deep,), facts)
     if not whole:
         raise InputError(
-            f"the layers reach {_thickness_m(top):g} m below the foundation, and the site class needs 30 m"
+            msg(
+                "the layers reach {top:g} m below the foundation, and the site class needs 30 m",
+                top=_thickness_m(top),
+            )
         )
     notes = [
-        "the site class comes from the layers as given: Ivme does not assess liquefaction or collapse (ZF)",
+        msg(
+            "the site class comes from the layers as given: Ivme does not assess liquefaction or "
+            "collapse (ZF)"
+        ),
         *_open_end_notes(below),
     ]
     classes = _classes(means)
     if (soft_m := _thickness_m(top, _soft_clay)) > 3:
-        reason = f"{soft_m:g} m of soft clay (PI > 20, w > 40 %, cu < 25 kPa)"
+        reason = msg("{soft_m:g} m of soft clay (PI > 20, w > 40 %, cu < 25 kPa)", soft_m=soft_m)
         return Site("ZE", reason, named, tuple(notes), facts)
     if not classes:
         raise InputError(
-            "the site class needs vs_m_s, n60 or cu_kpa: the same one in every layer of the top 30 m"
+            msg("the site class needs vs_m_s, n60 or cu_kpa: the same one in every layer of the top 30 m")
         )
 
     site_class, other = max(classes.values()), min(classes.values())
@@ -108,8 +128,11 @@ def classify_site(layers: Sequence[Layer], *, foundation_depth_m: float = 0.0, p
         notes += _soft_clay_notes(top, below)
     if other != site_class:
         notes.append(
-            f"{reason}. TBDY 2018 does not say which governs, and the softest is taken; "
-            "a stiffer class can give the higher spectrum at short periods"
+            msg(
+                "{reason}. TBDY 2018 does not say which governs, and the softest is taken; a stiffer "
+                "class can give the higher spectrum at short periods",
+                reason=reason,
+            )
         )
     notes += _notes_on_means(top, means)
     if other <= "ZB" and not piles:
@@ -119,9 +142,11 @@ def classify_site(layers: Sequence[Layer], *, foundation_depth_m: float = 0.0, p
             facts["soil_over_rock_m"] = cover_m
         if cover_m > _MOST_COVER_M:
             if site_class <= "ZB":
-                reason = (
-                    f"{reason}, but {cover_m:g} m of soil between a shallow foundation and rock bars ZA and "
-                    "ZB (16.4.3)"
+                reason = msg(
+                    "{reason}, but {cover_m:g} m of soil between a shallow foundation and rock "
+                    "bars ZA and ZB (16.4.3)",
+                    reason=reason,
+                    cover_m=cover_m,
                 )
             site_class, other = max(site_class, "ZC"), "ZC"
     if _thickness_m(below, _soft_clay) > 3 and site_class != "ZE":
@@ -129,11 +154,20 @@ def classify_site(layers: Sequence[Layer], *, foundation_depth_m: float = 0.0, p
     for name, softer in _softer_in_part(top, site_class).items():
         if name == "vs_m_s":
             raise InputError(
-                f"the layers that have vs_m_s make the site {softer} or softer, whatever the others have, "
-                f"but {reason}; give vs_m_s for every layer of the top 30 m"
+                msg(
+                    "the layers that have vs_m_s make the site {softer} or softer, whatever the others "
+                    "have, but {reason}; give vs_m_s for every layer of the top 30 m",
+                    softer=softer,
+                    reason=reason,
+                )
             )
         notes.append(
-            f"the layers that have {name} would make the site {softer} or softer, whatever the others have"
+            msg(
+                "the layers that have {name} would make the site {softer} or softer, whatever the "
+                "others have",
+                name=name,
+                softer=softer,
+            )
         )
         other = max(other, softer)
     if other != site_class:
@@ -171,14 +205,22 @@ def _cover(top: Sequence[Layer]) -> tuple[float, list[str]]:
         elif under_m == 0 or (thickness_m > _MOST_COVER_M and thickness_m >= 2 * under_m):
             if cover_m <= _MOST_COVER_M < soil_m:
                 notes.append(
-                    f"the rock is taken to begin at a layer {thickness_m:g} m thick, though {under_m:g} m of "
-                    "softer ground lies under it; if that layer does not continue, the site is ZC (16.4.3)"
+                    msg(
+                        "the rock is taken to begin at a layer {thickness_m:g} m thick, though "
+                        "{under_m:g} m of softer ground lies under it; if that layer does not "
+                        "continue, the site is ZC (16.4.3)",
+                        thickness_m=thickness_m,
+                        under_m=under_m,
+                    )
                 )
             break
         elif cover_m <= _MOST_COVER_M < soil_m and not notes:
             notes.append(
-                f"{thickness_m:g} m of rock with soil under it is taken as a lens, and not as the top of the "
-                "rock (16.4.3)"
+                msg(
+                    "{thickness_m:g} m of rock with soil under it is taken as a lens, and not as the "
+                    "top of the rock (16.4.3)",
+                    thickness_m=thickness_m,
+                )
             )
     return cover_m, notes
 
@@ -187,20 +229,30 @@ def _soft_clay_notes(top: Sequence[Layer], below: Sequence[Layer]) -> list[str]:
     """For a site that is not ZE by its top 30 m as they are given."""
     if (maybe_m := _thickness_m(top, _likely_soft_clay)) > 3:
         raise InputError(
-            f"{maybe_m:g} m of the profile may be soft clay, which would make the site ZE; give "
-            "cu_kpa, plasticity_index and water_content_pct for each such layer"
+            msg(
+                "{maybe_m:g} m of the profile may be soft clay, which would make the site ZE; give "
+                "cu_kpa, plasticity_index and water_content_pct for each such layer",
+                maybe_m=maybe_m,
+            )
         )
     if (soft_m := _thickness_m(below, _soft_clay)) > 3:
         deep_m = soft_m - _thickness_m(top, _soft_clay)
         return [
-            f"the profile has {soft_m:g} m of soft clay, of which {deep_m:g} m lies below the top 30 m and "
-            "is not counted (TBDY 2018, 16.4.2); Table 16.1 names no depth for it, and if it counts the site "
-            "is ZE"
+            msg(
+                "the profile has {soft_m:g} m of soft clay, of which {deep_m:g} m lies below the top "
+                "30 m and is not counted (TBDY 2018, 16.4.2); Table 16.1 names no depth for it, and if "
+                "it counts the site is ZE",
+                soft_m=soft_m,
+                deep_m=deep_m,
+            )
         ]
     if (weak_m := _thickness_m(below, _possibly_soft_clay)) > 3:
         return [
-            f"{weak_m:g} m of the profile is soft or loose; if it is soft clay the site is ZE, "
-            "which cannot be checked without cu_kpa, plasticity_index and water_content_pct"
+            msg(
+                "{weak_m:g} m of the profile is soft or loose; if it is soft clay the site is ZE, "
+                "which cannot be checked without cu_kpa, plasticity_index and water_content_pct",
+                weak_m=weak_m,
+            )
         ]
     return []
 
@@ -243,10 +295,15 @@ def _class_by(name: str, mean: float) -> str:
 
 def _notes_on_means(top: Sequence[Layer], means: dict[str, float]) -> list[str]:
     partial = [n for n in _BOUNDS if n not in means and any(getattr(layer, n) is not None for layer in top)]
-    notes = [f"{name} is not averaged, as some layers of the top 30 m lack it" for name in partial]
+    notes = [
+        msg("{name} is not averaged, as some layers of the top 30 m lack it", name=name) for name in partial
+    ]
     if means.get("vs_m_s") in (360, 760):
         notes.append(
-            f"a Vs30 of {means['vs_m_s']:g} m/s is in two classes of Table 16.1; the softer is taken"
+            msg(
+                "a Vs30 of {vs_m_s:g} m/s is in two classes of Table 16.1; the softer is taken",
+                vs_m_s=means["vs_m_s"],
+            )
         )
     return notes
 
@@ -280,14 +337,17 @@ def _possibly_soft_clay(layer: Layer) -> bool:
 _SPECIAL: list[tuple[float, str, Callable[[Layer], bool]]] = [
     (
         0,
-        "soil that may liquefy or collapse",
+        msg("soil that may liquefy or collapse"),
         lambda x: x.material in ("liquefiable", "sensitive", "collapsible"),
     ),
-    (3, "peat or highly organic clay", lambda x: x.material in ("peat", "organic")),
-    (8, "clay with PI > 50", lambda x: (x.plasticity_index or 0) > 50),
+    (3, msg("peat or highly organic clay"), lambda x: x.material in ("peat", "organic")),
+    (8, msg("clay with PI > 50"), lambda x: (x.plasticity_index or 0) > 50),
     (
         35,
-        f"soft or medium-stiff clay (taken as cu < {_MEDIUM_STIFF_KPA:g} kPa; the code gives no number)",
+        msg(
+            "soft or medium-stiff clay (taken as cu < {medium_stiff_kpa:g} kPa; the code gives no number)",
+            medium_stiff_kpa=_MEDIUM_STIFF_KPA,
+        ),
         lambda x: (x.cu_kpa or math.inf) < _MEDIUM_STIFF_KPA,
     ),
 ]
@@ -297,14 +357,25 @@ _SPECIAL: list[tuple[float, str, Callable[[Layer], bool]]] = [
 def _special_soil(layers: Sequence[Layer]) -> str | None:
     """Return what makes the site ZF, if anything does."""
     found = ((_thickness_m(layers, counts), most_m, what) for most_m, what, counts in _SPECIAL)
-    return next((f"{total_m:g} m of {what}" for total_m, most_m, what in found if total_m > most_m), None)
+    return next(
+        (
+            msg("{total_m:g} m of {what}", total_m=total_m, what=what)
+            for total_m, most_m, what in found
+            if total_m > most_m
+        ),
+        None,
+    )
 
 
 def _open_end_notes(layers: Sequence[Layer]) -> list[str]:
     """A boring that stops in one of those soils does not show how thick it is."""
     return [
-        f"the profile ends in a soil of which over {most_m:g} m makes the site ZF (Table 16.1), and holds "
-        f"{_thickness_m(layers, counts):g} m of it so far; give the layers under it"
+        msg(
+            "the profile ends in a soil of which over {most_m:g} m makes the site ZF (Table 16.1), and "
+            "holds {layers:g} m of it so far; give the layers under it",
+            most_m=most_m,
+            layers=_thickness_m(layers, counts),
+        )
         for most_m, _, counts in _SPECIAL
         if counts(layers[-1])
     ]

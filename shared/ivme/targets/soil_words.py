@@ -4,6 +4,7 @@ import re
 
 from ivme.targets.site_class import Material
 from ivme.text.headings import fold
+from ivme_messages import msg
 
 # These make a site ZF wherever they stand in a description.
 _SPECIAL: dict[Material, str] = {
@@ -35,7 +36,7 @@ _PLAIN: dict[Material, str] = {
     r"|gneiss|greywacke|conglomerate|(?:ana)?kayac?|\w*tasi|marn|seyl|mermer|gnays|grovak|konglomera",
 }
 _WEATHERED = re.compile(r"weathered|decomposed|ayrismis|bozunmus|altere")
-ADVICE = (
+ADVICE = msg(
     "rock, soil, clay, peat, organic, liquefiable, sensitive or collapsible; in Turkish kaya, kum, "
     "çakıl, silt, dolgu, kil, turba, organik, sıvılaşabilir, hassas or göçebilir"
 )

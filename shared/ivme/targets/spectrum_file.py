@@ -18,12 +18,13 @@ from ivme.text.quantities import QUANTITIES
 from ivme.text.ranges import PLAIN
 from ivme.text.workbook import is_workbook, sheet_rows
 from ivme.units import one_g_in, other_quantity
+from ivme_messages import msg
 
 _VOCABULARY = Vocabulary(
     QUANTITIES["period_s"],
     QUANTITIES["damping"],
     Quantity("direction", "direction|measure|component", kind=str),
-    Quantity("reduced_by_r", "reduced by r"),
+    Quantity("reduced_by_r", msg("reduced by r")),
     Quantity("level", "level", kind=str),
 )
 _NUMBERS = re.compile(r"[-+\d.,;eE\s]*\d[-+\d.,;eE\s]*")
@@ -54,7 +55,12 @@ def read_spectrum(
     }
     if not sheet.all("period_s"):
         sheet.find("period_s", "the period")
-        raise InputError(f"no column is the period (period_s, T, periyot); the columns are {sheet.headings}")
+        raise InputError(
+            msg(
+                "no column is the period (period_s, T, periyot); the columns are {headings}",
+                headings=sheet.headings,
+            )
+        )
     ordinate = _ordinate(sheet, headings, column)
     period, heading = _period(sheet, ordinate), headings.pop(ordinate)
     others = [said for said in headings.values() if _is_response(said)]
@@ -75,7 +81,10 @@ def read_spectrum(
     _add_columns(sheet, heading)
     known = meaning(heading, others, titles, given)
     notes = _notes(sheet, heading, unused, known)
-    notes += [f"{text[:80]!r} is taken to describe the spectrum" for text in deciding(heading, titles, known)]
+    notes += [
+        msg("{text!r} is taken to describe the spectrum", text=text[:80])
+        for text in deciding(heading, titles, known)
+    ]
     plausible = QUANTITIES["sa_g"].range.times(one_g)
     target = tabulated(
         [number(sheet.table, row, period, QUANTITIES["period_s"].range) for row in sheet.table.rows],
@@ -117,11 +126,18 @@ def _ordinate(sheet: Sheet, headings: dict[Column, Said], name: str | None) -> C
             if said.names_spectrum or said.meanings == {"value"} or said.facts.keys() - {"quantity"}
         ]
     if not found:
-        wanted = f"named {name!r}" if name else "the acceleration (sa_g, Sa, Sae)"
+        wanted = f"named {name!r}" if name else msg("the acceleration (sa_g, Sa, Sae)")
         kinds = sorted({str(kind) for said in headings.values() for kind in said.facts.get("quantity", ())})
-        hint = f", and a target cannot be given as {kinds[0]}" if kinds and not name else ""
-        raise InputError(f"no column is {wanted}{hint}; set `column` to one of {sheet.headings}")
-    return only(found, "the spectrum", "name one with `column`")
+        hint = msg(", and a target cannot be given as {kinds}", kinds=kinds[0]) if kinds and not name else ""
+        raise InputError(
+            msg(
+                "no column is {wanted}{hint}; set `column` to one of {headings}",
+                wanted=wanted,
+                hint=hint,
+                headings=sheet.headings,
+            )
+        )
+    return only(found, "the spectrum", msg("name one with `column`"))
 
 
 def _period(sheet: Sheet, ordinate: Column) -> Column:
@@ -131,7 +147,7 @@ def _period(sheet: Sheet, ordinate: Column) -> Column:
         periods = [each for each in periods if each.index < ordinate.index][-1:] or periods
     period = only(periods, "the period")
     if period.match and not period.match.usable:
-        raise InputError(f"the periods must be in seconds, not {period.unit!r}")
+        raise InputError(msg("the periods must be in seconds, not {unit!r}", unit=period.unit))
     return period
 
 
@@ -147,10 +163,22 @@ def _titles(sheet: Sheet, unused: list[Column]) -> list[Said]:
 def _require_acceleration(heading: Said, titles: list[Said]) -> None:
     kind = other_quantity(heading.unit or "")
     if kind:
-        raise InputError(f"the unit of {heading.text!r} is one of {kind}; a target is given as acceleration")
+        raise InputError(
+            msg(
+                "the unit of {text!r} is one of {kind}; a target is given as acceleration",
+                text=heading.text,
+                kind=kind,
+            )
+        )
     for said in (heading, *(() if heading.unit or heading.names_acceleration else titles)):
         for other in said.facts.get("quantity", ()):
-            raise InputError(f"{said.text[:80]!r} speaks of {other}; a target is given as acceleration")
+            raise InputError(
+                msg(
+                    "{text!r} speaks of {other}; a target is given as acceleration",
+                    text=said.text[:80],
+                    other=other,
+                )
+            )
 
 
 def _add_columns(sheet: Sheet, heading: Said) -> None:
@@ -167,7 +195,14 @@ def _add_columns(sheet: Sheet, heading: Said) -> None:
                     facts.add(round(sheet.value(row, each), 9))
         if len(facts) > 1 or (facts and heading.facts.get(name, facts) - facts - {"not vertical"}):
             first, second = sorted(map(str, facts | heading.facts.get(name, facts)))[:2]
-            raise InputError(f"the table's {name} is given as both {first} and {second}")
+            raise InputError(
+                msg(
+                    "the table's {name} is given as both {first} and {second}",
+                    name=name,
+                    first=first,
+                    second=second,
+                )
+            )
     if r := found.pop("reduced_by_r"):
         found |= {"r": r, "reduced": {True}}
     for name, facts in found.items():
@@ -181,7 +216,10 @@ def _direction(column: Column, cell: str) -> set[Fact]:
     said = read_heading(cell)
     if (said.unknown or "direction" not in said.facts) and column.is_called("direction"):
         raise InputError(
-            f"the column `direction` is one of horizontal, maximum, srss, vertical, not {cell[:40]!r}"
+            msg(
+                "the column `direction` is one of horizontal, maximum, srss, vertical, not {cell!r}",
+                cell=cell[:40],
+            )
         )
     return said.facts.get("direction", set())
 
@@ -189,14 +227,24 @@ def _direction(column: Column, cell: str) -> set[Fact]:
 def _notes(sheet: Sheet, heading: Said, unused: list[Column], known: dict[str, Fact]) -> list[str]:
     notes = note_warnings(sheet.table)
     if names := [*heading.unknown, *heading.serial]:
-        notes.append(f"{quoted(names)} in the heading is taken for a name, and not understood")
+        notes.append(
+            msg("{names} in the heading is taken for a name, and not understood", names=quoted(names))
+        )
     if "factor" in known:
         notes.append(
-            f"the table says that its ordinates hold a factor of {known['factor']:g}, and they are used as "
-            "written, so a factor of the job or of the code comes on top of it"
+            msg(
+                "the table says that its ordinates hold a factor of {factor:g}, and they are used as "
+                "written, so a factor of the job or of the code comes on top of it",
+                factor=known["factor"],
+            )
         )
     if unused:
-        notes.append(f"these columns are not used: {', '.join(each.heading[:40] for each in unused[:20])}")
+        notes.append(
+            msg(
+                "these columns are not used: {names}",
+                names=", ".join(each.heading[:40] for each in unused[:20]),
+            )
+        )
     return notes
 
 
@@ -213,16 +261,25 @@ def _with_header(data: bytes) -> bytes:
     for gap in (r"\s*;\s*", r",?\s+", ","):
         if all(len(re.split(gap, line)) == 2 for line in filled):
             return "\n".join(["T\tSa", *(re.sub(gap, "\t", line) for line in filled)]).encode()
-    raise InputError("a table with no header must have two columns: the period, then the acceleration")
+    raise InputError(msg("a table with no header must have two columns: the period, then the acceleration"))
 
 
 def _one_g(heading: Said, units: str | None) -> float:
     sizes = [one_g_in(unit) for unit in (heading.unit, units) if unit is not None]
     if not sizes:
         raise InputError(
-            "the table does not give the unit of its accelerations; head the column `sa_g` or "
-            "`Sa (m/s2)`, or set `units`, as in `units: g`"
+            msg(
+                "the table does not give the unit of its accelerations; head the column `sa_g` or `Sa "
+                "(m/s2)`, or set `units`, as in `units: g`"
+            )
         )
     if sizes[0] != sizes[-1]:
-        raise InputError(f"the column {heading.text!r} is in {heading.unit}, but `units` says {units}")
+        raise InputError(
+            msg(
+                "the column {text!r} is in {unit}, but `units` says {units}",
+                text=heading.text,
+                unit=heading.unit,
+                units=units,
+            )
+        )
     return sizes[0]

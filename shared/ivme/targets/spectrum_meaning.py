@@ -10,6 +10,7 @@ from ivme.targets.spectrum_heading import Fact, Said, read_title
 from ivme.targets.target import Target
 from ivme.targets.tbdy_2018 import RETURN_PERIOD_YR
 from ivme.text.columns import quoted
+from ivme_messages import msg
 
 KEYS = {"reduced": "reduced", "direction": "direction", "damping": "table_damping", "level": "level"}
 """The job's key for each thing that it can say."""
@@ -40,9 +41,15 @@ def meaning(
             if stated and not any(_agree(key, fact) for fact in stated):
                 fact, text = next(iter(stated.items()))
                 raise InputError(
-                    f"the spectrum is given as both {_described(aspect, key)} and {_described(aspect, fact)}"
-                    f"{' damping' * (aspect == 'damping')}, by `{KEYS[aspect]}` and by {text[:80]!r}; "
-                    "leave the key out, or correct the table"
+                    msg(
+                        "the spectrum is given as both {aspect} and {aspect2}{value}, by `{keys}` and "
+                        "by {text!r}; leave the key out, or correct the table",
+                        aspect=_described(aspect, key),
+                        aspect2=_described(aspect, fact),
+                        value=" damping" * (aspect == "damping"),
+                        keys=KEYS[aspect],
+                        text=text[:80],
+                    )
                 )
             if stated or aspect in ("direction", "damping"):
                 known[aspect] = key
@@ -51,8 +58,15 @@ def meaning(
         elif stated and aspect in KEYS:
             (one, first), (other, second) = list(stated.items())[:2]
             raise InputError(
-                f"{first[:80]!r} says {_described(aspect, one)}, and {second[:80]!r} says "
-                f"{_described(aspect, other)}; set `{KEYS[aspect]}` to what this spectrum is"
+                msg(
+                    "{first!r} says {aspect}, and {second!r} says {aspect2}; set `{keys}` to what this "
+                    "spectrum is",
+                    first=first[:80],
+                    aspect=_described(aspect, one),
+                    second=second[:80],
+                    aspect2=_described(aspect, other),
+                    keys=KEYS[aspect],
+                )
             )
     if known.get("direction") == "not vertical":
         known["direction"] = "horizontal"
@@ -65,7 +79,10 @@ def meaning(
     for title in titles if "damping" not in known else ():
         if "damping" in title.meanings and not any("damping" in each.facts for each in titles):
             raise InputError(
-                f"{title.text[:80]!r} speaks of damping, and Ivme finds no value in it; set `table_damping`"
+                msg(
+                    "{text!r} speaks of damping, and Ivme finds no value in it; set `table_damping`",
+                    text=title.text[:80],
+                )
             )
     return known
 
@@ -74,9 +91,13 @@ def ask_about(heading: Said, given: Mapping[str, Fact | None]) -> None:
     """Refuse a heading with unknown words, unless the job says all that they could mean."""
     if heading.unknown and any(given.get(aspect) is None for aspect in _USUAL):
         raise InputError(
-            f"Ivme does not understand {quoted(heading.unknown)} in the heading {heading.text[:120]!r}; "
-            "say what the spectrum is with `reduced`, `direction` and `table_damping`, as in "
-            "`reduced: false, direction: horizontal, table_damping: 0.05`, or take those words out"
+            msg(
+                "Ivme does not understand {unknown} in the heading {text!r}; say what the spectrum is "
+                "with `reduced`, `direction` and `table_damping`, as in `reduced: false, direction: "
+                "horizontal, table_damping: 0.05`, or take those words out",
+                unknown=quoted(heading.unknown),
+                text=heading.text[:120],
+            )
         )
 
 
@@ -98,9 +119,10 @@ def name_notes(name: str, target: Target) -> list[str]:
         fact is not None and said.get(aspect) and not any(_agree(fact, each) for each in said[aspect])
         for aspect, fact in (*taken.items(), ("level", target.parameters.get("level")))
     )
-    note = (
-        f"the name of {name} suggests another level, direction, damping or reduction than its spectrum is "
-        "taken for; check that it is the right file"
+    note = msg(
+        "the name of {name} suggests another level, direction, damping or reduction than its "
+        "spectrum is taken for; check that it is the right file",
+        name=name,
     )
     return [note] * differs
 

@@ -12,6 +12,7 @@ from ivme.display.cards import Card, Shown, pairs
 from ivme.errors import InputError
 from ivme.spectra.inputs import LONGEST_PERIOD_S, as_periods
 from ivme.units import G_M_S2, FloatArray
+from ivme_messages import Message, msg
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,7 +32,7 @@ class Target(Shown):
 
     code: str
     """A stable identifier: `tbdy2018`, `dbybhy2007`, `table`, ..."""
-    label: str
+    label: Message
     """For a legend or a message."""
     citation: str
     formula: Callable[[FloatArray], FloatArray] = field(repr=False)
@@ -45,7 +46,7 @@ class Target(Shown):
     direction: Direction = "horizontal"
     parameters: Parameters = field(default_factory=dict)
     """The code's own symbols, such as `sds` or `a0`. Converting the spectrum leaves them as they are."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
     """What is approximate, unconfirmed or doubtful. Every result that uses the target must repeat them."""
 
     @property
@@ -69,8 +70,14 @@ class Target(Shown):
         if outside.size:
             farthest = outside.max() if outside.max() > high else outside.min()
             raise InputError(
-                f"the target ({self.label}) is defined from {low:.10g} to {high:.10g} s and is never "
-                f"extrapolated, but is needed at {farthest:.10g} s"
+                msg(
+                    "the target ({label}) is defined from {low:.10g} to {high:.10g} s and is never "
+                    "extrapolated, but is needed at {farthest:.10g} s",
+                    label=self.label,
+                    low=low,
+                    high=high,
+                    farthest=farthest,
+                )
             )
         return self.formula(np.clip(periods_s, low, high))
 
@@ -105,7 +112,9 @@ class Target(Shown):
         low, high = self.period_range_s
         high = min(high, max(_LONGEST_SHOWN_S, 2 * low))
         period_s = np.union1d(np.linspace(low, high, 400), np.clip(self.corners_s, low, high))
-        figure, panels = figures.panels(f"Target spectrum at {100 * self.damping:g} % damping", 2)
+        figure, panels = figures.panels(
+            msg("Target spectrum at {damping:g} % damping", damping=100 * self.damping), 2
+        )
         panels[0].plot(period_s, self.sa_g(period_s), label=figures.plain(self.label))
         panels[1].plot(period_s, self.sd_m(period_s))
         for panel, label in zip(panels, ("PSA (g)", "Displacement (m)"), strict=True):
@@ -115,7 +124,13 @@ class Target(Shown):
 
     def _card(self) -> Card:
         low, high = self.period_range_s
-        about = f"It is {self.direction}, at {100 * self.damping:g} % damping, from {low:g} to {high:g} s."
+        about = msg(
+            "It is {direction}, at {damping:g} % damping, from {low:g} to {high:g} s.",
+            direction=self.direction,
+            damping=100 * self.damping,
+            low=low,
+            high=high,
+        )
         return Card(
             f"Target {self.label}", [about, pairs(self.parameters), self.citation], warnings=self.notes
         )
@@ -131,9 +146,20 @@ def describe_target(target: Target) -> dict[str, Any]:
 def require_within(name: str, value: float, above: float, most: float, unit: str = "") -> None:
     """Raise `InputError` unless `above < value <= most`."""
     if not above < value <= most:
-        raise InputError(f"{name} must be above {above:g} and at most {most:g}{unit}, not {value:g}")
+        raise InputError(
+            msg(
+                "{name} must be above {above:g} and at most {most:g}{unit}, not {value:g}",
+                name=name,
+                above=above,
+                most=most,
+                unit=unit,
+                value=value,
+            )
+        )
 
 
 def require_one_of(name: str, value: object, known: Collection[str]) -> None:
     if value not in known:
-        raise InputError(f"{name} is one of {', '.join(known)}, not {value!r:.40}")
+        raise InputError(
+            msg("{name} is one of {names}, not {value!r:.40}", name=name, names=", ".join(known), value=value)
+        )

@@ -6,6 +6,7 @@ from ivme.errors import InputError
 from ivme.targets._two_period import check_ordinates, order_notes, shape
 from ivme.targets.target import Target, require_one_of
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 RETURN_PERIOD_YR = {"DD-1": 2475, "DD-2": 475, "DD-3": 72, "DD-4": 43}
 """The ground-motion levels (2.2)."""
@@ -37,8 +38,10 @@ def site_factors(ss: float, s1: float, site_class: str) -> tuple[float, float]:
     check_ordinates(ss=ss, s1=s1)
     if site_class == "ZF":
         raise InputError(
-            "TBDY 2018 has no spectrum for site class ZF: it needs a site response analysis (16.5), "
-            "whose spectrum can be given as a table"
+            msg(
+                "TBDY 2018 has no spectrum for site class ZF: it needs a site response analysis "
+                "(16.5), whose spectrum can be given as a table"
+            )
         )
     require_one_of("site_class", site_class, _FS)
     return float(np.interp(ss, _SS, _FS[site_class])), float(np.interp(s1, _S1, _F1[site_class]))
@@ -49,8 +52,11 @@ def map_notes(ss: float, s1: float) -> tuple[str, ...]:
     if s1 > ss or _LEAST_RATIO <= s1 / ss <= _MOST_RATIO:
         return order_notes(ss=ss, s1=s1)
     return (
-        f"s1 is {s1 / ss:.3g} times ss, and the hazard map has 0.19 to 0.59: check both for a typing error, "
-        "that they are of one level, and that neither is the PGA",
+        msg(
+            "s1 is {s1:.3g} times ss, and the hazard map has 0.19 to 0.59: check both for a typing "
+            "error, that they are of one level, and that neither is the PGA",
+            s1=s1 / ss,
+        ),
     )
 
 
@@ -66,7 +72,11 @@ def tbdy2018_from_design(sds: float, sd1: float, *, vertical: bool = False) -> T
     check_ordinates(sds=sds, sd1=sd1)
     notes = order_notes(sds=sds, sd1=sd1)
     if sd1 < _LEAST_RATIO * sds:
-        notes = (f"sd1 is only {sd1 / sds:.3g} times sds, as at no site on the hazard map: check both",)
+        notes = (
+            msg(
+                "sd1 is only {sd1:.3g} times sds, as at no site on the hazard map: check both", sd1=sd1 / sds
+            ),
+        )
     return _spectrum(sds, sd1, "TBDY 2018", vertical).annotated(*notes)
 
 

@@ -12,6 +12,7 @@ from typing import IO
 from ivme.errors import InputError
 from ivme.text.compression import MAX_UNPACKED_BYTES, TooMuchError, open_zip, unpack
 from ivme.text.workbook import is_workbook
+from ivme_messages import msg
 
 _DEEPEST = 3
 # Records pack to a tenth at best. An archive that claims far more is damaged, or built to exhaust memory.
@@ -77,34 +78,47 @@ def _opened(file: File, budget: Budget, depth: int) -> Iterator[File]:
         yield file
         return
     if depth == _DEEPEST:
-        yield File(file.name, fault=f"it lies within {_DEEPEST} archives; unpack the outer ones")
+        yield File(
+            file.name, fault=msg("it lies within {deepest} archives; unpack the outer ones", deepest=_DEEPEST)
+        )
         return
     kind, count = "zip" if zipped else "tar file", 0
     try:
         for name, size, read in _zip_entries(data) if zipped else _tar_entries(data):
             budget.left -= _COST_OF_A_FILE + (size if 0 < size <= MAX_UNPACKED_BYTES else 0)
             if budget.left < 0:
-                yield File(file.name, fault=f"the {kind} unpacks to too much; the rest of it was not read")
+                yield File(
+                    file.name,
+                    fault=msg("the {kind} unpacks to too much; the rest of it was not read", kind=kind),
+                )
                 return
             if not is_hidden(name):
                 count += 1
                 yield from _opened(_member(f"{file.name}/{name}", size, read), budget, depth + 1)
     except _DAMAGE as error:
-        yield File(file.name, fault=f"the {kind} is damaged or cut short ({error!s:.80})")
+        yield File(
+            file.name, fault=msg("the {kind} is damaged or cut short ({error!s:.80})", kind=kind, error=error)
+        )
         return
     if not count:
-        yield File(file.name, fault=f"the {kind} holds no files")
+        yield File(file.name, fault=msg("the {kind} holds no files", kind=kind))
 
 
 def _member(name: str, size: int, read: Callable[[], bytes]) -> File:
     if size > MAX_UNPACKED_BYTES:
-        return File(name, fault=f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MiB")
+        return File(
+            name,
+            fault=msg(
+                "it unpacks to more than the limit of {max_unpacked_bytes} MiB",
+                max_unpacked_bytes=MAX_UNPACKED_BYTES >> 20,
+            ),
+        )
     try:
         return File(name, read())
     except InputError as error:
         return File(name, fault=str(error))
     except _DAMAGE as error:
-        return File(name, fault=f"the file is damaged inside its archive ({error!s:.80})")
+        return File(name, fault=msg("the file is damaged inside its archive ({error!s:.80})", error=error))
 
 
 class _Listed(zipfile.ZipFile):
@@ -122,7 +136,7 @@ def zip_listing(file: IO[bytes]) -> list[zipfile.ZipInfo] | str | None:
     try:
         archive = open_zip(file)
     except _DAMAGE as error:
-        return f"the zip is damaged or cut short ({error})"
+        return msg("the zip is damaged or cut short ({error})", error=error)
     if _OFFICE_PART in archive.namelist():
         return None
     return [entry for name, entry in _named(archive) if not is_hidden(name)]
@@ -138,7 +152,7 @@ def zip_files(file: IO[bytes], entries: Sequence[zipfile.ZipInfo], folder: str) 
         except InputError as error:
             found = File(name, fault=str(error))
         except _DAMAGE as error:
-            found = File(name, fault=f"the file is damaged inside its zip ({error})")
+            found = File(name, fault=msg("the file is damaged inside its zip ({error})", error=error))
         yield found
 
 
@@ -146,7 +160,12 @@ def bounded(name: str, size: int, read: Callable[[], bytes]) -> File:
     """Return a file, unless it is too large to hold in memory."""
     if size > MAX_UNPACKED_BYTES:
         return File(
-            name, fault=f"the file has {size:,} bytes, over the limit of {MAX_UNPACKED_BYTES:,} for one file"
+            name,
+            fault=msg(
+                "the file has {size:,} bytes, over the limit of {max_unpacked_bytes:,} for one file",
+                size=size,
+                max_unpacked_bytes=MAX_UNPACKED_BYTES,
+            ),
         )
     return File(name, read())
 
@@ -165,10 +184,10 @@ def _named(archive: zipfile.ZipFile) -> Iterator[tuple[str, zipfile.ZipInfo]]:
 
 def _unzipped(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
     if entry.flag_bits & _PASSWORD_FLAG:
-        raise InputError("the file is protected by a password")
+        raise InputError(msg("the file is protected by a password"))
     # Python inflates these two a piece at a time. For other methods one small read can yield gigabytes.
     if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise InputError("the zip uses an unusual compression; zip it again with Deflate, the default")
+        raise InputError(msg("the zip uses an unusual compression; zip it again with Deflate, the default"))
     with archive.open(entry) as stream:
         return stream.read(entry.file_size)
 

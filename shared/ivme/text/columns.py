@@ -15,6 +15,7 @@ from ivme.text.ranges import Range, readings
 from ivme.text.table import NoHeaderError, Row, Table, name_key, read_table
 from ivme.text.workbook import is_workbook
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 # Spaces part cells, except after a comment mark and before a unit in brackets.
 _SPACES = re.compile(r"(?<=[^\s#$]) +(?=[^\s(\[])")
@@ -71,7 +72,12 @@ class Sheet:
             column = only(found, what)
             if column.match and not column.match.usable:
                 raise InputError(
-                    f"the column {column.heading!r} must be in {quantity.range.unit}, not {column.unit}"
+                    msg(
+                        "the column {heading!r} must be in {unit}, not {unit2}",
+                        heading=column.heading,
+                        unit=quantity.range.unit,
+                        unit2=column.unit,
+                    )
                 )
             return self.use(column)
         for column in self.columns:
@@ -79,14 +85,20 @@ class Sheet:
             if not self._may_hold(column, quantity):
                 continue
             if match and match.quantity is quantity and match.stray:
-                doubt = f"Ivme does not understand {quoted(match.stray)} in it"
+                doubt = msg("Ivme does not understand {stray} in it", stray=quoted(match.stray))
             elif quantity.is_hinted_by(column.heading) and not (match and match.understood):
-                doubt = "Ivme is not sure of that name"
+                doubt = msg("Ivme is not sure of that name")
             else:
                 continue
             raise InputError(
-                f"the column {column.heading!r} may be {what}, but {doubt}; "
-                f"name it `{name}` if it is, and delete it if it is not"
+                msg(
+                    "the column {heading!r} may be {what}, but {doubt}; name it `{name}` if it is, and "
+                    "delete it if it is not",
+                    heading=column.heading,
+                    what=what,
+                    doubt=doubt,
+                    name=name,
+                )
             )
         return None
 
@@ -98,7 +110,14 @@ class Sheet:
     def need(self, name: str, what: str) -> Column:
         """Return the one column of a quantity that the table must have."""
         if (column := self.find(name, what)) is None:
-            raise InputError(f"no column gives {what}; name it `{name}`. The columns are: {self.headings}")
+            raise InputError(
+                msg(
+                    "no column gives {what}; name it `{name}`. The columns are: {headings}",
+                    what=what,
+                    name=name,
+                    headings=self.headings,
+                )
+            )
         return column
 
     def use(self, column: Column) -> Column:
@@ -124,7 +143,13 @@ class Sheet:
         if (value := number(self.table, row, column, plausible)) not in plausible:
             cell = row.cells[column.index]
             raise InputError(
-                f"line {row.line}: {column.heading} is {cell}; it must be {plausible}"
+                msg(
+                    "line {line}: {heading} is {cell}; it must be {plausible}",
+                    line=row.line,
+                    heading=column.heading,
+                    cell=cell,
+                    plausible=plausible,
+                )
                 + advice(cell, plausible)
             )
         return value if size == 1 else round(value / size, 12)
@@ -148,10 +173,12 @@ def number(table: Table, row: Row, column: Column, within: Range | None = None) 
     try:
         value = table.number(without_unit(cell, column.unit), within=within)
     except InputError as error:
-        raise InputError(f"line {row.line}: {error}") from None
+        raise InputError(msg("line {line}: {error}", line=row.line, error=error)) from None
     if value is None:
-        fault = f"is {cell[:40]!r}, not a number" if cell else "is empty"
-        raise InputError(f"line {row.line}: {column.heading} {fault}")
+        fault = msg("is {cell!r}, not a number", cell=cell[:40]) if cell else "is empty"
+        raise InputError(
+            msg("line {line}: {heading} {fault}", line=row.line, heading=column.heading, fault=fault)
+        )
     return value
 
 
@@ -171,7 +198,7 @@ def _plausible(column: Column) -> tuple[Range, float]:
 def advice(cell: str, plausible: Range) -> str:
     """Return the end of the message for a number that is out of range, if its other reading is not."""
     fitting = [value for value in readings(cell) if value in plausible]
-    return f"; if {fitting[0]:g} is meant, write it so" if fitting else ""
+    return msg("; if {fitting:g} is meant, write it so", fitting=fitting[0]) if fitting else ""
 
 
 def quoted(texts: Iterable[str]) -> str:
@@ -182,9 +209,11 @@ def read_sheet(data: bytes, vocabulary: Vocabulary, is_column: Callable[[str], b
     """Read a table, also one aligned with spaces or with its units in a row under the header."""
     table = with_units(_table(unpack(data), is_column or vocabulary.knows), rows_have_numbers=True)
     if not table.rows:
-        raise InputError("the table has no rows")
+        raise InputError(msg("the table has no rows"))
     if table.rest:
-        raise InputError(f"line {table.rest[0].line} begins a second table; keep one in the file")
+        raise InputError(
+            msg("line {line} begins a second table; keep one in the file", line=table.rest[0].line)
+        )
     return Sheet(table, vocabulary)
 
 
@@ -207,8 +236,11 @@ def _table(data: bytes, is_column: Callable[[str], bool]) -> Table:
         if not _WIDE_SPACES.search(lines[table.line - 1]):
             break
     raise InputError(
-        f"line {short and short.line} has fewer cells than the header, and spaces do not show which is "
-        "missing; save the table as CSV"
+        msg(
+            "line {short} has fewer cells than the header, and spaces do not show which is missing; "
+            "save the table as CSV",
+            short=short and short.line,
+        )
     )
 
 
@@ -228,7 +260,9 @@ def with_units(table: Table, *, rows_have_numbers: bool = False) -> Table:
     for heading, unit in zip(table.columns, under, strict=True):
         own = parses(heading)[0].unit
         if own and unit and divisor(unit, own) != 1:
-            raise InputError(f"the column {heading!r} has a second unit under it, {unit!r}")
+            raise InputError(
+                msg("the column {heading!r} has a second unit under it, {unit!r}", heading=heading, unit=unit)
+            )
         headings.append(f"{heading} ({unit})" if unit and not own else heading)
     return replace(table, columns=tuple(headings), rows=table.rows[1:])
 
@@ -236,6 +270,11 @@ def with_units(table: Table, *, rows_have_numbers: bool = False) -> Table:
 def only(columns: list[Column], what: str, advice: str = "keep one") -> Column:
     if len(columns) > 1:
         raise InputError(
-            f"{' and '.join(repr(c.heading) for c in columns[:4])} could each be {what}; {advice}"
+            msg(
+                "{names} could each be {what}; {advice}",
+                names=" and ".join(repr(c.heading) for c in columns[:4]),
+                what=what,
+                advice=advice,
+            )
         )
     return columns[0]

@@ -7,6 +7,7 @@ import zlib
 from typing import IO
 
 from ivme.errors import InputError
+from ivme_messages import msg
 
 MAX_UNPACKED_BYTES = 256 * 2**20
 
@@ -26,14 +27,21 @@ def unpack(data: bytes, limit_bytes: int = MAX_UNPACKED_BYTES) -> bytes:
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
             content = stream.read(limit_bytes + 1)
     except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"the gzip data is damaged or cut short ({error})") from None
+        raise InputError(msg("the gzip data is damaged or cut short ({error})", error=error)) from None
     if len(content) > limit_bytes:
-        raise TooMuchError(f"it unpacks to more than the limit of {limit_bytes / 2**20:.3g} MiB")
+        raise TooMuchError(
+            msg("it unpacks to more than the limit of {limit_bytes:.3g} MiB", limit_bytes=limit_bytes / 2**20)
+        )
     return content
 
 
 def open_zip(file: IO[bytes]) -> zipfile.ZipFile:
     end = zipfile._EndRecData(file)  # type: ignore[attr-defined]
     if end and end[zipfile._ECD_SIZE] > _LARGEST_DIRECTORY:  # type: ignore[attr-defined]
-        raise zipfile.BadZipFile(f"its list of files is over the limit of {_LARGEST_DIRECTORY:,} bytes")
+        raise zipfile.BadZipFile(
+            msg(
+                "its list of files is over the limit of {largest_directory:,} bytes",
+                largest_directory=_LARGEST_DIRECTORY,
+            )
+        )
     return zipfile.ZipFile(file)

@@ -5,6 +5,7 @@ import io
 import re
 
 from ivme.errors import InputError
+from ivme_messages import msg
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -15,10 +16,10 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _SIGNATURES = {
-    b"PK\x03\x04": "a zip archive or an Excel workbook",
-    b"\xd0\xcf\x11\xe0": "an Excel or Word file",
+    b"PK\x03\x04": msg("a zip archive or an Excel workbook"),
+    b"\xd0\xcf\x11\xe0": msg("an Excel or Word file"),
     b"\x1f\x8b": "gzip-compressed",
-    b"%PDF-": "a PDF document",
+    b"%PDF-": msg("a PDF document"),
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1254", "replace") for byte in range(128, 256)}
@@ -34,15 +35,15 @@ def decode(data: bytes) -> str:
     """
     for signature, kind in _SIGNATURES.items():
         if data.startswith(signature):
-            raise InputError(f"not a text file: it is {kind}")
+            raise InputError(msg("not a text file: it is {kind}", kind=kind))
     text = _characters(data)
     if _CONTROL.search(text, 0, _SNIFFED):
-        raise InputError("not a text file: it holds binary data")
+        raise InputError(msg("not a text file: it holds binary data"))
     if "\r" in text:
         text = io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
     if (zero := text.find("\0")) >= 0:
         line = text.count("\n", 0, zero) + 1
-        raise InputError(f"line {line} holds zero bytes: the file is damaged, or is not text")
+        raise InputError(msg("line {line} holds zero bytes: the file is damaged, or is not text", line=line))
     return text.lstrip("\ufeff").rstrip(_DOS_END_OF_FILE)
 
 
@@ -52,7 +53,11 @@ def _characters(data: bytes) -> str:
             return data.decode(encoding)
         except UnicodeDecodeError as error:
             raise InputError(
-                f"not valid {encoding.upper()} at byte {error.start}: the file is damaged, or is not text"
+                msg(
+                    "not valid {encoding} at byte {start}: the file is damaged, or is not text",
+                    encoding=encoding.upper(),
+                    start=error.start,
+                )
             ) from None
     try:
         return data.decode("utf-8")

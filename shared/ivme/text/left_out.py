@@ -7,6 +7,7 @@ from ivme.errors import InputError
 from ivme.text.headings import fold, meanings
 from ivme.text.ranges import readings
 from ivme.text.table import Row, Table
+from ivme_messages import msg
 
 _NOTE = re.compile(
     r"[*†(\[]|[^:]{1,30}:(?:\s|$)|.*[.!]$|(?:notes?|not(?:lar)?|sources?|kaynak|dipnot|aciklama)\b"
@@ -34,8 +35,13 @@ def refuse_blank_rows(table: Table, what: str) -> None:
         has_cells = len(row.cells) > 1 or not table.delimiter
         if (row.line < last or (has_cells and of_names)) and not _NOTE.match(fold(text_of(row))):
             raise InputError(
-                f"line {row.line}, {text_of(row)[:60]!r}, may be {what} with blank cells; "
-                "fill them in, or begin the line with # if it is a note"
+                msg(
+                    "line {line}, {row!r}, may be {what} with blank cells; fill them in, or begin the "
+                    "line with # if it is a note",
+                    line=row.line,
+                    row=text_of(row)[:60],
+                    what=what,
+                )
             )
 
 
@@ -51,7 +57,16 @@ def without_totals(table: Table) -> Table:
 def note_warnings(table: Table) -> list[str]:
     """Return a warning for each of the first ten notes, and one for the rest."""
     notes = sentences(table)
-    warnings = [f"line {row.line} is taken for a note: {text_of(row):.80}" for row in notes[:10]]
+    warnings = [
+        msg("line {line} is taken for a note: {row:.80}", line=row.line, row=text_of(row))
+        for row in notes[:10]
+    ]
     if notes[10:]:
-        warnings.append(f"{len(notes) - 10} more lines are taken for notes, from line {notes[10].line}")
+        warnings.append(
+            msg(
+                "{count} more lines are taken for notes, from line {line}",
+                count=len(notes) - 10,
+                line=notes[10].line,
+            )
+        )
     return warnings

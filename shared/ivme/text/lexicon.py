@@ -7,11 +7,13 @@ spaces. Plurals and Turkish endings are understood, and need no entry.
 import re
 from functools import cache
 
+from ivme_messages import msg
+
 _WORDS = {
     # What names a thing.
     "name": "ad adi isim ismi label etiket",
     "id": "identifier kimlik",
-    "number": "no nr num numara",
+    "number": msg("no nr num numara"),
     "code": "kod",
     "type": "tip tur cins kind style",
     "class": "sinif category",
@@ -106,8 +108,8 @@ _WORDS = {
     "velocity": "vel speed hiz",
     "layer": "stratum tabaka katman",
     "thickness": "thick thk kal kalinlik",
-    "top": "from upper start ust baslangic",
-    "bottom": "to lower base end alt taban bitis",
+    "top": msg("from upper start ust baslangic"),
+    "bottom": msg("to lower base end alt taban bitis"),
     "soil": "ground zemin",
     "material": "malzeme",
     "lithology": "litoloji formation formasyon uscs",

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ivme.errors import InputError
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 MOST_NUMBERS = 10_000_000
 
@@ -66,7 +67,9 @@ def parse_numbers(text: str, *, decimal_comma: bool = False, first_line: int = 1
     values, spans = np.empty(capacity), np.empty((capacity, 2), np.int64)
     count, fault = scan(np.frombuffer(data, np.uint8), ord("," if decimal_comma else "."), values, spans)
     if fault >= 0 and count == MOST_NUMBERS:
-        raise InputError(f"it holds more than the limit of {MOST_NUMBERS:,} numbers")
+        raise InputError(
+            msg("it holds more than the limit of {most_numbers:,} numbers", most_numbers=MOST_NUMBERS)
+        )
     if fault >= 0:
         raise _refusal(data, fault, first_line)
     values, spans = values[:count].copy(), spans[:count]
@@ -77,7 +80,7 @@ def parse_numbers(text: str, *, decimal_comma: bool = False, first_line: int = 1
         values[hard] = [float(plain[start:end]) for start, end in spans[hard].tolist()]
         overflowed = hard[np.isinf(values[hard])]
         if overflowed.size:
-            raise _refusal(data, int(spans[overflowed[0], 0]), first_line, "is too large a number")
+            raise _refusal(data, int(spans[overflowed[0], 0]), first_line, msg("is too large a number"))
     return Numbers(values, _cut_short(data, values, spans), data, spans[:, 0])
 
 
@@ -86,11 +89,11 @@ def _refusal(data: bytes, offset: int, first_line: int, fault: str = "") -> Inpu
     after = re.split(rb"[\s;]", data[offset : offset + _SHOWN])[0]
     word = (before + after).decode(errors="replace")
     if not fault:
-        fault = "is not a finite number" if _NOT_FINITE.search(word) else "is not a number"
+        fault = msg("is not a finite number") if _NOT_FINITE.search(word) else msg("is not a number")
         if offset + len(after) == len(data):
-            fault += "; the file seems cut short"
+            fault += msg("; the file seems cut short")
     line = first_line + data.count(b"\n", 0, offset)
-    return InputError(f"line {line}: {word!r} {fault}")
+    return InputError(msg("line {line}: {word!r} {fault}", line=line, word=word, fault=fault))
 
 
 def _cut_short(data: bytes, values: FloatArray, spans: NDArray[np.int64]) -> bool:

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 
 from ivme.errors import InputError
+from ivme_messages import msg
 
 PLAIN = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][+-]?\d+)?", re.ASCII)
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
@@ -49,5 +50,12 @@ class Range:
             return values[0] if values else None
         inside = [value for value in values if value in self]
         if len(inside) != 1:
-            raise InputError(f"{text!r} could be {values[0]:g} or {values[1]:g}; write the one that is meant")
+            raise InputError(
+                msg(
+                    "{text!r} could be {values:g} or {values2:g}; write the one that is meant",
+                    text=text,
+                    values=values[0],
+                    values2=values[1],
+                )
+            )
         return inside[0]

@@ -16,6 +16,7 @@ from ivme.text.compression import unpack
 from ivme.text.decoding import decode
 from ivme.text.ranges import GROUPED, PLAIN, Range, readings
 from ivme.text.workbook import is_workbook, sheet_rows
+from ivme_messages import msg
 
 if TYPE_CHECKING:
     from ivme.units import FloatArray
@@ -71,8 +72,11 @@ class Table:
         if within and len(inside := [value for value in values if value in within]) == 1:
             return inside[0]
         raise InputError(
-            f"{cell!r} could be a decimal or a number of thousands; write the table with one "
-            "decimal mark and no thousands separator"
+            msg(
+                "{cell!r} could be a decimal or a number of thousands; write the table with one "
+                "decimal mark and no thousands separator",
+                cell=cell,
+            )
         )
 
     def numbers(self, cells: Sequence[str], within: Range | None = None) -> "FloatArray":
@@ -148,7 +152,7 @@ def _tidy(text: str) -> str:
 
 def _from_text(text: str, is_column: Callable[[str], bool]) -> Table:
     if not text.strip():
-        raise InputError("the table is empty")
+        raise InputError(msg("the table is empty"))
     declared = _DECLARED_DELIMITER.match(text)
     lines = text.split("\n", _HEADER_WITHIN_LINES)[:_HEADER_WITHIN_LINES]
     first = text.count("\n", 0, declared.end()) if declared else 0
@@ -181,7 +185,7 @@ def _despite_commas(lines: list[str], is_column: Callable[[str], bool]) -> str:
 
 def _from_sheets(sheets: list[tuple[str, list[list[str]]]], is_column: Callable[[str], bool]) -> Table:
     if not sheets:
-        raise InputError("the workbook is empty")
+        raise InputError(msg("the workbook is empty"))
     scores = [_scores(rows[:_HEADER_WITHIN_LINES], is_column) for _, rows in sheets]
     most = max(max(each)[0] for each in scores)
     if not most:
@@ -189,7 +193,9 @@ def _from_sheets(sheets: list[tuple[str, list[list[str]]]], is_column: Callable[
     best = [index for index, each in enumerate(scores) if max(each)[0] == most]
     if len(best) > 1:
         names = " and ".join(repr(sheets[index][0]) for index in best[:2])
-        raise InputError(f"the sheets {names} could each be the table; hide or delete all but one")
+        raise InputError(
+            msg("the sheets {names} could each be the table; hide or delete all but one", names=names)
+        )
     rows, score = sheets[best[0]][1], scores[best[0]]
     start = score.index(max(score))
     records = ((line, [_tidy(cell) for cell in cells]) for line, cells in enumerate(rows, 1))
@@ -221,7 +227,7 @@ def _scores(lines: Iterable[list[str]], is_column: Callable[[str], bool]) -> lis
 
 def _no_header(lines: Iterable[str]) -> InputError:
     start = next((line.strip() for line in lines if line.strip()), "")
-    return NoHeaderError(f"no line names the table's columns; it begins {start[:60]!r}")
+    return NoHeaderError(msg("no line names the table's columns; it begins {start!r}", start=start[:60]))
 
 
 def _table(titles: list[_Record], records: Iterator[_Record], delimiter: str) -> Table:
@@ -236,7 +242,9 @@ def _table(titles: list[_Record], records: Iterator[_Record], delimiter: str) ->
         if any(cells):
             (rest if rest or section_title(cells) is not None else body).append((line, cells))
     if len(body) * len(names) > _MAX_CELLS:
-        raise InputError(f"the table has more than the limit of {_MAX_CELLS:,} cells")
+        raise InputError(
+            msg("the table has more than the limit of {max_cells:,} cells", max_cells=_MAX_CELLS)
+        )
 
     footer = _footer_start(body, len(names))
     rows, notes = [], []
@@ -246,11 +254,17 @@ def _table(titles: list[_Record], records: Iterator[_Record], delimiter: str) ->
             continue
         if delimiter and any(cells[width:]):
             raise InputError(
-                f"line {line} has {len(cells)} cells but the header has {width}; "
-                f"put quotes around a cell that holds {delimiter!r}"
+                msg(
+                    "line {line} has {count} cells but the header has {width}; put quotes around a "
+                    "cell that holds {delimiter!r}",
+                    line=line,
+                    count=len(cells),
+                    width=width,
+                    delimiter=delimiter,
+                )
             )
         if any(cells[len(names) :]):
-            raise InputError(f"line {line} has a value in a column with no name in the header")
+            raise InputError(msg("line {line} has a value in a column with no name in the header", line=line))
         missing = len(names) - len(cells)
         rows.append(Row(line, (*cells[: len(names)], *[""] * missing), short=missing > 0 and bool(delimiter)))
     aside = _as_is(titles), _as_is(notes), _as_is(rest)
@@ -310,4 +324,6 @@ def _records(text: str, delimiter: str, lines_above: int) -> Iterator[_Record]:
             yield line, [cell.strip() for cell in cells]
             line = lines_above + reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"line {line}: a quotation mark is unclosed or misplaced ({error})") from None
+        raise InputError(
+            msg("line {line}: a quotation mark is unclosed or misplaced ({error})", line=line, error=error)
+        ) from None

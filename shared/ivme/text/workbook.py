@@ -9,6 +9,7 @@ from collections.abc import Iterable
 
 from ivme.errors import InputError
 from ivme.text.compression import MAX_UNPACKED_BYTES, open_zip
+from ivme_messages import msg
 
 _ZIP = b"PK\x03\x04"
 _OLE = b"\xd0\xcf\x11\xe0"
@@ -51,7 +52,7 @@ def sheet_rows(data: bytes) -> list[tuple[str, list[list[str]]]]:
     """
     if data.startswith(_OLE):
         raise InputError(
-            "an old Excel workbook (.xls), or one with a password; save it as .xlsx with no password"
+            msg("an old Excel workbook (.xls), or one with a password; save it as .xlsx with no password")
         )
     try:
         _check_parts(data)
@@ -62,18 +63,21 @@ def sheet_rows(data: bytes) -> list[tuple[str, list[list[str]]]]:
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise.
         cause = " ".join(str(error).split())[:80] or type(error).__name__
-        raise InputError(f"the workbook is damaged or cut short ({cause})") from None
+        raise InputError(msg("the workbook is damaged or cut short ({cause})", cause=cause)) from None
 
 
 def _check_parts(data: bytes) -> None:
     with open_zip(io.BytesIO(data)) as archive:
         parts = archive.infolist()
         if "xl/workbook.bin" in archive.namelist():
-            raise InputError("a binary Excel workbook (.xlsb); save it as .xlsx or as CSV")
+            raise InputError(msg("a binary Excel workbook (.xlsb); save it as .xlsx or as CSV"))
         size = sum(part.file_size for part in parts)
         if size > min(MAX_UNPACKED_BYTES, max(_SMALL_PART_BYTES, _MAX_PACKING * len(data))):
             raise InputError(
-                f"the workbook unpacks to {size / 2**20:.0f} MiB, over the limit; save the table as CSV"
+                msg(
+                    "the workbook unpacks to {size:.0f} MiB, over the limit; save the table as CSV",
+                    size=size / 2**20,
+                )
             )
         never_calculated = _NEVER_CALCULATED in archive.read("xl/workbook.xml")
         for part in parts:
@@ -90,8 +94,11 @@ def _check_formulas(sheet: bytes, never_calculated: bool) -> None:
         if (not value and b't="str"' not in attributes) or (never_calculated and value == b"0"):
             place = re.search(rb' r="([A-Z0-9]{2,10})"', attributes)
             raise InputError(
-                f"the formula in {place[1].decode() if place else 'a cell'} has no saved value; "
-                "open the workbook in a spreadsheet program and save it again"
+                msg(
+                    "the formula in {place} has no saved value; open the workbook in a spreadsheet "
+                    "program and save it again",
+                    place=place[1].decode() if place else "a cell",
+                )
             )
 
 
@@ -101,7 +108,7 @@ def _sheets(data: bytes) -> list[tuple[str, list[list[str]]]]:
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     try:
         if len(book.sheetnames) < len(re.findall(rb"<(?:\w+:)?sheet ", _main_part(data))):
-            raise InputError("the workbook is damaged: one of its sheets is missing")
+            raise InputError(msg("the workbook is damaged: one of its sheets is missing"))
         sheets, room = [], _MAX_CELLS
         for sheet in book.worksheets:
             if sheet.sheet_state == "visible":
@@ -126,8 +133,12 @@ def _rows(values: Iterable[tuple[object, ...]], room: int) -> tuple[list[list[st
         room -= len(row) + 8
         if room < 0 or len(rows) == _MAX_ROWS:
             raise InputError(
-                f"the workbook spans more than {_MAX_CELLS:,} cells or {_MAX_ROWS:,} rows; "
-                "delete the unused rows and columns, or save the table as CSV"
+                msg(
+                    "the workbook spans more than {max_cells:,} cells or {max_rows:,} rows; delete the "
+                    "unused rows and columns, or save the table as CSV",
+                    max_cells=_MAX_CELLS,
+                    max_rows=_MAX_ROWS,
+                )
             )
         cells = ["" if value is None else _text(value) for value in row]
         while cells and not cells[-1]:

@@ -24,6 +24,7 @@ from ivme_jobs.engines.heartbeat import EVERY_S, Heartbeat
 from ivme_jobs.errors import UnavailableError
 from ivme_jobs.objects import Json
 from ivme_jobs.units import RANKS, Report, Unit
+from ivme_messages import msg
 
 TASK = "ivme.perform"
 LONGEST_UNIT_S = 2 * 3600
@@ -159,7 +160,14 @@ def run_worker(
 
     def on_death(exception: BaseException, args: list[Json], **_: object) -> None:
         """Runs in the parent when a child is killed, and spares the wait for its mark to lapse."""
-        _release(broker, Report(Unit.from_json(args[0]).name, "again", error=f"a worker died: {exception}"))
+        _release(
+            broker,
+            Report(
+                Unit.from_json(args[0]).name,
+                "again",
+                error=msg("a worker died: {exception}", exception=exception),
+            ),
+        )
 
     app.task(name=TASK)(deliver)
     app.steps["consumer"].add(_beating(Heartbeat(heartbeat_file)))
@@ -247,4 +255,4 @@ def _explained() -> Iterator[None]:
     try:
         yield
     except (redis.RedisError, OperationalError) as error:
-        raise UnavailableError(f"cannot use the broker: {error}") from error
+        raise UnavailableError(msg("cannot use the broker: {error}", error=error)) from error

@@ -21,6 +21,7 @@ from ivme_jobs.engines.heartbeat import EVERY_S, Heartbeat
 from ivme_jobs.errors import UnavailableError
 from ivme_jobs.objects import Json, digest
 from ivme_jobs.units import Report, Unit
+from ivme_messages import msg
 
 _FINISH_S = 300
 _LEAN = {
@@ -78,7 +79,11 @@ class DaskEngine:
             report = Report(**future.result(timeout=5))
         except (Exception, CancelledError, asyncio.CancelledError) as error:
             report = Report(
-                name, "again", error=f"Dask could not run a unit ({type(error).__name__}: {error})"
+                name,
+                "again",
+                error=msg(
+                    "Dask could not run a unit ({name}: {error})", name=type(error).__name__, error=error
+                ),
             )
         if self._futures.get(name) is future:
             self._listener(report)
@@ -95,7 +100,13 @@ class DaskEngine:
                 client = self._client
             yield client
         except (OSError, ClosedClientError) as error:
-            raise UnavailableError(f"cannot reach the Dask scheduler at {self._address}: {error}") from error
+            raise UnavailableError(
+                msg(
+                    "cannot reach the Dask scheduler at {address}: {error}",
+                    address=self._address,
+                    error=error,
+                )
+            ) from error
 
 
 def run_workers(address: str, processes: int, preload: str, heartbeat_file: Path | None = None) -> int:

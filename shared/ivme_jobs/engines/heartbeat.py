@@ -4,6 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ivme_jobs.errors import BadInputError
+from ivme_messages import msg
 
 EVERY_S = 2.0
 
@@ -18,7 +19,13 @@ class Heartbeat:
                 path.touch()
                 path.unlink()
             except OSError as error:
-                raise BadInputError(f"IVME_HEARTBEAT_FILE: cannot write {path}: {error.strerror}") from None
+                raise BadInputError(
+                    msg(
+                        "IVME_HEARTBEAT_FILE: cannot write {path}: {strerror}",
+                        path=path,
+                        strerror=error.strerror,
+                    )
+                ) from None
 
     def beat(self) -> None:
         if self._path:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import IO, TypeVar, cast
 
 from ivme_jobs.errors import MissingObjectError
+from ivme_messages import msg
 
 _KEY = re.compile(r"\w[\w.-]{0,199}(/\w[\w.-]{0,199})*", re.ASCII)
 
@@ -33,7 +34,7 @@ def is_key(text: str) -> bool:
 
 def check_key(key: str) -> str:
     if not is_key(key):
-        raise ValueError(f"not a store key: {key!r}")
+        raise ValueError(msg("not a store key: {key!r}", key=key))
     return key
 
 
@@ -87,7 +88,7 @@ class ObjectStore(ABC):
         """Return the object as a seekable file that fetches only what is read."""
         info = self.stat(key)
         if info is None:
-            raise MissingObjectError(f"the store has no object {key}")
+            raise MissingObjectError(msg("the store has no object {key}", key=key))
         return cast(IO[bytes], _Ranges(self, key, info.size))
 
     def map(self, fetch: Callable[[_In], _Out], items: Sequence[_In]) -> Sequence[_Out]:
@@ -123,7 +124,7 @@ class _Ranges(io.BufferedIOBase):
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
         position = (0, self._position, self._size)[whence] + offset
         if position < 0:
-            raise OSError("seek before the start of the object")
+            raise OSError(msg("seek before the start of the object"))
         self._position = position
         return position
 

@@ -13,6 +13,7 @@ from typing import IO
 
 from ivme_jobs.errors import MissingObjectError, StoreError, StoreFullError
 from ivme_jobs.store.base import ObjectInfo, ObjectStore, check_key, is_key
+from ivme_messages import msg
 
 UNFINISHED = "unfinished"
 """Objects are written in this folder, and get their key only when they are whole and on the disk."""
@@ -48,7 +49,7 @@ class FolderStore(ObjectStore):
             try:
                 return self._path(key).open("rb")
             except _ABSENT:
-                raise MissingObjectError(f"the store has no object {key}") from None
+                raise MissingObjectError(msg("the store has no object {key}", key=key)) from None
 
     def stat(self, key: str) -> ObjectInfo | None:
         with self._explained("read"):
@@ -102,4 +103,11 @@ class FolderStore(ObjectStore):
             yield
         except OSError as error:
             kind = StoreFullError if error.errno in (errno.ENOSPC, errno.EDQUOT) else StoreError
-            raise kind(f"cannot {action} the store in {self.root}: {error.strerror or error}") from error
+            raise kind(
+                msg(
+                    "cannot {action} the store in {root}: {strerror}",
+                    action=action,
+                    root=self.root,
+                    strerror=error.strerror or error,
+                )
+            ) from error

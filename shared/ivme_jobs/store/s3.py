@@ -14,6 +14,7 @@ from minio.error import MinioException, S3Error
 
 from ivme_jobs.errors import MissingObjectError, StoreError, StoreUnavailableError
 from ivme_jobs.store.base import ObjectInfo, ObjectStore, check_key, is_key
+from ivme_messages import msg
 
 _PART_BYTES = 32 << 20
 _MEDIA_TYPE = "application/vnd.ivme"
@@ -77,8 +78,11 @@ class S3Store(ObjectStore):
             self.delete(key)
             if overwritten:
                 raise StoreError(
-                    f"the S3 server at {self._endpoint} ignores If-None-Match on PUT, without which "
-                    "two writers can lose each other's work; upgrade it"
+                    msg(
+                        "the S3 server at {endpoint} ignores If-None-Match on PUT, without which two "
+                        "writers can lose each other's work; upgrade it",
+                        endpoint=self._endpoint,
+                    )
                 )
             self._proven = True
 
@@ -137,22 +141,33 @@ class S3Store(ObjectStore):
 
     @contextmanager
     def _explained(self, action: str, key: str) -> Iterator[None]:
-        failure = f"cannot {action} the store at {self._endpoint}/{self._bucket}"
+        failure = msg(
+            "cannot {action} the store at {endpoint}/{bucket}",
+            action=action,
+            endpoint=self._endpoint,
+            bucket=self._bucket,
+        )
         try:
             yield
         except S3Error as error:
             if error.code == "NoSuchKey":
-                raise MissingObjectError(f"the store has no object {key}") from None
+                raise MissingObjectError(msg("the store has no object {key}", key=key)) from None
             kind = StoreUnavailableError if error.code in _PASSING else StoreError
             # SeaweedFS says no more than this when it has no room.
-            hint = "; its disk may be full" * (error.code == "InternalError" and action == "write to")
+            hint = msg("; its disk may be full") * (error.code == "InternalError" and action == "write to")
             raise kind(f"{failure}: {error.code} ({error.message}){hint}") from None
         except MinioException as error:
-            raise StoreUnavailableError(f"{failure}: {str(error)[:200]}") from error
+            raise StoreUnavailableError(
+                msg("{failure}: {error}", failure=failure, error=str(error)[:200])
+            ) from error
         except urllib3.exceptions.HTTPError as error:
             cause = getattr(error, "reason", None) or error
             raise StoreUnavailableError(
-                f"{failure}: it does not answer ({cause.__cause__ or cause})"
+                msg(
+                    "{failure}: it does not answer ({cause})", failure=failure, cause=cause.__cause__ or cause
+                )
             ) from error
         except OSError as error:
-            raise StoreError(f"{failure}: {error.strerror or error}") from error
+            raise StoreError(
+                msg("{failure}: {strerror}", failure=failure, strerror=error.strerror or error)
+            ) from error

@@ -24,6 +24,7 @@ from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.objects import Json, digest
 from ivme_jobs.planning import Item, Outputs, Planner
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.hazard.curves.calculation import CalculationSpec
 from ivme_services.hazard.curves.ground_motion import GroundMotion, by_region, for_region
 from ivme_services.hazard.curves.parts import hazard_of, part_params, row_reader, survey_of
@@ -187,8 +188,8 @@ def plan_curves(
 
     surveys = {part: survey_of(planner.store, each) for part, each in params.items()}
     if not any(each.counts.any() for each in surveys.values()):
-        cause = "min_magnitude leaves none" if spec.min_magnitude else "all their rates are 0"
-        raise InputError(f"the sources have no earthquakes: {cause}")
+        cause = "min_magnitude leaves none" if spec.min_magnitude else msg("all their rates are 0")
+        raise InputError(msg("the sources have no earthquakes: {cause}", cause=cause))
     curves = BranchCurves(
         spec, sources, sites, period_s, level_g, params, surveys, planner.store, [*at.values()], {}
     )
@@ -203,7 +204,7 @@ def plan_curves(
         ruptures = in_reach[part[:2]]
         summed = ruptures if direct[part] else np.minimum(ruptures, 8000 + ruptures / 20)
         seconds[part] = 1e-3 + 1e-7 * ruptures + summed * soils * (5e-8 * period_s.size + 1e-9 * level_g.size)
-    remedy = "raise `steps`, or lower max_distance_km or the number of periods, levels or sites"
+    remedy = msg("raise `steps`, or lower max_distance_km or the number of periods, levels or sites")
     check_work(list(seconds.values()), "the curves", remedy)
 
     held = soils * level_g.size / min(1 << 18, _HELD_VALUES / len(params))
@@ -217,27 +218,55 @@ def plan_curves(
 
 
 def _check_size(parts: int, soils: list[int], level_g: FloatArray) -> None:
-    tree = f"{parts:,} combinations of source model, region and ground-motion model"
+    tree = msg("{parts:,} combinations of source model, region and ground-motion model", parts=parts)
     if parts > _MOST_PARTS or parts * len(soils) > _MOST_ITEMS:
         raise InputError(
-            f"{tree} at {len(soils):,} places are over the limit of {_MOST_PARTS:,} combinations, or "
-            f"{_MOST_ITEMS:,} times places: prune `sources` or `ground_motion`, or give fewer `sites`"
+            msg(
+                "{tree} at {count:,} places are over the limit of {most_parts:,} combinations, or "
+                "{most_items:,} times places: prune `sources` or `ground_motion`, or give fewer `sites`",
+                tree=tree,
+                count=len(soils),
+                most_parts=_MOST_PARTS,
+                most_items=_MOST_ITEMS,
+            )
         )
-    for count, most, where in ((sum(soils), _MOST_VALUES, ""), (max(soils), _HELD_VALUES, " at one place")):
+    for count, most, where in (
+        (sum(soils), _MOST_VALUES, ""),
+        (max(soils), _HELD_VALUES, msg(" at one place")),
+    ):
         if parts * count * level_g.size > most:
             raise InputError(
-                f"{count:,} sites{where}, {len(level_g)} periods, {level_g.shape[1]} levels and {tree} make "
-                f"{parts * count * level_g.size:,} values, over the limit of {most:,}: give fewer `sites`, "
-                "`periods` or `levels_g`"
+                msg(
+                    "{count:,} sites{where}, {count2} periods, {shape} levels and {tree} make "
+                    "{parts:,} values, over the limit of {most:,}: give fewer `sites`, `periods` or "
+                    "`levels_g`",
+                    count=count,
+                    where=where,
+                    count2=len(level_g),
+                    shape=level_g.shape[1],
+                    tree=tree,
+                    parts=parts * count * level_g.size,
+                    most=most,
+                )
             )
 
 
 def check_work(seconds: list[FloatArray], what: str, remedy: str) -> None:
     """Refuse work that is estimated, by part and place, to be too long for a shard or for a job."""
     longest, total = max(each.max() for each in seconds), sum(each.sum() for each in seconds)
-    for estimate, most, where in ((longest, LONGEST_ITEM_S, " at one place"), (total, LONGEST_JOB_S, "")):
+    for estimate, most, where in (
+        (longest, LONGEST_ITEM_S, msg(" at one place")),
+        (total, LONGEST_JOB_S, ""),
+    ):
         if estimate > most:
             raise InputError(
-                f"{what} would take about {estimate:,.0f} s of computing{where}, over the limit of "
-                f"{most:,.0f} s: {remedy}"
+                msg(
+                    "{what} would take about {estimate:,.0f} s of computing{where}, over the limit of "
+                    "{most:,.0f} s: {remedy}",
+                    what=what,
+                    estimate=estimate,
+                    where=where,
+                    most=most,
+                    remedy=remedy,
+                )
             )

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
+from ivme.errors import InputError
 from ivme.hazard.discretisation import Discretisation
 from ivme.hazard.gmpe import find_model
 from ivme.hazard.scatter import Scatter
@@ -14,6 +15,7 @@ from ivme.targets import return_period_yr
 from ivme.units import FloatArray
 from ivme_jobs.jobs import JobBook
 from ivme_jobs.specs import JobSpec, Section, listed
+from ivme_messages import msg
 from ivme_services.hazard.curves.ground_motion import DEFAULT, GroundMotion, Regional, by_region, for_region
 from ivme_services.hazard.sites.section import Sites
 from ivme_services.hazard.sources.section import Sources
@@ -38,7 +40,7 @@ class LevelRange(Section):
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if self.min >= self.max:
-            raise ValueError(f"min ({self.min:g}) must be less than max ({self.max:g})")
+            raise InputError(msg("min ({min:g}) must be less than max ({max:g})", min=self.min, max=self.max))
         return self
 
 
@@ -105,17 +107,29 @@ class CalculationSpec(JobSpec):
     @model_validator(mode="after")
     def _sound_calculation(self) -> Self:
         if self.return_periods_yr is not None and self.probabilities is not None:
-            raise ValueError("give `return_periods_yr` or `probabilities`, not both")
+            raise InputError(msg("give `return_periods_yr` or `probabilities`, not both"))
         if (count := len(period_values(self.periods))) > MOST_PERIODS:
-            raise ValueError(f"periods: there are {count}, and the most is {MOST_PERIODS}")
+            raise InputError(
+                msg(
+                    "periods: there are {count}, and the most is {most_periods}",
+                    count=count,
+                    most_periods=MOST_PERIODS,
+                )
+            )
         if (
             isinstance(self.levels_g, list)
             and isinstance(self.levels_g[0], list)
             and len(self.levels_g) != count
         ):
-            raise ValueError(f"levels_g: it has {len(self.levels_g)} lists for {count} different periods")
+            raise InputError(
+                msg(
+                    "levels_g: it has {count} lists for {count2} different periods",
+                    count=len(self.levels_g),
+                    count2=count,
+                )
+            )
         if any(not 0.01 <= years <= 1e9 for years in self.return_periods()):
-            raise ValueError("probabilities: each must stand for a return period from 0.01 to 1e9 years")
+            raise InputError(msg("probabilities: each must stand for a return period from 0.01 to 1e9 years"))
         return self
 
     def models(self) -> list[str]:

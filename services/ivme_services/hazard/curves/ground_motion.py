@@ -10,6 +10,7 @@ from ivme.errors import InputError
 from ivme.hazard.gmpe import find_model
 from ivme.hazard.sources import check_weights
 from ivme.text.table import name_key
+from ivme_messages import msg
 from ivme_services.sections.fields import Number
 
 DEFAULT = "default"
@@ -27,14 +28,14 @@ def _checked(weights: dict[str, float]) -> dict[str, float]:
     """Return the weights by the models' own names, in an order that does not depend on the job file's."""
     named = {find_model(name).name: weight for name, weight in weights.items()}
     if len(named) < len(weights):
-        raise InputError(f"one model is given twice among {', '.join(weights)}")
+        raise InputError(msg("one model is given twice among {names}", names=", ".join(weights)))
     check_weights("the ground-motion models", named.values())
     return dict(sorted(named.items()))
 
 
 def _distinct_regions(by_region: dict[str, _T]) -> dict[str, _T]:
     if len(set(map(name_key, by_region))) < len(by_region):
-        raise ValueError(f"one region is given twice among {', '.join(by_region)}")
+        raise InputError(msg("one region is given twice among {names}", names=", ".join(by_region)))
     return by_region
 
 
@@ -75,6 +76,13 @@ def for_region(key: str, values: Mapping[str, _T], region: str) -> _T:
     known = {name_key(name): name for name in values}
     if (name := known.get(name_key(region), known.get(DEFAULT))) is None:
         near = difflib.get_close_matches(region, values, 1)
-        hint = f"is `{near[0]}` misspelt?" if near else f"add it, or `{DEFAULT}`"
-        raise InputError(f"{key}: it has nothing for the sources' tectonic region `{region:.80}`; {hint}")
+        hint = f"is `{near[0]}` misspelt?" if near else msg("add it, or `{default}`", default=DEFAULT)
+        raise InputError(
+            msg(
+                "{key}: it has nothing for the sources' tectonic region `{region:.80}`; {hint}",
+                key=key,
+                region=region,
+                hint=hint,
+            )
+        )
     return values[name]

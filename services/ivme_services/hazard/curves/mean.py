@@ -12,9 +12,9 @@ from ivme.hazard.gmpe import Scenario, find_model, period_warnings, range_warnin
 from ivme.hazard.gmpe.catalogue import is_own
 from ivme.hazard.gmpe.model import MEAN_MEASURES, MEASURES
 from ivme.hazard.logic_tree import LogicTree
-from ivme.suites.rules.clauses import some
 from ivme.text.table import name_key
 from ivme.units import FloatArray
+from ivme_messages import msg, some
 from ivme_services.hazard.curves.branches import BranchCurves, SiteCurves
 from ivme_services.hazard.curves.calculation import USUAL_RETURN_PERIODS_YR
 from ivme_services.hazard.curves.ground_motion import DEFAULT
@@ -40,12 +40,12 @@ def _remedy(poe: FloatArray, wanted: float) -> str:
     """Say how to make a curve span a probability."""
     above = poe[poe >= min(wanted, CERTAIN)]
     if not above.size:
-        return "lower the least of levels_g, unless earthquakes in reach are rarer than that"
+        return msg("lower the least of levels_g, unless earthquakes in reach are rarer than that")
     if above.size == poe.size:
-        return "raise the greatest of levels_g"
+        return msg("raise the greatest of levels_g")
     if above[-1] >= CERTAIN:
-        return "shorten investigation_time_yr, in which so frequent a motion is certain"
-    return "give more levels_g where it drops to 0"
+        return msg("shorten investigation_time_yr, in which so frequent a motion is certain")
+    return msg("give more levels_g where it drops to 0")
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,12 +109,17 @@ class MeanHazard:
         curves = self._curves
         beyond = [self._beyond_message()] if self._beyond else []
         missed = [
-            f"a return period is outside the computed curve for {each.count:,} ordinates, which are left "
-            f"empty: {each.example}; {remedy}"
+            msg(
+                "a return period is outside the computed curve for {count:,} ordinates, which are left "
+                "empty: {example}; {remedy}",
+                count=each.count,
+                example=each.example,
+                remedy=remedy,
+            )
             for remedy, each in self._missed.items()
         ]
         if len(self._beyond) == len(curves.sites.names) or (self.return_periods_yr and not self._found):
-            alone = ["for curves alone, set `return_periods_yr: []`"] * (
+            alone = [msg("for curves alone, set `return_periods_yr: []`")] * (
                 curves.spec.kind == "hazard" and bool(missed)
             )
             raise InputError("\n".join(beyond + missed + alone).replace(", which are left empty", ""))
@@ -122,14 +127,22 @@ class MeanHazard:
         notes += self._of_depths()
         if self._widest > _COARSE * 1.01:
             notes.append(
-                f"spectra are read between levels up to {self._widest:.3g} times apart, which can put them "
-                "several per cent low; give more levels_g"
+                msg(
+                    "spectra are read between levels up to {widest:.3g} times apart, which can put "
+                    "them several per cent low; give more levels_g",
+                    widest=self._widest,
+                )
             )
         return notes
 
     def _where(self, site: SiteHazard, years: float, period: int) -> str:
         name = self._curves.sites.names[site.curves.index]
-        return f"{years:g} years at site {name} and {self._curves.period_s[period]:g} s"
+        return msg(
+            "{years:g} years at site {name} and {period_s:g} s",
+            years=years,
+            name=name,
+            period_s=self._curves.period_s[period],
+        )
 
     def _note_missed(self, site: SiteHazard) -> None:
         level_g, years = self._curves.level_g, self._curves.spec.investigation_time_yr
@@ -144,7 +157,11 @@ class MeanHazard:
             missed = self._missed.setdefault(remedy, _Missed())
             missed.count += 1
             span = (
-                f"runs from {spanned_yr[0]:.4g} to {spanned_yr[-1]:.4g} years"
+                msg(
+                    "runs from {spanned_yr:.4g} to {spanned_yr2:.4g} years",
+                    spanned_yr=spanned_yr[0],
+                    spanned_yr2=spanned_yr[-1],
+                )
                 if spanned_yr.size
                 else f"is {poe[0]:.0f}"
             )
@@ -179,13 +196,24 @@ class MeanHazard:
         lon, lat = float(curves.sites.lons[first]), float(curves.sites.lats[first])
         names = [curves.sites.names[index] for index in self._beyond]
         if abs(lon) <= 90 and any(curves.in_reach(part, lat, lon).any() for part in self._weights):
-            hint = "the other way round it lies among them, so latitude and longitude are probably swapped"
+            hint = msg(
+                "the other way round it lies among them, so latitude and longitude are probably swapped"
+            )
         else:
-            hint = "check that latitude and longitude are not swapped, or raise max_distance_km"
-        which = f"site {names[0]} is" if len(names) == 1 else f"{len(names):,} sites ({some(names)}) are"
-        return (
-            f"{which} beyond all sources, with no rupture within max_distance_km, so there is no hazard to "
-            f"give. {names[0]} is at longitude {lon:g}, latitude {lat:g}: {hint}"
+            hint = msg("check that latitude and longitude are not swapped, or raise max_distance_km")
+        which = (
+            msg("site {names} is", names=names[0])
+            if len(names) == 1
+            else f"{len(names):,} sites ({some(names)}) are"
+        )
+        return msg(
+            "{which} beyond all sources, with no rupture within max_distance_km, so there is no "
+            "hazard to give. {names} is at longitude {lon:g}, latitude {lat:g}: {hint}",
+            which=which,
+            names=names[0],
+            lon=lon,
+            lat=lat,
+            hint=hint,
         )
 
     def _of_models(self) -> Iterator[str]:
@@ -202,11 +230,19 @@ class MeanHazard:
                     if each not in of_ground
                 ]
                 yield (
-                    f"{'; '.join(left)}. That gives up to {100 * outside.share:.0f} % of the "
-                    f"exceedances, for {outside.where}"
+                    msg(
+                        "{names}. That gives up to {share:.0f} % of the exceedances, for {where}",
+                        names="; ".join(left),
+                        share=100 * outside.share,
+                        where=outside.where,
+                    )
                 )
             if model.measure not in MEAN_MEASURES:
-                yield f"{model.name} predicts {MEASURES[model.measure]}, which is not converted to a mean"
+                yield msg(
+                    "{name} predicts {measures}, which is not converted to a mean",
+                    name=model.name,
+                    measures=MEASURES[model.measure],
+                )
 
     def _of_depths(self) -> Iterator[str]:
         """A model that reads only Rjb would take an earthquake in a slab for one in the crust above it."""
@@ -224,9 +260,12 @@ class MeanHazard:
                     deep[part.region] = max(deep.get(part.region, 0), survey.depths_km[counts > 0].max())
         for region, depth_km in deep.items():
             names = sorted({part.model for part in crustal if part.region == region})
-            yield (
-                f"the region `{region}` has earthquakes down to {depth_km:g} km, but its models "
-                f"({', '.join(names)}) are for the shallow crust; add a model for such depths as a plug-in"
+            yield msg(
+                "the region `{region}` has earthquakes down to {depth_km:g} km, but its models "
+                "({names}) are for the shallow crust; add a model for such depths as a plug-in",
+                region=region,
+                depth_km=depth_km,
+                names=", ".join(names),
             )
 
     def _of_regions(self) -> Iterator[str]:
@@ -234,7 +273,9 @@ class MeanHazard:
         regions = self._curves.sources.regions
         tree = getattr(self._curves.spec, "ground_motion", {})
         if len(regions) > 1 and not any(isinstance(each, dict) for each in tree.values()):
-            yield f"the tectonic regions {some(regions)} all take the same ground-motion models"
+            yield msg(
+                "the tectonic regions {names} all take the same ground-motion models", names=some(regions)
+            )
         spec, held = self._curves.spec, {DEFAULT, *(name_key(part.region) for part in self._weights)}
         for key in ("ground_motion", "max_distance_km", "min_magnitude"):
             given = getattr(spec, key, None)
@@ -243,4 +284,4 @@ class MeanHazard:
             ):
                 continue
             if idle := [name for name in given if name_key(name) not in held]:
-                yield f"{key}: no source is in the tectonic region {some(idle)}"
+                yield msg("{key}: no source is in the tectonic region {names}", key=key, names=some(idle))

@@ -12,6 +12,7 @@ from ivme.hazard.ranking import FEWEST_RECORDS, LARGER_IS_BETTER, Scores, ranks,
 from ivme.tables import table_of
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
+from ivme_messages import msg
 from ivme_services.hazard.gmpe_ranking.sample import Sample, plan_sample
 from ivme_services.hazard.gmpe_ranking.spec import RankingSpec
 from ivme_services.hazard.gmpe_ranking.trellis import write_trellis
@@ -27,12 +28,18 @@ def _combine(spec: RankingSpec, sample: Sample, writer: ResultWriter) -> None:
     counts = np.isfinite(sample.ln_observed_g).sum(axis=1)
     scored = counts >= FEWEST_RECORDS
     if not scored.any():
-        few = f"records: scoring needs {FEWEST_RECORDS} usable records at a period, not {counts.max()}"
+        few = msg(
+            "records: scoring needs {fewest_records} usable records at a period, not {counts}",
+            fewest_records=FEWEST_RECORDS,
+            counts=counts.max(),
+        )
         raise InputError(f"{few}. {sample.rejections}" if sample.rejections else few)
     reached = np.array([scored & (sample.period_s <= model.period_range_s[1]) for model in sample.models])
     if not reached.any(axis=1).all():
         model = sample.models[int(reached.any(axis=1).argmin())]
-        raise InputError(f"models: {model.name} ends before the first period that has enough records")
+        raise InputError(
+            msg("models: {name} ends before the first period that has enough records", name=model.name)
+        )
 
     values = {name: np.full(reached.shape, np.nan) for name in _SCORES}
     shown = np.flatnonzero(reached.all(axis=0))
@@ -154,27 +161,42 @@ def _period_warnings(spec: RankingSpec, sample: Sample, counts: np.ndarray, reac
         return (
             ", ".join(f"{t:g}" for t in period_s)
             if few
-            else f"{period_s.size} periods up to {period_s[-1]:g}"
+            else msg("{size} periods up to {period_s:g}", size=period_s.size, period_s=period_s[-1])
         )
 
     warnings, scored = [], counts >= FEWEST_RECORDS
     if not scored.all():
         warnings.append(
-            f"nothing is scored at {listing(~scored)} s: under {FEWEST_RECORDS} records have a value"
+            msg(
+                "nothing is scored at {names} s: under {fewest_records} records have a value",
+                names=listing(~scored),
+                fewest_records=FEWEST_RECORDS,
+            )
         )
     if (thin := scored & (counts < _FEW_RECORDS)).any():
         warnings.append(
-            f"the scores at {listing(thin)} s rest on under {_FEW_RECORDS} records, and are uncertain"
+            msg(
+                "the scores at {names} s rest on under {few_records} records, and are uncertain",
+                names=listing(thin),
+                few_records=_FEW_RECORDS,
+            )
         )
     for model, own in zip(sample.models, reached, strict=True):
         warnings += period_warnings(model, sample.period_s[own])
         if (own != scored).any():
             effect = (
-                "its averages are over fewer periods; `average_over: common_periods` evens that"
+                msg("its averages are over fewer periods; `average_over: common_periods` evens that")
                 if spec.average_over == "own_periods"
-                else "all the averages end there"
+                else msg("all the averages end there")
             )
-            warnings.append(f"{model.name} ends at {model.period_range_s[1]:g} s, so {effect}")
+            warnings.append(
+                msg(
+                    "{name} ends at {period_range_s:g} s, so {effect}",
+                    name=model.name,
+                    period_range_s=model.period_range_s[1],
+                    effect=effect,
+                )
+            )
     return warnings
 
 
@@ -183,7 +205,11 @@ def _model_warnings(sample: Sample) -> list[str]:
     for model in sample.models:
         if model.measure not in MEAN_MEASURES:
             warnings.append(
-                f"{model.name} predicts {MEASURES[model.measure]}, and is scored on the mean unconverted"
+                msg(
+                    "{name} predicts {measures}, and is scored on the mean unconverted",
+                    name=model.name,
+                    measures=MEASURES[model.measure],
+                )
             )
         warnings += range_warnings(model, sample.scenario)
     return warnings

@@ -11,14 +11,15 @@ from ivme.records.model import Metadata
 from ivme.suites.stand_ins import recipes
 from ivme.units import FloatArray
 from ivme_jobs.planning import Planner
+from ivme_messages import msg
 from ivme_services.sections.records.record_set import Entry, RecordSet, Tabulated, tabulated_spectra
 from ivme_services.sections.suite.motion_source import MotionSource
 
 _DAMPING = 0.05
 _WIDEST_GAP = 1.5
 """A tabulated spectrum is interpolated only between periods that are within this ratio."""
-_INTERPOLATED = "spectra are interpolated between tabulated periods"
-_SHORTEST_FOR_PGA = "Sa at 0.01 s stands in for PGA"
+_INTERPOLATED = msg("spectra are interpolated between tabulated periods")
+_SHORTEST_FOR_PGA = msg("Sa at 0.01 s stands in for PGA")
 
 
 @dataclass
@@ -57,7 +58,9 @@ def plan_observed(entries: list[Entry], period_s: FloatArray, measure: str, plan
         if period_s[0] == 0 and np.isnan(psa_g[0]):
             psa_g[0] = _pga_g(record.metadata, measure, held, notes)
         if np.isnan(psa_g).all():
-            observed.refused[record.id] = f"it has no 5 %-damped {measure} value at any of the periods"
+            observed.refused[record.id] = msg(
+                "it has no 5 %-damped {measure} value at any of the periods", measure=measure
+            )
         else:
             observed.psa_g[record.id] = psa_g
             observed.notes.update(sorted(filter(None, notes)))

@@ -4,14 +4,15 @@ import numpy as np
 
 from ivme.display import figures
 from ivme.units import FloatArray
+from ivme_messages import msg
 from ivme_services.hazard.gmpe_ranking.sample import Sample
 from ivme_services.hazard.gmpe_ranking.trellis_plot import model_style, plain_log_ticks
 
 _TITLES = {
-    "edr": "EDR (smaller is better)",
-    "nse": "NSE (larger is better)",
-    "lh": "LH (0.5 for a perfect model)",
-    "llh": "LLH (smaller is better)",
+    "edr": msg("EDR (smaller is better)"),
+    "nse": msg("NSE (larger is better)"),
+    "lh": msg("LH (0.5 for a perfect model)"),
+    "llh": msg("LLH (smaller is better)"),
 }
 _AGAINST = {"magnitude": "Magnitude", "rjb_km": "Rjb (km)", "vs30_m_s": "Vs30 (m/s)"}
 _BINS = 8
@@ -19,7 +20,7 @@ _BINS = 8
 
 def scores_plot(sample: Sample, values: dict[str, FloatArray]) -> bytes:
     """Kale (2017), figure 3."""
-    figure, axes = figures.panels(f"Scores on {len(sample.ids)} records", len(_TITLES))
+    figure, axes = figures.panels(msg("Scores on {count} records", count=len(sample.ids)), len(_TITLES))
     for panel, (name, title) in zip(axes, _TITLES.items(), strict=True):
         for index, model in enumerate(sample.models):
             known = np.isfinite(scores := values[name][index])
@@ -40,7 +41,7 @@ def residuals_plot(sample: Sample, period_s: FloatArray, residuals: list[FloatAr
     against = {name: label for name, label in _AGAINST.items() if np.isfinite(sample.predictors[name]).any()}
     against = against or {"magnitude": _AGAINST["magnitude"]}
     figure, axes = figures.panels(
-        "Mean residuals: above 0, the model predicts too little", len(against) * len(period_s)
+        msg("Mean residuals: above 0, the model predicts too little"), len(against) * len(period_s)
     )
     for place, panel in enumerate(axes):
         row, column = divmod(place, len(against))

@@ -15,6 +15,7 @@ from ivme.records.model import Header, Metadata, Record
 from ivme.records.report import RecordReport
 from ivme.units import FloatArray
 from ivme_jobs.planning import Planner
+from ivme_messages import Message, msg
 from ivme_services.hazard.gmpe_ranking.observed import plan_observed
 from ivme_services.hazard.gmpe_ranking.spec import RankingSpec
 from ivme_services.sections.records.record_set import RecordSet
@@ -38,7 +39,7 @@ class Sample:
     report: RecordReport
     rejections: str
     """How many rows or records were rejected, and some of the reasons. Empty if none was."""
-    warnings: list[str]
+    warnings: list[Message]
 
     @property
     def scenario(self) -> Scenario:
@@ -58,7 +59,11 @@ class _Report(RecordReport):
 
     def rejections(self) -> str:
         commonest = "; ".join(f"{reason} ({count})" for reason, count in self._reasons.most_common(3))
-        return commonest and f"{self._reasons.total()} rejected, for such reasons as: {commonest}"
+        return commonest and msg(
+            "{reasons} rejected, for such reasons as: {commonest}",
+            reasons=self._reasons.total(),
+            commonest=commonest,
+        )
 
 
 def plan_sample(spec: RankingSpec, planner: Planner) -> Sample:
@@ -90,7 +95,7 @@ def plan_sample(spec: RankingSpec, planner: Planner) -> Sample:
         beyond = (period_s > usable_s * (1 + 1e-6)) & ~np.isnan(psa_g) & spec.usable_periods
         psa_g = np.where(beyond, np.nan, psa_g)
         if np.isnan(psa_g).all():
-            report.reject(record, f"it is usable only up to {usable_s:.3g} s")
+            report.reject(record, msg("it is usable only up to {usable_s:.3g} s", usable_s=usable_s))
             continue
         cut, unlimited = cut + int(beyond.any()), unlimited + math.isinf(usable_s)
         estimates.update(rules.items())
@@ -102,21 +107,45 @@ def plan_sample(spec: RankingSpec, planner: Planner) -> Sample:
         report.accept(record, estimated=" ".join(rules))
     report.require_records()
 
-    of_all = f"of {len(ids)} records"
+    of_all = msg("of {count} records", count=len(ids))
     warnings = [
-        f"{WORDS[name][0]} is missing for {count} {of_all}, and is taken {rule}"
+        msg(
+            "{words} is missing for {count} {of_all}, and is taken {rule}",
+            words=WORDS[name][0],
+            count=count,
+            of_all=of_all,
+            rule=rule,
+        )
         for (name, rule), count in sorted(estimates.items(), key=lambda item: PREDICTORS.index(item[0][0]))
     ]
-    warnings += [f"for {count} {of_all}, {note}" for note, count in observed.notes.items()]
+    warnings += [
+        msg("for {count} {of_all}, {note}", count=count, of_all=of_all, note=note)
+        for note, count in observed.notes.items()
+    ]
     if scales and "magnitude" not in spec.columns:
         warnings.append(
-            f"{scales.total()} {of_all} have a magnitude of the type {', '.join(sorted(scales)[:5])}, "
-            "which is taken as Mw; `records.where` can leave them out"
+            msg(
+                "{scales} {of_all} have a magnitude of the type {names}, which is taken as Mw; "
+                "`records.where` can leave them out",
+                scales=scales.total(),
+                of_all=of_all,
+                names=", ".join(sorted(scales)[:5]),
+            )
         )
     if cut:
-        warnings.append(f"{cut} {of_all} are left out at the periods beyond their usable range")
+        warnings.append(
+            msg(
+                "{cut} {of_all} are left out at the periods beyond their usable range", cut=cut, of_all=of_all
+            )
+        )
     if unlimited and spec.usable_periods and period_s[-1] > 0:
-        warnings.append(f"{unlimited} {of_all} state no usable range, and count at every period")
+        warnings.append(
+            msg(
+                "{unlimited} {of_all} state no usable range, and count at every period",
+                unlimited=unlimited,
+                of_all=of_all,
+            )
+        )
     if rejections := report.rejections():
         warnings.insert(0, rejections)
     predictors = dict(zip(PREDICTORS, np.array(rows).T, strict=True))
@@ -127,8 +156,13 @@ def _check_size(spec: RankingSpec, observations: int) -> None:
     most = _MOST_RESIDUALS if spec.residuals else _MOST_PREDICTIONS
     if observations > _MOST_OBSERVATIONS or observations * len(spec.models) > most:
         raise InputError(
-            f"{observations:,} observations for each of {len(spec.models)} models are too many: give fewer "
-            f"`periods` or `models`, or narrow `records.where`{', or leave out `residuals`' * spec.residuals}"
+            msg(
+                "{observations:,} observations for each of {count} models are too many: give fewer "
+                "`periods` or `models`, or narrow `records.where`{residuals}",
+                observations=observations,
+                count=len(spec.models),
+                residuals=", or leave out `residuals`" * spec.residuals,
+            )
         )
 
 
@@ -144,17 +178,34 @@ def _predictors(
     estimator = Estimator(given, str(metadata.get("mechanism", "")), spec.point_source_mw)
     values = given | estimator.predictors(needed)
     if not spec.estimate and (lacking := [name for name in estimator.rules if name not in _OPTIONAL]):
-        raise InputError(f"it has no {', '.join(WORDS[name][0] for name in lacking)}, and `estimate` is off")
+        raise InputError(
+            msg(
+                "it has no {names}, and `estimate` is off",
+                names=", ".join(WORDS[name][0] for name in lacking),
+            )
+        )
     if values.get("rrup_km", math.inf) < 0.9 * values.get("rjb_km", 0.0) - 1.0:
         raise InputError(
-            f"its Rrup ({values['rrup_km']:g} km) is shorter than its Rjb ({values['rjb_km']:g} km)"
+            msg(
+                "its Rrup ({rrup_km:g} km) is shorter than its Rjb ({rjb_km:g} km)",
+                rrup_km=values["rrup_km"],
+                rjb_km=values["rjb_km"],
+            )
         )
     for model in models if spec.within_ranges else ():
         for name, (low, high) in model.ranges.items():
             if (value := values.get(name, low)) < low or value > high:
                 word, unit = WORDS[name]
                 raise InputError(
-                    f"its {word} of {value:g}{unit} is outside {model.name}'s {low:g} to {high:g}"
+                    msg(
+                        "its {word} of {value:g}{unit} is outside {name}'s {low:g} to {high:g}",
+                        word=word,
+                        value=value,
+                        unit=unit,
+                        name=model.name,
+                        low=low,
+                        high=high,
+                    )
                 )
     return values | estimator.predictors(list(estimator.rules)), estimator.rules
 

@@ -5,11 +5,13 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
+from ivme.errors import InputError
 from ivme.hazard.gmpe import find_model
 from ivme.hazard.ranking_columns import QUANTITIES
 from ivme.hazard.ranking_estimates import POINT_SOURCE_MW
 from ivme_jobs.jobs import JobBook
 from ivme_jobs.specs import JobSpec, Section, listed
+from ivme_messages import msg
 from ivme_services.sections.fields import Number, Periods, period_values
 from ivme_services.sections.records.section import RecordSource
 
@@ -79,16 +81,26 @@ class RankingSpec(JobSpec):
     def _known(cls, columns: dict[str, str]) -> dict[str, str]:
         for name in columns:
             if name not in QUANTITIES:
-                raise ValueError(f"`{name[:40]}` is not one of {', '.join(QUANTITIES)}")
+                raise InputError(
+                    msg("`{name}` is not one of {names}", name=name[:40], names=", ".join(QUANTITIES))
+                )
         return columns
 
     @model_validator(mode="after")
     def _scorable(self) -> Self:
         if self.records.job:
-            raise ValueError("records.job: a job's records may be scaled or matched; give them as recorded")
+            raise InputError(
+                msg("records.job: a job's records may be scaled or matched; give them as recorded")
+            )
         periods = self.period_list()
         if len(periods) > MOST_PERIODS:
-            raise ValueError(f"periods: at most {MOST_PERIODS}, not {len(periods)}")
+            raise InputError(
+                msg(
+                    "periods: at most {most_periods}, not {count}",
+                    most_periods=MOST_PERIODS,
+                    count=len(periods),
+                )
+            )
         for model in map(find_model, self.models):
             model.checked_periods(periods[0])
         return self

@@ -9,6 +9,7 @@ from ivme.hazard.ranking_estimates import Estimator
 from ivme.tables import GridTable
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
+from ivme_messages import msg
 from ivme_services.hazard.gmpe_ranking.spec import Trellis
 from ivme_services.sections.fields import tidy
 
@@ -46,7 +47,9 @@ def write_trellis(
         table.add([model.name], list(values))
     table.flush()
     if bridged := [model.name for model in models if model.period_range_s[0] > period_s[1]]:
-        writer.warn(f"the trellis interpolates from PGA to the first period of {', '.join(bridged)}")
+        writer.warn(
+            msg("the trellis interpolates from PGA to the first period of {names}", names=", ".join(bridged))
+        )
     if not plots:
         return
     from ivme_services.hazard.gmpe_ranking.trellis_plot import Grid
@@ -59,7 +62,10 @@ def write_trellis(
     by_distance = Grid(names, rows, ["PGA", "T = 0.2 s", "T = 1 s"], _DISTANCES_KM, "Rjb (km)")
     for name, image in (
         ("spectra", by_period.png(f"Median spectra: {site}", "Sa (g)", spectra[:, 0, ..., 1:])),
-        ("sigma", by_period.png(f"Total sigma: {site}", "σ of ln Sa", spectra[:, 1, ..., 1:], log=False)),
+        (
+            "sigma",
+            by_period.png(f"Total sigma: {site}", msg("σ of ln Sa"), spectra[:, 1, ..., 1:], log=False),
+        ),
         ("distance", by_distance.png(f"Medians against distance: {site}", "Sa (g)", decay)),
     ):
         writer.add_file(f"plots/trellis_{name}.png", image)

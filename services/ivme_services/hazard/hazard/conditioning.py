@@ -16,6 +16,7 @@ from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.planning import Outputs, Planner
 from ivme_jobs.results import ResultWriter
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.hazard.curves.branches import BranchCurves
 from ivme_services.hazard.curves.parts import hazard_of
 from ivme_services.hazard.hazard.site_studies import SiteStudy, chosen_sites
@@ -61,8 +62,12 @@ def conditioning_study(
     ordinates = len(section.period_s) * curves.period_s.size * len(spec.return_periods())
     if ordinates * len(sites) > _MOST_ROWS:
         raise InputError(
-            f"conditional_spectrum: it would have {ordinates * len(sites):,} rows, over the limit of "
-            f"{_MOST_ROWS:,}; name fewer `sites` or conditioning periods in it"
+            msg(
+                "conditional_spectrum: it would have {ordinates:,} rows, over the limit of "
+                "{most_rows:,}; name fewer `sites` or conditioning periods in it",
+                ordinates=ordinates * len(sites),
+                most_rows=_MOST_ROWS,
+            )
         )
     passes = 0.4 * len(section.period_s) * curves.period_s.size + 0.1 * ordinates
     return SiteStudy.of("conditional_spectrum", curves, tree, sites, passes)
@@ -114,5 +119,10 @@ def write_conditional(
         first, empty = first or found, empty + int((sums[:, :, 0, 0] == 0).sum())
     table.flush()
     if empty:
-        writer.warn(f"conditional_spectrum: {empty:,} spectra are empty, as no rupture gives their level")
+        writer.warn(
+            msg(
+                "conditional_spectrum: {empty:,} spectra are empty, as no rupture gives their level",
+                empty=empty,
+            )
+        )
     return first

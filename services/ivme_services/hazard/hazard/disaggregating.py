@@ -19,6 +19,7 @@ from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.planning import Outputs, Planner
 from ivme_jobs.results import ResultWriter
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.hazard.curves.branches import BranchCurves
 from ivme_services.hazard.curves.parts import hazard_of
 from ivme_services.hazard.hazard.site_studies import SiteStudy, chosen_sites
@@ -95,16 +96,32 @@ def plan_disaggregation(
     count = levels * math.prod(bins.shape)
     if count > _MOST_BINS_A_SITE or count * len(sites) > _MOST_BINS:
         raise InputError(
-            f"disaggregation: {bins.shape[0]:,} magnitudes × {bins.shape[1]:,} distances × {bins.shape[2]:,} "
-            f"epsilons, for {levels:,} levels at {len(sites):,} sites, are {count * len(sites):,} bins. "
-            f"The limit is {_MOST_BINS_A_SITE:,} a site and {_MOST_BINS:,} in all: raise magnitude_bin or "
-            "distance_bin_km, lower epsilon_bins, or name fewer `periods` or `sites` in `disaggregation`"
+            msg(
+                "disaggregation: {shape:,} magnitudes × {shape2:,} distances × {shape3:,} epsilons, "
+                "for {levels:,} levels at {count:,} sites, are {count2:,} bins. The limit is "
+                "{most_bins_a_site:,} a site and {most_bins:,} in all: raise magnitude_bin or "
+                "distance_bin_km, lower epsilon_bins, or name fewer `periods` or `sites` in "
+                "`disaggregation`",
+                shape=bins.shape[0],
+                shape2=bins.shape[1],
+                shape3=bins.shape[2],
+                levels=levels,
+                count=len(sites),
+                count2=count * len(sites),
+                most_bins_a_site=_MOST_BINS_A_SITE,
+                most_bins=_MOST_BINS,
+            )
         )
     sources = sum({part[:2]: each.counts.size for part, each in curves.surveys.items()}.values())
     if levels * sources > _MOST_BINS:
         raise InputError(
-            f"disaggregation: {levels:,} levels for {sources:,} sources are over the limit of "
-            f"{_MOST_BINS:,}; name fewer `periods` in it"
+            msg(
+                "disaggregation: {levels:,} levels for {sources:,} sources are over the limit of "
+                "{most_bins:,}; name fewer `periods` in it",
+                levels=levels,
+                sources=sources,
+                most_bins=_MOST_BINS,
+            )
         )
     study = SiteStudy.of("disaggregation", curves, tree, sites, len(at) + levels)
     planner.wait()
@@ -170,7 +187,9 @@ def write_disaggregation(plan: Disaggregating, curves: BranchCurves, writer: Res
         for level, period in np.ndindex(level_g.shape[::-1]):
             at = period, level
             if not (total := causes.moments[at][0]):
-                skipped.append(f"site {name} and {plan.period_s[period]:g} s")
+                skipped.append(
+                    msg("site {name} and {period_s:g} s", name=name, period_s=plan.period_s[period])
+                )
                 continue
             years = plan.return_periods_yr[level] if plan.return_periods_yr else 1 / total
             keys = {"site": name, "return_period_yr": years, "period_s": plan.period_s[period]}
@@ -190,8 +209,12 @@ def write_disaggregation(plan: Disaggregating, curves: BranchCurves, writer: Res
                 shown.append(Shown(keys | dict(zip(_SUMMARY, figures, strict=True)), rate / total))
     if skipped:
         writer.warn(
-            f"disaggregation: {len(skipped):,} levels are off their curves or never exceeded, and are "
-            f"left out; the first is at {skipped[0]}"
+            msg(
+                "disaggregation: {count:,} levels are off their curves or never exceeded, and are left "
+                "out; the first is at {skipped}",
+                count=len(skipped),
+                skipped=skipped[0],
+            )
         )
     writer.summary["disaggregation"] = {
         "magnitude_bin": plan.bins.magnitude_width,

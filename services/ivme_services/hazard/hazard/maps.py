@@ -14,6 +14,7 @@ from ivme.display.figures import spread
 from ivme.hazard.sources import AreaSource, FaultSource
 from ivme.units import FloatArray
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.hazard.curves.branches import BranchCurves
 from ivme_services.hazard.hazard.plots import USUAL_PERIODS_S, ordinate_name
 from ivme_services.hazard.sources.plan import load_sources
@@ -38,7 +39,7 @@ def maps(curves: BranchCurves, sa_g: FloatArray, store: ObjectStore) -> dict[str
     for soil in spread(soils, 4):
         some = slice(soil * places, (soil + 1) * places)
         vs30 = np.unique(sites.vs30_m_s[some])
-        ground = f"Vs30 {vs30[0]:g} m/s" if vs30.size == 1 else "each site on its own ground"
+        ground = f"Vs30 {vs30[0]:g} m/s" if vs30.size == 1 else msg("each site on its own ground")
         figure, all_axes = _drawn(curves, sites.lons[some], sites.lats[some], sa_g[some])
         figure.suptitle(f"Uniform hazard, {ground}", y=1 - 0.12 / figure.get_figheight())
         for axes in all_axes:
@@ -76,7 +77,14 @@ def _drawn(
         )
         figure.colorbar(_field(axes, lons, lats, sa_g[:, row, period], curves.sites.is_grid), bar)
         axes.set_aspect(1 / squeeze)
-        axes.set_title(f"{ordinate_name(curves.period_s[period])} in g, {years[row]:.5g} years", size=10)
+        axes.set_title(
+            msg(
+                "{period_s} in g, {years:.5g} years",
+                period_s=ordinate_name(curves.period_s[period]),
+                years=years[row],
+            ),
+            size=10,
+        )
         axes.set(xlabel="" if down else "Longitude (°)", ylabel="" if across else "Latitude (°)")
         all_axes.append(axes)
     return figure, all_axes

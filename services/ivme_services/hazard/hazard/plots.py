@@ -24,6 +24,7 @@ from ivme.hazard.conditional import ConditionalSpectrum
 from ivme.hazard.disaggregation import Bins
 from ivme.hazard.logic_tree import LogicTree
 from ivme.units import FloatArray
+from ivme_messages import msg
 from ivme_services.hazard.curves.branches import BranchCurves
 from ivme_services.hazard.hazard.conditioning import Conditioning
 from ivme_services.hazard.hazard.disaggregating import Shown
@@ -46,7 +47,11 @@ def _site_title(curves: BranchCurves, index: int) -> str:
 
 
 def _of(shown: int, curves: BranchCurves) -> str:
-    return f", at {shown} of {len(curves.sites):,} sites" if shown < len(curves.sites) else ""
+    return (
+        msg(", at {shown} of {count:,} sites", shown=shown, count=len(curves.sites))
+        if shown < len(curves.sites)
+        else ""
+    )
 
 
 def _named(axes: Axes, title: str, x_label: str, y_label: str) -> None:
@@ -103,7 +108,9 @@ def curves_plot(curves: BranchCurves, kept: list[Kept]) -> bytes:
             label = f"{', '.join(f'{each:.4g}' for each in curves.spec.return_periods()[:8])} years"
             left, right = axes.get_xlim()
             axes.hlines(marked[:8], left, right, colors="#555555", linestyles=":", label=label, linewidth=0.9)
-        chance = f"Probability of exceedance in {years:g} year{'s' * (years != 1)}"
+        chance = msg(
+            "Probability of exceedance in {years:g} year{value}", years=years, value="s" * (years != 1)
+        )
         _named(axes, _site_title(curves, site.mean.curves.index), "Level (g)", chance)
     return png(figure)
 
@@ -131,7 +138,9 @@ def spectra_plots(
             )
             if site.fractiles_g is not None and len(spec.fractiles) > 1:
                 ends = site.fractiles_g[[np.argmin(spec.fractiles), np.argmax(spec.fractiles)], row][:, order]
-                label = f"Its fractiles {min(spec.fractiles):g} to {max(spec.fractiles):g}"
+                label = msg(
+                    "Its fractiles {least:g} to {most:g}", least=min(spec.fractiles), most=max(spec.fractiles)
+                )
                 axes.fill_between(
                     period_s, ends[0], ends[1], color=colour, alpha=0.15, linewidth=0, label=label
                 )
@@ -141,13 +150,17 @@ def spectra_plots(
     site = next((each for each in kept if each.mean.curves.ruptures), kept[0])
     if site.branches_g is not None and (count := len(site.branches_g)) > 1:
         rows, branches = spread(len(years), 3), tree.branches()
-        figure, all_axes = panels(f"Branches at {_site_title(curves, site.mean.curves.index)}", len(rows))
+        figure, all_axes = panels(
+            msg("Branches at {curves}", curves=_site_title(curves, site.mean.curves.index)), len(rows)
+        )
         for axes, row in zip(all_axes, rows, strict=True):
             for at in spread(count, _MOST_BRANCHES):
                 named = {"label": f"{plain(branch_name(branches[at]))} ({branches[at].weight:.3g})"}
                 grey = {
                     "color": "#aaaaaa",
-                    "label": "" if at else f"{min(count, _MOST_BRANCHES)} of {count:,} branches",
+                    "label": ""
+                    if at
+                    else msg("{least} of {count:,} branches", least=min(count, _MOST_BRANCHES), count=count),
                 }
                 own = style | (named if count <= len(COLOURS) else grey)
                 axes.plot(period_s, site.branches_g[at, row, order], linewidth=1, **own)
@@ -160,7 +173,9 @@ def spectra_plots(
 def disaggregation_plot(bins: Bins, causes: list[Shown]) -> bytes:
     """Draw a box in each bin of magnitude and distance, whose area is its share, in bands of epsilon."""
     shown = [causes[at] for at in spread(len(causes), MOST_PANELS)]
-    title = f"Disaggregation at {plain(shown[0].summary['site'])}: area is the share of exceedances"
+    title = msg(
+        "Disaggregation at {site}: area is the share of exceedances", site=plain(shown[0].summary["site"])
+    )
     figure, all_axes = panels(title, len(shown))
     mw, rrup_km, _ = bins.centres()
     starts = np.arange(0, bins.shape[2], math.ceil(bins.shape[2] / 8))
@@ -206,7 +221,9 @@ def disaggregation_plot(bins: Bins, causes: list[Shown]) -> bytes:
 def conditional_plot(plan: Conditioning, curves: BranchCurves, spectra: list[ConditionalSpectrum]) -> bytes:
     order, years = np.argsort(curves.period_s), curves.spec.return_periods()
     period_s, style, rows = curves.period_s[order], line_style(order.size), spread(len(years), MOST_PANELS)
-    figure, all_axes = panels(f"Conditional spectra at {_site_title(curves, plan.study.sites[0])}", len(rows))
+    figure, all_axes = panels(
+        msg("Conditional spectra at {curves}", curves=_site_title(curves, plan.study.sites[0])), len(rows)
+    )
     for axes, row in zip(all_axes, rows, strict=True):
         axes.plot(
             period_s, plan.spectra_g[0, order, row], "k--", linewidth=1.2, label="Uniform hazard", **style

@@ -14,6 +14,7 @@ from ivme_jobs.kinds import Task
 from ivme_jobs.objects import Json, digest
 from ivme_jobs.planning import Item, Outputs, Planner
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.hazard.curves.branches import SHARD_S, BranchCurves, check_work, soil_of
 from ivme_services.hazard.curves.mean import MeanHazard
 from ivme_services.hazard.curves.parts import row_reader
@@ -30,7 +31,9 @@ def chosen_sites(key: str, names: list[str] | None, curves: BranchCurves) -> lis
         if name not in known:
             near = difflib.get_close_matches(name, sites.names[:2000], 1)
             hint = f"did you mean `{near[0]}`?" if near else f"they start {', '.join(sites.names[:5])}"
-            raise InputError(f"{key}.sites: no site is named `{name}`; {hint}")
+            raise InputError(
+                msg("{key}.sites: no site is named `{name}`; {hint}", key=key, name=name, hint=hint)
+            )
     wanted = set(names or known)
     return [
         index for index, both in enumerate(zip(sites.names, sites.places, strict=True)) if wanted & {*both}
@@ -50,13 +53,19 @@ class SiteStudy:
         weights = {part: weight for part, weight in tree.parts().items() if weight}
         if len(sites) * len(weights) > _MOST_ITEMS:
             raise InputError(
-                f"{key}: {len(sites):,} sites are too many for this tree; name some in {key}.sites"
+                msg(
+                    "{key}: {count:,} sites are too many for this tree; name some in {key}.sites",
+                    key=key,
+                    count=len(sites),
+                )
             )
         places = curves.sites.lons[sites], curves.sites.lats[sites]
         seconds = {
             part: 1e-3 * passes + 1e-7 * (1 + passes) * curves.in_reach(part, *places) for part in weights
         }
-        remedy = f"name fewer {key}.sites, give fewer periods or return periods, or raise `steps`"
+        remedy = msg(
+            "name fewer {key}.sites, give fewer periods or return periods, or raise `steps`", key=key
+        )
         check_work(list(seconds.values()), key, remedy)
         return SiteStudy(sites, weights, seconds)
 

@@ -5,9 +5,11 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from ivme.errors import InputError
 from ivme.hazard.conditional import Given
 from ivme.units import FloatArray
 from ivme_jobs.specs import Section, listed
+from ivme_messages import msg
 from ivme_services.hazard.curves.calculation import MOST_PERIODS, Level, TreeSpec
 from ivme_services.sections.fields import Number, Period, period_values, tidy
 
@@ -71,22 +73,34 @@ class HazardSpec(TreeSpec):
     @model_validator(mode="after")
     def _sound(self) -> Self:
         if (count := self.period_s().size) > MOST_PERIODS:
-            raise ValueError(f"periods: there are {count} in all, and the most is {MOST_PERIODS}")
+            raise InputError(
+                msg(
+                    "periods: there are {count} in all, and the most is {most_periods}",
+                    count=count,
+                    most_periods=MOST_PERIODS,
+                )
+            )
         if section := self.disaggregation:
             count = len(section.periods or self.period_s())
             if section.levels_g is not None and len(section.levels_g) != count:
-                raise ValueError(
-                    f"disaggregation.levels_g: it has {len(section.levels_g)} for {count} periods"
+                raise InputError(
+                    msg(
+                        "disaggregation.levels_g: it has {count} for {count2} periods",
+                        count=len(section.levels_g),
+                        count2=count,
+                    )
                 )
             if section.levels_g is None and not self.return_periods():
-                raise ValueError("disaggregation: it needs a return period, or its own levels_g")
+                raise InputError(msg("disaggregation: it needs a return period, or its own levels_g"))
         if self.conditional_spectrum:
             if not self.return_periods():
-                raise ValueError("conditional_spectrum: it needs a return period")
+                raise InputError(msg("conditional_spectrum: it needs a return period"))
             if self.truncation == 0:
-                raise ValueError("conditional_spectrum: it needs scatter, which `truncation: 0` takes away")
+                raise InputError(
+                    msg("conditional_spectrum: it needs scatter, which `truncation: 0` takes away")
+                )
             if self.period_s().max() > _LONGEST_CORRELATED_S:
-                raise ValueError("conditional_spectrum: the correlations between periods end at 10 s")
+                raise InputError(msg("conditional_spectrum: the correlations between periods end at 10 s"))
         return self
 
     def period_s(self) -> FloatArray:
@@ -99,7 +113,7 @@ class HazardSpec(TreeSpec):
         if not (added := [each for each in more if not np.isclose(each, own, 1e-9, 0).any()]):
             return np.array(own)
         if isinstance(self.levels_g, list) and isinstance(self.levels_g[0], list):
-            raise ValueError(f"periods: add {added[0]:g} s, with its own list in levels_g")
+            raise InputError(msg("periods: add {added:g} s, with its own list in levels_g", added=added[0]))
         return np.unique([*own, *added])
 
     def places_of(self, period_s: list[float]) -> list[int]:

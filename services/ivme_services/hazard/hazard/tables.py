@@ -12,6 +12,7 @@ from ivme.hazard.logic_tree import Branch, LogicTree, branch_poes, fractiles
 from ivme.tables import GridTable
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
+from ivme_messages import msg
 from ivme_services.hazard.curves.branches import BranchCurves
 from ivme_services.hazard.curves.mean import MeanHazard, SiteHazard, uniform_hazard
 from ivme_services.hazard.hazard.spec import HazardSpec
@@ -32,15 +33,23 @@ def wants_branch_curves(spec: HazardSpec, curves: BranchCurves, tree: LogicTree)
     too_many = count > _MOST_BRANCHES or a_site > _MOST_VALUES_A_SITE or a_site * sites > _MOST_SORTED
     if too_many and (wanted or spec.fractiles):
         raise InputError(
-            f"the tree has {count:,} branches, too many to list at {sites:,} sites and "
-            f"{curves.level_g.size:,} levels: leave out `fractiles` and `branch_curves`; the mean "
-            "needs no list"
+            msg(
+                "the tree has {count:,} branches, too many to list at {sites:,} sites and {size:,} "
+                "levels: leave out `fractiles` and `branch_curves`; the mean needs no list",
+                count=count,
+                sites=sites,
+                size=curves.level_g.size,
+            )
         )
     a_set = curves.level_g.size + curves.period_s.size * len(spec.return_periods())
     if (rows := (1 + len(spec.fractiles) + count * wanted) * sites * a_set) > _MOST_ROWS:
         raise InputError(
-            f"the tables would have {rows:,} rows, over the limit of {_MOST_ROWS:,}: set "
-            "`branch_curves: false`, or give fewer `fractiles`, `sites`, `periods` or `levels_g`"
+            msg(
+                "the tables would have {rows:,} rows, over the limit of {most_rows:,}: set "
+                "`branch_curves: false`, or give fewer `fractiles`, `sites`, `periods` or `levels_g`",
+                rows=rows,
+                most_rows=_MOST_ROWS,
+            )
         )
     return wanted
 
@@ -138,7 +147,10 @@ def write_hazard(
         writer.warn(warning)
     if gaps:
         writer.warn(
-            f"{gaps:,} ordinates of fractiles or branches are outside their curves, and are left empty"
+            msg(
+                "{gaps:,} ordinates of fractiles or branches are outside their curves, and are left empty",
+                gaps=gaps,
+            )
         )
 
     if branches:

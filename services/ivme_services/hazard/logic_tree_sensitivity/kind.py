@@ -14,6 +14,7 @@ from ivme.text.table import name_key
 from ivme.units import FloatArray
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
+from ivme_messages import msg
 from ivme_services.hazard.curves.branches import CURVE_TASKS, SHARD_S, BranchCurves, plan_curves
 from ivme_services.hazard.curves.mean import MeanHazard, uniform_hazard
 from ivme_services.hazard.logic_tree_sensitivity.spec import SensitivitySpec
@@ -42,17 +43,25 @@ def _plan(spec: SensitivitySpec, planner: Planner) -> _Plan:
         {name_key(name) for name in each} for each in (curves.sources.regions, spec.other_regions or {})
     )
     if held <= fixed:
-        raise InputError("other_regions: it names all the sources' regions, so no candidate applies")
+        raise InputError(msg("other_regions: it names all the sources' regions, so no candidate applies"))
     if idle := [name for name in spec.other_regions or {} if name_key(name) not in held]:
         known = ", ".join(curves.sources.regions)
-        raise InputError(f"other_regions: no source is in {idle[0]!r}; they are in {known:.300}")
+        raise InputError(
+            msg(
+                "other_regions: no source is in {idle!r}; they are in {known:.300}", idle=idle[0], known=known
+            )
+        )
     trees, years = len(candidates) + len(models), len(spec.return_periods())
     at_a_site = trees * len(curves.level_g) * max(years, curves.level_g.shape[1])
     products = len(curves.sites) * (at_a_site + 20_000) * (len(curves.params) + 3 * years)
     if at_a_site > _MOST_AT_A_SITE or products > _MOST_PRODUCTS or trees * len(curves.params) > 500_000:
         raise InputError(
-            f"{len(candidates):,} trees at {len(curves.sites):,} sites are too many to compare; give fewer "
-            "candidates, sites, periods or levels_g"
+            msg(
+                "{count:,} trees at {count2:,} sites are too many to compare; give fewer candidates, "
+                "sites, periods or levels_g",
+                count=len(candidates),
+                count2=len(curves.sites),
+            )
         )
     planner.wait()
     return _Plan(curves, candidates, models)
@@ -92,10 +101,16 @@ def _combine(spec: SensitivitySpec, plan: _Plan, writer: ResultWriter) -> None:
         writer.warn(warning)
     compared, asked = int(deviations.sites.sum()), len(curves.sites) * deviations.sites.size
     if not compared:
-        raise InputError("every return period is outside the computed curve of some tree; widen levels_g")
+        raise InputError(
+            msg("every return period is outside the computed curve of some tree; widen levels_g")
+        )
     if compared < asked:
         writer.warn(
-            f"{asked - compared:,} of {asked:,} ordinates are off some tree's curve, and are not compared"
+            msg(
+                "{asked:,} of {asked2:,} ordinates are off some tree's curve, and are not compared",
+                asked=asked - compared,
+                asked2=asked,
+            )
         )
 
     overall, apart = deviations.measures(overall=True), deviations.measures(overall=False)

@@ -15,6 +15,7 @@ from ivme.display.figures import (
 )
 from ivme.hazard.sensitivity import Weights
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 _MOST_RANKED = 20
 _MOST_LINES = 200
@@ -25,8 +26,14 @@ def ranking_plot(
 ) -> bytes:
     """Draw the weights of the best trees, beside their distance from the median."""
     shown = order[:_MOST_RANKED]
-    which = f"The best {shown.size} of {order.size}" if shown.size < order.size else f"The {order.size}"
-    figure, (left, right) = panels(f"{which} logic trees, the nearest to the median first", 2)
+    which = (
+        msg("The best {size} of {size2}", size=shown.size, size2=order.size)
+        if shown.size < order.size
+        else f"The {order.size}"
+    )
+    figure, (left, right) = panels(
+        msg("{which} logic trees, the nearest to the median first", which=which), 2
+    )
     rows, filled = np.arange(shown.size), np.zeros(shown.size)
     for index, model in enumerate(models):
         widths = np.array([trees[each].get(model, 0.0) for each in shown])
@@ -37,7 +44,7 @@ def ranking_plot(
         filled += widths
     right.barh(rows, 100 * scores[shown], color=COLOURS[-1])
     left.set(xlabel="Weight", ylabel="Tree", xlim=(0, 1))
-    right.set_xlabel("RMS of ln(Sa / median) (%)")
+    right.set_xlabel(msg("RMS of ln(Sa / median) (%)"))
     for axes in (left, right):
         axes.set_yticks(rows, [str(each + 1) for each in shown], fontsize=8)
         axes.set_ylim(shown.size - 0.4, -0.6)
@@ -51,7 +58,9 @@ def ratios_plot(
     """Draw Sa over the median, by tree (then model), return period and period."""
     count, rising = len(ratios) - len(models), np.argsort(period_s)
     rows, style = spread(len(years), MOST_PANELS), line_style(period_s.size)
-    figure, all_axes = panels("Spectra over the median of the trees: geometric mean of the sites", len(rows))
+    figure, all_axes = panels(
+        msg("Spectra over the median of the trees: geometric mean of the sites"), len(rows)
+    )
     for axes, row in zip(all_axes, rows, strict=True):
         x, y = period_s[rising], ratios[:, row, rising]
         lines = axes.plot(x, y[spread(count, _MOST_LINES)].T, color="#bbbbbb", linewidth=0.6, marker="_")

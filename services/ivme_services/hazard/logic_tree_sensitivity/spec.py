@@ -6,11 +6,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from ivme.errors import InputError
 from ivme.hazard.gmpe import find_model
 from ivme.hazard.sensitivity import MOST_TREES, Weights, candidate_trees
 from ivme.hazard.sources import check_weights
 from ivme.text.table import name_key
 from ivme_jobs.specs import Section
+from ivme_messages import msg
 from ivme_services.hazard.curves.calculation import CalculationSpec
 from ivme_services.hazard.curves.ground_motion import DEFAULT, ByRegion, ModelWeights
 from ivme_services.sections.fields import Number, Periods
@@ -29,7 +31,7 @@ USUAL_PATTERNS = [
 
 def _distinct(names: list[str]) -> list[str]:
     if len(set(names)) < len(names):
-        raise ValueError(f"one model is given twice among {', '.join(names)}")
+        raise InputError(msg("one model is given twice among {names}", names=", ".join(names)))
     return sorted(names)
 
 
@@ -63,23 +65,39 @@ class Candidates(Section):
     @model_validator(mode="after")
     def _sound(self) -> Self:
         if self.models and self.groups:
-            raise ValueError("give models or groups, not both")
+            raise InputError(msg("give models or groups, not both"))
         sizes = {len(pattern) for pattern in self.patterns or USUAL_PATTERNS}
         for group in self.groups:
             if len(group) not in sizes:
-                raise ValueError(f"no pattern has {len(group)} weights, for the group {', '.join(group)}")
+                raise InputError(
+                    msg(
+                        "no pattern has {count} weights, for the group {names}",
+                        count=len(group),
+                        names=", ".join(group),
+                    )
+                )
         fitting = {len(group) for group in self.groups} or set(range(len(self.models or []) + 1))
         if self.patterns and (idle := sizes - fitting):
-            raise ValueError(f"a pattern has {min(idle)} weights, and no group has so many models")
+            raise InputError(
+                msg("a pattern has {least} weights, and no group has so many models", least=min(idle))
+            )
         if sum(comb(len(self.models or []), size) for size in sizes) > MOST_TREES:
-            raise ValueError(f"there are over {MOST_TREES:,} groups; give fewer models")
+            raise InputError(
+                msg("there are over {most_trees:,} groups; give fewer models", most_trees=MOST_TREES)
+            )
         grouped = {name for group in (self.models or [], *self.groups) for name in group}
         if strangers := [name for name in self.weight_below if name not in grouped]:
-            raise ValueError(f"weight_below names {strangers[0]}, which is in no group")
+            raise InputError(
+                msg("weight_below names {strangers}, which is in no group", strangers=strangers[0])
+            )
         if (count := len(self.weights())) < _FEWEST_TREES:
-            raise ValueError(
-                f"a median needs {_FEWEST_TREES} different trees, and these make {count}; "
-                "give more models, patterns or trees"
+            raise InputError(
+                msg(
+                    "a median needs {fewest_trees} different trees, and these make {count}; give more "
+                    "models, patterns or trees",
+                    fewest_trees=_FEWEST_TREES,
+                    count=count,
+                )
             )
         return self
 
@@ -106,9 +124,14 @@ class SensitivitySpec(CalculationSpec):
     @model_validator(mode="after")
     def _sound(self) -> Self:
         if not self.return_periods():
-            raise ValueError("the trees are compared at return periods; give at least one")
+            raise InputError(msg("the trees are compared at return periods; give at least one"))
         if DEFAULT in map(name_key, self.other_regions or {}):
-            raise ValueError(f"other_regions: `{DEFAULT}` is where the candidates apply; name each region")
+            raise InputError(
+                msg(
+                    "other_regions: `{default}` is where the candidates apply; name each region",
+                    default=DEFAULT,
+                )
+            )
         return self
 
     def ground_motion_of(self, weights: Weights) -> dict[str, Weights]:

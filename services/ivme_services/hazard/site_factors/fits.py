@@ -12,6 +12,7 @@ from ivme.hazard.site_factors import RELATIONS, SiteFactors
 from ivme.hazard.weibull import FEWEST_POINTS, WeibullFit, fit_weibull
 from ivme.targets.kale2017 import VS30_M_S, published_fits
 from ivme.units import FloatArray
+from ivme_messages import msg
 from ivme_services.hazard.site_factors.spec import SiteFactorsSpec
 
 _FEW_POINTS = 20
@@ -92,18 +93,29 @@ def fits_table(found: list[Relation]) -> pa.Table:
 
 def fit_warnings(found: list[Relation]) -> Iterator[str]:
     fitted = [each for each in found if each.fit]
-    of_all = f"of {len(found)} curves"
+    of_all = msg("of {count} curves", count=len(found))
     if count := len(found) - len(fitted):
-        yield f"{count} {of_all} are not fitted: that needs {FEWEST_POINTS} sites of different hazard"
+        yield msg(
+            "{count} {of_all} are not fitted: that needs {fewest_points} sites of different hazard",
+            count=count,
+            of_all=of_all,
+            fewest_points=FEWEST_POINTS,
+        )
     if count := sum(
         each.y.size < _FEW_POINTS or each.x_g.max() < _NARROW * each.x_g.min() for each in fitted
     ):
-        yield (
-            f"{count} {of_all} rest on under {_FEW_POINTS} sites, or on hazard that differs by under a "
-            f"factor of {_NARROW:g}; add sites near to and far from the sources"
+        yield msg(
+            "{count} {of_all} rest on under {few_points} sites, or on hazard that differs by under "
+            "a factor of {narrow:g}; add sites near to and far from the sources",
+            count=count,
+            of_all=of_all,
+            few_points=_FEW_POINTS,
+            narrow=_NARROW,
         )
     if count := sum(each.fit.at_limit for each in fitted if each.fit):
-        yield (
-            f"for {count} {of_all} the points do not fix the coefficients (`at_limit` in the table `fits`): "
-            "use those only from x_min_g to x_max_g, and with all their digits"
+        yield msg(
+            "for {count} {of_all} the points do not fix the coefficients (`at_limit` in the table "
+            "`fits`): use those only from x_min_g to x_max_g, and with all their digits",
+            count=count,
+            of_all=of_all,
         )

@@ -11,6 +11,7 @@ from ivme.hazard.site_factors import SiteFactors, site_factors
 from ivme.tables import GridTable
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
+from ivme_messages import msg
 from ivme_services.hazard.curves.branches import CURVE_TASKS, SHARD_S, BranchCurves, plan_curves
 from ivme_services.hazard.curves.ground_motion import by_region
 from ivme_services.hazard.curves.mean import MeanHazard
@@ -31,8 +32,12 @@ def _plan(spec: SiteFactorsSpec, planner: Planner) -> BranchCurves:
     spectra = len(sites) * len(spec.return_periods())
     if spectra > _MOST_POINTS or spectra * spec.period_s().size > _MOST_ORDINATES:
         raise InputError(
-            f"{spectra:,} spectra of {spec.period_s().size} periods are too many: give fewer `sites`, soils, "
-            "`return_periods_yr` or `periods`"
+            msg(
+                "{spectra:,} spectra of {size} periods are too many: give fewer `sites`, soils, "
+                "`return_periods_yr` or `periods`",
+                spectra=spectra,
+                size=spec.period_s().size,
+            )
         )
     curves = plan_curves(spec, planner, by_region(spec.ground_motion), sites)
     curves.tree(spec.ground_motion)
@@ -70,17 +75,24 @@ def _combine(spec: SiteFactorsSpec, curves: BranchCurves, writer: ResultWriter) 
     }
     if gaps := int(np.isnan(factors.fa + factors.fv).sum()):
         writer.warn(
-            f"Fa or Fv is left empty in {gaps:,} of {factors.fa.size:,} rows: a spectrum has a gap, or "
-            "no period lies in the factor's band"
+            msg(
+                "Fa or Fv is left empty in {gaps:,} of {size:,} rows: a spectrum has a gap, or no "
+                "period lies in the factor's band",
+                gaps=gaps,
+                size=factors.fa.size,
+            )
         )
     if sparse := wide_gaps(np.clip(np.sort(curves.period_s), FLAT_UP_TO_S, spec.fv_end_s)):
         writer.warn(
-            f"no period lies between {sparse[0]}. Fa and Fv are means over "
-            "the periods, and differ where these are over a factor of 2 apart; add `periods`"
+            msg(
+                "no period lies between {sparse}. Fa and Fv are means over the periods, and differ "
+                "where these are over a factor of 2 apart; add `periods`",
+                sparse=sparse[0],
+            )
         )
     for name in dict.fromkeys(part.model for part in tree.parts()):
         if "vs30_m_s" not in find_model(name).predictors:
-            writer.warn(f"{name} does not depend on Vs30, and so draws the factors towards 1")
+            writer.warn(msg("{name} does not depend on Vs30, and so draws the factors towards 1", name=name))
     for warning in fit_warnings(found):
         writer.warn(warning)
     if spec.plots:

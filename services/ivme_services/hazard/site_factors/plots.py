@@ -8,12 +8,13 @@ import numpy as np
 from ivme.display import figures
 from ivme.hazard.site_factors import SiteFactors
 from ivme.units import FloatArray
+from ivme_messages import msg
 from ivme_services.hazard.site_factors.fits import Relation
 from ivme_services.hazard.site_factors.spec import SiteFactorsSpec
 
 _LABELS = {
-    "ts_pga": ("The end of the plateau", "PGA on rock (g)", "TS (s)"),
-    "fa_pga": ("The short-period factor, from PGA", "PGA on rock (g)", "Fa"),
+    "ts_pga": (msg("The end of the plateau"), msg("PGA on rock (g)"), "TS (s)"),
+    "fa_pga": (msg("The short-period factor, from PGA"), msg("PGA on rock (g)"), "Fa"),
     "fa_ss": ("The short-period factor", "Sa(0.2 s) on rock (g)", "Fa"),
     "fv_s1": ("The long-period factor", "Sa(1 s) on rock (g)", "Fv"),
 }
@@ -92,8 +93,8 @@ def spectra_plot(
                 period_s[1:], (spectra_g[soil] / spectra_g[soils.index(spec.rock_vs30_m_s)])[1:], **dots
             )
             ratios.hlines([fa, fv], [t0_s, ts_s], [ts_s, spec.fv_end_s], colors=colour, linewidth=1.6)
-    spectra.set(title="Uniform hazard, and design shape", xlabel="Period (s)", ylabel="Sa (g)")
+    spectra.set(title=msg("Uniform hazard, and design shape"), xlabel="Period (s)", ylabel="Sa (g)")
     spectra.set(xlim=(0, period_s[-1]), ylim=(0, None))
-    ratios.set(title="Soil over rock, with Fa and Fv", ylabel="Ratio")
+    ratios.set(title=msg("Soil over rock, with Fa and Fv"), ylabel="Ratio")
     figures.period_axis(ratios, period_s[1:])
     return figures.png(figure)

@@ -4,8 +4,10 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from ivme.errors import InputError
 from ivme.hazard.site_factors import FV_END_S, RELATIONS, Averaging, check_periods
 from ivme.targets.kale2017 import VS30_M_S
+from ivme_messages import msg
 from ivme_services.hazard.curves.calculation import TreeSpec
 from ivme_services.hazard.curves.ground_motion import GroundMotion
 from ivme_services.hazard.sites.section import Vs30
@@ -40,13 +42,17 @@ class SiteFactorsSpec(TreeSpec):
     def _sound(self) -> Self:
         check_periods(self.period_s(), self.fv_end_s)
         if not self.return_periods():
-            raise ValueError("return_periods_yr: site factors need at least one")
+            raise InputError(msg("return_periods_yr: site factors need at least one"))
         if len(self.soils()) < 2:
-            raise ValueError("sites.each_vs30_m_s: give at least one soil besides the rock")
+            raise InputError(msg("sites.each_vs30_m_s: give at least one soil besides the rock"))
         if (fits := len(RELATIONS) * len(self.soils()) * len(self.return_periods())) > _MOST_FITS:
-            raise ValueError(
-                f"there would be up to {fits:,} fits, over the limit of {_MOST_FITS}: "
-                "give fewer `sites.each_vs30_m_s` or `return_periods_yr`"
+            raise InputError(
+                msg(
+                    "there would be up to {fits:,} fits, over the limit of {most_fits}: give fewer "
+                    "`sites.each_vs30_m_s` or `return_periods_yr`",
+                    fits=fits,
+                    most_fits=_MOST_FITS,
+                )
             )
         return self
 

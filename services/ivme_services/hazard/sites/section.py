@@ -37,6 +37,7 @@ from ivme_jobs.planning import Planner
 from ivme_jobs.specs import InputFile, Section, listed
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
+from ivme_messages import Message, msg
 from ivme_services.hazard.sources.entries import Label, Places
 from ivme_services.sections import uploaded
 from ivme_services.sections.fields import Number, tidy
@@ -84,15 +85,15 @@ class SiteGrid(Section):
     def _sound(self) -> Self:
         for one, other in (("box", "polygon"), ("spacing_deg", "spacing_km")):
             if (getattr(self, one) is None) == (getattr(self, other) is None):
-                raise ValueError(f"give one of {one} and {other}")
+                raise InputError(msg("give one of {one} and {other}", one=one, other=other))
         if self.box:
             check_places(self.box[::2], self.box[1::2])
             if self.box[0] >= self.box[2] or self.box[1] >= self.box[3]:
-                raise ValueError(
-                    "box is [west, south, east, north], with west below east and south below north"
+                raise InputError(
+                    msg("box is [west, south, east, north], with west below east and south below north")
                 )
             if self.box[2] - self.box[0] >= 180:
-                raise ValueError("box spans 180 degrees of longitude or more; split it")
+                raise InputError(msg("box spans 180 degrees of longitude or more; split it"))
         check_polygon(self.corners())
         return self
 
@@ -135,7 +136,7 @@ class Sites(_Ground):
     @model_validator(mode="after")
     def _one_way(self) -> Self:
         if sum(map(bool, (self.inline, self.path, self.grid))) != 1:
-            raise ValueError("give one of inline, path and grid")
+            raise InputError(msg("give one of inline, path and grid"))
         return self
 
 
@@ -154,7 +155,7 @@ class SiteSet:
     """NaN where it is left to the model; likewise `z2pt5_km`."""
     z2pt5_km: FloatArray
     is_grid: bool
-    warnings: list[str]
+    warnings: list[Message]
 
     def __len__(self) -> int:
         return len(self.names)
@@ -175,7 +176,7 @@ def plan_sites(section: Sites, planner: Planner) -> SiteSet:
 
 
 def _built(section: Sites, store: ObjectStore) -> pa.Table:
-    warnings: list[str] = []
+    warnings: list[Message] = []
     if section.path:
         sites = _read(store, section.path, warnings)
     elif section.grid:
@@ -189,10 +190,16 @@ def _built(section: Sites, store: ObjectStore) -> pa.Table:
     places = [name or str(count) for count, name in enumerate(sites.names, 1)]
     soils = section.each_vs30_m_s
     if (count := len(places) * max(len(soils), 1)) > MOST_SITES:
-        raise InputError(f"there are {count:,} sites, over the limit of {MOST_SITES:,}")
+        raise InputError(
+            msg(
+                "there are {count:,} sites, over the limit of {most_sites:,}",
+                count=count,
+                most_sites=MOST_SITES,
+            )
+        )
     name, repeats = Counter(places).most_common(1)[0]
     if repeats > 1:
-        raise InputError(f"{repeats} sites are named {name[:60]!r}")
+        raise InputError(msg("{repeats} sites are named {name!r}", repeats=repeats, name=name[:60]))
     if section.nearest:
         sites = _with_nearest(sites, places, _read(store, section.nearest, warnings), warnings)
     ground = {key: _filled(getattr(sites, key), np.array(getattr(section, key), float)) for key in _GROUND}
@@ -202,7 +209,7 @@ def _built(section: Sites, store: ObjectStore) -> pa.Table:
     if soils:
         if any(np.isfinite(ground[key]).any() for key in ("vs30_m_s", "z1pt0_m", "z2pt5_km")):
             warnings.append(
-                "the sites' own Vs30 and basin depths are set aside, as each is taken on every soil"
+                msg("the sites' own Vs30 and basin depths are set aside, as each is taken on every soil")
             )
         columns = {
             key: np.tile(np.array(each, object if isinstance(each, list) else None), len(soils))
@@ -213,10 +220,15 @@ def _built(section: Sites, store: ObjectStore) -> pa.Table:
         columns["z1pt0_m"] = columns["z2pt5_km"] = np.full(count, np.nan)
     elif (lacking := np.isnan(ground["vs30_m_s"])).any():
         raise InputError(
-            f"site {places[lacking.argmax()][:60]!r} has no Vs30; give vs30_m_s for it, or for all"
+            msg(
+                "site {places!r} has no Vs30; give vs30_m_s for it, or for all",
+                places=places[lacking.argmax()][:60],
+            )
         )
     elif 0 < np.nanmax(ground["z1pt0_m"], initial=0) < 5 and ground["vs30_m_s"].min() < 600:
-        warnings.append("Z1.0 is under 5 m at every site, though some are on soil; it is in metres, not km")
+        warnings.append(
+            msg("Z1.0 is under 5 m at every site, though some are on soil; it is in metres, not km")
+        )
     return pa.table(columns).replace_schema_metadata({_WARNINGS: json.dumps(warnings)})
 
 
@@ -224,14 +236,25 @@ def _filled(own: FloatArray, other: FloatArray) -> FloatArray:
     return np.where(np.isnan(own), other, own)
 
 
-def _read(store: ObjectStore, reference: str, warnings: list[str]) -> SiteTable:
+def _read(store: ObjectStore, reference: str, warnings: list[Message]) -> SiteTable:
     upload = Upload.of(reference)
     with blaming(upload.name or "the table"):
         if len(data := unpack(uploaded.read_whole(store, upload), _MOST_TABLE_BYTES)) > _MOST_TABLE_BYTES:
-            raise InputError(f"a table of sites may have {_MOST_TABLE_BYTES >> 20} MiB at most")
+            raise InputError(
+                msg(
+                    "a table of sites may have {most_table_bytes} MiB at most",
+                    most_table_bytes=_MOST_TABLE_BYTES >> 20,
+                )
+            )
         sites = read_sites(data)
     if sites.unused:
-        warnings.append(f"{upload.name}: these columns are not used: {', '.join(sites.unused[:20])}")
+        warnings.append(
+            msg(
+                "{name}: these columns are not used: {names}",
+                name=upload.name,
+                names=", ".join(sites.unused[:20]),
+            )
+        )
     warnings += [f"{upload.name}: {note}" for note in sites.notes]
     return sites
 
@@ -248,7 +271,9 @@ def _on_grid(grid: SiteGrid) -> SiteTable:
     return SiteTable([""] * lons.size, lons, lats, unknown, unknown, unknown, unknown)
 
 
-def _with_nearest(sites: SiteTable, places: list[str], model: SiteTable, warnings: list[str]) -> SiteTable:
+def _with_nearest(
+    sites: SiteTable, places: list[str], model: SiteTable, warnings: list[Message]
+) -> SiteTable:
     from scipy.spatial import KDTree
 
     def on_sphere(table: SiteTable) -> FloatArray:
@@ -257,8 +282,14 @@ def _with_nearest(sites: SiteTable, places: list[str], model: SiteTable, warning
     distances_km, rows = KDTree(on_sphere(model)).query(on_sphere(sites))
     if far := (distances_km > _FAR_KM).sum():
         warnings.append(
-            f"sites that take their ground from over {_FAR_KM:g} km away: {far:,}; the farthest, "
-            f"{places[distances_km.argmax()]!r}, from {distances_km.max():,.0f} km"
+            msg(
+                "sites that take their ground from over {far_km:g} km away: {far:,}; the farthest, "
+                "{places!r}, from {distances_km:,.0f} km",
+                far_km=_FAR_KM,
+                far=far,
+                places=places[distances_km.argmax()],
+                distances_km=distances_km.max(),
+            )
         )
     ground = {key: _filled(getattr(sites, key), getattr(model, key)[rows]) for key in _GROUND}
     return replace(sites, **ground)  # type: ignore[arg-type]

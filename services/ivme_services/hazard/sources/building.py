@@ -16,6 +16,7 @@ from ivme.hazard.sources.outlines import Outline, check_trace, outline, trace_le
 from ivme.hazard.sources.recurrence import Completeness
 from ivme.hazard.sources.smoothing import Smoothed, Smoothing, smooth
 from ivme_jobs.objects import Json
+from ivme_messages import Message, msg
 from ivme_services.hazard.sources.entries import SmoothingEntry, SourceEntry
 
 _RIGIDITY_GPA = 30.0
@@ -43,7 +44,7 @@ class _Keys:
 
     def __getitem__(self, key: str) -> Any:
         if (value := self.get(key)) is None:
-            raise InputError(f"{key} is missing")
+            raise InputError(msg("{key} is missing", key=key))
         return value
 
     def choice(self, *keys: str) -> str:
@@ -51,10 +52,10 @@ class _Keys:
         self.asked.update(keys)
         for layer in self._layers:
             if len(given := [key for key in keys if key in layer]) > 1:
-                raise InputError(f"give {given[0]} or {given[1]}, not both")
+                raise InputError(msg("give {given} or {given2}, not both", given=given[0], given2=given[1]))
             if given:
                 return given[0]
-        raise InputError(f"{', '.join(keys[:-1])} or {keys[-1]} is missing")
+        raise InputError(msg("{names} or {keys} is missing", names=", ".join(keys[:-1]), keys=keys[-1]))
 
 
 @dataclass
@@ -63,7 +64,7 @@ class Builder:
 
     magnitude_step: float
     fits: list[Json] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
     _asked: set[str] = field(default_factory=set)
     _values: int = 0
     _effort: float = 0.0
@@ -72,8 +73,11 @@ class Builder:
         self._values += values
         if self._values > MOST_GRID_RATES:
             raise InputError(
-                f"with it the model has over {MOST_GRID_RATES:,} rates and coordinates; widen spacing_deg or "
-                "steps.magnitude, or keep only the sources near the sites"
+                msg(
+                    "with it the model has over {most_grid_rates:,} rates and coordinates; widen "
+                    "spacing_deg or steps.magnitude, or keep only the sources near the sites",
+                    most_grid_rates=MOST_GRID_RATES,
+                )
             )
 
     def source(
@@ -108,7 +112,7 @@ class Builder:
                 spacing = keys.get("spacing_km")
                 made = sources.AreaSource(**shared, polygon=polygon, rates=_rates(keys), spacing_km=spacing)
         for key in keys.unused:
-            raise InputError(f"{key} has no use in a source with this shape and law")
+            raise InputError(msg("{key} has no use in a source with this shape and law", key=key))
         self._asked |= keys.asked
         return made
 
@@ -117,14 +121,17 @@ class Builder:
         given = {key for each in defaults for key, value in vars(each).items() if value is not None}
         if idle := sorted(given - self._asked):
             self.warnings.append(
-                f"defaults: no source of a model has a use for {', '.join(idle)}. NRML takes no defaults, "
-                "and a smoothed source takes its b only from `smoothing`"
+                msg(
+                    "defaults: no source of a model has a use for {names}. NRML takes no defaults, and "
+                    "a smoothed source takes its b only from `smoothing`",
+                    names=", ".join(idle),
+                )
             )
 
     def _smoothed(
         self, shared: Json, polygon: Outline, keys: _Keys, catalogue: Catalogue
     ) -> sources.GridSource:
-        within("the number of smoothed sources", len(self.fits) + 1, 1, _MOST_SMOOTHED)
+        within(msg("the number of smoothed sources"), len(self.fits) + 1, 1, _MOST_SMOOTHED)
         entry: SmoothingEntry = keys["smoothing"]
         periods = Completeness(
             tuple(sorted((each.mw, each.since) for each in entry.completeness)), entry.end_year
@@ -136,7 +143,7 @@ class Builder:
         self._count(found.shares.size * rates.size)
         self._effort += found.effort
         if self._effort > _MOST_EFFORT:
-            raise InputError("the model's grids are too fine for their bandwidths; widen spacing_deg")
+            raise InputError(msg("the model's grids are too fine for their bandwidths; widen spacing_deg"))
         self.fits.append(_fit_report(shared["id"], entry, found, law, float(rates.sum())))
         self.warnings += [f"source {shared['id']!r}: {warning}" for warning in found.warnings]
         return sources.GridSource(
@@ -187,7 +194,9 @@ def _rates(keys: _Keys, fault_area_km2: float | None = None) -> sources.Rates:
     if name == "incremental":
         return sources.Incremental(tuple(keys["magnitudes"]), tuple(keys["annual_rates"]))
     if "annual_rates" in keys.unused or ("mw" in keys.unused and name == "gutenberg_richter"):
-        raise InputError("these keys need another `law`: incremental, characteristic or youngs_coppersmith")
+        raise InputError(
+            msg("these keys need another `law`: incremental, characteristic or youngs_coppersmith")
+        )
     ways = ["a"] * (name == "gutenberg_richter") + ["annual_rate", "slip_mm_yr"]
     way = keys.choice(*ways)
     if way == "a":
@@ -203,6 +212,8 @@ def _rates(keys: _Keys, fault_area_km2: float | None = None) -> sources.Rates:
     if way == "annual_rate":
         return law
     if fault_area_km2 is None:
-        raise InputError("slip_mm_yr is for faults; give a or annual_rate")
-    within("the fault's area in km2, between its upper and lower depths", fault_area_km2, 0, 1e9, above=True)
+        raise InputError(msg("slip_mm_yr is for faults; give a or annual_rate"))
+    within(
+        msg("the fault's area in km2, between its upper and lower depths"), fault_area_km2, 0, 1e9, above=True
+    )
     return law.releasing(keys.get("rigidity_gpa", _RIGIDITY_GPA) * fault_area_km2 * keys["slip_mm_yr"] * 1e12)

@@ -17,6 +17,7 @@ from ivme_jobs.errors import BadInputError
 from ivme_jobs.specs import Section, validate
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
+from ivme_messages import msg
 from ivme_services.hazard.sources.building import Builder
 from ivme_services.hazard.sources.entries import SmoothingEntry, SourceEntry
 from ivme_services.hazard.sources.geojson import from_geojson, is_geojson
@@ -43,7 +44,7 @@ def at_fault(what: str) -> Iterator[None]:
     try:
         yield
     except (InputError, BadInputError) as error:
-        raise BadInputError(f"{what}: {error}") from None
+        raise BadInputError(msg("{what}: {error}", what=what, error=error)) from None
 
 
 class ModelReader:
@@ -64,10 +65,10 @@ class ModelReader:
         models = []
         for count, (name, data) in enumerate(self._files(references)):
             if count == _MOST_FILES:
-                raise BadInputError(f"there are over {_MOST_FILES:,} files")
+                raise BadInputError(msg("there are over {most_files:,} files", most_files=_MOST_FILES))
             if PurePosixPath(name.lower().removesuffix(".gz")).suffix in _TABLES and not is_xml(data):
                 if self._tables.setdefault(name, data) != data:
-                    raise BadInputError(f"two different files are named {name}")
+                    raise BadInputError(msg("two different files are named {name}", name=name))
             else:
                 models.append((name, data))
         for name, data in models:
@@ -82,7 +83,10 @@ class ModelReader:
         self._builder.check_defaults([*self._files_defaults, *self._defaults])
         for name in self._tables.keys() - {name for name, _ in self._catalogues}:
             raise BadInputError(
-                f"{name}: no source smooths this table, and a source model is YAML, GeoJSON or NRML"
+                msg(
+                    "{name}: no source smooths this table, and a source model is YAML, GeoJSON or NRML",
+                    name=name,
+                )
             )
 
     def _files(self, references: Sequence[str]) -> Iterator[tuple[str, bytes]]:
@@ -94,7 +98,12 @@ class ModelReader:
                             raise InputError(member.fault)
                         self._room -= len(data := unpack(member.data, MOST_BYTES))
                         if self._room < 0:
-                            raise InputError(f"the model's files are over {MOST_BYTES >> 20} MiB together")
+                            raise InputError(
+                                msg(
+                                    "the model's files are over {most_bytes} MiB together",
+                                    most_bytes=MOST_BYTES >> 20,
+                                )
+                            )
                     yield member.name, data
 
     def _add(self, home: str, found: list[Source], *, distinct: bool = False) -> None:
@@ -103,21 +112,32 @@ class ModelReader:
         for source_id in ids if distinct else dict.fromkeys(ids):
             if source_id in self._homes:
                 raise BadInputError(
-                    f"the id {source_id!r} is also that of a source in {self._homes[source_id]}"
+                    msg(
+                        "the id {source_id!r} is also that of a source in {homes}",
+                        source_id=source_id,
+                        homes=self._homes[source_id],
+                    )
                 )
             self._homes[source_id] = home
         self.sources += found
         if len(self.sources) > MOST_SOURCES:
-            raise BadInputError(f"with it the model has over {MOST_SOURCES:,} sources and points")
+            raise BadInputError(
+                msg(
+                    "with it the model has over {most_sources:,} sources and points",
+                    most_sources=MOST_SOURCES,
+                )
+            )
 
     def _own_form(self, name: str, data: bytes) -> list[Source]:
         content = parse_job_text(decode(data), most_yaml=_MOST_YAML_CHARACTERS)
         if content is None:
-            raise InputError("the file is empty")
+            raise InputError(msg("the file is empty"))
         if isinstance(content, list):
             content = {"sources": content}
         if not isinstance(content, dict):
-            raise InputError("not a source model: it has no list of `sources`, and is not GeoJSON or NRML")
+            raise InputError(
+                msg("not a source model: it has no list of `sources`, and is not GeoJSON or NRML")
+            )
         geographic = is_geojson(content)
         file = validate(_SourceFile, from_geojson(content, self._ignored) if geographic else content)
         self._builder.warnings += filter(None, [file.warning])
@@ -130,13 +150,13 @@ class ModelReader:
                 try:
                     entry = validate(SourceEntry, keys)
                 except BadInputError as error:
-                    hint = "\nList properties that are no keys in `ignore_properties`" * (
+                    hint = msg("\nList properties that are no keys in `ignore_properties`") * (
                         geographic and "unknown key" in str(error)
                     )
-                    raise InputError(f"{error}{hint}") from None
+                    raise InputError(msg("{error}{hint}", error=error, hint=hint)) from None
                 source_id = entry.id or entry.name or f"{PurePosixPath(name).stem}-{count}"
                 if source_id in found:
-                    raise InputError("two sources have this id")
+                    raise InputError(msg("two sources have this id"))
                 found[source_id] = self._builder.source(source_id, [entry, *defaults], self._named)
         return list(found.values())
 
@@ -157,8 +177,15 @@ class ModelReader:
         wanted = PurePosixPath(entry.catalogue.replace("\\", "/")).name
         names = [name for name in self._tables if PurePosixPath(name).name == wanted]
         if len(names) != 1:
-            advice = "keep one" if names else "list it beside the source file, under `path`"
-            raise InputError(f"the model has {len(names) or 'no'} tables named {wanted[:100]}; {advice}")
+            advice = "keep one" if names else msg("list it beside the source file, under `path`")
+            raise InputError(
+                msg(
+                    "the model has {count} tables named {wanted}; {advice}",
+                    count=len(names) or "no",
+                    wanted=wanted[:100],
+                    advice=advice,
+                )
+            )
         if (key := (names[0], entry.magnitude_column)) not in self._catalogues:
             with at_fault(names[0]):
                 self._catalogues[key] = read_catalogue(self._tables[names[0]], entry.magnitude_column)

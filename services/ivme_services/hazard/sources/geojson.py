@@ -10,6 +10,7 @@ from typing import Any
 from ivme.errors import InputError
 from ivme.hazard.sources.checks import blaming
 from ivme_jobs.objects import Json
+from ivme_messages import msg
 from ivme_services.hazard.sources.entries import SourceEntry
 
 _KEYS = {"Point": "point", "LineString": "trace", "Polygon": "polygon"}
@@ -27,10 +28,12 @@ def is_geojson(content: object) -> bool:
 def from_geojson(content: Json, ignored: Collection[str]) -> Json:
     """Return the content of Ivme's own form of source file."""
     if (crs := content.get("crs")) and not _DEGREES.search(name := str(_at(_at(crs, "properties"), "name"))):
-        raise InputError(f"its coordinates are in {name[:60]}; export it in degrees of WGS 84 (EPSG:4326)")
+        raise InputError(
+            msg("its coordinates are in {name}; export it in degrees of WGS 84 (EPSG:4326)", name=name[:60])
+        )
     features = content.get("features") if content["type"] == "FeatureCollection" else [content]
     if not isinstance(features, list):
-        raise InputError("it has no list of features")
+        raise InputError(msg("it has no list of features"))
     if content["type"] == "FeatureCollection":
         _check_members(content)
     skipped = {name.casefold() for name in ignored}
@@ -52,10 +55,12 @@ def _check_members(value: object) -> None:
     for name in value if isinstance(value, dict) else ():
         key = str(name).strip().casefold()
         if key in SourceEntry.model_fields.keys() - {"id", "name"}:
-            raise InputError(f"{name:.60} must be among a feature's `properties`, or in `defaults`")
+            raise InputError(
+                msg("{name:.60} must be among a feature's `properties`, or in `defaults`", name=name)
+            )
         for near in difflib.get_close_matches(key, ("defaults", "warning"), 1, 0.8):
             if near != name:
-                raise InputError(f"{name:.60}: unknown key; did you mean `{near}`?")
+                raise InputError(msg("{name:.60}: unknown key; did you mean `{near}`?", name=name, near=near))
 
 
 def _at(value: object, key: str) -> Any:
@@ -64,14 +69,14 @@ def _at(value: object, key: str) -> Any:
 
 def _properties(properties: object, skipped: set[str]) -> Iterator[tuple[str, object]]:
     if not isinstance(properties, dict):
-        raise InputError("its properties are not a mapping")
+        raise InputError(msg("its properties are not a mapping"))
     seen: set[str] = set()
     for name, value in properties.items():
         key = str(name).strip().casefold()
         if value in (None, "") or key in skipped or _OF_THE_GIS.fullmatch(key):
             continue
         if key in seen or key in _KEYS.values():
-            raise InputError(f"{key:.60} is given twice")
+            raise InputError(msg("{key:.60} is given twice", key=key))
         seen.add(key)
         if key in _NESTED and isinstance(value, str):  # A GIS keeps a list in a column of text.
             with suppress(ValueError, RecursionError):
@@ -82,18 +87,22 @@ def _properties(properties: object, skipped: set[str]) -> Iterator[tuple[str, ob
 def _geometry(geometry: object) -> Json:
     kind, places = str(_at(geometry, "type")), _at(geometry, "coordinates")
     if kind.removeprefix("Multi") not in _KEYS or not isinstance(places, list) or not places:
-        raise InputError("it needs the coordinates of a Point, a LineString or a Polygon")
+        raise InputError(msg("it needs the coordinates of a Point, a LineString or a Polygon"))
     if kind.startswith("Multi"):
         if len(places) > 1:
             raise InputError(
-                f"it is a {kind} of {len(places)} parts; make each part a feature, with its own rates"
+                msg(
+                    "it is a {kind} of {count} parts; make each part a feature, with its own rates",
+                    kind=kind,
+                    count=len(places),
+                )
             )
         return _geometry({"type": kind.removeprefix("Multi"), "coordinates": places[0]})
     if kind == "Point":
         return {"point": _flat(places)}
     if kind == "Polygon":
         if len(places) > 1:
-            raise InputError("its polygon has a hole, which is not supported; cut it in two")
+            raise InputError(msg("its polygon has a hole, which is not supported; cut it in two"))
         places = places[0]
     return {_KEYS[kind]: list(map(_flat, places)) if isinstance(places, list) else places}
 
@@ -102,5 +111,5 @@ def _flat(place: object) -> object:
     if not isinstance(place, list) or len(place) != 3:
         return place
     if place[2]:
-        raise InputError("its coordinates have heights, which are not read as depths; export it in 2D")
+        raise InputError(msg("its coordinates have heights, which are not read as depths; export it in 2D"))
     return place[:2]

@@ -17,6 +17,7 @@ from ivme_jobs.objects import Json, get_table
 from ivme_jobs.planning import Planner
 from ivme_jobs.specs import Section
 from ivme_jobs.store import ObjectStore
+from ivme_messages import Message, msg
 from ivme_services.hazard.sources.section import SourceBranchEntry, Sources
 
 _FINDINGS = b"ivme.findings"
@@ -46,7 +47,7 @@ class SourceBranch:
 class SourceTree:
     branches: list[SourceBranch]
     """Those with a weight above 0. The weights sum to 1 exactly."""
-    warnings: list[str]
+    warnings: list[Message]
 
     @property
     def regions(self) -> list[str]:
@@ -67,7 +68,10 @@ def _read(store: ObjectStore, shard: Shard) -> pa.Table:
         reader.read(given["files"], [SourceEntry(**each) for each in given["inline"]])
         sources, warnings = reader.sources, builder.warnings
         within(
-            "the number of changes times sources", len(given["changes"]) * _size(sources), 0, _MOST_CHANGED
+            msg("the number of changes times sources"),
+            len(given["changes"]) * _size(sources),
+            0,
+            _MOST_CHANGED,
         )
         for change in given["changes"]:
             sources = changed(sources, Change(**change))
@@ -78,7 +82,7 @@ def _read(store: ObjectStore, shard: Shard) -> pa.Table:
         sources = gather_points(sources, step)
         rows = [_row(source, step) for source in sources]
         if not any(row["annual_rate"] for row in rows):
-            raise InputError("the model has no earthquakes: it has no sources, or all their rates are 0")
+            raise InputError(msg("the model has no earthquakes: it has no sources, or all their rates are 0"))
     regions = list(dict.fromkeys(source.region for source in sources))
     findings = {"regions": regions, "count": len(sources), "fits": builder.fits, "warnings": warnings}
     return pa.Table.from_pylist(rows, _SCHEMA.with_metadata({_FINDINGS: json.dumps(findings)}))
@@ -95,8 +99,11 @@ def _check_size(sources: list[Source], step: float) -> None:
         size += (source if isinstance(source, GridSource) else source.rates.bins(step)).annual_rates.size
         if size > MOST_GRID_RATES:
             raise InputError(
-                f"the model has over {MOST_GRID_RATES:,} rates; widen steps.magnitude, or keep only the "
-                "sources near the sites"
+                msg(
+                    "the model has over {most_grid_rates:,} rates; widen steps.magnitude, or keep only "
+                    "the sources near the sites",
+                    most_grid_rates=MOST_GRID_RATES,
+                )
             )
 
 
@@ -106,8 +113,11 @@ def _unlike_openquake(sources: list[Source], step: float) -> list[str]:
             edges = [(law.mw + side) / (law.width or step) for side in (-0.25, 0.25)]
             if any(abs(edge - round(edge)) > 1e-6 for edge in edges):
                 return [
-                    f"the characteristic box of source {source.id!r}, and perhaps of others, does not "
-                    "fill whole bins. Ivme keeps it exact; OpenQuake's results may be several % apart"
+                    msg(
+                        "the characteristic box of source {id!r}, and perhaps of others, does not fill "
+                        "whole bins. Ivme keeps it exact; OpenQuake's results may be several % apart",
+                        id=source.id,
+                    )
                 ]
     return []
 
@@ -130,7 +140,7 @@ def _row(source: Source, step: float) -> Json:
     }
 
 
-READ_SOURCES = Task("sources", "Reading the source models", "hazard", version=3, run=_read)
+READ_SOURCES = Task("sources", msg("Reading the source models"), "hazard", version=3, run=_read)
 SOURCE_TASKS = (READ_SOURCES,)
 """What `plan_sources` asks for. A kind that calls it lists these among its tasks."""
 

@@ -5,6 +5,7 @@ import pyarrow as pa
 
 from ivme_jobs.objects import Json, get_table
 from ivme_jobs.results import ResultWriter
+from ivme_messages import msg
 from ivme_services.hazard.sources.plan import SOURCE_COLUMNS, SourceTree
 
 _CURVE = ("mw", "years", "events", "observed_annual_rate", "fitted_annual_rate")
@@ -34,7 +35,7 @@ def _fit_plot(fits: dict[str, Json]) -> bytes:
     from ivme.display.figures import COLOURS, MOST_PANELS, panels, plain, png
 
     shown = list(fits.items())[:MOST_PANELS]
-    figure, all_axes = panels("Gutenberg-Richter fits to the catalogue", len(shown), yscale="log")
+    figure, all_axes = panels(msg("Gutenberg-Richter fits to the catalogue"), len(shown), yscale="log")
     for axes, (name, fit) in zip(all_axes, shown, strict=True):
         mw, _, events, observed, fitted = (np.array(fit["curve"][column]) for column in _CURVE)
         seen, row = events > 0, fit["row"]
@@ -44,5 +45,5 @@ def _fit_plot(fits: dict[str, Json]) -> bytes:
         axes.set_title(
             f"{plain(name)}\na = {row['a']:.2f}, b = {row['b']:.2f}{spread}, n = {row['events']:,}", size=10
         )
-        axes.set(xlabel="Mw", ylabel="Earthquakes a year above Mw")
+        axes.set(xlabel="Mw", ylabel=msg("Earthquakes a year above Mw"))
     return png(figure)

@@ -5,8 +5,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from ivme.errors import InputError
 from ivme.hazard.sources import check_weights
 from ivme_jobs.specs import InputFiles, Section, listed
+from ivme_messages import msg
 from ivme_services.hazard.sources.entries import (
     AValue,
     BValue,
@@ -51,7 +53,7 @@ class SourceChange(Section):
     @model_validator(mode="after")
     def _one_rate(self) -> Self:
         if self.keep_moment and self.a is not None:
-            raise ValueError("give a or keep_moment, not both")
+            raise InputError(msg("give a or keep_moment, not both"))
         return self
 
 
@@ -97,13 +99,15 @@ class Sources(SourceModel):
     def _whole(self) -> Self:
         if not (self.path or self.inline):
             if not self.branches:
-                raise ValueError("give path, inline or branches")
+                raise InputError(msg("give path, inline or branches"))
             for branch in self.branches:
                 if not (branch.path or branch.inline):
-                    raise ValueError(f"the branch {branch.name!r} has no sources; give it path or inline")
+                    raise InputError(
+                        msg("the branch {name!r} has no sources; give it path or inline", name=branch.name)
+                    )
         if self.branches:
-            check_weights("the source models", (branch.weight for branch in self.branches))
+            check_weights(msg("the source models"), (branch.weight for branch in self.branches))
             name, count = Counter(branch.name for branch in self.branches).most_common(1)[0]
             if count > 1:
-                raise ValueError(f"{count} branches are named {name!r}")
+                raise InputError(msg("{count} branches are named {name!r}", count=count, name=name))
         return self

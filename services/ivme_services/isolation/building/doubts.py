@@ -8,18 +8,18 @@ import numpy as np
 from ivme.isolation import Building
 from ivme.isolation.checks import level_of
 from ivme.isolation.static import effective
-from ivme.suites.rules.clauses import some
 from ivme.targets.clauses import tbdy2018_notes
+from ivme_messages import msg, some
 from ivme_services.isolation.building.sections import Design
 from ivme_services.isolation.building.statics import Choices, Solution, Static
 
-UNCOUPLED = (
+UNCOUPLED = msg(
     "the isolators yield in x and y independently, which tends to understate their displacement; "
     "set `isolator.coupled` to true, or to false if that is meant"
 )
-_FLEXIBLE = (
-    "the effective period is not above three times the fixed-base period, so the building is not the rigid "
-    "mass that the static method takes it for"
+_FLEXIBLE = msg(
+    "the effective period is not above three times the fixed-base period, so the building is not "
+    "the rigid mass that the static method takes it for"
 )
 _MOST_DAMPING = 0.3
 _STEEP = 0.2
@@ -38,22 +38,37 @@ def static_warnings(building: Building, static: Static, greatest: Static) -> lis
             )
     if target.direction == "horizontal" and choices.method != "tbdy2018":
         warnings.append(
-            "the target is an average horizontal spectrum, so the static displacement is along one "
-            "direction, not the greatest; `target.max_direction` or `static.method: tbdy2018` gives that"
+            msg(
+                "the target is an average horizontal spectrum, so the static displacement is along one "
+                "direction, not the greatest; `target.max_direction` or `static.method: tbdy2018` "
+                "gives that"
+            )
         )
     if target.direction == "maximum" and choices.method == "tbdy2018":
         warnings.append(
-            "the target is already for the maximum direction, so TBDY 2018's 1.3 is left out; its storey "
-            "forces, which the code takes from the geometric mean, are greater here by the target's ratio"
+            msg(
+                "the target is already for the maximum direction, so TBDY 2018's 1.3 is left out; its "
+                "storey forces, which the code takes from the geometric mean, are greater here by the "
+                "target's ratio"
+            )
         )
     if level in ("design", "DD-2", "DD-3", "DD-4") and choices.method != "atasever":
         warnings.append(
-            f"the target's level is {level}, but the isolators' greatest displacement and the range of "
-            f"periods for scaling come from {'`level: mce`' if level == 'design' else 'DD-1'}"
+            msg(
+                "the target's level is {level}, but the isolators' greatest displacement and the range "
+                "of periods for scaling come from {value}",
+                level=level,
+                value="`level: mce`" if level == "design" else "DD-1",
+            )
         )
     for name, reason in list(failures.items())[:1]:
         warnings.append(
-            f"there is no static result for the designs {some(list(failures))}; for {name}, {reason}"
+            msg(
+                "there is no static result for the designs {names}; for {name}, {reason}",
+                names=some(list(failures)),
+                name=name,
+                reason=reason,
+            )
         )
     sweep = len(static.solutions) + len(static.failures) > 1
     by_name = {f"design {name}" * sweep: each for name, each in static.solutions.items()}
@@ -67,7 +82,7 @@ def solution_notes(building: Building, solutions: dict[str, Solution], choices: 
         for bound, system in solution.systems.items():
             notes = list(system.notes)
             if system.damping > _MOST_DAMPING and choices.method == "atasever":
-                notes.append("the effective damping is above 30 %, where codes bar the static method")
+                notes.append(msg("the effective damping is above 30 %, where codes bar the static method"))
             if system.period_s <= 3 * building.fixed_base_period_s and choices.method != "asce7_16":
                 notes.append(_FLEXIBLE)  # ASCE's method has this among its checks
             for note in notes:
@@ -81,9 +96,11 @@ def solution_notes(building: Building, solutions: dict[str, Solution], choices: 
 def steep_sliders(reached: Iterable[tuple[Design, float]]) -> list[str]:
     """Warn of the sliders that move so far, in metres, that a constant normal force is no longer near."""
     steep = {d.name: None for d, moved_m in reached if d.slides and moved_m > _STEEP * d.inputs["radius_m"]}
-    warning = (
-        f"the sliders move by more than {_STEEP:g} of their radius (design {some(list(steep))}); the model "
-        "takes the dish for shallow, and understates their force by 6 % or more"
+    warning = msg(
+        "the sliders move by more than {steep:g} of their radius (design {names}); the model takes "
+        "the dish for shallow, and understates their force by 6 % or more",
+        steep=_STEEP,
+        names=some(list(steep)),
     )
     return [warning] if steep else []
 
@@ -93,27 +110,49 @@ def doubtful_units(building: Building, designs: list[Design]) -> list[str]:
     warnings, period_s = [], building.fixed_base_period_s
     if building.storeys and not _FIXED_BASE_S[0] <= period_s <= _FIXED_BASE_S[1]:
         warnings.append(
-            f"a building of {building.mass_t:.6g} t on a storey of {building.storeys[0].stiffness_kn_m:.10g} "
-            f"kN/m has a fixed-base period of {period_s:.2g} s, which is NOT plausible; check the units and "
-            "any thousands marks"
+            msg(
+                "a building of {mass_t:.6g} t on a storey of {stiffness_kn_m:.10g} kN/m has a "
+                "fixed-base period of {period_s:.2g} s, which is NOT plausible; check the units and "
+                "any thousands marks",
+                mass_t=building.mass_t,
+                stiffness_kn_m=building.storeys[0].stiffness_kn_m,
+                period_s=period_s,
+            )
         )
     nominal = {design.name: design.bounds["nominal"] for design in designs}
     at_s = {n: effective(building.mass_t, each, np.array([_USUAL_M]))[0][0] for n, each in nominal.items()}
     if soft := [name for name in nominal if at_s[name] > _EFFECTIVE_S[1]]:
         warnings.append(
-            f"the effective period at {_USUAL_M:g} m is above {_EFFECTIVE_S[1]:g} s (design {some(soft)}); "
-            "check that the masses are in tonnes, and the isolator in kN and m"
+            msg(
+                "the effective period at {usual_m:g} m is above {effective_s:g} s (design {names}); "
+                "check that the masses are in tonnes, and the isolator in kN and m",
+                usual_m=_USUAL_M,
+                effective_s=_EFFECTIVE_S[1],
+                names=some(soft),
+            )
         )
     if stiff := [name for name in nominal if at_s[name] < _EFFECTIVE_S[0]]:
         warnings.append(
-            f"the effective period at {_USUAL_M:g} m is under {_EFFECTIVE_S[0]:g} s (design {some(stiff)}); "
-            "check that the masses are in tonnes, and the isolator in kN and m"
+            msg(
+                "the effective period at {usual_m:g} m is under {effective_s:g} s (design {names}); "
+                "check that the masses are in tonnes, and the isolator in kN and m",
+                usual_m=_USUAL_M,
+                effective_s=_EFFECTIVE_S[0],
+                names=some(stiff),
+            )
         )
     low, high = _YIELD_RATIO
     shares = {name: each.fy_kn / building.weight_kn for name, each in nominal.items() if each.strength_kn}
     if odd := [name for name, share in shares.items() if not low <= share <= high]:
         warnings.append(
-            f"the yield force is {shares[odd[0]]:.2g} of the weight, outside the usual {low:g} to {high:g} "
-            f"(design {some(odd)}); check the units, and that `isolator` describes all the isolators together"
+            msg(
+                "the yield force is {shares:.2g} of the weight, outside the usual {low:g} to {high:g} "
+                "(design {names}); check the units, and that `isolator` describes all the isolators "
+                "together",
+                shares=shares[odd[0]],
+                low=low,
+                high=high,
+                names=some(odd),
+            )
         )
     return warnings

@@ -19,6 +19,7 @@ from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.objects import digest
 from ivme_jobs.planning import Item, Outputs, Planner
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.sections.arrays import packed, unpacked
 from ivme_services.sections.records.record_set import Entry, sample_loader
 
@@ -93,7 +94,9 @@ def _warm_up() -> None:
     time_histories(Building(1), [Case(Isolator(1, 1, 1))], [0, 1], None, 0.01)
 
 
-HISTORIES = Task("time-histories", "Shaking the building", "isolation", version=1, run=_run, warm_up=_warm_up)
+HISTORIES = Task(
+    "time-histories", msg("Shaking the building"), "isolation", version=1, run=_run, warm_up=_warm_up
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from ivme.isolation import Building
 from ivme.isolation.response import ACCELERATION, DEFORMATION, SHEAR
 from ivme.targets import Target
 from ivme.units import FloatArray
+from ivme_messages import msg
 from ivme_services.isolation.building.response_tables import Means, drift_ratios, shear_ratios
 from ivme_services.isolation.building.sections import Design
 from ivme_services.isolation.building.statics import Solution
@@ -34,7 +35,7 @@ def capacity(building: Building, solution: Solution, target: Target) -> bytes:
         moved_m = np.array([0, min(isolator.yield_m, reach_m), reach_m])
         label = f"{_BOUNDS[bound]}: {system.displacement_m:.3f} m, {system.period_s:.2f} s"
         axes.plot(moved_m, isolator.force_kn(moved_m) / building.weight_kn, color=colour, label=label)
-        label = f"Its spectrum, at {100 * system.damping:.0f} % damping"
+        label = msg("Its spectrum, at {damping:.0f} % damping", damping=100 * system.damping)
         axes.plot(
             share * target.sd_m(period_s), share * target.sa_g(period_s), "--", color=colour, label=label
         )
@@ -50,10 +51,10 @@ def of_histories(
     which = figures.plain(f", design {designs[0].name}") * (len(designs) > 1)
     which += ", nominal properties" * (len(designs[0].bounds) > 1)
     loops, loop_axes = figures.panels(
-        f"The isolators' loops under the strongest records{which}", len(histories)
+        msg("The isolators' loops under the strongest records{which}", which=which), len(histories)
     )
     orbits, orbit_axes = figures.panels(
-        f"The isolators' paths under the strongest records{which}", len(histories)
+        msg("The isolators' paths under the strongest records{which}", which=which), len(histories)
     )
     reach_m = 1.08 * max(np.hypot(*history[:, 0, DEFORMATION].T).max() for _, history in histories) or 1
     top = 1.08 * max(np.abs(history[:, 0, SHEAR]).max() for _, history in histories) / building.weight_kn or 1
@@ -101,7 +102,7 @@ def profiles(
     building: Building, means: Mapping[str, FloatArray], static: Mapping[str, tuple[Solution, str]]
 ) -> bytes:
     """The suite's mean resultants, and the static method's values in broken lines."""
-    title = "Over the height" + ": means of the greatest resultants" * bool(means)
+    title = msg("Over the height") + msg(": means of the greatest resultants") * bool(means)
     figure, (shear, drift, *accel) = figures.panels(title, 3 if means else 2)
     for colour, (label, peaks) in zip(figures.COLOURS, means.items(), strict=False):
         _stairs(shear, building, shear_ratios(building, peaks)[:, 3], color=colour, label=label)
@@ -112,7 +113,7 @@ def profiles(
         style: dict[str, Any] = {"color": colour, "linestyle": "--", "linewidth": 1.1}
         divisors = {"": solution.systems[bound].amplification, "R = ": solution.r_factor}
         if over := " and ".join(f"{name}{value:g}" for name, value in divisors.items() if value != 1):
-            label += f" (shear over {over})"
+            label += msg(" (shear over {over})", over=over)
         _stairs(
             shear, building, solution.forces[bound].shear_kn / building.weights_above_kn, label=label, **style
         )
@@ -132,12 +133,12 @@ def _stairs(axes: Axes, building: Building, values: FloatArray, **style: Any) ->
 
 
 def _by_angle(labels: list[str], peaks: FloatArray, angle_deg: list[float]) -> bytes:
-    figure, (axes,) = figures.panels("Mean displacement by angle of incidence", 1)
+    figure, (axes,) = figures.panels(msg("Mean displacement by angle of incidence"), 1)
     for colour, label, by_angle in zip(figures.COLOURS, labels, peaks[:, :, 0, DEFORMATION], strict=False):
         for axis, line, name in ((3, "-", "resultant"), (0, "--", "along x")):
             values = np.append(by_angle[:, axis], by_angle[0, axis])
             axes.plot([*angle_deg, 180], values, line, color=colour, label=f"{label}, {name}")
-    axes.set(xlabel="Angle from h1 (°)", ylabel=_DISPLACEMENT, xticks=range(0, 181, 30), xlim=(0, 180))
+    axes.set(xlabel=msg("Angle from h1 (°)"), ylabel=_DISPLACEMENT, xticks=range(0, 181, 30), xlim=(0, 180))
     axes.set_ylim(0, 1.08 * axes.dataLim.y1)
     return figures.png(figure)
 

@@ -18,9 +18,9 @@ from ivme.isolation.response import (
     may_peak_later,
 )
 from ivme.isolation.stepping import Stepping
-from ivme.suites.rules.clauses import some
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
+from ivme_messages import msg, some
 from ivme_services.isolation.building.histories import Analyses, Block, Shaking
 
 AXES = ("x", "y", "geomean", "max")
@@ -120,22 +120,39 @@ class Audit:
             "energy_error_pct": 100 * self._error,
         }
         if self._failed:
-            halving = f"halving the step moves a peak by up to {change_pct:.2g} %, and " if change_pct else ""
+            halving = (
+                msg("halving the step moves a peak by up to {change_pct:.2g} %, and ", change_pct=change_pct)
+                if change_pct
+                else ""
+            )
             cure = (
-                "leave out `analysis.dt_s`, or shorten it" if stepping.dt_s else "try a short `analysis.dt_s`"
+                msg("leave out `analysis.dt_s`, or shorten it")
+                if stepping.dt_s
+                else msg("try a short `analysis.dt_s`")
             )
             writer.warn(
-                f"{self._failed} of {self._count} time histories have NOT converged to {100 * TOLERANCE:g} % "
-                f"({some(list(self._doubtful))}): {halving}the energy is out by up to "
-                f"{100 * self._error:.2g} %; {cure}. They are in the means, which count them in "
-                "`not_converged`"
+                msg(
+                    "{failed} of {count} time histories have NOT converged to {tolerance:g} % "
+                    "({names}): {halving}the energy is out by up to {error:.2g} %; {cure}. They are in "
+                    "the means, which count them in `not_converged`",
+                    failed=self._failed,
+                    count=self._count,
+                    tolerance=100 * TOLERANCE,
+                    names=some(list(self._doubtful)),
+                    halving=halving,
+                    error=100 * self._error,
+                    cure=cure,
+                )
             )
         if not stepping.checked:
-            writer.warn("the time step was not checked by halving (`analysis.check`)")
+            writer.warn(msg("the time step was not checked by halving (`analysis.check`)"))
         if self._moving:
             writer.warn(
-                f"the building is still moving at the end of {some(list(self._moving))}, so a peak may come "
-                "later; `analysis.tail_s` adds free vibration"
+                msg(
+                    "the building is still moving at the end of {names}, so a peak may come later; "
+                    "`analysis.tail_s` adds free vibration",
+                    names=some(list(self._moving)),
+                )
             )
 
 
@@ -148,7 +165,12 @@ def write_responses(
     texts = {name: np.array(cells, object) for name, cells in labels.items()}
     by_storey = count * int((angle_deg == 0).sum()) * building.masses_t.size <= _MOST_STOREY_ROWS
     if not by_storey:
-        writer.warn(f"the table `storeys` is left out, as it would have over {_MOST_STOREY_ROWS:,} rows")
+        writer.warn(
+            msg(
+                "the table `storeys` is left out, as it would have over {most_storey_rows:,} rows",
+                most_storey_rows=_MOST_STOREY_ROWS,
+            )
+        )
     size = angle_deg.size
     peaks, energy_kj = np.zeros((size, building.masses_t.size, 3, 4)), np.zeros((size, 6))
     squares, greatest_m, doubtful = np.zeros(size), np.zeros(size), np.zeros(size, np.int64)

@@ -8,6 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
 
 from ivme import isolation
+from ivme.errors import InputError
 from ivme.isolation import Building, Isolator, Plan, Storey
 from ivme.isolation.checks import Performance
 from ivme.isolation.forces import Distribution
@@ -15,6 +16,7 @@ from ivme.isolation.isolators import SLIDER_YIELD_M, Factors, Unit, tbdy2018_bou
 from ivme.isolation.static import DampingFactor
 from ivme.isolation.stepping import Method, Stepping
 from ivme_jobs.specs import Section, listed
+from ivme_messages import msg
 from ivme_services.sections.fields import Number
 from ivme_services.sections.target.base import Damping
 
@@ -23,7 +25,13 @@ MOST_STOREYS, MOST_DESIGNS = 100, 500
 
 def _above_zero(value: float) -> float:
     if value < 1e-6:
-        raise ValueError(f"must be above 0{' by at least 1e-6' if value > 0 else ''}, not {value:g}")
+        raise InputError(
+            msg(
+                "must be above 0{value}, not {value2:g}",
+                value=" by at least 1e-6" if value > 0 else "",
+                value2=value,
+            )
+        )
     return value
 
 
@@ -93,7 +101,14 @@ class BoundFactors(Section):
     def _around_one(self) -> Self:
         for name, (lower, upper) in self:
             if not lower <= 1 <= upper:
-                raise ValueError(f"{name} is [lower, upper] on either side of 1, not [{lower:g}, {upper:g}]")
+                raise InputError(
+                    msg(
+                        "{name} is [lower, upper] on either side of 1, not [{lower:g}, {upper:g}]",
+                        name=name,
+                        lower=lower,
+                        upper=upper,
+                    )
+                )
         return self
 
 
@@ -146,19 +161,40 @@ class IsolatorSection(Section):
         own = _KEYS[self.type]
         for key in (key for keys in _KEYS.values() for key in keys):
             if key not in own and getattr(self, key):
-                raise ValueError(
-                    f"`{key}` has no use with the type {self.type}, whose keys are {', '.join(own)}"
+                raise InputError(
+                    msg(
+                        "`{key}` has no use with the type {type}, whose keys are {names}",
+                        key=key,
+                        type=self.type,
+                        names=", ".join(own),
+                    )
                 )
             if key in own and key != "yield_m" and not getattr(self, key):
-                raise ValueError(f"the type {self.type} needs `{key}`")
+                raise InputError(msg("the type {type} needs `{key}`", type=self.type, key=key))
         if (friction := max(self.friction or [0])) >= 1:
-            raise ValueError(f"friction is a fraction; for {friction:g} % write {friction / 100:g}")
+            raise InputError(
+                msg(
+                    "friction is a fraction; for {friction:g} % write {friction2:g}",
+                    friction=friction,
+                    friction2=friction / 100,
+                )
+            )
         if (yield_m := max(self.yield_m or [0])) > 0.05:
-            raise ValueError(f"yield_m is in metres, and at most 0.05 for a slider, not {yield_m:g}")
+            raise InputError(
+                msg("yield_m is in metres, and at most 0.05 for a slider, not {yield_m:g}", yield_m=yield_m)
+            )
         if self.type == "slider" and self.bounds == "tbdy2018_high_damping":
-            raise ValueError("the bounds `tbdy2018_high_damping` are for rubber; a slider takes `tbdy2018`")
+            raise InputError(
+                msg("the bounds `tbdy2018_high_damping` are for rubber; a slider takes `tbdy2018`")
+            )
         if self.count() > MOST_DESIGNS:
-            raise ValueError(f"the lists make {self.count():,} designs, and the most is {MOST_DESIGNS}")
+            raise InputError(
+                msg(
+                    "the lists make {self:,} designs, and the most is {most_designs}",
+                    self=self.count(),
+                    most_designs=MOST_DESIGNS,
+                )
+            )
         self.designs(1.0)
         return self
 
@@ -234,7 +270,7 @@ class AnalysisSection(Section):
     @model_validator(mode="after")
     def _checked(self) -> Self:
         if not self.check and self.dt_s is None:
-            raise ValueError("`check: false` needs `dt_s`: the check is what chooses the step")
+            raise InputError(msg("`check: false` needs `dt_s`: the check is what chooses the step"))
         return self
 
     def built(self) -> Stepping:

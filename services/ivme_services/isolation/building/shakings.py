@@ -9,6 +9,7 @@ from ivme.suites.procedures.factors import Asked, Meaning, further_factors, with
 from ivme.suites.procedures.listing import listed_entry, meant_roles
 from ivme.suites.suite_file import Listed
 from ivme.text.table import name_key
+from ivme_messages import msg
 from ivme_services.isolation.building.histories import Shaking
 from ivme_services.sections.records.record_set import Entry, RecordSet
 from ivme_services.sections.spectra.oscillators import PAIR_MEASURES
@@ -60,7 +61,7 @@ def whole_set(found: RecordSet, *, pairs_only: bool = False) -> Suite:
     unfit = {entry.record.id: reason for entry in found.entries if (reason := _unfit(entry, _roles(entry)))}
     usable = [entry for entry in found.entries if entry.record.id not in unfit]
     if pairs_only or any(len(_roles(entry)) == 2 for entry in usable):
-        lone = "it has only one horizontal component, and the suite is made of pairs"
+        lone = msg("it has only one horizontal component, and the suite is made of pairs")
         unfit |= {entry.record.id: lone for entry in usable if len(_roles(entry)) == 1}
     shakings = [Shaking(e.record.id, e, _roles(e)) for e in usable if e.record.id not in unfit]
     suite = Suite(found, shakings, unfit)
@@ -84,17 +85,25 @@ def listed_set(found: RecordSet, rows: list[Listed]) -> Suite:
         if row.component and name_key(row.component) not in PAIR_MEASURES[2:]:
             meant = meant_roles(entry, row.component, roles)
             if len(meant) != 1:
-                raise InputError(f"suite: {name} has no horizontal component called {row.component:.40}")
+                raise InputError(
+                    msg(
+                        "suite: {name} has no horizontal component called {component:.40}",
+                        name=name,
+                        component=row.component,
+                    )
+                )
             name, roles = f"{name}-{meant[0]}", (meant[0],)
         if reason := _unfit(entry, roles):
-            raise InputError(f"suite: {name} cannot be run: {reason}")
+            raise InputError(msg("suite: {name} cannot be run: {reason}", name=name, reason=reason))
         shakings.append(Shaking(name, entry, roles))
     for name, times in Counter(shaking.name for shaking in shakings).items():
         if times > 1:
-            raise InputError(f"suite: {name} is listed {times} times")
+            raise InputError(msg("suite: {name} is listed {times} times", name=name, times=times))
     lone = [shaking.name for shaking in shakings if len(shaking.roles) == 1]
     if 0 < len(lone) < len(shakings):
-        raise InputError(f"suite: it mixes pairs with single components, such as {lone[0]}; run them apart")
+        raise InputError(
+            msg("suite: it mixes pairs with single components, such as {lone}; run them apart", lone=lone[0])
+        )
     entries = {shaking.entry.record.id: shaking.entry for shaking in shakings}
     return Suite(replace(found, entries=list(entries.values())), shakings, {}, rows)
 
@@ -106,7 +115,7 @@ def _roles(entry: Entry) -> tuple[str, ...]:
 def _unfit(entry: Entry, roles: tuple[str, ...]) -> str:
     headers = [entry.record.components[role] for role in roles]
     if not headers:
-        return "it has no horizontal component"
+        return msg("it has no horizontal component")
     if not any(header.pga_g > 0 and header.npts > 1 for header in headers):
-        return "it has no motion"
+        return msg("it has no motion")
     return ""

@@ -15,6 +15,7 @@ from ivme.targets import Target
 from ivme.units import FloatArray
 from ivme_jobs.objects import Json
 from ivme_jobs.results import ResultWriter
+from ivme_messages import msg
 from ivme_services.isolation.building.sections import Design, StaticMethod, StaticSection
 
 _OWN: dict[StaticMethod, tuple[DampingFactor, Distribution, tuple[float, float]]] = {
@@ -30,9 +31,9 @@ _CODES: dict[str, StaticMethod] = {
     "NEHRP 2015": "asce7_16",
 }
 _LESSER_LEVELS = ("DD-2", "DD-3", "DD-4")
-_UNCONFIRMED_ETA = (
-    "unconfirmed: the square root in TBDY 2018's damping factor, η = √(10 / (5 + ξ %)), has not been checked "
-    "against the printed eq. 14.32"
+_UNCONFIRMED_ETA = msg(
+    "unconfirmed: the square root in TBDY 2018's damping factor, η = √(10 / (5 + ξ %)), has not "
+    "been checked against the printed eq. 14.32"
 )
 
 
@@ -58,9 +59,9 @@ class Choices:
         method = section.method or _own_method(target)
         distribution = section.distribution or _OWN[method][1]
         if section.performance and method != "tbdy2018":
-            raise InputError("static.performance is TBDY 2018's; set `static.method: tbdy2018`")
+            raise InputError(msg("static.performance is TBDY 2018's; set `static.method: tbdy2018`"))
         if section.coefficient is not None and distribution == "tbdy2018":
-            raise InputError("static.coefficient has no use with the distribution tbdy2018")
+            raise InputError(msg("static.coefficient has no use with the distribution tbdy2018"))
         # At DD-1, TBDY's only performance target is that of the isolators and the substructure (Table 3.5).
         performance = "" if level_of(target) == "DD-1" else section.performance or ""
         return Choices(

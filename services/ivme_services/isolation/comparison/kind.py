@@ -10,11 +10,11 @@ from ivme.matching.goal import RANGE_S
 from ivme.records.origins import MATCHED as WAS_MATCHED
 from ivme.records.origins import marks
 from ivme.suites.factors import log_mean_factor
-from ivme.suites.rules.clauses import some
 from ivme.targets import Target, to_maximum_direction
 from ivme.units import FloatArray
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
+from ivme_messages import Message, msg, some
 from ivme_services.isolation.building.doubts import UNCOUPLED, doubtful_units, solution_notes
 from ivme_services.isolation.building.histories import HISTORIES, Shaking, plan_analyses
 from ivme_services.isolation.building.sections import (
@@ -42,8 +42,11 @@ def _targets(spec: ComparisonSpec, planner: Planner) -> dict[str, Target]:
     average = load_target(spec.target, planner.store)
     if average.direction != "horizontal":
         raise InputError(
-            f"target: it must be a geometric-mean spectrum, but its direction is `{average.direction}`; "
-            "a maximum-direction spectrum goes in `max_direction_target`"
+            msg(
+                "target: it must be a geometric-mean spectrum, but its direction is `{direction}`; a "
+                "maximum-direction spectrum goes in `max_direction_target`",
+                direction=average.direction,
+            )
         )
     if not spec.max_direction_target:
         return {"GO": average, "MY": to_maximum_direction(average, spec.max_direction or "huang_2008")}
@@ -64,7 +67,13 @@ def _plan(spec: ComparisonSpec, planner: Planner) -> Comparison:
 
     suite = whole_set(plan_records(spec.records, planner), pairs_only=True)
     if len(suite.shakings) > _MOST_RECORDS:
-        raise InputError(f"a comparison takes at most {_MOST_RECORDS} pairs, not {len(suite.shakings)}")
+        raise InputError(
+            msg(
+                "a comparison takes at most {most_records} pairs, not {count}",
+                most_records=_MOST_RECORDS,
+                count=len(suite.shakings),
+            )
+        )
     entries, refused = [shaking.entry for shaking in suite.shakings], dict[str, str]()
     spectra_g = {name: _spectra(entries, name, periods_s, planner, refused) for name in targets}
     entries = [entry for entry in entries if entry.record.id not in refused]
@@ -74,20 +83,26 @@ def _plan(spec: ComparisonSpec, planner: Planner) -> Comparison:
     warnings += [UNCOUPLED] * (spec.isolator.coupled is None)
     if scaled := [each.name for each in suite.shakings if each.total_factor != 1]:
         warnings.append(
-            f"these records were scaled already, so each method's factor is a further one: {some(scaled)}; "
-            "the table `factors` also gives the totals from the motions as recorded"
+            msg(
+                "these records were scaled already, so each method's factor is a further one: {names}; "
+                "the table `factors` also gives the totals from the motions as recorded",
+                names=some(scaled),
+            )
         )
     if matched := [e.record.id for e in entries if WAS_MATCHED in marks(e.record.metadata)]:
         warnings.append(
-            f"these records were matched already, so scaling them does NOT show how recorded motions act: "
-            f"{some(matched)}"
+            msg(
+                "these records were matched already, so scaling them does NOT show how recorded "
+                "motions act: {names}",
+                names=some(matched),
+            )
         )
     if (
         solutions["MY"].systems[spec.bound].displacement_m
         <= solutions["GO"].systems[spec.bound].displacement_m
     ):
         warnings.append(
-            "`max_direction_target` is no stronger than `target`; are the two swapped, or the same?"
+            msg("`max_direction_target` is no stronger than `target`; are the two swapped, or the same?")
         )
 
     fitted: dict[str, Fitted] = {}
@@ -156,7 +171,7 @@ def _matched(
     periods_s: dict[str, FloatArray],
     planner: Planner,
     refused: dict[str, str],
-    warnings: list[str],
+    warnings: list[Message],
 ) -> Fitted:
     name = "MY" if spec.matching and spec.matching.measure == "rotd100" else "GO"
     (low_s, high_s), needed_s = targets[name].period_range_s, periods_s[name]
@@ -165,13 +180,17 @@ def _matched(
     matched = plan_matched(entries, targets[name], options, planner)
     warnings += matched.warnings
     if not options.period_range[0] <= needed_s[0] <= options.period_range[1]:
-        warnings.append(f"the records are not matched at the effective period, {needed_s[0]:.3g} s")
+        warnings.append(
+            msg("the records are not matched at the effective period, {needed_s:.3g} s", needed_s=needed_s[0])
+        )
     reasons, kept = (
         {each.file: each.reason for each in matched.rejected},
         {e.record.id for e in matched.entries},
     )
     for record in (entry.record for entry in entries if entry.record.id not in kept):
-        refused[record.id] = f"it cannot be matched: {reasons[record.components['h1'].file]}"
+        refused[record.id] = msg(
+            "it cannot be matched: {reasons}", reasons=reasons[record.components["h1"].file]
+        )
     spectra_g = _spectra(matched.entries, name, periods_s, planner, refused)
     shakings = [Shaking(e.record.id, e, ("h1", "h2")) for e in matched.entries if e.record.id in spectra_g]
     psa_g = np.array([spectra_g[shaking.name][1:] for shaking in shakings])

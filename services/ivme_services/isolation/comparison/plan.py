@@ -8,6 +8,7 @@ from ivme.isolation import Building
 from ivme.records.report import RecordReport
 from ivme.targets import Target
 from ivme.units import FloatArray
+from ivme_messages import Message
 from ivme_services.isolation.building.histories import Analyses, Shaking
 from ivme_services.isolation.building.statics import Choices, Solution
 
@@ -43,4 +44,4 @@ class Comparison:
     refused: dict[str, str]
     """A record that fails under one method is left out of all, so that the means are of the same records."""
     report: RecordReport
-    warnings: list[str]
+    warnings: list[Message]

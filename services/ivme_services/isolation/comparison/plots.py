@@ -5,6 +5,7 @@ import numpy as np
 from ivme.display import figures
 from ivme.isolation.response import ACCELERATION, DEFORMATION, SHEAR
 from ivme.units import FloatArray
+from ivme_messages import msg
 from ivme_services.isolation.building import plots
 from ivme_services.isolation.comparison.plan import MEASURES, STATIC, Comparison
 
@@ -21,7 +22,7 @@ def drawn(plan: Comparison, means: dict[str, FloatArray]) -> dict[str, bytes]:
 
 
 def _bars(plan: Comparison, means: dict[str, FloatArray]) -> bytes:
-    figure, axes = figures.panels("Means of the peaks, by the way of fitting the records", 3)
+    figure, axes = figures.panels(msg("Means of the peaks, by the way of fitting the records"), 3)
     width = 0.84 / len(means)
     for index, (colour, (method, peaks)) in enumerate(zip(figures.COLOURS, means.items(), strict=False)):
         values = peaks[0, DEFORMATION], peaks[0, SHEAR] / plan.building.weight_kn, peaks[-1, ACCELERATION]

@@ -4,8 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from ivme.errors import InputError
 from ivme.targets.max_direction import Ratios
 from ivme_jobs.specs import JobSpec, listed
+from ivme_messages import msg
 from ivme_services.isolation.building.sections import (
     AnalysisSection,
     BuildingSection,
@@ -57,13 +59,15 @@ class ComparisonSpec(JobSpec):
     @model_validator(mode="after")
     def _sound(self) -> Self:
         if self.isolator.count() > 1:
-            raise ValueError("isolator: a comparison takes one design; the kind `isolation` sweeps several")
+            raise InputError(
+                msg("isolator: a comparison takes one design; the kind `isolation` sweeps several")
+            )
         if self.bound != "nominal" and not self.isolator.bounds:
-            raise ValueError(f"`bound: {self.bound}` needs `isolator.bounds`")
+            raise InputError(msg("`bound: {bound}` needs `isolator.bounds`", bound=self.bound))
         if self.max_direction and self.max_direction_target:
-            raise ValueError("give `max_direction` or `max_direction_target`, not both")
+            raise InputError(msg("give `max_direction` or `max_direction_target`, not both"))
         if self.scaling_range[0] >= self.scaling_range[1]:
-            raise ValueError("scaling_range: the lesser comes first")
+            raise InputError(msg("scaling_range: the lesser comes first"))
         if self.matching and MATCHED not in self.methods:
-            raise ValueError("`matching` has no use unless `methods` includes matched")
+            raise InputError(msg("`matching` has no use unless `methods` includes matched"))
         return self

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ivme.isolation import checks
 from ivme.isolation.checks import AT_LEAST, AT_MOST, Check, compared
+from ivme_messages import msg
 from ivme_services.isolation.building.statics import Static
 from ivme_services.isolation.isolation.evidence import (
     NO_PLAN,
@@ -19,15 +20,15 @@ from ivme_services.isolation.isolation.evidence import (
 )
 
 _CLAUSE = "ASCE 7-16, {}".format
-_DRIFT = "storey drift over height"
+_DRIFT = msg("storey drift over height")
 _FOR_THE_ENGINEER = (
-    ("environment", "17.2.4", "wind, fire and ageing are allowed for"),
-    ("stability", "17.2.4.6", "the isolators are stable and the building does not overturn at MCER"),
-    ("clearance", "17.2.5.2", "the isolators can move freely by their greatest total displacement"),
-    ("own_bounds", "17.2.8.4", "tests justify the factors of the bounds"),
-    ("r_factor", "17.5.4.2", "RI is three eighths of the superstructure's R, from 1 to 2"),
-    ("least_shear", "17.5.4.3", "the lower limits on the storey shears"),
-    ("tests", "17.8", "the prototype and production tests confirm the isolators' properties"),
+    ("environment", "17.2.4", msg("wind, fire and ageing are allowed for")),
+    ("stability", "17.2.4.6", msg("the isolators are stable and the building does not overturn at MCER")),
+    ("clearance", "17.2.5.2", msg("the isolators can move freely by their greatest total displacement")),
+    ("own_bounds", "17.2.8.4", msg("tests justify the factors of the bounds")),
+    ("r_factor", "17.5.4.2", msg("RI is three eighths of the superstructure's R, from 1 to 2")),
+    ("least_shear", "17.5.4.3", msg("the lower limits on the storey shears")),
+    ("tests", "17.8", msg("the prototype and production tests confirm the isolators' properties")),
 )
 
 
@@ -42,7 +43,7 @@ class Asce:
             "the target is not for the maximum direction": target.direction != "maximum",
         }
         self._of_target = lowered(static) + [doubt for doubt, holds in doubts.items() if holds]
-        self._of_method = ["the damping factor is not the code's"] * (
+        self._of_method = [msg("the damping factor is not the code's")] * (
             static.choices.damping_factor != "asce7"
         )
         self._doubts = evidence.bound_doubts() + self._of_target + self._of_method
@@ -61,17 +62,19 @@ class Asce:
 
     def _static_method(self) -> Iterator[Check]:
         evidence, alone = self._evidence, not self._evidence.shaken
-        what = "the target is the whole MCER spectrum, for the maximum direction"
+        what = msg("the target is the whole MCER spectrum, for the maximum direction")
         yield met_unless("level", _CLAUSE("17.3.1"), what, self._of_target)
-        what = "the analysis takes lower- and upper-bound properties"
+        what = msg("the analysis takes lower- and upper-bound properties")
         yield met_unless("bounds", _CLAUSE("17.2.8"), what, evidence.bound_doubts())
         gain = checks.recentring(_CLAUSE("17.2.4.4"), evidence.building, self._solution.solved())
         yield gain.withheld(self._doubts)
-        what = "the damping factor is Table 17.5-1's"
+        what = msg("the damping factor is Table 17.5-1's")
         yield met_unless("damping_factor", _CLAUSE("17.5.3.1"), what, self._of_method)
         doubts = [NO_PLAN] * (evidence.spec.building.plan is None)
-        yield met_unless("torsion", _CLAUSE("17.5.3.3"), "the total displacement includes torsion", doubts)
-        what, shear_kn = "the substructure's shear (kN) is not reduced", static_peaks(self._solution)[1]
+        yield met_unless(
+            "torsion", _CLAUSE("17.5.3.3"), msg("the total displacement includes torsion"), doubts
+        )
+        what, shear_kn = msg("the substructure's shear (kN) is not reduced"), static_peaks(self._solution)[1]
         below = Check("substructure_shear", _CLAUSE("17.5.4.1"), what, "pass", reached=shear_kn)
         yield below.withheld(self._doubts)
         own = self._static.choices.distribution == "asce7_16" and evidence.spec.static.coefficient in (
@@ -79,8 +82,10 @@ class Asce:
             2.5,
             3.5,
         )
-        doubts = ["the distribution is not the code's"] * (not own)
-        spread = met_unless("distribution", _CLAUSE("17.5.5"), "the storey forces are the code's", doubts)
+        doubts = [msg("the distribution is not the code's")] * (not own)
+        spread = met_unless(
+            "distribution", _CLAUSE("17.5.5"), msg("the storey forces are the code's"), doubts
+        )
         yield replace(spread, decides=alone)
         drift = _drift("static_drift", "17.5.6", static_drift(self._solution), 0.015)
         yield replace(drift.withheld(self._doubts), decides=alone)
@@ -90,11 +95,11 @@ class Asce:
             row.withheld(self._doubts * bool(row.at_period_s) + shaken.rejections()) for row in shaken.suite
         ]
         yield from suite
-        what = "the time step is short enough, and every peak is reached"
+        what = msg("the time step is short enough, and every peak is reached")
         yield met_unless("time_step", _CLAUSE("17.6.3.4"), what, shaken.step_doubts())
         unfit = any(row.verdict in ("fail", "unchecked") for row in suite)
         doubts = self._doubts + shaken.rejections() + shaken.step_doubts()
-        doubts = doubts or ["the suite is not shown to meet the code"] * unfit
+        doubts = doubts or [msg("the suite is not shown to meet the code")] * unfit
         torsion, clause = self._evidence.spec.building.torsion_factor(), _CLAUSE("17.6.4.1")
         (moved_m, shear_kn), (least_m, least_kn) = shaken.peaks(), static_peaks(self._solution)
         floors = [
@@ -107,7 +112,12 @@ class Asce:
                 0.8 * least_m * (torsion or 1),
             ),
             compared(
-                "shear_floor", clause, "mean shear of the isolators (kN)", shear_kn, AT_LEAST, 0.9 * least_kn
+                "shear_floor",
+                clause,
+                msg("mean shear of the isolators (kN)"),
+                shear_kn,
+                AT_LEAST,
+                0.9 * least_kn,
             ),
         ]
         for floor, lacks in zip(floors, ([NO_PLAN] * (torsion is None), []), strict=True):

@@ -6,13 +6,14 @@ from ivme.isolation import Building
 from ivme.isolation.checks import Check
 from ivme.isolation.response import DEFORMATION, SHEAR
 from ivme.units import FloatArray
+from ivme_messages import Message, msg
 from ivme_services.isolation.building.sections import Design
 from ivme_services.isolation.building.statics import Solution, Static
 from ivme_services.isolation.isolation.spec import IsolationSpec
 
-NO_BOUNDS = "the isolators have no lower- and upper-bound properties: give `isolator.bounds`"
-NO_PLAN = "the displacement with torsion is unknown: give `building.plan`"
-NO_STOREYS = "the building is a rigid mass: give `building.storeys`"
+NO_BOUNDS = msg("the isolators have no lower- and upper-bound properties: give `isolator.bounds`")
+NO_PLAN = msg("the displacement with torsion is unknown: give `building.plan`")
+NO_STOREYS = msg("the building is a rigid mass: give `building.storeys`")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -40,7 +41,9 @@ class Shaken:
         return float(self.means[:, 0, DEFORMATION, 3].max()), float(self.along[:, 0, SHEAR].max())
 
     def rejections(self) -> list[str]:
-        return ["some records were rejected: mend them, or list the others in `suite`"] * (not self.complete)
+        return [msg("some records were rejected: mend them, or list the others in `suite`")] * (
+            not self.complete
+        )
 
     def step_doubts(self) -> list[str]:
         doubts = {
@@ -77,7 +80,9 @@ class Evidence:
         (low, high), stiffness = self.bound_factors()
         if low < 1 < high and (self.design.slides or stiffness != (1, 1)):
             return []
-        return ["`isolator.bounds` must lower and raise `strength`, and for rubber also vary `stiffness`"]
+        return [
+            msg("`isolator.bounds` must lower and raise `strength`, and for rubber also vary `stiffness`")
+        ]
 
     def history_drift(self) -> float | None:
         if not (self.shaken and self.building.storeys):
@@ -100,13 +105,13 @@ def static_peaks(solution: Solution) -> tuple[float, float]:
     )
 
 
-def met_unless(name: str, clause: str, what: str, doubts: list[str], note: str = "") -> Check:
+def met_unless(name: str, clause: str, what: str, doubts: list[Message], note: str = "") -> Check:
     return Check(name, clause, what, "pass", note=note).withheld(doubts)
 
 
 def lowered(static: Static) -> list[str]:
     factor = float(static.target.parameters.get("factor", 1))
-    return [f"the target is only {factor:g} times the spectrum (`factor`)"] * (factor < 1)
+    return [msg("the target is only {factor:g} times the spectrum (`factor`)", factor=factor)] * (factor < 1)
 
 
 def each_withheld(checks: list[Check], doubts: dict[str, list[str]]) -> list[Check]:

@@ -11,6 +11,7 @@ from ivme.targets import Target
 from ivme.targets.meaning import require_one_site
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import Result
+from ivme_messages import msg
 from ivme_services.isolation.building import doubts
 from ivme_services.isolation.building.histories import HISTORIES, plan_analyses
 from ivme_services.isolation.building.sections import Design
@@ -39,7 +40,7 @@ def _plan(spec: IsolationSpec, planner: Planner) -> IsolationPlan:
         try:
             greatest = _at_dd1(spec, static, load_target(spec.dd1_target, planner.store))
         except InputError as error:
-            raise InputError(f"dd1_target: {error}") from None
+            raise InputError(msg("dd1_target: {error}", error=error)) from None
     if spec.records:
         dynamic = _shake(spec, spec.records, building, designs, planner)
         if static and greatest:
@@ -50,16 +51,16 @@ def _plan(spec: IsolationSpec, planner: Planner) -> IsolationPlan:
 
 def _at_dd1(spec: IsolationSpec, static: Static, target: Target) -> Static:
     if static.choices.method != "tbdy2018" or level_of(static.target) != "DD-2":
-        raise InputError("it is for TBDY 2018's method, beside a `target` with `level: DD-2`")
+        raise InputError(msg("it is for TBDY 2018's method, beside a `target` with `level: DD-2`"))
     if level_of(target) != "DD-1":
-        raise InputError("give the site's spectrum with `level: DD-1`")
+        raise InputError(msg("give the site's spectrum with `level: DD-1`"))
     require_one_site(static.target, target)
     section = spec.static.model_copy(update={"method": "tbdy2018", "r_factor": None})
     greatest = Static.of(spec.building.built(), spec.designs(), target, section)
     for name in static.solutions.keys() & greatest.solutions.keys():
         lesser, greater = (each.solutions[name].systems["nominal"] for each in (static, greatest))
         if greater.displacement_m <= lesser.displacement_m:
-            raise InputError("it is no stronger than `target`; are the two swapped, or the same?")
+            raise InputError(msg("it is no stronger than `target`; are the two swapped, or the same?"))
     return greatest
 
 
@@ -88,14 +89,24 @@ def _shake(
     cases = [Case(isolator, angle_deg=angle) for isolator in isolators for angle in spec.degrees()]
     if (count := len(cases) * len(suite.shakings)) > _MOST_ANALYSES:
         raise InputError(
-            f"the job has {count:,} time histories, and the most is {_MOST_ANALYSES:,}; take fewer designs, "
-            "raise `angles.step`, or narrow `records.where`"
+            msg(
+                "the job has {count:,} time histories, and the most is {most_analyses:,}; take fewer "
+                "designs, raise `angles.step`, or narrow `records.where`",
+                count=count,
+                most_analyses=_MOST_ANALYSES,
+            )
         )
     names = {listed_entry(name, suite.found, "histories").record.id for name in spec.histories}
     wanted = [shaking for shaking in suite.shakings if shaking.entry.record.id in names]
     size = sum(shaking.samples(stepping) for shaking in wanted) * len(isolators) * building.masses_t.size
     if size > _MOST_HISTORY_ROWS:
-        raise InputError(f"histories: they would take {size:,} rows, and the most is {_MOST_HISTORY_ROWS:,}")
+        raise InputError(
+            msg(
+                "histories: they would take {size:,} rows, and the most is {most_history_rows:,}",
+                size=size,
+                most_history_rows=_MOST_HISTORY_ROWS,
+            )
+        )
     analyses = plan_analyses(building, suite.shakings, cases, stepping, planner)
     straight = [Case(isolator) for isolator in isolators] if wanted else []
     asked = plan_analyses(building, wanted, straight, stepping, planner, "all")
@@ -103,7 +114,7 @@ def _shake(
 
     refused = analyses.refusals()
     for name, reason in refused.items() if rows else ():
-        raise InputError(f"suite: {name} cannot be run: {reason}")
+        raise InputError(msg("suite: {name} cannot be run: {reason}", name=name, reason=reason))
     reach_m = [
         (float(peaks[0, 0, DEFORMATION, 3]), shaking)
         for block in replace(analyses, chunks=analyses.chunks[: int(spec.plots)]).blocks(refused)

@@ -11,6 +11,7 @@ import pyarrow as pa
 from ivme.isolation import Building
 from ivme.tables import table_of
 from ivme_jobs.results import ResultWriter
+from ivme_messages import Message
 from ivme_services.isolation.building import doubts, response_tables
 from ivme_services.isolation.building.histories import Analyses
 from ivme_services.isolation.building.response_tables import Audit, Means
@@ -34,7 +35,7 @@ class Dynamic:
     asked: Analyses
     """With whole histories."""
     plotted: Analyses
-    warnings: list[str]
+    warnings: list[Message]
     audited: Audited = field(default_factory=Audited)
 
 

@@ -4,8 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
+from ivme.errors import InputError
 from ivme.suites.procedures.factors import Meaning
 from ivme_jobs.specs import JobSpec, listed
+from ivme_messages import msg
 from ivme_services.isolation.building.sections import (
     MOST_DESIGNS,
     AnalysisSection,
@@ -57,26 +59,41 @@ class IsolationSpec(JobSpec):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if self.target is None and self.records is None:
-            raise ValueError("give `target` for the static method, `records` for time histories, or both")
+            raise InputError(
+                msg("give `target` for the static method, `records` for time histories, or both")
+            )
         needs = dict.fromkeys(
             ("suite", "scale_factor", "factors", "analysis", "angles", "histories"), "records"
         )
         for key, needed in (needs | {"static": "target", "dd1_target": "target"}).items():
             if getattr(self, needed) is None and getattr(self, key) != type(self).model_fields[key].default:
-                raise ValueError(f"`{key}` has no use without `{needed}`")
+                raise InputError(msg("`{key}` has no use without `{needed}`", key=key, needed=needed))
         if self.factors == "total" and self.suite is None and self.scale_factor == 1:
-            raise ValueError(
-                "`factors: total` needs `suite` or `scale_factor`; without it, records are run as they come"
+            raise InputError(
+                msg(
+                    "`factors: total` needs `suite` or `scale_factor`; without it, records are run as "
+                    "they come"
+                )
             )
         if (count := sum(section.count() for section in self.isolators())) > MOST_DESIGNS:
-            raise ValueError(f"isolator: there are {count:,} designs, and the most is {MOST_DESIGNS}")
+            raise InputError(
+                msg(
+                    "isolator: there are {count:,} designs, and the most is {most_designs}",
+                    count=count,
+                    most_designs=MOST_DESIGNS,
+                )
+            )
         designs = self.designs()
         if len({design.name for design in designs}) < count:
-            raise ValueError("isolator: two designs have one `name`")
+            raise InputError(msg("isolator: two designs have one `name`"))
         if (cases := sum(len(design.bounds) for design in designs) * len(self.degrees())) > _MOST_CASES:
-            raise ValueError(
-                f"the designs, bounds and angles make {cases:,} analyses of each record, and the most is "
-                f"{_MOST_CASES:,}; raise `angles.step`"
+            raise InputError(
+                msg(
+                    "the designs, bounds and angles make {cases:,} analyses of each record, and the "
+                    "most is {most_cases:,}; raise `angles.step`",
+                    cases=cases,
+                    most_cases=_MOST_CASES,
+                )
             )
         return self
 

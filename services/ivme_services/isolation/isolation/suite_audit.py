@@ -12,6 +12,7 @@ from ivme.suites.motions import Motions
 from ivme.suites.rules import Audit, Rules
 from ivme.units import FloatArray
 from ivme_jobs.planning import Planner
+from ivme_messages import Message, msg
 from ivme_services.isolation.building.shakings import Suite
 from ivme_services.isolation.building.statics import Static
 from ivme_services.sections.records.record_set import RecordSet
@@ -22,7 +23,7 @@ CLAUSES = {"tbdy2018": "TBDY 2018, 14.14.4.2", "asce7_16": "ASCE 7-16, 17.3.3"}
 _MOST_RECORDS = 200
 _HIDDEN_DIP = 4e-3
 """Twice the deepest dip that has been found between the periods at which a sweep's designs are checked."""
-_TOO_NEAR = "a sweep's spectra cannot settle so small a margin: run this design alone"
+_TOO_NEAR = msg("a sweep's spectra cannot settle so small a margin: run this design alone")
 
 
 @dataclass(frozen=True)
@@ -31,11 +32,11 @@ class Audited:
     """By design."""
     recordings: int = 0
     """How many different ones the suite has; 0 if that is not known."""
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
 
 
 def not_audited(clause: str, why: str) -> list[Check]:
-    what = "the records are selected and scaled for the building's own target and range of periods"
+    what = msg("the records are selected and scaled for the building's own target and range of periods")
     return [Check("suite", clause, what, "unchecked", note=why)]
 
 
@@ -51,14 +52,22 @@ def audit_suite(
         return Audited({name: not_audited(clause, why) for name in greatest.solutions})
 
     if not suite.pairs:
-        return none("the code asks for pairs of components")
+        return none(msg("the code asks for pairs of components"))
     if len(shakings) > _MOST_RECORDS:
-        return none(f"a suite has at most {_MOST_RECORDS} records: list them in `suite`")
+        return none(
+            msg(
+                "a suite has at most {most_records} records: list them in `suite`", most_records=_MOST_RECORDS
+            )
+        )
     checks, own, periods_s = {}, {}, []
     for name, solution in greatest.solutions.items():
         needed_s, end_s = solution.scaling_range_s(static.choices.method)[1], static.target.period_range_s[1]
         if needed_s > end_s:
-            why = f"the target ends at {end_s:g} s, and the range needs {needed_s:.4g} s"
+            why = msg(
+                "the target ends at {end_s:g} s, and the range needs {needed_s:.4g} s",
+                end_s=end_s,
+                needed_s=needed_s,
+            )
             checks[name] = not_audited(clause, why)
             continue
         try:
@@ -76,7 +85,7 @@ def audit_suite(
     except InputError as error:
         return none(str(error))
     for name, reason in source.refused.items():
-        return none(f"{name} cannot be checked: {reason}")
+        return none(msg("{name} cannot be checked: {reason}", name=name, reason=reason))
     factors, computed = np.array([each.factor for each in shakings]), list[Motions]()
 
     def spectra_at(period_s: FloatArray) -> Motions:

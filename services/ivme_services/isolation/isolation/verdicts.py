@@ -8,9 +8,9 @@ import pyarrow as pa
 
 from ivme.findings import Verdict, worst
 from ivme.isolation.checks import Check, level_of
-from ivme.suites.rules.clauses import some
 from ivme.tables import table_of
 from ivme_jobs.results import ResultWriter
+from ivme_messages import msg, some
 from ivme_services.isolation.isolation.asce_rows import Asce
 from ivme_services.isolation.isolation.evidence import Evidence
 from ivme_services.isolation.isolation.tbdy_rows import Tbdy, without_a_method
@@ -27,9 +27,11 @@ _COLUMNS = dict.fromkeys(("design", "name", "clause", "check"), _TEXT) | {
 }
 _MOST_REASONS = 12
 _NOT_COVERED = {
-    "DD-1": "the verdict is for DD-1 and does NOT cover the superstructure, which needs a job at DD-2",
-    "DD-2": "the verdict is for DD-2 and does NOT cover the isolators and the substructure, which need a job "
-    "at DD-1",
+    "DD-1": msg("the verdict is for DD-1 and does NOT cover the superstructure, which needs a job at DD-2"),
+    "DD-2": msg(
+        "the verdict is for DD-2 and does NOT cover the isolators and the substructure, which need a "
+        "job at DD-1"
+    ),
 }
 
 
@@ -43,11 +45,11 @@ class Judged:
     def of(evidence: Evidence) -> "Judged":
         static, greatest, name = evidence.static, evidence.greatest, evidence.design.name
         if not (static and greatest):
-            why = "the job has no spectrum to check against: give `target`"
+            why = msg("the job has no spectrum to check against: give `target`")
         elif static.choices.method == "atasever":
-            why = "the method `atasever` is no code's: set `static.method` to tbdy2018 or asce7_16"
+            why = msg("the method `atasever` is no code's: set `static.method` to tbdy2018 or asce7_16")
         elif name in static.failures or name in greatest.failures:
-            why = "the static method has no solution for this design"
+            why = msg("the static method has no solution for this design")
         else:
             tbdy = static.choices.method == "tbdy2018"
             code = Tbdy(evidence, static, greatest) if tbdy else Asce(evidence, static)
@@ -100,22 +102,30 @@ def write_verdicts(designs: list[Evidence], writer: ResultWriter) -> None:
     elif static and static.choices.method == "asce7_16":
         writer.summary["rules"] = "ASCE 7-16, isolated building"
         writer.warn(
-            "unconfirmed: ASCE 7-16's rules for isolated buildings, and its range of periods for scaling, "
-            "have not been checked against the standard's text"
+            msg(
+                "unconfirmed: ASCE 7-16's rules for isolated buildings, and its range of periods for "
+                "scaling, have not been checked against the standard's text"
+            )
         )
     for warning in dict.fromkeys([*_failures(judged), *_gaps(judged)]):
         writer.warn(warning)
     if narrow := [name for name, each in judged.items() if any(map(_rests_on_tests, each.others))]:
         writer.warn(
-            f"the bounds are narrower than TBDY 2018's default ones, and are NOT allowed without tests "
-            f"(design {some(narrow)})"
+            msg(
+                "the bounds are narrower than TBDY 2018's default ones, and are NOT allowed without "
+                "tests (design {names})",
+                names=some(narrow),
+            )
         )
 
 
 def _cells(check: Check) -> dict[str, object]:
-    notes = [check.note, f"least at {check.at_period_s:.4g} s" if check.at_period_s else ""]
+    notes = [
+        check.note,
+        msg("least at {at_period_s:.4g} s", at_period_s=check.at_period_s) if check.at_period_s else "",
+    ]
     if not check.decides and check.verdict in ("fail", "unchecked"):
-        notes.append("it bears only on the static method, and the time histories decide")
+        notes.append(msg("it bears only on the static method, and the time histories decide"))
     cells = {name: value for name, value in asdict(check).items() if name in _COLUMNS}
     return cells | {"note": "; ".join(filter(None, notes))}
 
@@ -130,14 +140,28 @@ def _failures(judged: dict[str, Judged]) -> Iterator[str]:
         for check in (check for check in each.checks if check.verdict == "fail"):
             failing[check.name, check.clause, check in each.limits].append((design, check))
     for (name, clause, is_limit), failures in failing.items():
-        lead = "the static method is not allowed: " * is_limit
+        lead = msg("the static method is not allowed: ") * is_limit
         if len(judged) > 1:
             names = list(dict.fromkeys(design for design, _ in failures))
-            yield f"{lead}`{name}` ({clause}) fails for the designs {some(names)}"
+            yield msg(
+                "{lead}`{name}` ({clause}) fails for the designs {names}",
+                lead=lead,
+                name=name,
+                clause=clause,
+                names=some(names),
+            )
             continue
         for _, check in failures:
-            reached = check.note if check.reached is None else f"it is {check.reached:.4g}"
-            yield f"{lead}{clause} fails. It asks: {check.check}; but {reached}"
+            reached = (
+                check.note if check.reached is None else msg("it is {reached:.4g}", reached=check.reached)
+            )
+            yield msg(
+                "{lead}{clause} fails. It asks: {check}; but {reached}",
+                lead=lead,
+                clause=clause,
+                check=check.check,
+                reached=reached,
+            )
 
 
 def _gaps(judged: dict[str, Judged]) -> Iterator[str]:
@@ -149,6 +173,10 @@ def _gaps(judged: dict[str, Judged]) -> Iterator[str]:
                 reasons[reason][design] = None
     for reason, names in list(reasons.items())[:_MOST_REASONS]:
         if len(names) == len(judged):
-            yield f"the building is NOT shown to comply: {reason}"
+            yield msg("the building is NOT shown to comply: {reason}", reason=reason)
         else:
-            yield f"the designs {some(list(names))} are NOT shown to comply: {reason}"
+            yield msg(
+                "the designs {names} are NOT shown to comply: {reason}",
+                names=some(list(names)),
+                reason=reason,
+            )

@@ -7,6 +7,7 @@ from ivme.records.report import RecordReport
 from ivme.tables import table_of
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
+from ivme_messages import msg
 from ivme_services.kinds import Headline, Kind
 from ivme_services.library.export.spec import ExportSpec
 from ivme_services.sections.records.record_files import add_record_files
@@ -32,7 +33,9 @@ def _combine(spec: ExportSpec, found: RecordSet, writer: ResultWriter) -> None:
     writer.append("files", table_of(rows, {"record": pa.string(), "file": pa.string()}))
     report.write(writer)
     if "at2" in spec.formats and spec.units.lower() != "g":
-        writer.warn(f"the AT2 files are in g, not {spec.units}: the format allows no other unit")
+        writer.warn(
+            msg("the AT2 files are in g, not {units}: the format allows no other unit", units=spec.units)
+        )
 
 
 EXPORT = Kind(

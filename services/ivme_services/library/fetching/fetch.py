@@ -14,6 +14,7 @@ from ivme_jobs.errors import BadInputError, JobError
 from ivme_jobs.objects import Json, digest, document, find_document
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload, find_upload, store_upload
+from ivme_messages import Message, msg
 from ivme_services.library.fetching.search import FACTS, Found, Row, Search, number, run_search
 from ivme_services.library.fetching.service import Service, ServiceError
 from ivme_services.library.fetching.waveforms import NoWaveformsError, download
@@ -43,7 +44,7 @@ class FetchRound(BaseModel):
     """By id, why ESM does not give a record."""
     failed: dict[str, str] = {}
     """By id, why a download failed that may succeed in another session."""
-    warnings: list[str] = []
+    warnings: list[Message] = []
     listed: list[dict[str, str]] = []
     """With `list_only`, what was found."""
     records: Json | None = None
@@ -66,8 +67,12 @@ def fetch_round(
         return state
     if state.found > request.most:
         raise BadInputError(
-            f"the search finds {state.found:,} records, over the limit of {request.most:,}; narrow it, or "
-            "raise the limit with --most"
+            msg(
+                "the search finds {found:,} records, over the limit of {most:,}; narrow it, or raise "
+                "the limit with --most",
+                found=state.found,
+                most=request.most,
+            )
         )
 
     progress = find_document(store, key) or {"notes": {}, "failures": 0}
@@ -78,7 +83,10 @@ def fetch_round(
             progress["failures"] = progress["failures"] + 1 if "failed" in notes[record] else 0
             if progress["failures"] >= _MOST_FAILURES:
                 raise JobError(
-                    f"{notes[record]['failed']}. What was fetched is kept: run the same command to resume"
+                    msg(
+                        "{failed}. What was fetched is kept: run the same command to resume",
+                        failed=notes[record]["failed"],
+                    )
                 )
             if time.monotonic() >= until:
                 break

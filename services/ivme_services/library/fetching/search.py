@@ -15,6 +15,7 @@ from ivme.text.dates import ORDERS, span_of
 from ivme.text.table import name_key
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.specs import Section, listed
+from ivme_messages import Message, msg
 from ivme_services.library.fetching.service import Service, ServiceError
 from ivme_services.sections.fields import Number
 
@@ -59,22 +60,29 @@ _COUNTRIES = {
 def _country(text: str) -> str:
     code = next((code for code, names in _COUNTRIES.items() if name_key(text) in names.split()), text.upper())
     if not re.fullmatch(r"[A-Z]{2}", code):
-        raise ValueError(f"`{text:.40}` is not a country's two-letter code, such as TR, GR or IT")
+        raise InputError(
+            msg("`{text:.40}` is not a country's two-letter code, such as TR, GR or IT", text=text)
+        )
     return code
 
 
 def _date(text: str) -> str:
     spans = {span_of(text, order) for order in ORDERS}
     if None in spans or len(spans) > 1:
-        raise ValueError(f"`{text:.40}` is not surely one date; write it like 2023-02-06, 2023-02 or 2023")
+        raise InputError(
+            msg("`{text:.40}` is not surely one date; write it like 2023-02-06, 2023-02 or 2023", text=text)
+        )
     return text
 
 
 def _event(text: str) -> str:
     if not re.fullmatch(r"[\w*?-]{1,60}", text, re.ASCII) or not re.search(r"[\d*?]", text):
-        raise ValueError(
-            f"`{text:.60}` is not an id of ESM's, such as INT-20230206_0000008 or TK-1999-0077; "
-            "without one, give the earthquake's date"
+        raise InputError(
+            msg(
+                "`{text:.60}` is not an id of ESM's, such as INT-20230206_0000008 or TK-1999-0077; "
+                "without one, give the earthquake's date",
+                text=text,
+            )
         )
     return text
 
@@ -108,10 +116,19 @@ class Search(Section):
     @model_validator(mode="after")
     def _sound(self) -> Self:
         if not (self.events or self.records or self.since or self.min_magnitude):
-            raise ValueError("the search would take most of ESM; give an event, a date or a least magnitude")
+            raise InputError(
+                msg("the search would take most of ESM; give an event, a date or a least magnitude")
+            )
         for name, (low, high) in (self._bounds() | {"dates": self._days()}).items():
             if low is not None and high is not None and low > high:  # type: ignore[operator]
-                raise ValueError(f"the range of {name} runs backwards, from {low} to {high}")
+                raise InputError(
+                    msg(
+                        "the range of {name} runs backwards, from {low} to {high}",
+                        name=name,
+                        low=low,
+                        high=high,
+                    )
+                )
         return self
 
     def _bounds(self) -> dict[str, tuple[float | None, float | None]]:
@@ -169,7 +186,7 @@ class Search(Section):
 class Found(BaseModel):
     rows: dict[str, Row]
     """By the record's id."""
-    warnings: list[str]
+    warnings: list[Message]
 
 
 def record_id(row: Row) -> str:
@@ -191,7 +208,13 @@ def run_search(search: Search, service: Service) -> Found:
     if reply.status == 400:  # the two narrowing parameters are known only from other clients
         reply = service.ask("flatfile", search.query())
     if reply.status != 200 and not reply.empty:
-        raise ServiceError(f"{service.address} refused the search, with status {reply.status}")
+        raise ServiceError(
+            msg(
+                "{address} refused the search, with status {status}",
+                address=service.address,
+                status=reply.status,
+            )
+        )
     rows, lacking = dict[str, Row](), Counter[str]()
     for row in [] if reply.empty else _rows(reply.body, service.address):
         verdicts = search.verdicts(row)
@@ -202,15 +225,18 @@ def run_search(search: Search, service: Service) -> Found:
         elif False not in verdicts.values():
             lacking.update(name for name, verdict in verdicts.items() if verdict is None)
     warnings = [
-        f"ESM gives no {name} for {count} records, which were left out" for name, count in lacking.items()
+        msg("ESM gives no {name} for {count} records, which were left out", name=name, count=count)
+        for name, count in lacking.items()
     ]
     others = sum(magnitude(row)[0] not in _MAGNITUDES[:2] for row in rows.values())
     if others and (search.min_magnitude or search.max_magnitude):
-        warnings.append(f"{others} records have no moment magnitude, and were chosen by Ms, ML or mb")
+        warnings.append(
+            msg("{others} records have no moment magnitude, and were chosen by Ms, ML or mb", others=others)
+        )
     if absent := [record for record in search.records if record not in rows]:
-        warnings.append(f"the search did not find {', '.join(absent)}")
+        warnings.append(msg("the search did not find {names}", names=", ".join(absent)))
     if not rows:
-        raise BadInputError("; ".join(["ESM has no record that meets the search", *warnings]))
+        raise BadInputError("; ".join([msg("ESM has no record that meets the search"), *warnings]))
     return Found(rows=dict(sorted(rows.items())), warnings=warnings)
 
 
@@ -223,9 +249,16 @@ def _rows(body: bytes, address: str) -> list[Row]:
         header, lines = [], []
     names = [name.strip().lower() for name in header]
     if not {"esm_event_id", "network_code", "station_code"} <= set(names):
-        raise ServiceError(f"{address} did not answer the search with ESM's table; is IVME_ESM_URL right?")
+        raise ServiceError(
+            msg(
+                "{address} did not answer the search with ESM's table; is IVME_ESM_URL right?",
+                address=address,
+            )
+        )
     if any(len(cells) != len(names) for cells in lines if cells):
-        raise ServiceError(f"{address} answered the search with a table that is cut short; try again")
+        raise ServiceError(
+            msg("{address} answered the search with a table that is cut short; try again", address=address)
+        )
     rows = (
         {
             name: cell.strip()

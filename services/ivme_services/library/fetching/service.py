@@ -12,6 +12,7 @@ import httpx
 
 from ivme.release import version
 from ivme_jobs.errors import BadInputError, JobError
+from ivme_messages import msg
 from ivme_services.runtime.settings import Settings
 
 _TRIES = 5
@@ -47,12 +48,12 @@ class Service:
         try:
             self._base = httpx.URL(settings.esm_url)
         except httpx.InvalidURL as error:
-            raise BadInputError(f"IVME_ESM_URL: {error}") from None
+            raise BadInputError(msg("IVME_ESM_URL: {error}", error=error)) from None
         self._pause_s, self._timeout_s = settings.esm_pause_s, settings.esm_timeout_s
         self._token = settings.esm_token.get_secret_value() if settings.esm_token else None
         self.address, self.has_token = str(self._base).rstrip("/"), bool(self._token)
         if self._token and self._base.scheme != "https" and not self._is_local():
-            raise BadInputError("IVME_ESM_URL: a token is sent only over https")
+            raise BadInputError(msg("IVME_ESM_URL: a token is sent only over https"))
 
     def _is_local(self) -> bool:
         with suppress(ValueError):
@@ -74,9 +75,21 @@ class Service:
                 trouble, wanted = f"status {reply.status}", reply.headers.get("retry-after", "")
             wanted_s = int(wanted) if wanted.isdecimal() and len(wanted) < 10 else 0
             if wanted_s > _LONGEST_WAIT_S:
-                raise JobError(f"ESM asks to be left alone for {wanted_s:,} s; then run the same command")
+                raise JobError(
+                    msg(
+                        "ESM asks to be left alone for {wanted_s:,} s; then run the same command",
+                        wanted_s=wanted_s,
+                    )
+                )
             wait_s = max(self._pause_s * 2**attempt, wanted_s)
-        raise ServiceError(f"{self.address} gave no answer in {_TRIES} tries ({trouble})")
+        raise ServiceError(
+            msg(
+                "{address} gave no answer in {tries} tries ({trouble})",
+                address=self.address,
+                tries=_TRIES,
+                trouble=trouble,
+            )
+        )
 
     def _followed(self, url: httpx.URL, restricted: bool, wait_s: float) -> Reply:
         for _ in range(_MOST_REDIRECTS + 1):
@@ -94,10 +107,13 @@ class Service:
                 break
             if (url.scheme, url.host, url.port) != (self._base.scheme, self._base.host, self._base.port):
                 raise JobError(
-                    f"{self.address} redirects to another address, which Ivme does not follow; if the "
-                    "service has moved, set IVME_ESM_URL"
+                    msg(
+                        "{address} redirects to another address, which Ivme does not follow; if the "
+                        "service has moved, set IVME_ESM_URL",
+                        address=self.address,
+                    )
                 )
-        raise ServiceError(f"{self.address} redirects without end")
+        raise ServiceError(msg("{address} redirects without end", address=self.address))
 
     def _once(self, url: httpx.URL, restricted: bool) -> Reply:
         files = {"message": ("token.txt", self._token)} if restricted and self._token else None
@@ -117,6 +133,10 @@ class Service:
                 body += chunk
                 if len(body) > _MOST_BYTES or time.monotonic() - began > _LONGEST_REPLY_S:
                     raise ServiceError(
-                        f"the reply is over {_MOST_BYTES >> 20} MiB or {_LONGEST_REPLY_S} s; ask for less"
+                        msg(
+                            "the reply is over {most_bytes} MiB or {longest_reply_s} s; ask for less",
+                            most_bytes=_MOST_BYTES >> 20,
+                            longest_reply_s=_LONGEST_REPLY_S,
+                        )
                     )
             return Reply(response.status_code, bytes(body), response.headers)

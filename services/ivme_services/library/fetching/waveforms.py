@@ -7,6 +7,7 @@ import zlib
 from dataclasses import dataclass
 
 from ivme_jobs.errors import JobError
+from ivme_messages import msg
 from ivme_services.library.fetching.search import Row
 from ivme_services.library.fetching.service import Service, ServiceError
 
@@ -63,27 +64,27 @@ def download(row: Row, processing: str, service: Service) -> Waveforms:
         if files := _files(query | {"processing-type": each}, service):
             return Waveforms(files)
     wanted = "processed" if processing == "best" else processing
-    raise NoWaveformsError(f"ESM has no {wanted} waveforms of it that are open to you")
+    raise NoWaveformsError(msg("ESM has no {wanted} waveforms of it that are open to you", wanted=wanted))
 
 
 def _files(query: dict[str, str], service: Service) -> dict[str, bytes]:
     for _ in range(_TRIES):
         reply = service.ask("eventdata", query, restricted=True)
         if reply.status in (401, 403) and not service.has_token:
-            raise NoWaveformsError("it is restricted; set IVME_ESM_TOKEN")
+            raise NoWaveformsError(msg("it is restricted; set IVME_ESM_TOKEN"))
         if reply.status == 401:
-            raise JobError("ESM refuses the token in IVME_ESM_TOKEN; it may have expired")
+            raise JobError(msg("ESM refuses the token in IVME_ESM_TOKEN; it may have expired"))
         if reply.status == 403:
-            raise NoWaveformsError("ESM does not give it for this token")
+            raise NoWaveformsError(msg("ESM does not give it for this token"))
         if reply.status != 200 and not reply.empty:
-            raise ServiceError(f"ESM answered with status {reply.status}")
+            raise ServiceError(msg("ESM answered with status {status}", status=reply.status))
         if reply.empty or not reply.body.startswith(b"PK"):  # a page of text also means that there are none
             return {}
         try:
             return _unpacked(reply.body, query)
         except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
             continue
-    raise ServiceError("its zip came damaged each time")
+    raise ServiceError(msg("its zip came damaged each time"))
 
 
 def _unpacked(body: bytes, query: dict[str, str]) -> dict[str, bytes]:
@@ -94,7 +95,9 @@ def _unpacked(body: bytes, query: dict[str, str]) -> dict[str, bytes]:
             name = re.split(r"[/\\]", member.filename)[-1]
             if _is_asked_for(name, query):
                 if (room := room - member.file_size) < 0:
-                    raise ServiceError(f"its files are over {_MOST_BYTES >> 20} MiB")
+                    raise ServiceError(
+                        msg("its files are over {most_bytes} MiB", most_bytes=_MOST_BYTES >> 20)
+                    )
                 files[name] = _STAMP.sub(rb"\1 ", archive.read(member), 1)
     return files
 

@@ -9,6 +9,7 @@ from ivme.tables import table_of
 from ivme_jobs.libraries import Libraries, Version
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
+from ivme_messages import msg
 from ivme_services.kinds import Cost, Headline, Kind
 from ivme_services.library.importing.merging import Imported, Merger
 from ivme_services.library.importing.spec import ImportSpec
@@ -40,17 +41,29 @@ def _combine(spec: ImportSpec, found: RecordSet, writer: ResultWriter) -> None:
     }
     if renamed := sum(each.renamed for each in imported):
         writer.warn(
-            f"{renamed} records have the id of another in the library, and were given `@2` or the like"
+            msg(
+                "{renamed} records have the id of another in the library, and were given `@2` or the like",
+                renamed=renamed,
+            )
         )
     if copies := [each for each in imported if each.rescaled]:
         writer.warn(
-            f"{len(copies)} records, such as {copies[0].record}, are in the library at another scale too; "
-            "`total_factor` tells the copies apart, and is 1 for a motion as recorded"
+            msg(
+                "{count} records, such as {record}, are in the library at another scale too; "
+                "`total_factor` tells the copies apart, and is 1 for a motion as recorded",
+                count=len(copies),
+                record=copies[0].record,
+            )
         )
     if changed := [each for each in imported if each.overwritten]:
         writer.warn(
-            f"the table changed what the library said of {len(changed)} records, such as "
-            f"{changed[0].record} ({changed[0].note}); the table `imported` lists them"
+            msg(
+                "the table changed what the library said of {count} records, such as {record} "
+                "({note}); the table `imported` lists them",
+                count=len(changed),
+                record=changed[0].record,
+                note=changed[0].note,
+            )
         )
 
 

@@ -12,6 +12,7 @@ from ivme.records.naming.filenames import natural_key
 from ivme.records.origins import factor_columns, factors_of, marks, marks_in, origin_of
 from ivme.records.quality.flags import is_screened, with_flags
 from ivme.text.table import name_key
+from ivme_messages import msg
 from ivme_services.sections.records.preparing import MEASURES, with_measures
 from ivme_services.sections.records.record_set import Entry
 
@@ -52,7 +53,11 @@ class Merger:
         olds = [same] if same else list(self._same_recording(new))[: 1 if new.samples else None]
         outcomes = [self._update(old, new, from_table) for old in olds] or [self._add_new(new)]
         if strays := self._strays(new, outcomes[0].record):
-            note = "; ".join(filter(None, [outcomes[0].note, f"it takes the place of {', '.join(strays)}"]))
+            note = "; ".join(
+                filter(
+                    None, [outcomes[0].note, msg("it takes the place of {names}", names=", ".join(strays))]
+                )
+            )
             outcome = outcomes[0].outcome
             return [replace(outcomes[0], note=note, outcome="updated" if outcome == "duplicate" else outcome)]
         return outcomes
@@ -70,35 +75,43 @@ class Merger:
     def _update(self, old: Entry, new: Entry, from_table: bool) -> Imported:
         merged = _merged(old, new, from_table)
         self._keep(merged)
-        notes = [f"it came as {new.record.id}"] * (new.record.id != old.record.id)
+        notes = [msg("it came as {id}", id=new.record.id)] * (new.record.id != old.record.id)
         if merged == old and list(merged.tabulated) == list(old.tabulated):
             return Imported(old.record.id, "duplicate", "; ".join(notes))
         before, after = old.record.metadata, merged.record.metadata
-        notes += [f"it gained {role}" for role in merged.samples if role not in old.samples]
-        notes += ["it was screened"] * (
+        notes += [msg("it gained {role}", role=role) for role in merged.samples if role not in old.samples]
+        notes += [msg("it was screened")] * (
             bool(old.samples) and is_screened(merged.record) != is_screened(old.record)
         )
-        notes += ["it gained spectra"] * (len(merged.tabulated) > len(old.tabulated))
-        changes = [f"{name} was {was}" for name, was in before.items() if after.get(name) != was]
+        notes += [msg("it gained spectra")] * (len(merged.tabulated) > len(old.tabulated))
+        changes = [
+            msg("{name} was {was}", name=name, was=was)
+            for name, was in before.items()
+            if after.get(name) != was
+        ]
         if old.samples and _digest(merged.record.h2) == _digest(old.record.h1) != _digest(merged.record.h1):
-            changes.insert(0, "h1 is now h2")
+            changes.insert(0, msg("h1 is now h2"))
         notes += changes[:10]
         if gained := len(after.keys() - before.keys()):
-            notes.append(f"it gained {gained} facts")
+            notes.append(msg("it gained {gained} facts", gained=gained))
         return Imported(old.record.id, "updated", "; ".join(notes), bool(changes) and from_table)
 
     def _add_new(self, new: Entry) -> Imported:
         name = new.record.id
         ids = (f"{name}@{number}" if number > 1 else name for number in count(1))
         free = next(each for each in ids if each.casefold() not in self._entries)
-        notes = [f"the library has another record called {name}"] * (free != name)
+        notes = [msg("the library has another record called {name}", name=name)] * (free != name)
         level = new.record.h1 or new.record.h2
         twin = self._entries.get(self._by_origin.get(origin_of(level), "")) if level else None
         if rescaled := bool(twin and _factor(twin) != _factor(new)):
             assert twin
             notes.append(
-                f"it is the recording of {twin.record.id} times {_factor(new):.6g}, where that one is times "
-                f"{_factor(twin):.6g}"
+                msg(
+                    "it is the recording of {id} times {new:.6g}, where that one is times {twin:.6g}",
+                    id=twin.record.id,
+                    new=_factor(new),
+                    twin=_factor(twin),
+                )
             )
         self._keep(replace(new, record=replace(new.record, id=free)))
         return Imported(free, "added", "; ".join(notes), renamed=free != name, rescaled=rescaled)

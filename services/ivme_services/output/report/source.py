@@ -9,6 +9,7 @@ import pyarrow.parquet as pq
 from ivme_jobs.objects import Json
 from ivme_jobs.results import Result
 from ivme_jobs.store import ObjectStore
+from ivme_messages import Message
 from ivme_services.outdated import notices
 
 Row = dict[str, Any]
@@ -33,7 +34,7 @@ class Source:
     summary: Json
     open_table: Callable[[str], IO[bytes]]
     open_file: Callable[[str], IO[bytes]]
-    notices: Sequence[str] = ()
+    notices: Sequence[Message] = ()
 
     @staticmethod
     def stored(job_id: str, store: ObjectStore, result: Result) -> "Source":

@@ -9,6 +9,7 @@ import sysconfig
 from collections.abc import Iterator
 from pathlib import Path
 
+from ivme_messages import msg
 from ivme_services.runtime.stack.supervisor import Child
 
 LOOPBACK = "127.0.0.1"
@@ -84,7 +85,7 @@ def dask_scheduler(ports: Iterator[int]) -> tuple[Child, Variables]:
 def seaweedfs(data: Path, ports: Iterator[int]) -> tuple[Child, Variables]:
     weed = shutil.which("weed", path=sysconfig.get_path("scripts")) or shutil.which("weed")
     if weed is None:
-        raise ModuleNotFoundError("there is no `weed` program")
+        raise ModuleNotFoundError(msg("there is no `weed` program"))
     (data / "store").mkdir(exist_ok=True)
     access_key, secret_key, port = secrets.token_hex(10), secrets.token_hex(24), next(ports)
     options = {

@@ -11,6 +11,7 @@ from pathlib import Path
 import httpx
 
 from ivme_jobs.errors import BadInputError, JobError
+from ivme_messages import msg
 from ivme_services.runtime.backend import open_store
 from ivme_services.runtime.keys import add_key, check_secret, new_secret
 from ivme_services.runtime.logs import configure_logs
@@ -37,13 +38,26 @@ def run_stack(port: int, data: Path, executor: str, workers: int) -> None:
     data = data.expanduser().resolve()
     with _owning(data):
         if not servers.is_free(port):
-            raise BadInputError(f"--port: {port} is in use, or needs rights that this user lacks")
+            raise BadInputError(
+                msg("--port: {port} is in use, or needs rights that this user lacks", port=port)
+            )
         stack = _Stack(data)
         try:
             url = stack.start(port, executor, workers, secret)
-            print(f"Ivme is up at {url} ({executor}, {workers} worker{'s' * (workers > 1)})")
-            print("API key: the one in IVME_API_KEY" if given else f"API key: {secret}")
-            print(f"API docs: {url}/docs\nLogs: {data / 'logs'}\nCtrl-C stops it.", flush=True)
+            print(
+                msg(
+                    "Ivme is up at {url} ({executor}, {workers} worker{value})",
+                    url=url,
+                    executor=executor,
+                    workers=workers,
+                    value="s" * (workers > 1),
+                )
+            )
+            print(msg("API key: the one in IVME_API_KEY") if given else f"API key: {secret}")
+            print(
+                msg("API docs: {url}/docs\nLogs: {data}\nCtrl-C stops it.", url=url, data=data / "logs"),
+                flush=True,
+            )
             while True:
                 stack.tend()
         except _StoppedError:
@@ -106,9 +120,15 @@ class _Stack:
                 if failing or time.monotonic() > deadline:
                     path = self.supervisor.log_file(failing or name)
                     tail = "\n".join(path.read_text(errors="replace").splitlines()[-5:])
-                    why = "it keeps stopping" if failing else error
+                    why = msg("it keeps stopping") if failing else error
                     raise JobError(
-                        f"the {failing or name} did not start: {why}. {path} ends:\n{tail}"
+                        msg(
+                            "the {failing} did not start: {why}. {path} ends:\n{tail}",
+                            failing=failing or name,
+                            why=why,
+                            path=path,
+                            tail=tail,
+                        )
                     ) from None
             self.tend()
 
@@ -122,10 +142,12 @@ def _owning(data: Path) -> Iterator[None]:
         data.mkdir(0o700, parents=True, exist_ok=True)
         lock = (data / "lock").open("w")
     except OSError as error:
-        raise BadInputError(f"--data: cannot use {data}: {error.strerror}") from None
+        raise BadInputError(
+            msg("--data: cannot use {data}: {strerror}", data=data, strerror=error.strerror)
+        ) from None
     with lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            raise BadInputError(f"--data: another `ivme up` is running on {data}") from None
+            raise BadInputError(msg("--data: another `ivme up` is running on {data}", data=data)) from None
         yield

@@ -9,13 +9,14 @@ from ivme.display import figures
 from ivme.matching.procedures.account import measured
 from ivme.suites.procedures.plot import draw_scaled
 from ivme.units import FloatArray
+from ivme_messages import msg
 from ivme_services.scaling.making.tables import histories
 
 _HISTORIES = {
     "accel_g": "Acceleration (g)",
     "velocity_cm_s": "Velocity (cm/s)",
     "displacement_cm": "Displacement (cm)",
-    "husid": "Share of Arias intensity",
+    "husid": msg("Share of Arias intensity"),
 }
 _BEFORE = {"color": figures.COLOURS[4], "label": "Scaled seed"}
 _AFTER = {"color": figures.COLOURS[0], "label": "Matched"}
@@ -97,7 +98,7 @@ def spectra_plot(
 
 
 def fourier_plot(frequency_hz: FloatArray, model_cm_s: FloatArray, mean_cm_s: FloatArray) -> bytes:
-    figure, (panel,) = figures.panels("Fourier amplitude of acceleration", 1)
+    figure, (panel,) = figures.panels(msg("Fourier amplitude of acceleration"), 1)
     panel.loglog(frequency_hz, mean_cm_s, label="The motions' root mean square")
     panel.loglog(frequency_hz, model_cm_s, "--", color="black", linewidth=1, label="Model")
     panel.set(xlabel="Frequency (Hz)", ylabel="Amplitude (cm/s)", ylim=(model_cm_s.max() / 2000, None))

@@ -8,6 +8,7 @@ from ivme.records.model import Component, Record
 from ivme.records.writers import write_record
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
+from ivme_messages import msg
 from ivme_services.scaling.making.spec import MakingSpec
 from ivme_services.sections.records.record_files import add_record_files
 
@@ -45,5 +46,7 @@ def write_motion(
             if layout != "at2":
                 add_record_files(writer, record, [layout], spec.units, factor)
         except InputError as error:
-            writer.warn(f"{record.id} is not written as {layout}: {error}")
+            writer.warn(
+                msg("{id} is not written as {layout}: {error}", id=record.id, layout=layout, error=error)
+            )
     return {role: f"records/{name}" for role, name in zip(record.components, files, strict=True)}

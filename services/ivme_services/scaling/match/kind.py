@@ -14,6 +14,7 @@ from ivme.tables import GridTable, table_of
 from ivme.units import FloatArray
 from ivme_jobs.planning import Outputs, Planner
 from ivme_jobs.results import ResultWriter
+from ivme_messages import msg
 from ivme_services.kinds import Headline, Kind
 from ivme_services.scaling.making import tables
 from ivme_services.scaling.making.suite import write_lifted
@@ -50,12 +51,19 @@ def _plan(spec: MatchSpec, planner: Planner) -> _Plan:
     found = plan_records(spec.records, planner)
     if len(found.entries) > _MOST_RECORDS:
         raise InputError(
-            f"records: a job matches at most {_MOST_RECORDS:,}, not {len(found.entries):,}; see `where`"
+            msg(
+                "records: a job matches at most {most_records:,}, not {count:,}; see `where`",
+                most_records=_MOST_RECORDS,
+                count=len(found.entries),
+            )
         )
     samples = sum(header.npts for record in found.records for header in record.components.values())
     if spec.histories and 2 * samples > _MOST_HISTORY_ROWS:
         raise InputError(
-            f"histories: the table would have over {_MOST_HISTORY_ROWS:,} rows; match fewer records"
+            msg(
+                "histories: the table would have over {most_history_rows:,} rows; match fewer records",
+                most_history_rows=_MOST_HISTORY_ROWS,
+            )
         )
     demands = suite_rules(spec, goal, load_target(spec.target, planner.store), len(found.entries))
     matched = plan_matched(found.entries, goal.targets, spec, planner, rejected=found.rejected)
@@ -131,7 +139,7 @@ def _overview(goal: Goal, spectra_g: FloatArray) -> bytes:
     period_s, target = view_periods(goal), goal.targets[0]
     panels_g = {", scaled seeds": spectra_g[:, 0], ", matched": spectra_g[:, 1]}
     measure = "v" if target.direction == "vertical" else goal.measure
-    title = f"Spectra at {100 * target.damping:g} % damping"
+    title = msg("Spectra at {damping:g} % damping", damping=100 * target.damping)
     return spectra_plot(title, measure, period_s, panels_g, target.sa_g(period_s))
 
 

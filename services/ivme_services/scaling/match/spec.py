@@ -4,10 +4,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ivme.errors import InputError
 from ivme.matching.goal import MOST_DAMPINGS
 from ivme.matching.procedures.options import MatchOptions
 from ivme.targets import Target
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.scaling.making.spec import MakingSpec
 from ivme_services.sections.fields import Dampings
 from ivme_services.sections.records.section import RecordSource
@@ -35,9 +37,9 @@ class MatchSpec(MatchOptions, MakingSpec):
     @model_validator(mode="after")
     def _one_way(self) -> Self:
         if self.damping and self.other_targets:
-            raise ValueError("give `damping` or `other_targets`, not both")
+            raise InputError(msg("give `damping` or `other_targets`, not both"))
         if not self.damping and (self.damping_model or self.scenario):
-            raise ValueError("`damping_model` and `scenario` need `damping`, the dampings to match at")
+            raise InputError(msg("`damping_model` and `scenario` need `damping`, the dampings to match at"))
         return self
 
     def targets(self, store: ObjectStore) -> list[Target]:

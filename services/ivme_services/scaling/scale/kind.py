@@ -9,12 +9,12 @@ from ivme.errors import InputError
 from ivme.records.report import RecordReport
 from ivme.suites import factors
 from ivme.suites.motions import Motions
-from ivme.suites.rules.clauses import some
 from ivme.suites.selection.ranked import intensity
 from ivme.targets import Target
 from ivme.units import FloatArray
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
+from ivme_messages import msg, some
 from ivme_services.kinds import Headline, Kind
 from ivme_services.scaling.scale.spec import ScaleSpec
 from ivme_services.sections.costs import motion_costs
@@ -49,7 +49,9 @@ def _plan(spec: ScaleSpec, planner: Planner) -> tuple[Target, list[_Scaled], Rec
         pga_g = np.array([member.pga_g for member in motions.members])
         if period_s.min() == 0 and not (pga_g > 0).all():
             unknown = [member.name for member in motions.members if not member.pga_g > 0]
-            raise InputError(f"periods: 0 stands for the PGA, which is unknown for {some(unknown)}")
+            raise InputError(
+                msg("periods: 0 stands for the PGA, which is unknown for {names}", names=some(unknown))
+            )
         places = np.searchsorted(flexible_s, period_s, side="right")
         psa_g = np.column_stack([pga_g, motions.psa_g])[:, places]
         fitted = _factors(spec, psa_g, target_g, np.array([member.total(1) for member in motions.members]))
@@ -104,7 +106,14 @@ def _combine(spec: ScaleSpec, plan: tuple[Target, list[_Scaled], RecordReport], 
                 totals <= limits[1] * (1 + 1e-12)
             )
             if outside := [member.name for member, ok in zip(members, within, strict=True) if not ok]:
-                writer.warn(f"the total factor is outside {limits[0]:g} to {limits[1]:g} for {some(outside)}")
+                writer.warn(
+                    msg(
+                        "the total factor is outside {limits:g} to {limits2:g} for {names}",
+                        limits=limits[0],
+                        limits2=limits[1],
+                        names=some(outside),
+                    )
+                )
         writer.append("factors", pa.table(columns))
         mean_g = scaled_g.mean(axis=0)
         curves = {"period_s": period_s, "target_g": target_g, "mean_g": mean_g}
@@ -112,10 +121,20 @@ def _combine(spec: ScaleSpec, plan: tuple[Target, list[_Scaled], RecordReport], 
         error_pct = float(factors.relative_error_pct(mean_g, target_g))
         writer.summary["mean_relative_error_pct"][each.measure] = error_pct
         if each.motions.stand_in:
-            writer.warn(f"the factors for {each.measure} are approximate: {each.motions.stand_in}")
+            writer.warn(
+                msg(
+                    "the factors for {measure} are approximate: {stand_in}",
+                    measure=each.measure,
+                    stand_in=each.motions.stand_in,
+                )
+            )
         if _DIRECTIONS.get(each.measure, "horizontal") != target.direction:
             writer.warn(
-                f"{each.measure} is fitted as it is to a target whose direction is {target.direction}"
+                msg(
+                    "{measure} is fitted as it is to a target whose direction is {direction}",
+                    measure=each.measure,
+                    direction=target.direction,
+                )
             )
         fitted = zip(members, each.factors.tolist(), strict=True)
         write_scaled(spec, each.source, fitted, writer, offer=len(scaled) == 1)
@@ -131,7 +150,9 @@ def _plot(spec: ScaleSpec, scaled: list[_Scaled], period_s: FloatArray, target_g
     from ivme.suites.procedures.plot import draw_scaled
 
     shown, order = scaled[: figures.MOST_PANELS], np.argsort(period_s)
-    figure, axes = figures.panels(f"Records scaled by the method {spec.method}", len(shown))
+    figure, axes = figures.panels(
+        msg("Records scaled by the method {method}", method=spec.method), len(shown)
+    )
     style = {"color": figures.COLOURS[1], "linewidth": 1.5, **figures.line_style(period_s.size)}
     for panel, each in zip(axes, shown, strict=True):
         panel.plot(period_s[order], target_g[order], label="Target", zorder=3, **style)

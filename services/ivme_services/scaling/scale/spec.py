@@ -4,7 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from ivme.errors import InputError
 from ivme_jobs.specs import listed
+from ivme_messages import msg
 from ivme_services.sections.fields import MOST_PERIODS, Number, Period, Periods, period_values
 from ivme_services.sections.suite.scaling_spec import ScalingSpec
 
@@ -36,16 +38,25 @@ class ScaleSpec(ScalingSpec):
     def _fitting(self) -> Self:
         for key, method in (("period_s", "single_period"), ("weights", "log_mean")):
             if getattr(self, key) is not None and self.method != method:
-                raise ValueError(f"`{key}` has no use with the method {self.method}, only with {method}")
+                raise InputError(
+                    msg(
+                        "`{key}` has no use with the method {method}, only with {method2}",
+                        key=key,
+                        method=self.method,
+                        method2=method,
+                    )
+                )
         if self.periods is None and self.period_s is None:
-            raise ValueError("periods: missing")
+            raise InputError(msg("periods: missing"))
         count = len(self.period_list())
         if self.method == "single_period" and self.period_s is None and count > 1:
-            raise ValueError("single_period needs `period_s`, or just one of `periods`")
+            raise InputError(msg("single_period needs `period_s`, or just one of `periods`"))
         if self.weights is not None and (len(self.weights) != count or not any(self.weights)):
-            raise ValueError(f"weights: give one for each of the {count} periods, not all of them 0")
+            raise InputError(
+                msg("weights: give one for each of the {count} periods, not all of them 0", count=count)
+            )
         if self.formats and len(self.measure) > 1:
-            raise ValueError("to write scaled records, give one `measure`")
+            raise InputError(msg("to write scaled records, give one `measure`"))
         return self
 
     def period_list(self) -> list[float]:

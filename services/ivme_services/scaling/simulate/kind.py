@@ -23,6 +23,7 @@ from ivme.units import G_CM_S2, FloatArray
 from ivme_jobs.objects import Json
 from ivme_jobs.planning import Item, Outputs, Planner
 from ivme_jobs.results import ResultWriter
+from ivme_messages import msg
 from ivme_services.kinds import Headline, Kind
 from ivme_services.scaling.making import tables
 from ivme_services.scaling.making.suite import write_lifted
@@ -59,7 +60,10 @@ def _plan(spec: SimulateSpec, planner: Planner) -> _Plan:
     goal, source, params, samples = _method(spec, planner)
     if spec.count * spec.components * samples > _MOST_SAMPLES:
         raise InputError(
-            f"count: the motions would have over {_MOST_SAMPLES:,.0f} samples; lower it, or raise dt"
+            msg(
+                "count: the motions would have over {most_samples:,.0f} samples; lower it, or raise dt",
+                most_samples=_MOST_SAMPLES,
+            )
         )
     demands = suite_rules(spec, goal, goal.targets[0], spec.count)
     share = max(spec.components * samples / _SAMPLES_IN_SHARD, 1 / 64) if source else 1.0
@@ -98,7 +102,9 @@ def _method(spec: SimulateSpec, planner: Planner) -> tuple[Goal, "PointSource | 
     assert spec.period_range
     target, (low, high) = load_target(spec.target, planner.store), spec.period_range
     if target.direction == "vertical":
-        raise InputError("target: artificial motions are horizontal; `match` can fit a record's vertical")
+        raise InputError(
+            msg("target: artificial motions are horizontal; `match` can fit a record's vertical")
+        )
     goal = Goal((target,), (low, high), spec.measure, spec.tolerance, spec.mean_tolerance)
     envelope = Envelope(**(spec.envelope or EnvelopeSection()).model_dump())
     check_artificial(goal, envelope, spec.dt)
@@ -114,10 +120,15 @@ def _record(spec: SimulateSpec, goal: Goal, number: int, headers: Json) -> Recor
         facts |= {"mw": scenario.mw, "rrup_km": scenario.distance_km}
         if vs30_m_s := scenario.vs30_m_s or (None if scenario.amplification else GENERIC_ROCK_MPS):
             facts["vs30_mps"] = vs30_m_s
-        step = "simulated from a stochastic point source"
+        step = msg("simulated from a stochastic point source")
     else:
         facts["lowest_usable_freq_hz"] = 1 / goal.range_s[1]
-        step = f"made for {goal.targets[0].label} from {goal.range_s[0]:g} to {goal.range_s[1]:g} s"
+        step = msg(
+            "made for {label} from {range_s:g} to {range_s2:g} s",
+            label=goal.targets[0].label,
+            range_s=goal.range_s[0],
+            range_s2=goal.range_s[1],
+        )
     parts = {
         role: Header(
             file=f"{name}_{role.upper()}.AT2",
@@ -144,7 +155,9 @@ def _view(entry: Entry, fits: dict[str, Fit], dt_s: float, factor: float) -> Vie
 def _combine(spec: SimulateSpec, plan: _Plan, writer: ResultWriter) -> None:
     goal, factor = plan.goal, plan.suite.factor if plan.suite else 1.0
     writer.summary |= {NOT_RECORDED: spec.origin, "seed": spec.seed}
-    writer.warn(f"these motions are {spec.origin}, not recorded; a design code may limit their use")
+    writer.warn(
+        msg("these motions are {origin}, not recorded; a design code may limit their use", origin=spec.origin)
+    )
     period_s, load = view_periods(goal), record_loader(writer.store)
     spectra = GridTable(writer, "spectra", ["record", "measure"], {"period_s": period_s}, ["psa_g"])
     rows, spectra_g, powers = [], [], np.zeros(1)
@@ -171,7 +184,11 @@ def _combine(spec: SimulateSpec, plan: _Plan, writer: ResultWriter) -> None:
     if spec.plots:
         from ivme_services.scaling.making.plots import spectra_plot
 
-        title = f"{spec.origin.capitalize()} motions at {100 * goal.damping[0]:g} % damping"
+        title = msg(
+            "{origin} motions at {damping:g} % damping",
+            origin=spec.origin.capitalize(),
+            damping=100 * goal.damping[0],
+        )
         target_g = None if plan.source else goal.sa_g(period_s)[0]
         picture = spectra_plot(title, goal.measure, period_s, {"": np.array(spectra_g)}, target_g)
         writer.add_file("plots/spectra.png", picture)

@@ -4,9 +4,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ivme.errors import InputError
 from ivme.matching.goal import Measure
 from ivme.matching.procedures.options import MatchedRange, Tolerance
 from ivme_jobs.specs import Section
+from ivme_messages import msg
 from ivme_services.scaling.making.spec import MakingSpec
 from ivme_services.sections.fields import Number
 from ivme_services.sections.target.section import TargetSource
@@ -77,16 +79,18 @@ class SimulateSpec(MakingSpec):
     @model_validator(mode="after")
     def _one_method(self) -> Self:
         if (self.target is None) == (self.scenario is None):
-            raise ValueError(
-                "give either `target`, for artificial motions, or `scenario`, for simulated ones"
+            raise InputError(
+                msg("give either `target`, for artificial motions, or `scenario`, for simulated ones")
             )
         if self.target and not self.period_range:
-            raise ValueError("period_range: missing; artificial motions meet the target over it")
+            raise InputError(msg("period_range: missing; artificial motions meet the target over it"))
         for key in _FOR_TARGET if self.scenario else ():
             if getattr(self, key) != type(self).model_fields[key].default:
-                raise ValueError(f"`{key}` has no use with `scenario`; a `match` job can take these records")
+                raise InputError(
+                    msg("`{key}` has no use with `scenario`; a `match` job can take these records", key=key)
+                )
         if self.measure != "component" and self.components == 1:
-            raise ValueError(f"{self.measure} needs `components: 2`")
+            raise InputError(msg("{measure} needs `components: 2`", measure=self.measure))
         return self
 
     @property

@@ -6,6 +6,7 @@ import pyarrow as pa
 from ivme.targets import Target
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
+from ivme_messages import msg
 from ivme_services.sections.target.section import describe_target
 
 
@@ -32,16 +33,28 @@ def write_comparison(
             continue
         for note in target.notes:
             if note not in first.notes:
-                writer.warn(f"{name}: {note}")
+                writer.warn(msg("{name}: {note}", name=name, note=note))
         if (target.direction, target.damping) != (first.direction, first.damping):
             writer.warn(
-                f"{name} ({target.direction}, damping {target.damping:g}) is compared as it is with "
-                f"{names[0]} ({first.direction}, damping {first.damping:g})"
+                msg(
+                    "{name} ({direction}, damping {damping:g}) is compared as it is with {names} "
+                    "({direction2}, damping {damping2:g})",
+                    name=name,
+                    direction=target.direction,
+                    damping=target.damping,
+                    names=names[0],
+                    direction2=first.direction,
+                    damping2=first.damping,
+                )
             )
         if target.reduced != first.reduced:
             reduced, elastic = (name, names[0]) if target.reduced else (names[0], name)
             writer.warn(
-                f"{reduced} is a reduced spectrum, and is compared as it is with the elastic {elastic}"
+                msg(
+                    "{reduced} is a reduced spectrum, and is compared as it is with the elastic {elastic}",
+                    reduced=reduced,
+                    elastic=elastic,
+                )
             )
     writer.summary["compared"] = [describe_target(target) for target in targets[1:]]
     if plots:
@@ -59,6 +72,9 @@ def _plot(names: list[str], targets: list[Target], longest_s: float) -> bytes:
         sa_g, width = _where_defined(target, fine_s), 2.2 if target is targets[0] else 1.4
         spectra.plot(fine_s, sa_g, linewidth=width, label=figures.plain(name))
         ratios.plot(fine_s, sa_g / first_g, linewidth=width)
-    for panel, title, label in ((spectra, "Acceleration", "Sa (g)"), (ratios, "Against the first", "Ratio")):
+    for panel, title, label in (
+        (spectra, "Acceleration", "Sa (g)"),
+        (ratios, msg("Against the first"), "Ratio"),
+    ):
         panel.set(title=title, xlabel="Period (s)", ylabel=label, xlim=(0, longest_s), ylim=(0, None))
     return figures.png(figure)

@@ -7,6 +7,7 @@ import numpy as np
 from ivme.display import figures
 from ivme.targets import Target
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 _SHOWN = {
     "sds": "SDS = {:.3f} g",
@@ -33,12 +34,14 @@ def target_plot(target: Target, period_s: FloatArray, *, displacement: bool) -> 
     for panel, (title, ylabel, ordinates) in zip(axes, curves, strict=True):
         panel.plot(fine_s, ordinates(fine_s), linewidth=1.8, label=f"{100 * target.damping:g} % damping")
         if period_s.size <= _MOST_MARKS:
-            panel.plot(period_s, ordinates(period_s), "o", markersize=4, clip_on=False, label="In the table")
+            panel.plot(
+                period_s, ordinates(period_s), "o", markersize=4, clip_on=False, label=msg("In the table")
+            )
         panel.set(title=title, xlabel="Period (s)", ylabel=ylabel, xlim=(0, high_s))
         panel.set_ylim(0, 1.08 * ordinates(fine_s).max())
     lines = [text.format(target.parameters[key]) for key, text in _SHOWN.items() if key in target.parameters]
     if target.parameters.get("approximate"):
-        lines.append("Approximate: from the grid")
+        lines.append(msg("Approximate: from the grid"))
     for line in lines:
         axes[0].plot([], [], " ", label=line)
     return figures.png(figure)

@@ -16,6 +16,7 @@ from ivme_jobs.objects import Json, get_table
 from ivme_jobs.planning import Planner
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
+from ivme_messages import msg
 from ivme_services.sections import uploaded
 from ivme_services.sections.arrays import packed
 from ivme_services.sections.records.record_set import BLOCKS, Entry, RecordSet
@@ -32,7 +33,7 @@ def _read(store: ObjectStore, shard: Shard) -> pa.Table:
     try:
         flatfile = read_flatfile(uploaded.read_whole(store, upload), upload.name, **shard.params["options"])
     except InputError as error:
-        raise BadInputError(f"records.flatfile: {error}") from error
+        raise BadInputError(msg("records.flatfile: {error}", error=error)) from error
     blocks = json.dumps([[s.measure, s.damping, s.periods_s.tolist()] for s in flatfile.spectra]).encode()
     psa_g = np.hstack([np.empty((len(flatfile.ids), 0)), *(each.psa_g for each in flatfile.spectra)])
     rows = []
@@ -50,7 +51,7 @@ def _read(store: ObjectStore, shard: Shard) -> pa.Table:
     return pa.Table.from_pylist(rows, schema)
 
 
-FLATFILE = Task("flatfile", "Reading the flatfile", "spectra", version=2, run=_read, folder="records")
+FLATFILE = Task("flatfile", msg("Reading the flatfile"), "spectra", version=2, run=_read, folder="records")
 
 
 def plan_flatfile(reference: str, options: Json, planner: Planner) -> RecordSet:

@@ -15,6 +15,7 @@ from ivme_jobs.objects import digest, get_table
 from ivme_jobs.planning import Item, Planner
 from ivme_jobs.results import Result, ResultWriter, attachment_key
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.sections.arrays import packed
 from ivme_services.sections.records.preparing import MEASURES
 from ivme_services.sections.records.record_set import Entry, RecordSet, record_loader
@@ -51,8 +52,12 @@ def offered(store: ObjectStore, result_id: str, job: str) -> list[tuple[Entry, d
     key = attachment_key(result_id, "records")
     if not store.exists(key):
         raise BadInputError(
-            f"records.job: job {job} has no records to take. Those that do are `select`, `check`, `match`, "
-            "`simulate`, and `scale` with one `measure`; one from an earlier release must be run again"
+            msg(
+                "records.job: job {job} has no records to take. Those that do are `select`, `check`, "
+                "`match`, `simulate`, and `scale` with one `measure`; one from an earlier release must "
+                "be run again",
+                job=job,
+            )
         )
     rows = get_table(store, key).to_pylist()
     return [(_ENTRY.validate_json(row["entry"]), json.loads(row["factors"])) for row in rows]
@@ -77,7 +82,7 @@ APPLY_FACTORS = Task("apply-factors", "Scaling records", "scaling", version=2, r
 def plan_offered(result_id: str, job: str, planner: Planner) -> RecordSet:
     """Return an earlier job's records, multiplied by their factors."""
     rows = offered(planner.store, result_id, job)
-    lacking = f"job {job} knew it from a flatfile, and has no waveforms to scale"
+    lacking = msg("job {job} knew it from a flatfile, and has no waveforms to scale", job=job)
     rejected = [Rejection(entry.record.id, lacking) for entry, _ in rows if not entry.samples]
     entries = {entry.record.id: entry for entry, _ in rows if entry.samples}
     planner.used.update(place[0] for entry in entries.values() for place in entry.samples.values())
@@ -98,5 +103,11 @@ def plan_offered(result_id: str, job: str, planner: Planner) -> RecordSet:
         entries[name] = Entry(record, {role: (key, index, role) for role in record.components})
     result = Result.find(planner.store, result_id)
     verdict = result and result.summary.get("compliant") is False and result.summary["verdict"]
-    warnings = [f"the suite of job {job} is NOT shown to comply with its rules (verdict: {verdict})"]
+    warnings = [
+        msg(
+            "the suite of job {job} is NOT shown to comply with its rules (verdict: {verdict})",
+            job=job,
+            verdict=verdict,
+        )
+    ]
     return RecordSet(list(entries.values()), rejected, warnings if verdict else [])

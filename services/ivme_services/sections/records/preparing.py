@@ -17,6 +17,7 @@ from ivme_jobs.objects import digest
 from ivme_jobs.planning import Item, Planner
 from ivme_jobs.specs import Section
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.sections.arrays import table_with_samples
 from ivme_services.sections.fields import Number
 from ivme_services.sections.records.record_set import Entry, RecordSet, record_loader
@@ -129,7 +130,11 @@ def plan_prepared(
     warnings = list(found.warnings)
     if processing and (spared := sum(not processing.covers(entry.record) for entry in waveforms)):
         warnings.append(
-            f"processing left {spared} of {len(waveforms)} records as they were, since their files say that "
-            "they are corrected; `apply_to: all` would process them too"
+            msg(
+                "processing left {spared} of {count} records as they were, since their files say that "
+                "they are corrected; `apply_to: all` would process them too",
+                spared=spared,
+                count=len(waveforms),
+            )
         )
     return RecordSet(entries, rejected, warnings)

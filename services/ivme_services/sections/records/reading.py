@@ -25,6 +25,7 @@ from ivme_jobs.objects import Json, get_table
 from ivme_jobs.planning import Planner
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
+from ivme_messages import msg
 from ivme_services.sections import uploaded
 from ivme_services.sections.arrays import table_with_samples
 from ivme_services.sections.records.record_set import Entry, Place, RecordSet
@@ -156,7 +157,7 @@ def _metadata(store: ObjectStore, reference: str) -> tuple[MetadataTable, str]:
         return _table(data, upload.name), _fingerprint(data)
     except InputError as error:
         where = "" if upload.name in str(error) else f"{upload.name}: "
-        raise BadInputError(f"records.metadata: {where}{error}") from error
+        raise BadInputError(msg("records.metadata: {where}{error}", where=where, error=error)) from error
 
 
 def _params(part: Json, options: ReadOptions) -> Json:

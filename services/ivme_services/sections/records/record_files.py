@@ -5,16 +5,20 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from ivme.errors import InputError
 from ivme.records import ReadOptions
 from ivme.records.model import Component, Record
 from ivme.records.writers import FORMATS, write_record
 from ivme_jobs.results import ResultWriter
 from ivme_jobs.specs import listed
+from ivme_messages import msg
 
 
 def _known_format(name: str) -> str:
     if name.lower() not in FORMATS:
-        raise ValueError(f"`{name:.80}` is unknown; the formats are: {', '.join(FORMATS)}")
+        raise InputError(
+            msg("`{name:.80}` is unknown; the formats are: {names}", name=name, names=", ".join(FORMATS))
+        )
     return name.lower()
 
 

@@ -8,6 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
+from ivme.errors import InputError
 from ivme.records.metadata.columns import find_column
 from ivme.records.model import Rejection
 from ivme.tables import table_of
@@ -17,6 +18,7 @@ from ivme_jobs.libraries import Libraries, check_library_name
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import manifest_key
 from ivme_jobs.specs import InputFile, InputFiles
+from ivme_messages import msg
 from ivme_services.sections.fields import Number, ReadingOptions
 from ivme_services.sections.records.catalogue import OWN_COLUMNS, Catalogue, facts_of
 from ivme_services.sections.records.flatfiles import FLATFILE, plan_flatfile
@@ -74,11 +76,11 @@ class RecordSource(ReadingOptions):
     def _one_source(self) -> Self:
         given = [name for name in _KEYS_OF if getattr(self, name) is not None]
         if len(given) != 1:
-            both = f", not {given[0]} and {given[1]}" if given else ""
-            raise ValueError(f"give one of path, flatfile, library and job{both}")
+            both = msg(", not {given} and {given2}", given=given[0], given2=given[1]) if given else ""
+            raise InputError(msg("give one of path, flatfile, library and job{both}", both=both))
         for key in (key for keys in _KEYS_OF.values() for key in keys if key not in _KEYS_OF[given[0]]):
             if getattr(self, key) not in (None, []):
-                raise ValueError(f"`{key}` has no use with `{given[0]}`")
+                raise InputError(msg("`{key}` has no use with `{given}`", key=key, given=given[0]))
         return self
 
     def pinned(self, book: JobBook) -> Self:
@@ -86,7 +88,7 @@ class RecordSource(ReadingOptions):
             try:
                 result = book.result(self.job)
             except BadInputError as error:
-                raise BadInputError(f"records.job: {error}") from None
+                raise BadInputError(msg("records.job: {error}", error=error)) from None
             offered(book.store, result.id, self.job)
             return self.model_copy(update={"result": result.id})
         if self.library is None:
@@ -96,7 +98,7 @@ class RecordSource(ReadingOptions):
                 update={"version": Libraries(book.store).open(self.library, self.version).number}
             )
         except NotFoundError as error:
-            raise BadInputError(f"records.library: {error}") from None
+            raise BadInputError(msg("records.library: {error}", error=error)) from None
 
     def uses(self, book: JobBook) -> set[str]:
         if self.job is not None and self.result:
@@ -114,7 +116,7 @@ def plan_records(
     metadata holds its intensity measures, as it always does in a library.
     """
     if waveforms and source.flatfile:
-        raise BadInputError("records.flatfile: this kind of job needs waveforms, which a flatfile lacks")
+        raise BadInputError(msg("records.flatfile: this kind of job needs waveforms, which a flatfile lacks"))
     unmeasured = bool(source.path) or source.job is not None
     changing = _CHANGED_BY_PROCESSING if source.processing else list(MEASURES) if unmeasured else []
     late = {name: each for name, each in source.where.items() if find_column(name, changing)}
@@ -137,7 +139,7 @@ def plan_records(
         found = plan_prepared(found, source.processing, planner, measured=bool(source.library))
         found = _filtered(found, late)
     if waveforms:
-        lacking = "the library has its metadata or spectra, but not its waveforms"
+        lacking = msg("the library has its metadata or spectra, but not its waveforms")
         rejected = [Rejection(entry.record.id, lacking) for entry in found.entries if not entry.samples]
         found = replace(
             found, entries=[e for e in found.entries if e.samples], rejected=found.rejected + rejected
@@ -168,8 +170,13 @@ def _namesakes(entries: list[Entry]) -> list[str]:
     if not shared:
         return []
     return [
-        f"{len(shared)} ids, such as {shared[0]}, belong to more than one record. If those are versions of "
-        "one recording, such as raw and processed, it counts more than once; `where` can leave some out"
+        msg(
+            "{count} ids, such as {shared}, belong to more than one record. If those are versions of "
+            "one recording, such as raw and processed, it counts more than once; `where` can leave "
+            "some out",
+            count=len(shared),
+            shared=shared[0],
+        )
     ]
 
 
@@ -189,6 +196,11 @@ def _some(passed: Passed, size: int) -> Passed:
     if size and not len(passed.rows):
         alone = ", ".join(f"{name} {count:,}" for name, count in passed.counts.items())
         raise BadInputError(
-            f"records.where: none of the {size:,} records meets every condition; each alone leaves: {alone}"
+            msg(
+                "records.where: none of the {size:,} records meets every condition; each alone leaves: "
+                "{alone}",
+                size=size,
+                alone=alone,
+            )
         )
     return passed

@@ -21,12 +21,14 @@ from pydantic import (
     model_validator,
 )
 
+from ivme.errors import InputError
 from ivme.records.metadata.columns import find_column
 from ivme.records.metadata.mechanisms import MECHANISMS, mechanism_named
 from ivme.text.dates import is_day, span_of, two_dates
 from ivme.text.table import name_key
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.specs import Section, listed
+from ivme_messages import Message, msg
 from ivme_services.sections.fields import Number
 from ivme_services.sections.records.where_dates import DateTest
 
@@ -37,7 +39,7 @@ def _text_or_number(value: object) -> object:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if not isinstance(value, str | int | float):
-        raise ValueError(f"should be a number or text, not {value!r:.80}")
+        raise InputError(msg("should be a number or text, not {value!r:.80}", value=value))
     return value
 
 
@@ -86,10 +88,14 @@ class Condition(Section):
     @model_validator(mode="after")
     def _says_something(self) -> Self:
         if all(part is None for part in (self.min, self.max, self.any_of, self.none_of, self.contains)):
-            raise ValueError("the condition is empty; give a value, [min, max], or a list of values")
+            raise InputError(msg("the condition is empty; give a value, [min, max], or a list of values"))
         if isinstance(self.min, float) and isinstance(self.max, float) and self.min > self.max:
-            raise ValueError(
-                f"the range runs backwards, from {self.min:g} to {self.max:g}; for a list, use any_of"
+            raise InputError(
+                msg(
+                    "the range runs backwards, from {min:g} to {max:g}; for a list, use any_of",
+                    min=self.min,
+                    max=self.max,
+                )
             )
         return self
 
@@ -110,8 +116,12 @@ def _pairs_by_column(where: object) -> object:
     meant = dict(where)
     for name, value in where.items():
         if find_column(str(name), ["rsn"]) and isinstance(value, list) and len(value) == 2:
-            raise ValueError(
-                f"`{name}: {value}` could be a range or two records; write any_of, or min and max"
+            raise InputError(
+                msg(
+                    "`{name}: {value}` could be a range or two records; write any_of, or min and max",
+                    name=name,
+                    value=value,
+                )
             )
         ends = two_dates(value) if isinstance(value, str) else value
         if find_column(str(name), ["date"]) and isinstance(ends, list | tuple) and len(ends) == 2:  # noqa: SIM102
@@ -127,7 +137,7 @@ Where = Annotated[dict[str, Condition], BeforeValidator(_pairs_by_column)]
 class Passed:
     rows: pa.Array
     """The places of the records that meet every condition."""
-    warnings: list[str]
+    warnings: list[Message]
     counts: dict[str, int]
     """How many records meet each condition on its own."""
 
@@ -142,13 +152,19 @@ def apply_where(
         name = find_column(asked, names)
         if name is None:
             near = difflib.get_close_matches(asked.lower(), names, 1)
-            hint = f"did you mean `{near[0]}`?" if near else f"the columns are {', '.join(names[:60])}"
-            raise BadInputError(f"where.{asked}: no record has such a column; {hint}")
+            hint = (
+                f"did you mean `{near[0]}`?"
+                if near
+                else msg("the columns are {names}", names=", ".join(names[:60]))
+            )
+            raise BadInputError(
+                msg("where.{asked}: no record has such a column; {hint}", asked=asked, hint=hint)
+            )
         values = column(name).combine_chunks()
         try:
             met, doubts = _judged(name, values, condition)
         except ValueError as error:
-            raise BadInputError(f"where.{asked}: {error}") from None
+            raise BadInputError(msg("where.{asked}: {error}", asked=asked, error=error)) from None
         warnings += (f"where.{asked}: {doubt}" for doubt in doubts)
         missing = values.is_null()
         passes = pc.if_else(missing, condition.keep_missing, met)
@@ -157,7 +173,11 @@ def apply_where(
         if not condition.keep_missing:
             lacking[name] = missing
     warnings += [
-        f"{count} records that meet the other conditions have no `{name}`, and were left out"
+        msg(
+            "{count} records that meet the other conditions have no `{name}`, and were left out",
+            count=count,
+            name=name,
+        )
         for name, missing in lacking.items()
         if (count := pc.and_(possible, missing).true_count)
     ]
@@ -171,11 +191,11 @@ def _judged(name: str, values: pa.Array, condition: Condition) -> tuple[pa.Array
     coded = values.dictionary_encode() if pa.types.is_string(values.type) else None
     ranged = any(isinstance(end, str) for end in (condition.min, condition.max))
     if ranged and coded is None and not pa.types.is_null(values.type):
-        raise ValueError("a range of dates needs a column of dates, and this one holds numbers")
+        raise InputError(msg("a range of dates needs a column of dates, and this one holds numbers"))
     listed = [*any_of, *none_of]
     if coded is None or not (name == "date" or ranged or (listed and all(map(is_day, listed)))):
         met, absent = _meets(name, values, condition), _absent(name, values, condition)
-        return met, [f"no record has {', '.join(absent[:10])}"] if absent else []
+        return met, [msg("no record has {names}", names=", ".join(absent[:10]))] if absent else []
     texts = coded.dictionary.to_pylist()
     passing, warnings = DateTest(first, last, any_of, none_of).applied(texts)
     if condition.contains:
@@ -196,7 +216,7 @@ def _meets(name: str, values: pa.Array, condition: Condition) -> pa.Array:
         texts = coded.dictionary.to_pylist()
         return pa.array(list(map(_text_test(name, texts, condition), texts)), pa.bool_()).take(coded.indices)
     if condition.contains is not None:
-        raise ValueError("`contains` needs a column of text, and this one holds numbers")
+        raise InputError(msg("`contains` needs a column of text, and this one holds numbers"))
     values = values.cast(pa.float64())
     for bound, within in ((condition.min, pc.greater_equal), (condition.max, pc.less_equal)):
         if bound is not None:
@@ -228,8 +248,11 @@ def _key(name: str, value: str | float) -> str:
 
 def _number(value: str | float) -> float:
     if isinstance(value, str):
-        raise ValueError(
-            f"the column holds numbers, and `{value:.80}` is text; write a range like [6.5, 7.6]"
+        raise InputError(
+            msg(
+                "the column holds numbers, and `{value:.80}` is text; write a range like [6.5, 7.6]",
+                value=value,
+            )
         )
     return value
 
@@ -239,19 +262,26 @@ def _text_test(name: str, texts: list[str], condition: Condition) -> Callable[[s
         example = next(
             (text for text in texts if not text.replace(".", "").isdigit()), texts[0] if texts else ""
         )
-        raise ValueError(
-            f"a range needs numbers, and the column holds text such as `{example:.80}`; use any_of"
+        raise InputError(
+            msg(
+                "a range needs numbers, and the column holds text such as `{example:.80}`; use any_of",
+                example=example,
+            )
         )
 
     key = partial(_key, name)
     asked = [*(condition.any_of or []), *(condition.none_of or [])]
     if name == "mechanism" and (odd := set(map(key, asked)) - set(map(key, [*MECHANISMS, *texts]))):
         unknown = next(value for value in asked if key(value) in odd)
-        raise ValueError(f"`{unknown}` is no mechanism; they are: {', '.join(MECHANISMS)}")
+        raise InputError(
+            msg(
+                "`{unknown}` is no mechanism; they are: {names}", unknown=unknown, names=", ".join(MECHANISMS)
+            )
+        )
     any_of, none_of = (set(map(key, some or [])) for some in (condition.any_of, condition.none_of))
     part = name_key(condition.contains or "")
     if condition.contains and not part:
-        raise ValueError("`contains` needs a letter or a digit, since punctuation is not compared")
+        raise InputError(msg("`contains` needs a letter or a digit, since punctuation is not compared"))
     return lambda text: (
         (not any_of or key(text) in any_of)
         and (not none_of or key(text) not in none_of)

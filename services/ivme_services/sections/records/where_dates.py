@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import product
 
+from ivme.errors import InputError
 from ivme.text.dates import Order, Span, has_clock, orders_of, span_of
+from ivme_messages import msg
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,9 @@ class DateTest:
         """Return which texts pass, and warnings. Raise `ValueError` if that hangs on a guess."""
         asked = [text for text in (self.first, self.last, *self.any_of, *self.none_of) if text is not None]
         if odd := [text for text in asked if not span_of(text) and not (text in texts and self._is_list())]:
-            raise ValueError(f"`{odd[0]:.80}` is not a date; write one like 2023-02-06 or 06.02.2023")
+            raise InputError(
+                msg("`{odd:.80}` is not a date; write one like 2023-02-06 or 06.02.2023", odd=odd[0])
+            )
         theirs, ours = orders_of(texts), orders_of(asked)
         if len(ours) > 1 and any(
             map(_either_way, texts)
@@ -32,10 +36,22 @@ class DateTest:
             doubtful = next(filter(_either_way, [*(texts if len(theirs) > 1 else []), *asked]))
             day, month = (_span(doubtful, order)[0] for order in ("day", "month"))
             whose = "" if doubtful in asked and doubtful not in texts else "the records' "
-            raise ValueError(f"{whose}`{doubtful}` could be {day} or {month}; write the one that is meant")
+            raise InputError(
+                msg(
+                    "{whose}`{doubtful}` could be {day} or {month}; write the one that is meant",
+                    whose=whose,
+                    doubtful=doubtful,
+                    day=day,
+                    month=month,
+                )
+            )
         if self.first and self.last and _span(self.first, pairs[0][1])[0] > _span(self.last, pairs[0][1])[1]:
-            raise ValueError(
-                f"the range runs backwards, from {self.first} to {self.last}; for a list, use any_of"
+            raise InputError(
+                msg(
+                    "the range runs backwards, from {first} to {last}; for a list, use any_of",
+                    first=self.first,
+                    last=self.last,
+                )
             )
         return outcomes[0], self._warnings(texts, asked, *pairs[0])
 
@@ -55,14 +71,26 @@ class DateTest:
     def _warnings(self, texts: list[str], asked: list[str], theirs: Order, ours: Order) -> list[str]:
         listed = [*self.any_of, *self.none_of]
         absent = [f"`{each}`" for each in listed if not any(_is_in(t, theirs, each, ours) for t in texts)]
-        warnings = [f"no record has {', '.join(absent[:10])}"] if absent else []
+        warnings = [msg("no record has {names}", names=", ".join(absent[:10]))] if absent else []
         if unread := [text for text in texts if not span_of(text) and text not in listed]:
-            warnings.append(f"{len(unread)} values, such as `{unread[0]:.80}`, are not dates, and match none")
+            warnings.append(
+                msg(
+                    "{count} values, such as `{unread:.80}`, are not dates, and match none",
+                    count=len(unread),
+                    unread=unread[0],
+                )
+            )
         if timed := next(filter(has_clock, asked), None):
-            warnings.append(f"only the day of `{timed}` is compared, and not its time")
+            warnings.append(msg("only the day of `{timed}` is compared, and not its time", timed=timed))
         if len(orders_of(texts)) == 1 and (doubtful := next(filter(_either_way, texts), None)):
             day = _span(doubtful, theirs)[0]
-            warnings.append(f"`{doubtful}` is read as {day}, in the order that the column's other dates show")
+            warnings.append(
+                msg(
+                    "`{doubtful}` is read as {day}, in the order that the column's other dates show",
+                    doubtful=doubtful,
+                    day=day,
+                )
+            )
         return warnings
 
 

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from ivme.errors import InputError
 from ivme.spectra.resampling import Resampling, band_limited_factors, linear_parts
+from ivme_messages import msg
 
 LONGEST_RECORD_S = 60.0
 
@@ -29,8 +30,14 @@ def spectra_s(
     seconds = npts * float(parts.sum()) * (6 + 0.9 * dampings) * 1e-9
     if seconds > LONGEST_RECORD_S and parts.mean() > _USUAL_PARTS:
         raise InputError(
-            f"periods from {period_s.min():g} s would take about {seconds:,.0f} s of computing for one "
-            f"record, whose time step is {dt_s:g} s, and the limit is {LONGEST_RECORD_S:g} s; start from "
-            "a longer period (0 gives PGA), or give fewer periods or dampings"
+            msg(
+                "periods from {period_s:g} s would take about {seconds:,.0f} s of computing for one "
+                "record, whose time step is {dt_s:g} s, and the limit is {longest_record_s:g} s; start "
+                "from a longer period (0 gives PGA), or give fewer periods or dampings",
+                period_s=period_s.min(),
+                seconds=seconds,
+                dt_s=dt_s,
+                longest_record_s=LONGEST_RECORD_S,
+            )
         )
     return seconds

@@ -6,6 +6,7 @@ from ivme.suites.procedures.account import describe_suite
 from ivme.suites.procedures.source import MotionSource
 from ivme.suites.rules import Audit, Rules
 from ivme_jobs.results import ResultWriter
+from ivme_messages import Message
 from ivme_services.sections.suite.scaling_spec import ScalingSpec, write_scaled
 
 
@@ -18,7 +19,7 @@ def write_suite(
     columns: Sequence[Mapping[str, object]] = (),
     *,
     chosen: bool = True,
-    doubts: Sequence[str] = (),
+    doubts: Sequence[Message] = (),
 ) -> None:
     describe_suite(rules, audit, source, writer, columns, chosen=chosen, doubts=doubts)
     if spec.plots:

@@ -20,6 +20,7 @@ from ivme.targets.plausibility import ordinate_notes
 from ivme_jobs.specs import Section
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
+from ivme_messages import msg
 from ivme_services.sections.fields import Number
 
 Damping = Annotated[Number, AfterValidator(check_damping)]
@@ -41,11 +42,11 @@ def present(store: Store) -> ObjectStore:
 def opened(store: Store, reference: str) -> Iterator[tuple[str, bytes]]:
     """Give an upload's name and content, and name it in any complaint."""
     reader, upload = present(store), Upload.of(reference)
-    name = upload.name or "the uploaded file"
+    name = upload.name or msg("the uploaded file")
     try:
         yield name, reader.get(upload.key)
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise InputError(msg("{name}: {error}", name=name, error=error)) from None
 
 
 class Earthquake(Section):
@@ -73,13 +74,17 @@ class TargetForm(Section):
 
     def build(self, store: Store) -> Target:
         if self.damping_model and self.damping is None:
-            raise InputError("damping_model needs `damping`, the damping to convert to")
+            raise InputError(msg("damping_model needs `damping`, the damping to convert to"))
         source = target = self.unconverted(store)
         if self.damping is not None and not math.isclose(self.damping, target.damping):
             if not self.damping_model:
                 raise InputError(
-                    f"the spectrum's damping is {target.damping:g}; to convert it to {self.damping:g}, "
-                    "set damping_model (tbdy2018, ec8, asce7, rezaeian_2014, ...)"
+                    msg(
+                        "the spectrum's damping is {damping:g}; to convert it to {damping2:g}, set "
+                        "damping_model (tbdy2018, ec8, asce7, rezaeian_2014, ...)",
+                        damping=target.damping,
+                        damping2=self.damping,
+                    )
                 )
             scenario = Scenario(**(self.scenario or Earthquake()).model_dump())
             try:
@@ -102,8 +107,12 @@ class TargetForm(Section):
         for key in value if isinstance(value, dict) else ():
             if key not in cls.model_fields:
                 near = difflib.get_close_matches(str(key).lower(), cls.model_fields, 1)
-                hint = f"did you mean `{near[0]}`?" if near else f"the keys are {', '.join(cls.model_fields)}"
-                context = {"error": ValueError(f"unknown key; {hint}")}
+                hint = (
+                    f"did you mean `{near[0]}`?"
+                    if near
+                    else msg("the keys are {names}", names=", ".join(cls.model_fields))
+                )
+                context = {"error": InputError(msg("unknown key; {hint}", hint=hint))}
                 faults.append(InitErrorDetails(type="value_error", loc=(str(key),), input=key, ctx=context))
         if faults:
             raise ValidationError.from_exception_data(cls.__name__, faults)

@@ -18,6 +18,7 @@ from ivme.targets.ryteie_2019 import Height
 from ivme.targets.tbdy_2018 import FLOOR_RATIO, RETURN_PERIOD_YR, TL_S
 from ivme.text.table import name_key
 from ivme_jobs.specs import Section
+from ivme_messages import msg
 from ivme_services.sections.fields import Number
 from ivme_services.sections.target.base import Store, TargetForm
 from ivme_services.sections.target.site import Findings, SiteClass, TurkishSite
@@ -34,7 +35,12 @@ def _pair(**values: float | None) -> tuple[float, float] | None:
     if first is None and second is None:
         return None
     raise InputError(
-        f"{first_key if first is None else second_key} is missing: {first_key} and {second_key} go together"
+        msg(
+            "{first_key} is missing: {first_key2} and {second_key} go together",
+            first_key=first_key if first is None else second_key,
+            first_key2=first_key,
+            second_key=second_key,
+        )
     )
 
 
@@ -54,15 +60,19 @@ class Tbdy2018(TurkishSite):
         if design := _pair(sds=self.sds, sd1=self.sd1):
             for key in ("ss", "s1", "site_class", "profile", "lat", "lon", "grid"):
                 if getattr(self, key) is not None:
-                    raise InputError(f"sds and sd1 already hold the map and the site; leave out {key}")
+                    raise InputError(
+                        msg("sds and sd1 already hold the map and the site; leave out {key}", key=key)
+                    )
             target = targets.tbdy2018_from_design(*design, vertical=vertical)
         else:
             if self.grid and not self.level:
-                raise InputError("the grid needs a level: DD-1, DD-2 (the design earthquake), DD-3 or DD-4")
+                raise InputError(
+                    msg("the grid needs a level: DD-1, DD-2 (the design earthquake), DD-3 or DD-4")
+                )
             level, typed = self.level or "", _pair(ss=self.ss, s1=self.s1)
             mapped = self.mapped(store, found, [level], {level: typed} if typed else {})
             if not mapped:
-                raise InputError("give ss and s1; or lat, lon, grid and level; or sds and sd1")
+                raise InputError(msg("give ss and s1; or lat, lon, grid and level; or sds and sd1"))
             site_class = self.classify(store, found, allow_zf=False)
             target = targets.tbdy2018(*mapped[level], site_class, vertical=vertical)
         if self.level:
@@ -89,7 +99,7 @@ class Supplied(TargetForm):
 
     def unconverted(self, store: Store) -> Target:
         if self.floor_ratio is not None and self.floor is None:
-            raise InputError("floor_ratio needs `floor`, the code's spectrum that it is a fraction of")
+            raise InputError(msg("floor_ratio needs `floor`, the code's spectrum that it is a fraction of"))
         target = stated(self.supplied(store), level=self.level)
         if self.floor is None:
             return target
@@ -118,7 +128,11 @@ class Ryteie2019(TurkishSite):
         if not mapped.keys() >= set(levels):
             keys = " and ".join(level.replace("DD-", "dd") for level in levels)
             raise InputError(
-                f"building use {self.building_use} needs {keys}, as {{ss, s1}}; or lat, lon and grid"
+                msg(
+                    "building use {building_use} needs {keys}, as {{ss, s1}}; or lat, lon and grid",
+                    building_use=self.building_use,
+                    keys=keys,
+                )
             )
         site_class = self.classify(store, found, allow_zf=True)
         return found.added_to(targets.ryteie2019(self.building_use, site_class, mapped, self.height))
@@ -140,11 +154,13 @@ class Dbybhy2007(TargetForm):
     def unconverted(self, store: Store) -> Target:
         a0 = A0_BY_ZONE[self.zone] if self.zone else self.a0
         if a0 is None:
-            raise InputError("give a0 or zone")
+            raise InputError(msg("give a0 or zone"))
         if self.a0 not in (None, a0):
-            raise InputError(f"zone {self.zone} has an a0 of {a0:g}, not {self.a0:g}")
+            raise InputError(
+                msg("zone {zone} has an a0 of {a0:g}, not {a02:g}", zone=self.zone, a0=a0, a02=self.a0)
+            )
         if self.r is None and self.reduction != "code":
-            raise InputError("reduction needs r, the behaviour factor")
+            raise InputError(msg("reduction needs r, the behaviour factor"))
         return targets.dbybhy2007(a0, self.site_class, self.importance, r=self.r, reduction=self.reduction)
 
 
@@ -209,4 +225,4 @@ class Kale2017(TargetForm):
             return targets.kale2017_from_spectral(spectral[0], spectral[1], *site)
         if self.pga is not None and not spectral:
             return targets.kale2017_from_pga(self.pga, *site)
-        raise InputError("give either pga, or ss and s1: the paper has a spectrum for each")
+        raise InputError(msg("give either pga, or ss and s1: the paper has a spectrum for each"))

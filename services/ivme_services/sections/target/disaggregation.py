@@ -15,6 +15,7 @@ from ivme_jobs.objects import Json, get_table
 from ivme_jobs.results import Result, manifest_key
 from ivme_jobs.specs import Section, listed
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.sections.fields import Number
 from ivme_services.sections.target.job import (
     JobResult,
@@ -64,7 +65,7 @@ class DisaggregationFilter(Section):
         try:
             return self.model_copy(update={"result": self._checked(book.result(self.job)).id})
         except (BadInputError, InputError) as error:
-            raise BadInputError(f"disaggregation.job: {error}") from None
+            raise BadInputError(msg("disaggregation.job: {error}", error=error)) from None
 
     def uses(self, book: JobBook) -> set[str]:
         result = book.result(self.job)
@@ -73,7 +74,9 @@ class DisaggregationFilter(Section):
     def _checked(self, result: Result) -> Result:
         refuse_study(self.job, result)
         if _TABLE not in result.summary["tables"]:
-            raise InputError(f"job {self.job} has no disaggregation; give a hazard job with that section")
+            raise InputError(
+                msg("job {job} has no disaggregation; give a hazard job with that section", job=self.job)
+            )
         return result
 
     def causes(self, source: object, target: Target, store: ObjectStore) -> Json:
@@ -82,7 +85,7 @@ class DisaggregationFilter(Section):
         try:
             return self._ranges(store, dict(target.parameters) if same_job else {})
         except InputError as error:
-            raise InputError(f"disaggregation: {error}") from None
+            raise InputError(msg("disaggregation: {error}", error=error)) from None
 
     def _ranges(self, store: ObjectStore, usual: Json) -> Json:
         """Return the range of each column, and what was disaggregated. `usual` fills the keys left out."""

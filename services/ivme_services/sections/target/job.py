@@ -19,6 +19,7 @@ from ivme_jobs.jobs import JobBook
 from ivme_jobs.objects import get_table
 from ivme_jobs.results import Result, manifest_key
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.sections.fields import Number
 from ivme_services.sections.target.base import Store, present
 from ivme_services.sections.target.codes import Supplied
@@ -65,11 +66,11 @@ class JobResult(Supplied):
         try:
             result = book.result(self.job)
         except BadInputError as error:
-            raise BadInputError(f"target.job: {error}") from None
+            raise BadInputError(msg("target.job: {error}", error=error)) from None
         try:
             return self.model_copy(update={"result": result.id, "table": self.table_in(result)})
         except InputError as error:
-            raise BadInputError(f"target.{error}") from None
+            raise BadInputError(msg("target.{error}", error=error)) from None
 
     def uses(self, book: JobBook) -> set[str]:
         result = book.result(self.job)
@@ -81,15 +82,24 @@ class JobResult(Supplied):
         try:
             refuse_study(self.job, result)
         except InputError as error:
-            raise InputError(f"job: {error}") from None
+            raise InputError(msg("job: {error}", error=error)) from None
         held = [name for name in _PICKED_BY if name in result.summary["tables"]]
         named = self.table or (CONDITIONAL if self.conditioning_period_s is not None else None)
         if (table := named or next(iter(held), "")) not in held:
-            wanted = f"table `{named}`" if named else "table `target`, `spectra` or `uhs`"
-            raise InputError(f"job: job {self.job} has no {wanted} to take a spectrum from")
+            wanted = f"table `{named}`" if named else msg("table `target`, `spectra` or `uhs`")
+            raise InputError(
+                msg("job: job {job} has no {wanted} to take a spectrum from", job=self.job, wanted=wanted)
+            )
         for key in (key for keys in _PICKED_BY.values() for key in keys if key not in _PICKED_BY[table]):
             if getattr(self, key) is not None:
-                raise InputError(f"{key}: it does not apply to the table `{table}` of job {self.job}")
+                raise InputError(
+                    msg(
+                        "{key}: it does not apply to the table `{table}` of job {job}",
+                        key=key,
+                        table=table,
+                        job=self.job,
+                    )
+                )
         return table
 
     def supplied(self, store: Store) -> Target:
@@ -122,7 +132,9 @@ class JobResult(Supplied):
         # A `target` job describes its spectrum at the top of its summary, and other kinds under `target`.
         about = result.summary.get("target", result.summary)
         if "direction" not in about or "damping" not in about:
-            raise InputError(f"job {self.job} does not give the damping and direction of its target")
+            raise InputError(
+                msg("job {job} does not give the damping and direction of its target", job=self.job)
+            )
         target = _spectrum(
             rows, "sa_g", label=about["label"], damping=about["damping"], direction=about["direction"]
         )
@@ -137,7 +149,11 @@ class JobResult(Supplied):
             for corner in about.get("corners_s", [])
             if low_s < corner < high_s and not any(math.isclose(corner, knot) for knot in target.corners_s)
         ]
-        note = f"the periods of job {self.job} miss its corners at {', '.join(missed[:5])} s, which are cut"
+        note = msg(
+            "the periods of job {job} miss its corners at {names} s, which are cut",
+            job=self.job,
+            names=", ".join(missed[:5]),
+        )
         return target.annotated(note) if missed else target
 
     def _site_rows(self, rows: "pa.Table", wanted_yr: float | None) -> tuple["pa.Table", dict[str, Any]]:
@@ -152,7 +168,12 @@ class JobResult(Supplied):
         rows, about = self._site_rows(rows, wanted_yr)
         at_s = about.get("conditioning_period_s")
         what = "uniform hazard" if at_s is None else f"conditional mean, given {at_s:g} s,"
-        label = f"{what} at {about['site']}, {about['return_period_yr']:.0f} years"
+        label = msg(
+            "{what} at {site}, {return_period_yr:.0f} years",
+            what=what,
+            site=about["site"],
+            return_period_yr=about["return_period_yr"],
+        )
         target = _spectrum(rows, "sa_g", label=label)
         origin = "uniform_hazard" if at_s is None else "conditional_mean"
         target = target.annotated(*_gap_notes(self.job, target), origin=origin, **about)
@@ -178,7 +199,7 @@ class JobResult(Supplied):
 def stored_result(store: ObjectStore, job: str, result_id: str | None) -> Result:
     result = Result.find(store, result_id) if result_id else None
     if result is None:
-        raise InputError(f"the result of job {job} is not in the store")
+        raise InputError(msg("the result of job {job} is not in the store", job=job))
     return result
 
 
@@ -186,14 +207,17 @@ def refuse_study(job: str, result: Result) -> None:
     """A study's tables stack its cases, and take their names from its steps, such as `uhs` or `target`."""
     if result.summary.get("kind") == "study":
         raise InputError(
-            f"job {job} is a study, whose tables stack many cases; run the step that you want as a job of "
-            "its own, and name that"
+            msg(
+                "job {job} is a study, whose tables stack many cases; run the step that you want as a "
+                "job of its own, and name that",
+                job=job,
+            )
         )
 
 
 def wanted_return_period(given_yr: float | None, probability: float | None, years: float) -> float | None:
     if probability is not None and given_yr is not None:
-        raise InputError("give either return_period_yr or probability")
+        raise InputError(msg("give either return_period_yr or probability"))
     return given_yr if probability is None else return_period_yr(probability, years)
 
 
@@ -214,8 +238,12 @@ def pick(
     found = held if wanted is None else list(filter(matches, held))
     if len(found) != 1:
         shown = ", ".join(map(_shown, held[:12])) + ", ..." * (len(held) > 12)
-        fault = f"set `{key}`" if wanted is None else f"the job has no {key} {_shown(wanted)}"
-        raise InputError(f"{fault}; it has {shown or 'no rows'}")
+        fault = (
+            f"set `{key}`"
+            if wanted is None
+            else msg("the job has no {key} {wanted}", key=key, wanted=_shown(wanted))
+        )
+        raise InputError(msg("{fault}; it has {shown}", fault=fault, shown=shown or "no rows"))
     return rows.filter(pc.equal(rows[key], found[0])), found[0]
 
 
@@ -235,12 +263,18 @@ def _place(store: ObjectStore, result: Result, site: str) -> dict[str, float]:
 def _gap_notes(job: str, target: Target) -> list[str]:
     """A spectrum bends down between its points, so the straight lines over a wide gap lie under it."""
     gaps = wide_gaps(target.corners_s)
-    note = f"job {job} has no period between {', '.join(gaps[:5])}, where the target may be too low"
-    return [f"{note}; run it with more `periods`"] if gaps else []
+    note = msg(
+        "job {job} has no period between {names}, where the target may be too low",
+        job=job,
+        names=", ".join(gaps[:5]),
+    )
+    return [msg("{note}; run it with more `periods`", note=note)] if gaps else []
 
 
 def _spectrum(rows: "pa.Table", column: str, **about: Any) -> Target:
     periods, ordinates = rows["period_s"].to_pylist(), rows[column].to_pylist()
     if None in ordinates:
-        raise InputError(f"the job has no ordinate at {periods[ordinates.index(None)]:g} s")
+        raise InputError(
+            msg("the job has no ordinate at {periods:g} s", periods=periods[ordinates.index(None)])
+        )
     return tabulated(periods, ordinates, **about)

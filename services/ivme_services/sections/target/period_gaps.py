@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from itertools import pairwise
 
+from ivme_messages import msg
+
 FLAT_UP_TO_S = 0.05
 _WIDEST_RATIO = 2.01
 
@@ -10,7 +12,7 @@ _WIDEST_RATIO = 2.01
 def wide_gaps(rising_s: Iterable[float]) -> list[str]:
     """Return each pair of neighbours that are over a factor of 2 apart, as `0.2 and 1 s`."""
     return [
-        f"{low:g} and {high:g} s"
+        msg("{low:g} and {high:g} s", low=low, high=high)
         for low, high in pairwise(rising_s)
         if high > _WIDEST_RATIO * max(low, FLAT_UP_TO_S)
     ]

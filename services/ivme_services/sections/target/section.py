@@ -14,6 +14,7 @@ from ivme.units import one_g_in
 from ivme_jobs.objects import Json
 from ivme_jobs.specs import InputFile
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.sections.target.base import Damping, Store, TargetForm, opened
 from ivme_services.sections.target.codes import (
     Asce7,
@@ -76,12 +77,12 @@ def _with_one_source(value: object) -> object:
     if isinstance(value, str):
         return {"path": value}
     if not isinstance(value, dict):
-        raise ValueError("should be a mapping with `code`, `path` or `job`")
+        raise InputError(msg("should be a mapping with `code`, `path` or `job`"))
     given = [key for key in _SOURCES if key in value]
     if len(given) != 1:
         misspelt = [key for key in value if difflib.get_close_matches(str(key).lower(), _SOURCES, 1, 0.7)]
         hint = f" (is `{misspelt[0]}` misspelt?)" if misspelt and not given else ""
-        raise ValueError(f"give exactly one of `code`, `path` and `job`{hint}")
+        raise InputError(msg("give exactly one of `code`, `path` and `job`{hint}", hint=hint))
     return value | {"code": _known_code(str(value["code"]))} if "code" in value else value
 
 
@@ -90,12 +91,19 @@ def _known_code(text: str) -> str:
     if name_key(text) in by_key:
         return by_key[name_key(text)]
     if name_key(text) == "asce722":
-        raise ValueError(
-            "ASCE 7-22 takes its spectrum from the USGS at 22 periods; give that as a table (`path`)"
+        raise InputError(
+            msg("ASCE 7-22 takes its spectrum from the USGS at 22 periods; give that as a table (`path`)")
         )
     near = difflib.get_close_matches(name_key(text), by_key, 1)
     hint = f"did you mean `{by_key[near[0]]}`? The" if near else "the"
-    raise ValueError(f"the code `{text[:40]}` is unknown; {hint} codes are: {', '.join(_CODES)}")
+    raise InputError(
+        msg(
+            "the code `{text}` is unknown; {hint} codes are: {names}",
+            text=text[:40],
+            hint=hint,
+            names=", ".join(_CODES),
+        )
+    )
 
 
 def _tag(value: Json | TargetForm) -> str:
@@ -124,4 +132,4 @@ def load_target(source: TargetSource, store: ObjectStore) -> Target:
     try:
         return source.build(store)
     except InputError as error:
-        raise InputError(f"target: {error}") from None
+        raise InputError(msg("target: {error}", error=error)) from None

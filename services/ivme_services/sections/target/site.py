@@ -12,6 +12,7 @@ from ivme.targets.profile_file import read_soil_table
 from ivme.targets.site_class import Material
 from ivme.targets.tbdy_2018 import site_factors
 from ivme_jobs.specs import InputFile, Section
+from ivme_messages import Message, msg
 from ivme_services.sections.fields import Number
 from ivme_services.sections.target.base import Store, TargetForm, opened
 
@@ -61,7 +62,7 @@ class Profile(Section):
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if (self.layers is None) == (self.path is None):
-            raise ValueError("give either `layers` or `path`")
+            raise InputError(msg("give either `layers` or `path`"))
         return self
 
 
@@ -69,7 +70,7 @@ class Profile(Section):
 class Findings:
     """What was learnt on the way to a spectrum, to be kept with it."""
 
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
     parameters: dict[str, float | str] = field(default_factory=dict)
 
     def added_to(self, target: Target) -> Target:
@@ -80,9 +81,16 @@ class Findings:
         fs, f1 = site_factors(float(held["ss"]), float(held["s1"]), str(other))
         sds, sd1 = float(held["sds"]), float(held["sd1"])
         return target.annotated(
-            f"as {other} the site would have SDS {sds * fs / float(held['fs']):.3f} and SD1 "
-            f"{sd1 * f1 / float(held['f1']):.3f}, against {sds:.3f} and {sd1:.3f} as {held['site_class']}; "
-            "if the class is in doubt, check the design for both"
+            msg(
+                "as {other} the site would have SDS {sds:.3f} and SD1 {sd1:.3f}, against {sds2:.3f} "
+                "and {sd12:.3f} as {site_class}; if the class is in doubt, check the design for both",
+                other=other,
+                sds=sds * fs / float(held["fs"]),
+                sd1=sd1 * f1 / float(held["f1"]),
+                sds2=sds,
+                sd12=sd1,
+                site_class=held["site_class"],
+            )
         )
 
 
@@ -103,19 +111,22 @@ class TurkishSite(TargetForm):
         if self.site_class is not None and profile is None:
             return self.site_class
         if self.site_class is not None or profile is None:
-            raise InputError("give either site_class or profile")
+            raise InputError(msg("give either site_class or profile"))
         layers = [layer.layer() for layer in profile.layers or []]
         if profile.path:
             with opened(store, profile.path) as (name, data):
                 layers, unused, notes = read_soil_table(data)
             found.notes += [f"{name}: {note}" for note in notes]
             if unused:
-                found.notes.append(f"these columns of {name} were not used: {', '.join(unused)}")
+                found.notes.append(
+                    msg("these columns of {name} were not used: {names}", name=name, names=", ".join(unused))
+                )
         site = classify_site(layers, foundation_depth_m=profile.foundation_depth_m, piles=profile.piles)
         if site.site_class == "ZF" and not allow_zf:
-            refusal = (
-                f"the profile is of site class ZF, with {site.reason}; it needs a site response analysis "
-                "(TBDY 2018, 16.5), whose spectrum can be given as a table"
+            refusal = msg(
+                "the profile is of site class ZF, with {reason}; it needs a site response analysis "
+                "(TBDY 2018, 16.5), whose spectrum can be given as a table",
+                reason=site.reason,
             )
             raise InputError("; ".join([refusal, *site.notes]))
         found.notes += site.notes
@@ -130,8 +141,11 @@ class TurkishSite(TargetForm):
             lacking = [key for key in ("lat", "lon", "grid") if getattr(self, key) is None]
             if len(lacking) < 3:
                 raise InputError(
-                    f"lat, lon and grid go together, and {lacking[0]} is missing; "
-                    "grid is your copy of AFAD's table of Ss and S1, which Ivme does not ship"
+                    msg(
+                        "lat, lon and grid go together, and {lacking} is missing; grid is your copy of "
+                        "AFAD's table of Ss and S1, which Ivme does not ship",
+                        lacking=lacking[0],
+                    )
                 )
             return typed
         with opened(store, self.grid) as (_, data):
@@ -150,7 +164,12 @@ class TurkishSite(TargetForm):
                 > _MOST_DISAGREEMENT
             ):
                 found.notes.append(
-                    f"the typed ss and s1 are used, but the grid has {values.ss:.3f} and {values.s1:.3f} "
-                    f"at {level}; check the level and the coordinates"
+                    msg(
+                        "the typed ss and s1 are used, but the grid has {ss:.3f} and {s1:.3f} at "
+                        "{level}; check the level and the coordinates",
+                        ss=values.ss,
+                        s1=values.s1,
+                        level=level,
+                    )
                 )
         return {level: (values.ss, values.s1) for level, values in on_grid.items()} | typed

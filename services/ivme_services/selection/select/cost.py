@@ -9,6 +9,7 @@ from ivme_jobs.errors import TooLargeError
 from ivme_jobs.objects import Json
 from ivme_jobs.specs import JobSpec
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.kinds import Cost, Counts
 from ivme_services.sections.costs import MB, motion_costs
 
@@ -41,6 +42,10 @@ def search_s(job: Json, candidates: float = math.inf) -> float:
 def check_search(spec: JobSpec, store: ObjectStore, limits: "Limits") -> None:
     if (longest_s := search_s(spec.model_dump(mode="json"))) > limits.max_search_s:
         raise TooLargeError(
-            f"optimal: the search could take {longest_s:,.0f} s, over the server's limit of "
-            f"{limits.max_search_s:,} s (IVME_MAX_SEARCH_S); lower `shortlist` or `nodes`"
+            msg(
+                "optimal: the search could take {longest_s:,.0f} s, over the server's limit of "
+                "{max_search_s:,} s (IVME_MAX_SEARCH_S); lower `shortlist` or `nodes`",
+                longest_s=longest_s,
+                max_search_s=limits.max_search_s,
+            )
         )

@@ -7,6 +7,7 @@ from ivme.records.metadata.columns import find_column
 from ivme.targets import Target
 from ivme_jobs.objects import Json
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.sections.records.where import Condition
 from ivme_services.sections.target.job import JobResult
 from ivme_services.selection.select.spec import SelectSpec
@@ -23,7 +24,12 @@ def completed(spec: SelectSpec, target: Target, store: ObjectStore) -> tuple[Sel
     found = section.causes(spec.target, target, store)
     for asked in spec.records.where:
         if column := find_column(asked, section.by):
-            raise InputError(f"records.where and disaggregation both filter `{column}`; take it out of one")
+            raise InputError(
+                msg(
+                    "records.where and disaggregation both filter `{column}`; take it out of one",
+                    column=column,
+                )
+            )
     where = {column: Condition(min=found[column][0], max=found[column][1]) for column in section.by}
     records = spec.records.model_copy(update={"where": spec.records.where | where})
     return spec.model_copy(update={"records": records}), {"disaggregation": found}
@@ -37,18 +43,24 @@ def _spread(spec: SelectSpec, store: ObjectStore) -> Json:
     if condition is None:
         if given.period_s is None or given.sigma_ln is None:
             raise InputError(
-                "conditional: give `period_s` and `sigma_ln`, or take the target from a hazard job's "
-                "conditional spectrum, with target.conditioning_period_s"
+                msg(
+                    "conditional: give `period_s` and `sigma_ln`, or take the target from a hazard "
+                    "job's conditional spectrum, with target.conditioning_period_s"
+                )
             )
         return {}
     if given.epsilon is not None or given.sa_g is not None:
         raise InputError(
-            "conditional: the target is a conditional mean already; leave out `epsilon` and `sa_g`"
+            msg("conditional: the target is a conditional mean already; leave out `epsilon` and `sa_g`")
         )
     if given.period_s is not None and not math.isclose(given.period_s, condition.period_s, rel_tol=0.005):
         raise InputError(
-            f"conditional.period_s: it is {given.period_s:g} s, but the target is conditioned on "
-            f"{condition.period_s:g} s"
+            msg(
+                "conditional.period_s: it is {period_s:g} s, but the target is conditioned on "
+                "{period_s2:g} s",
+                period_s=given.period_s,
+                period_s2=condition.period_s,
+            )
         )
     assert isinstance(condition.sigma_ln, tuple)
     return {"period_s": condition.period_s, "sigma_ln": given.sigma_ln or list(condition.sigma_ln)}

@@ -13,9 +13,9 @@ from ivme.records.metadata.table import MetadataRow, MetadataTable, read_metadat
 from ivme.records.metadata.usable import within_filter
 from ivme.records.model import Metadata
 from ivme.records.origins import marks
-from ivme.suites.rules.clauses import some
 from ivme.text.table import name_key
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg, some
 from ivme_services.sections.records.preparing import MEASURES
 from ivme_services.sections.records.record_set import Entry, RecordSet
 from ivme_services.sections.target.base import opened
@@ -40,20 +40,38 @@ def shortlisted(found: RecordSet, reference: str, store: ObjectStore, count: int
         entries.append(_joined(best, row))
         if len(versions[row]) > 1:
             file = next(iter(best.record.components.values())).file
-            warnings.append(f"{_id(row)} has {len(versions[row])} versions, and the one in {file} is used")
+            warnings.append(
+                msg(
+                    "{row} has {count} versions, and the one in {file} is used",
+                    row=_id(row),
+                    count=len(versions[row]),
+                    file=file,
+                )
+            )
     if missing := {_id(row): row.facts for row in table.rows if row not in versions}:
         if len(entries) < count:
             lines = [
-                f"shortlist: only {len(entries)} of its {len(table.rows)} records have waveforms, and the "
-                f"suite needs {count}. These are still missing: {', '.join(missing)}",
+                msg(
+                    "shortlist: only {count} of its {count2} records have waveforms, and the suite "
+                    "needs {count3}. These are still missing: {names}",
+                    count=len(entries),
+                    count2=len(table.rows),
+                    count3=count,
+                    names=", ".join(missing),
+                ),
                 *(each.text().rstrip() for each in download_lists(missing)),
                 *(f"Rejected: {each.file}: {each.reason}" for each in found.rejected[:10]),
             ]
             raise InputError("\n".join(lines))
         warnings.insert(
             0,
-            f"{len(missing)} of the {len(table.rows)} records of the shortlist have no waveforms, and were "
-            f"left out: {some(list(missing))}",
+            msg(
+                "{count} of the {count2} records of the shortlist have no waveforms, and were left "
+                "out: {names}",
+                count=len(missing),
+                count2=len(table.rows),
+                names=some(list(missing)),
+            ),
         )
     return RecordSet(entries, found.rejected, warnings)
 

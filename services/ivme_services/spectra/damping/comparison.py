@@ -14,6 +14,7 @@ from ivme.spectra.damping.observed import GroupFactors, error_pct
 from ivme.tables import GridTable, table_of
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
+from ivme_messages import msg
 from ivme_services.spectra.damping.groups import ALL
 
 _FIT_COLUMNS = {"group": pa.string()} | dict.fromkeys(
@@ -56,7 +57,7 @@ class Comparison:
         for model in (model for model in self._models if model.needs_scenario):
             try:
                 b = model.predict(self._period_s, self._damping, scenario)
-                predictions[model.name] = "they are outside its range" if np.isnan(b).all() else b
+                predictions[model.name] = msg("they are outside its range") if np.isnan(b).all() else b
             except InputError as error:
                 predictions[model.name] = str(error)
         return predictions
@@ -91,7 +92,13 @@ class Comparison:
         writer.summary["fit"] = next(({k: v for k, v in f.items() if k != "group"} for f in fits[:1]), None)
         for (name, reason), count in self._left_out.items():
             writer.warn(
-                f"the comparison with {name} leaves out {count} of {groups[ALL].count} records: {reason}"
+                msg(
+                    "the comparison with {name} leaves out {count} of {count2} records: {reason}",
+                    name=name,
+                    count=count,
+                    count2=groups[ALL].count,
+                    reason=reason,
+                )
             )
         return curves[ALL]
 
@@ -103,12 +110,12 @@ class Comparison:
             predicted = lin_chang(self._period_s, self._damping[:, None], fit.coefficients)
         except InputError as error:
             if group == ALL or fits:
-                writer.warn(f"no refit for the group `{group}`: {error}")
+                writer.warn(msg("no refit for the group `{group}`: {error}", group=group, error=error))
             return []
         scores = {"rmse": fit.rmse, "r2": fit.r2, "max_error_pct": fit.max_error_pct}
         finite = {name: value if np.isfinite(value) else None for name, value in scores.items()}
         fits.append({"group": group, **asdict(fit.coefficients), **finite})
-        note = "Lin and Chang's form, fitted to this group."
+        note = msg("Lin and Chang's form, fitted to this group.")
         return [Curve("refit", "Refit", note, factors.count, predicted, factors.rotated_mean)]
 
     def _published(self, group: str, factors: GroupFactors) -> list[Curve]:

@@ -8,9 +8,11 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from ivme.errors import InputError
 from ivme.records.model import Header, Record
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.specs import Section
+from ivme_messages import msg
 from ivme_services.sections.fields import Number
 from ivme_services.sections.spectra.oscillators import Spectra
 
@@ -41,9 +43,9 @@ class Groups(Section):
     @model_validator(mode="after")
     def _usable(self) -> Self:
         if self.edges is None and self.by in _PEAKS and self.by != _PGV:
-            raise ValueError(f"grouping by {self.by} needs `edges`")
+            raise InputError(msg("grouping by {by} needs `edges`", by=self.by))
         if any(low >= high for low, high in pairwise(self.edges or [])):
-            raise ValueError("edges must rise")
+            raise InputError(msg("edges must rise"))
         return self
 
     @property
@@ -58,16 +60,31 @@ class Groups(Section):
         if not values:
             known = sorted({*_PEAKS, *(name for record in records for name in record.metadata)})
             near = difflib.get_close_matches(self.by.lower(), known, 1)
-            hint = f"did you mean `{near[0]}`?" if near else f"the columns are {', '.join(known)}"
-            raise BadInputError(f"groups.by: no record has a value for `{self.by}`; {hint}")
+            hint = (
+                f"did you mean `{near[0]}`?"
+                if near
+                else msg("the columns are {names}", names=", ".join(known))
+            )
+            raise BadInputError(
+                msg("groups.by: no record has a value for `{by}`; {hint}", by=self.by, hint=hint)
+            )
         if self.edges and (texts := sorted(value for value in values if isinstance(value, str))):
             raise BadInputError(
-                f"groups.edges: `{self.by}` holds text, such as `{texts[0]}`; leave edges out"
+                msg(
+                    "groups.edges: `{by}` holds text, such as `{texts}`; leave edges out",
+                    by=self.by,
+                    texts=texts[0],
+                )
             )
         if not self.edges and len(values) > MOST_GROUPS:
             raise BadInputError(
-                f"groups.by: `{self.by}` has {len(values)} values, over the limit of {MOST_GROUPS} groups; "
-                "give `edges`"
+                msg(
+                    "groups.by: `{by}` has {count} values, over the limit of {most_groups} groups; "
+                    "give `edges`",
+                    by=self.by,
+                    count=len(values),
+                    most_groups=MOST_GROUPS,
+                )
             )
 
     def place(self, record: Record[Header], spectra: Spectra) -> tuple[tuple[int, float], str]:
@@ -80,5 +97,9 @@ class Groups(Section):
         if (bounds := self._bounds) is None:
             return (0, value), f"{self.by} {value:.12g}"
         index = bisect.bisect_right(bounds, value)
-        names = [f"< {bounds[0]:g}", *(f"{a:g} to {b:g}" for a, b in pairwise(bounds)), f">= {bounds[-1]:g}"]
+        names = [
+            f"< {bounds[0]:g}",
+            *(msg("{a:g} to {b:g}", a=a, b=b) for a, b in pairwise(bounds)),
+            f">= {bounds[-1]:g}",
+        ]
         return (0, index), f"{self.by} {names[index]}"

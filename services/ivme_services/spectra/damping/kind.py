@@ -8,6 +8,7 @@ from ivme.tables import GridTable
 from ivme.units import FloatArray
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
+from ivme_messages import msg
 from ivme_services.kinds import Headline, Kind
 from ivme_services.sections.costs import oscillator_cost
 from ivme_services.sections.records.section import SOURCE_TASKS, plan_records
@@ -28,7 +29,7 @@ def _plan(spec: DampingSpec, planner: Planner) -> Plan:
 
 def _factors(spectra: Spectra, rows: list[int]) -> PairFactors:
     if spectra.rotated is None:
-        raise InputError("a damping study needs both horizontal components, and this record has one")
+        raise InputError(msg("a damping study needs both horizontal components, and this record has one"))
     return pair_factors(
         spectra.rotated[0][:, rows], spectra.peaks["h1"][0, rows], spectra.peaks["h2"][0, rows]
     )
@@ -97,8 +98,8 @@ def _combine(spec: DampingSpec, plan: Plan, writer: ResultWriter) -> None:
         from ivme_services.spectra.damping.plots import write_damping_plots
 
         write_damping_plots(writer, request.period_s, spec.damping, groups, curves)
-        title = f"B at {100 * spec.damping[highest]:g} % damping, by angle from h1"
-        title += f" (the first {len(polar)} records)" * (groups[ALL].count > len(polar))
+        title = msg("B at {damping:g} % damping, by angle from h1", damping=100 * spec.damping[highest])
+        title += msg(" (the first {count} records)", count=len(polar)) * (groups[ALL].count > len(polar))
         writer.add_file("plots/polar.png", polar_png(title, request, np.array(request.angle_deg), polar))
         plots.write_spectra(writer)
 
@@ -121,7 +122,7 @@ def _summarise(
         ],
     }
     if max(spec.damping) > 0.5 or max(request.period_s) > 10:
-        writer.warn("the geometric-mean shortcut was shown to hold only up to 10 s and 50 % damping")
+        writer.warn(msg("the geometric-mean shortcut was shown to hold only up to 10 s and 50 % damping"))
 
 
 DAMPING = Kind(

@@ -9,6 +9,7 @@ from ivme.display import figures
 from ivme.spectra.damping.observed import GroupFactors
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
+from ivme_messages import msg
 from ivme_services.spectra.damping.comparison import Curve
 from ivme_services.spectra.damping.groups import ALL
 
@@ -43,10 +44,10 @@ def write_damping_plots(
         panel.plot(x_s, b[order], label=label, **{"linewidth": 1.1, **marks, **style})
 
     largest = set(sorted(groups, key=lambda name: -groups[name].count)[: _MOST_GROUPS + 1]) - {ALL}
-    for panel, i in each_panel("plots/damping.png", "Damping factor, mean over angles"):
+    for panel, i in each_panel("plots/damping.png", msg("Damping factor, mean over angles")):
         for low, high, shade, label in (
-            (whole.rotated_min, whole.rotated_max, "#ececec", "Least to greatest of all"),
-            (whole.mean_of_min, whole.mean_of_max, "#d0d0d0", "Mean range over angles"),
+            (whole.rotated_min, whole.rotated_max, "#ececec", msg("Least to greatest of all")),
+            (whole.mean_of_min, whole.mean_of_max, "#d0d0d0", msg("Mean range over angles")),
         ):
             panel.fill_between(x_s, low[i, order], high[i, order], color=shade, linewidth=0, label=label)
         for name in (name for name in groups if name in largest):

@@ -4,7 +4,9 @@ from typing import Literal
 
 from pydantic import field_validator
 
+from ivme.errors import InputError
 from ivme.spectra.damping.model import REFERENCE_DAMPING
+from ivme_messages import msg
 from ivme_services.sections.fields import Angles, Dampings, PeriodRange, Periods, period_values
 from ivme_services.sections.spectra.oscillators import Request
 from ivme_services.spectra.base_spec import OscillatorSpec
@@ -28,8 +30,11 @@ class DampingSpec(OscillatorSpec):
     @classmethod
     def _even(cls, angles: Angles) -> Angles:
         if abs(len(angles.degrees()) * angles.step - 180) > 1e-6:
-            raise ValueError(
-                f"step must divide 180° evenly, or the mean over angles is biased; not {angles.step:g}"
+            raise InputError(
+                msg(
+                    "step must divide 180° evenly, or the mean over angles is biased; not {step:g}",
+                    step=angles.step,
+                )
             )
         return angles
 

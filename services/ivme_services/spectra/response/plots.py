@@ -6,6 +6,7 @@ import numpy as np
 
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
+from ivme_messages import msg
 from ivme_services.sections.spectra.oscillators import Request, Spectra
 
 if TYPE_CHECKING:
@@ -49,10 +50,10 @@ class SpectraPlots:
         from ivme.display import figures
 
         if self._count == 1:
-            title = f"Spectra of {figures.plain(next(iter(self._named)))}"
+            title = msg("Spectra of {named}", named=figures.plain(next(iter(self._named))))
         else:
-            title = f"RotD50 of {self._count} records" + (
-                "" if self._all_pairs else " (or their one component)"
+            title = msg("RotD50 of {count} records", count=self._count) + (
+                "" if self._all_pairs else msg(" (or their one component)")
             )
         shown = figures.spread(len(self._request.damping), figures.MOST_PANELS)
         figure, axes = figures.panels(title, len(shown))
@@ -79,7 +80,9 @@ class SpectraPlots:
             curves = {}
             faint = np.array(self._faint)[:, index, self._order].T
             lines = panel.plot(self._period_s, faint, color="#8fa9bd", linewidth=0.5, alpha=0.6, **style)
-            lines[0].set_label("Each record" if self._stride == 1 else f"One record in {self._stride}")
+            lines[0].set_label(
+                "Each record" if self._stride == 1 else msg("One record in {stride}", stride=self._stride)
+            )
         for label, psa_g in curves.items():
             panel.plot(self._period_s, psa_g[index, self._order], linewidth=1.2, label=label, **style)
         if self._count > 1:
@@ -89,8 +92,14 @@ class SpectraPlots:
     def write_polar(self, writer: ResultWriter) -> None:
         curves = {name: each.polar for name, each in self._named.items() if each.polar is not None}
         if curves:
-            some = f" (the first {len(curves)} records)" if self._count > NAMED_RECORDS else ""
-            title = f"PSA (g) by angle from h1, damping {100 * self._request.damping[0]:g} %{some}"
+            some = (
+                msg(" (the first {count} records)", count=len(curves)) if self._count > NAMED_RECORDS else ""
+            )
+            title = msg(
+                "PSA (g) by angle from h1, damping {damping:g} %{some}",
+                damping=100 * self._request.damping[0],
+                some=some,
+            )
             writer.add_file("plots/polar.png", polar_png(title, self._request, np.arange(180.0), curves))
 
 

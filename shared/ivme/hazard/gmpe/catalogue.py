@@ -13,6 +13,7 @@ from pathlib import Path
 from ivme.errors import InputError
 from ivme.hazard.gmpe.coefficients import Tabulated
 from ivme.hazard.gmpe.model import GroundMotionModel
+from ivme_messages import msg
 
 ENTRY_POINT_GROUP = "ivme.ground_motion_models"
 
@@ -30,8 +31,11 @@ _MODULES = (
     "sadigh_1997",
 )
 _ABSENT = {
-    "ozb04": "Ozb04 (Özbey et al. 2004) is not included, because no open source gives its coefficients. "
-    f"With the paper at hand, add it as a plug-in (entry-point group {ENTRY_POINT_GROUP})"
+    "ozb04": msg(
+        "Ozb04 (Özbey et al. 2004) is not included, because no open source gives its coefficients. "
+        "With the paper at hand, add it as a plug-in (entry-point group {entry_point_group})",
+        entry_point_group=ENTRY_POINT_GROUP,
+    )
 }
 _SOURCE_SUFFIXES = {".py", ".csv", ".json", ".txt", ".yaml", ".toml", ".npy", ".npz", ".so"}
 
@@ -51,14 +55,25 @@ def find_model(name: str, version: str | None = None) -> GroundMotionModel:
     points = _plug_ins().get(key, [])
     if len(points) + (key in _own()) > 1:
         owners = [point.value for point in points] + (["Ivme itself"] if key in _own() else [])
-        raise InputError(f"the model {name} is defined by {' and by '.join(owners)}: rename the plug-in")
+        raise InputError(
+            msg(
+                "the model {name} is defined by {names}: rename the plug-in",
+                name=name,
+                names=" and by ".join(owners),
+            )
+        )
     model = _load(points[0]) if points else _own().get(key)
     if model is None:
         raise InputError(_ABSENT.get(key) or _unknown(name))
     if version is not None and version != model.version:
         raise InputError(
-            f"the job was planned with version {version} of {model.name}, but here it is {model.version}: "
-            "install the same on every machine, and restart the services"
+            msg(
+                "the job was planned with version {version} of {name}, but here it is {version2}: "
+                "install the same on every machine, and restart the services",
+                version=version,
+                name=model.name,
+                version2=model.version,
+            )
         )
     return model
 
@@ -71,8 +86,13 @@ def is_own(model: GroundMotionModel) -> bool:
 def _unknown(name: str) -> str:
     known = {key: model.name for key, model in _own().items()}
     close = difflib.get_close_matches(name[:100].casefold(), known, n=1, cutoff=0.8)
-    hint = f" (the nearest is {known[close[0]]})" if close else ""
-    return f"there is no ground-motion model {name[:100]!r}{hint}. The models are {', '.join(model_names())}"
+    hint = msg(" (the nearest is {known})", known=known[close[0]]) if close else ""
+    return msg(
+        "there is no ground-motion model {name!r}{hint}. The models are {names}",
+        name=name[:100],
+        hint=hint,
+        names=", ".join(model_names()),
+    )
 
 
 @cache
@@ -100,9 +120,18 @@ def _load(point: EntryPoint) -> GroundMotionModel:
     try:
         model = point.load()
     except Exception as error:
-        raise InputError(f"the plug-in {point.name} ({point.value}) cannot be loaded: {error}") from error
+        raise InputError(
+            msg(
+                "the plug-in {name} ({value}) cannot be loaded: {error}",
+                name=point.name,
+                value=point.value,
+                error=error,
+            )
+        ) from error
     if not isinstance(model, GroundMotionModel):
-        raise InputError(f"the plug-in {point.name} ({point.value}) is not a GroundMotionModel")
+        raise InputError(
+            msg("the plug-in {name} ({value}) is not a GroundMotionModel", name=point.name, value=point.value)
+        )
     # The whole of its package counts: the equation may call on any module or table there.
     top = sys.modules[point.module.partition(".")[0]]
     files = [path for folder in getattr(top, "__path__", []) for path in sorted(Path(folder).rglob("*"))]

@@ -9,15 +9,16 @@ from numpy.typing import ArrayLike
 
 from ivme.errors import InputError
 from ivme.hazard.gmpe.scenario import PREDICTORS, Floats, Scenario, checked
+from ivme_messages import msg
 
 PGA_PERIOD_S = 0.01
 """Up to this period, spectral acceleration is taken as PGA."""
 
 MEASURES = {
-    "geomean": "the geometric mean",
+    "geomean": msg("the geometric mean"),
     "gmroti50": "GMRotI50",
     "rotd50": "RotD50",
-    "larger": "the larger horizontal",
+    "larger": msg("the larger horizontal"),
     "rotd100": "RotD100",
 }
 MEAN_MEASURES = ("geomean", "gmroti50", "rotd50")
@@ -68,24 +69,43 @@ class GroundMotionModel:
     def __post_init__(self) -> None:
         unknown = [name for name in (*self.predictors, *self.ranges) if name not in PREDICTORS]
         if unknown or not self.predictors:
-            raise InputError(f"{self.name}: predictors must be among {', '.join(PREDICTORS)}; got {unknown}")
+            raise InputError(
+                msg(
+                    "{name}: predictors must be among {names}; got {unknown}",
+                    name=self.name,
+                    names=", ".join(PREDICTORS),
+                    unknown=unknown,
+                )
+            )
         if not 0.0 < self.period_range_s[0] <= self.period_range_s[1]:
-            raise InputError(f"{self.name}: period_range_s must be its first and last period, both above 0")
+            raise InputError(
+                msg("{name}: period_range_s must be its first and last period, both above 0", name=self.name)
+            )
         if self.measure not in MEASURES:
             raise InputError(
-                f"{self.name}: measure is {self.measure!r}; it must be among {', '.join(MEASURES)}"
+                msg(
+                    "{name}: measure is {measure!r}; it must be among {names}",
+                    name=self.name,
+                    measure=self.measure,
+                    names=", ".join(MEASURES),
+                )
             )
 
     def checked_periods(self, periods_s: ArrayLike) -> Floats:
         """Return the periods as an array, refusing any that the model cannot give."""
         periods = np.atleast_1d(np.asarray(periods_s, dtype=np.float64))
         if periods.ndim != 1 or not np.all(periods >= 0.0):
-            raise InputError("periods must be a list of numbers, 0 (PGA) or above")
+            raise InputError(msg("periods must be a list of numbers, 0 (PGA) or above"))
         last = self.period_range_s[1]
         if np.any(periods > last * (1.0 + 1e-9)):
             raise InputError(
-                f"{self.name} ends at {last:g} s and is not extrapolated to {periods.max():g} s: "
-                "leave out the longer periods, or use another model"
+                msg(
+                    "{name} ends at {last:g} s and is not extrapolated to {periods:g} s: leave out the "
+                    "longer periods, or use another model",
+                    name=self.name,
+                    last=last,
+                    periods=periods.max(),
+                )
             )
         return np.minimum(periods, last)
 
@@ -101,7 +121,9 @@ class GroundMotionModel:
             shape = np.broadcast_shapes(*(values.shape for values in given))
         except ValueError:
             shapes = ", ".join(f"{n} {v.shape}" for n, v in zip(self.predictors, given, strict=True))
-            raise InputError(f"the scenario's arrays do not fit together: {shapes}") from None
+            raise InputError(
+                msg("the scenario's arrays do not fit together: {shapes}", shapes=shapes)
+            ) from None
         flat = {}
         for name, values in zip(self.predictors, given, strict=True):
             flat[name] = np.broadcast_to(values, shape).flatten()
@@ -124,7 +146,16 @@ class GroundMotionModel:
     def _evaluate(self, periods: Floats, flat: Mapping[str, Floats], count: int) -> Floats:
         out = np.asarray(self.equation(periods, flat), dtype=np.float64)
         if out.shape != (4, periods.size, count):
-            raise InputError(f"{self.name} returned an array {out.shape}, not {(4, periods.size, count)}")
+            raise InputError(
+                msg(
+                    "{name} returned an array {shape}, not {value}",
+                    name=self.name,
+                    shape=out.shape,
+                    value=(4, periods.size, count),
+                )
+            )
         if out.size and not (np.isfinite(out[:2]).all() and out[1].min() >= 0.0):
-            raise InputError(f"{self.name} gives no finite median and sigma for some of these scenarios")
+            raise InputError(
+                msg("{name} gives no finite median and sigma for some of these scenarios", name=self.name)
+            )
         return out

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ivme.errors import InputError
+from ivme_messages import msg
 
 Floats = NDArray[np.float64]
 
@@ -91,7 +92,14 @@ def checked(scenario: Scenario, predictor: str, model: str) -> Floats:
     given = getattr(scenario, predictor)
     word, unit = WORDS[predictor]
     if given is None and predictor not in HAVE_DEFAULTS:
-        raise InputError(f"{model} needs {word} ({predictor}), which the scenario does not give")
+        raise InputError(
+            msg(
+                "{model} needs {word} ({predictor}), which the scenario does not give",
+                model=model,
+                word=word,
+                predictor=predictor,
+            )
+        )
     values = np.asarray(np.nan if given is None else given, dtype=np.float64)
     known = values[~np.isnan(values)] if predictor in HAVE_DEFAULTS else values
     if not known.size:
@@ -100,7 +108,17 @@ def checked(scenario: Scenario, predictor: str, model: str) -> Floats:
     least, most = known.min(), known.max()
     for value in (least, most):
         if not low - _ROUNDING <= value <= high + _ROUNDING:
-            raise InputError(f"{word} ({predictor}) is {value:g}, but must be from {low:g} to {high:g}{unit}")
+            raise InputError(
+                msg(
+                    "{word} ({predictor}) is {value:g}, but must be from {low:g} to {high:g}{unit}",
+                    word=word,
+                    predictor=predictor,
+                    value=value,
+                    low=low,
+                    high=high,
+                    unit=unit,
+                )
+            )
     if predictor == "rake_deg" and (least <= -180.0 or most > 180.0):
         return np.where(values > 180.0, values - 360.0, np.where(values <= -180.0, values + 360.0, values))
     return values

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ivme.hazard.gmpe.model import PGA_PERIOD_S, GroundMotionModel
 from ivme.hazard.gmpe.scenario import WORDS, Scenario
+from ivme_messages import msg
 
 
 def outside_ranges(model: GroundMotionModel, scenario: Scenario) -> dict[str, NDArray[np.bool_]]:
@@ -24,15 +25,30 @@ def range_warnings(model: GroundMotionModel, scenario: Scenario) -> list[str]:
     """
     warnings = []
     if not model.verified:
-        warnings.append(f"{model.name} is not verified against an independent program")
+        warnings.append(msg("{name} is not verified against an independent program", name=model.name))
     for predictor, outside in outside_ranges(model, scenario).items():
         if outside.any():
             values = np.asarray(getattr(scenario, predictor), dtype=np.float64)[outside]
             (low, high), (word, unit) = model.ranges[predictor], WORDS[predictor]
-            ends = [f"down to {values.min():.4g}{unit}"] if values.min() < low else []
-            ends += [f"up to {values.max():.4g}{unit}"] if values.max() > high else []
-            made = f"{model.name} was made for {word} from {low:g} to {high:g}{unit}"
-            warnings.append(f"{made}, and is used {' and '.join(ends)}")
+            ends = (
+                [msg("down to {values:.4g}{unit}", values=values.min(), unit=unit)]
+                if values.min() < low
+                else []
+            )
+            ends += (
+                [msg("up to {values:.4g}{unit}", values=values.max(), unit=unit)]
+                if values.max() > high
+                else []
+            )
+            made = msg(
+                "{name} was made for {word} from {low:g} to {high:g}{unit}",
+                name=model.name,
+                word=word,
+                low=low,
+                high=high,
+                unit=unit,
+            )
+            warnings.append(msg("{made}, and is used {names}", made=made, names=" and ".join(ends)))
     return warnings
 
 
@@ -42,10 +58,27 @@ def period_warnings(model: GroundMotionModel, periods_s: ArrayLike) -> list[str]
     gap = np.unique(periods[(periods > 0.0) & (periods < first)])
     if not gap.size:
         return []
-    which = ", ".join(f"{period:g}" for period in gap) if gap.size <= 6 else f"{gap[0]:g} to {gap[-1]:g}"
-    rule = (
-        f"ln Sa and sigma are interpolated in ln T between PGA, placed at {PGA_PERIOD_S:g} s, and {first:g} s"
-        if gap[-1] > PGA_PERIOD_S
-        else "Sa is taken as PGA"
+    which = (
+        ", ".join(f"{period:g}" for period in gap)
+        if gap.size <= 6
+        else msg("{gap:g} to {gap2:g}", gap=gap[0], gap2=gap[-1])
     )
-    return [f"{model.name} has no period below {first:g} s: at {which} s, {rule}"]
+    rule = (
+        msg(
+            "ln Sa and sigma are interpolated in ln T between PGA, placed at {pga_period_s:g} s, and "
+            "{first:g} s",
+            pga_period_s=PGA_PERIOD_S,
+            first=first,
+        )
+        if gap[-1] > PGA_PERIOD_S
+        else msg("Sa is taken as PGA")
+    )
+    return [
+        msg(
+            "{name} has no period below {first:g} s: at {which} s, {rule}",
+            name=model.name,
+            first=first,
+            which=which,
+            rule=rule,
+        )
+    ]

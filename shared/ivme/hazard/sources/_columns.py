@@ -8,6 +8,7 @@ from ivme.text.headings import Quantity, Vocabulary, meanings
 from ivme.text.quantities import QUANTITIES
 from ivme.text.ranges import Range
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 _OF_WHAT = "event epicenter hypocenter origin site station place building"
 PLACE: tuple[Quantity, ...] = (
@@ -20,9 +21,9 @@ def read_places(data: bytes, vocabulary: Vocabulary) -> Sheet:
     """Read a table, without rows that hold only dashes. A row of totals is refused."""
     table = read_sheet(data, vocabulary).table
     if not (rows := tuple(row for row in table.rows if "".join(row.cells).strip("-–"))):
-        raise InputError("the table has no rows")
+        raise InputError(msg("the table has no rows"))
     if meanings(rows[-1].cells[0]) in ({"total"}, {"mean"}):
-        raise InputError(f"line {rows[-1].line} is a row of totals or means; delete it")
+        raise InputError(msg("line {line} is a row of totals or means; delete it", line=rows[-1].line))
     return Sheet(replace(table, rows=rows), vocabulary)
 
 
@@ -36,6 +37,10 @@ def places(sheet: Sheet) -> tuple[FloatArray, FloatArray]:
         for column in sheet.columns:
             said = meanings(column.heading)
             if name in said and said & {*wrong, "rad"}:
-                raise InputError(f"{column.heading} must be in degrees, positive to the north and east")
+                raise InputError(
+                    msg(
+                        "{heading} must be in degrees, positive to the north and east", heading=column.heading
+                    )
+                )
         found.append(sheet.values(sheet.need(name, f"the {what}")))
     return found[0], found[1]

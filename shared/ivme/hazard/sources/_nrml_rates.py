@@ -5,6 +5,7 @@ from itertools import accumulate, pairwise
 from ivme.errors import InputError
 from ivme.hazard.sources.elements import Node
 from ivme.hazard.sources.rates import GutenbergRichter, Incremental, Rates, YoungsCoppersmith
+from ivme_messages import msg
 
 
 def distribution(source: Node) -> Node:
@@ -27,13 +28,13 @@ def rates_of(node: Node) -> Rates:
             return Incremental(node.child("magnitudes").numbers(), node.child("occurRates").numbers())
         case "YoungsCoppersmithMFD":
             return _youngs_coppersmith(node)
-    raise InputError(f"<{node.tag[:60]}> is not supported")
+    raise InputError(msg("<{tag}> is not supported", tag=node.tag[:60]))
 
 
 def _youngs_coppersmith(node: Node) -> YoungsCoppersmith:
     rate, moment = node.optional_value("characteristicRate"), node.optional_value("totalMomentRate")
     if (rate is None) == (moment is None):
-        raise InputError(f"<{node.tag}> needs one of characteristicRate and totalMomentRate")
+        raise InputError(msg("<{tag}> needs one of characteristicRate and totalMomentRate", tag=node.tag))
     if (smallest := node.optional_value("minmag")) is None:
         smallest = node.value("minMag")
     b, mw, width = map(node.value, ("bValue", "characteristicMag", "binWidth"))
@@ -46,25 +47,41 @@ def rates_of_points(node: Node, count: int) -> list[Rates]:
 
     def column(tag: str) -> tuple[float, ...]:
         if len(values := node.child(tag).numbers()) not in (1, count):
-            raise InputError(f"<{tag}> has {len(values)} values, but there are {count} points")
+            raise InputError(
+                msg(
+                    "<{tag}> has {count} values, but there are {count2} points",
+                    tag=tag,
+                    count=len(values),
+                    count2=count,
+                )
+            )
         return values if len(values) == count else values * count
 
     def runs(*tags: str) -> list[list[tuple[float, ...]]]:
         lengths = column("lengths")
         if any(length < 1 or length % 1 for length in lengths):
-            raise InputError("<lengths> must hold whole numbers above 0")
+            raise InputError(msg("<lengths> must hold whole numbers above 0"))
         ends = list(accumulate(map(int, lengths), initial=0))
         found = []
         for tag in tags:
             if len(values := node.child(tag).numbers()) != ends[-1]:
-                raise InputError(f"<{tag}> has {len(values)} values, but <lengths> sums to {ends[-1]:g}")
+                raise InputError(
+                    msg(
+                        "<{tag}> has {count} values, but <lengths> sums to {ends:g}",
+                        tag=tag,
+                        count=len(values),
+                        ends=ends[-1],
+                    )
+                )
             found.append([values[start:end] for start, end in pairwise(ends)])
         return found
 
     if node.tag != "multiMFD":
-        raise InputError(f"a multi-point source needs <multiMFD>, not <{node.tag[:60]}>")
+        raise InputError(msg("a multi-point source needs <multiMFD>, not <{tag}>", tag=node.tag[:60]))
     if (size := node.optional_value("size")) not in (None, count):
-        raise InputError(f"<multiMFD> has size {size:g}, but there are {count} points")
+        raise InputError(
+            msg("<multiMFD> has size {size:g}, but there are {count} points", size=size, count=count)
+        )
     match kind := node.attribute("kind"):
         case "truncGutenbergRichterMFD":
             return list(map(GutenbergRichter, *map(column, ("a_val", "b_val", "min_mag", "max_mag"))))
@@ -72,4 +89,4 @@ def rates_of_points(node: Node, count: int) -> list[Rates]:
             return list(map(Incremental.evenly, column("min_mag"), column("bin_width"), *runs("occurRates")))
         case "arbitraryMFD":
             return list(map(Incremental, *runs("magnitudes", "occurRates")))
-    raise InputError(f'<multiMFD kind="{kind[:60]}"> is not supported')
+    raise InputError(msg('<multiMFD kind="{kind}"> is not supported', kind=kind[:60]))

@@ -16,6 +16,7 @@ from ivme.text.left_out import note_warnings
 from ivme.text.quantities import QUANTITIES
 from ivme.text.table import name_key
 from ivme.units import FloatArray
+from ivme_messages import Message, msg
 
 _MOST_BYTES = 32 << 20
 _MW = QUANTITIES["mw"]
@@ -52,7 +53,7 @@ class Catalogue:
     mw: FloatArray
     converted: NDArray[np.bool_]
     """Whether a magnitude is on another scale, or an unknown one, and was taken for Mw."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     unused: tuple[str, ...] = ()
     """The headings of the columns that were not read."""
 
@@ -68,7 +69,12 @@ def read_catalogue(data: bytes, magnitude_column: str | None = None) -> Catalogu
     Unless a column is named, the magnitude is that under `Mw`, or where that is blank or 0 the general one.
     """
     if len(data := unpack(data, _MOST_BYTES)) > _MOST_BYTES:
-        raise InputError(f"it has over {_MOST_BYTES >> 20} MiB; leave out the small or distant earthquakes")
+        raise InputError(
+            msg(
+                "it has over {most_bytes} MiB; leave out the small or distant earthquakes",
+                most_bytes=_MOST_BYTES >> 20,
+            )
+        )
     sheet = read_places(data, _VOCABULARY)
     table, (lons, lats) = sheet.table, places(sheet)
     kinds = [list(map(name_key, sheet.cells(sheet.use(column)))) for column in _type_columns(sheet)]
@@ -94,12 +100,17 @@ def read_catalogue(data: bytes, magnitude_column: str | None = None) -> Catalogu
         "that repeat another row": repeated,
     }
     warnings = tuple(
-        f"rows {why} are left out: {flags.sum():,}, from line {table.rows[flags.argmax()].line}"
+        msg(
+            "rows {why} are left out: {flags:,}, from line {line}",
+            why=why,
+            flags=flags.sum(),
+            line=table.rows[flags.argmax()].line,
+        )
         for why, flags in left_out.items()
         if flags.any()
     )
     if not (kept := ~np.any(list(left_out.values()), axis=0)).any():
-        raise InputError(f"no earthquake remains: {'; '.join(warnings)}")
+        raise InputError(msg("no earthquake remains: {names}", names="; ".join(warnings)))
     unused = tuple(column.heading[:40] for column in sheet.unused)
     return Catalogue(
         years, lons, lats, depths, mw, converted, (*warnings, *note_warnings(table)), unused
@@ -133,7 +144,11 @@ def _magnitudes(
     if chosen:
         if not (named := [column for column in sheet.columns if column.is_called(chosen)]):
             raise InputError(
-                f"no column gives the magnitude; name it `{chosen[:40]}`. The columns are: {sheet.headings}"
+                msg(
+                    "no column gives the magnitude; name it `{chosen}`. The columns are: {headings}",
+                    chosen=chosen[:40],
+                    headings=sheet.headings,
+                )
             )
         column = only(named, "the magnitude")
         return read(column), doubtful(column)
@@ -152,15 +167,22 @@ def _years(sheet: Sheet) -> tuple[FloatArray, bool]:
     if sheet.all("year"):
         years = sheet.values(column := sheet.need("year", "the year"))
         if years.min() >= 0 and years.max() < 100:
-            raise InputError(f"{column.heading} has years of two digits; write them with four")
+            raise InputError(
+                msg("{heading} has years of two digits; write them with four", heading=column.heading)
+            )
         return np.floor(years), bool(sheet.all("date") or sheet.all("day"))
-    column = sheet.first("date") or sheet.need("year", "the date or year")
+    column = sheet.first("date") or sheet.need("year", msg("the date or year"))
     years = np.empty(len(table.rows))
     for index, row in enumerate(table.rows):
         found = _YEAR.fullmatch(cell := row.cells[column.index])
         years[index] = int(found[1] or found[2]) if found else np.inf
         if years[index] > 2500:
             raise InputError(
-                f"line {row.line}: {column.heading} is {cell[:40]!r}, not a date with a year of four digits"
+                msg(
+                    "line {line}: {heading} is {cell!r}, not a date with a year of four digits",
+                    line=row.line,
+                    heading=column.heading,
+                    cell=cell[:40],
+                )
             )
     return years, True

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ivme.errors import InputError
 from ivme.hazard.sources.outlines import Outline, check_polygon, unwrapped
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +52,11 @@ def lattice(polygon: Outline, step_lon: float, step_lat: float, most: int, *, ce
     counts = np.maximum(np.floor(np.ptp(corners, axis=0) / steps - shift + 1e-6) + 1, 1)
     if math.prod(counts) > most:
         raise InputError(
-            f"the grid would have {math.prod(counts):,.0f} points, over {most:,}; widen its spacing"
+            msg(
+                "the grid would have {counts:,.0f} points, over {most:,}; widen its spacing",
+                counts=math.prod(counts),
+                most=most,
+            )
         )
     lons, lats = (
         np.round(start + step * (np.arange(count) + shift), 9)
@@ -59,5 +64,5 @@ def lattice(polygon: Outline, step_lon: float, step_lat: float, most: int, *, ce
     )
     inside = covers(polygon, *np.meshgrid(lons, lats))
     if not inside.any():
-        raise InputError("no point of the grid lies in the polygon; narrow its spacing")
+        raise InputError(msg("no point of the grid lies in the polygon; narrow its spacing"))
     return Lattice(lons, lats, inside)

@@ -10,6 +10,7 @@ from ivme.hazard.sources.checks import blaming
 from ivme.hazard.sources.model import AreaSource, FaultSource, GridSource, PointSource, Source
 from ivme.hazard.sources.rates import GutenbergRichter, Incremental, Rates, YoungsCoppersmith
 from ivme.text.table import name_key
+from ivme_messages import msg
 
 KINDS = {PointSource: "point", AreaSource: "area", GridSource: "grid", FaultSource: "fault"}
 
@@ -47,10 +48,14 @@ class Change:
 def changed(sources: Sequence[Source], change: Change) -> list[Source]:
     """Return the sources after a change. One that it concerns and cannot be made to is an error."""
     if unknown := sorted(set(change.sources or ()) - {source.id for source in sources}):
-        raise InputError(f"a change names the source {unknown[0][:60]!r}, which the model lacks")
+        raise InputError(
+            msg("a change names the source {unknown!r}, which the model lacks", unknown=unknown[0][:60])
+        )
     concerned = [change.concerns(source) for source in sources]
     if not any(concerned):
-        raise InputError(f"a change concerns no source: none is of {change.region or change.type!r:.80}")
+        raise InputError(
+            msg("a change concerns no source: none is of {region!r:.80}", region=change.region or change.type)
+        )
     return [
         _changed(source, change) if flag else source for source, flag in zip(sources, concerned, strict=True)
     ]
@@ -59,10 +64,10 @@ def changed(sources: Sequence[Source], change: Change) -> list[Source]:
 def _changed(source: Source, change: Change) -> Source:
     with blaming(f"changing source {source.id[:60]!r}"):
         if isinstance(source, GridSource):
-            raise InputError("a smoothed grid cannot be changed; give the branch a grid of its own")
+            raise InputError(msg("a smoothed grid cannot be changed; give the branch a grid of its own"))
         if change.dip_deg is not None or change.add_dip_deg:
             if not isinstance(source, FaultSource):
-                raise InputError("only a fault's dip can be changed")
+                raise InputError(msg("only a fault's dip can be changed"))
             dip = source.dip_deg if change.dip_deg is None else change.dip_deg
             source = replace(source, dip_deg=dip + change.add_dip_deg)
         return replace(source, rates=_rates(source.rates, change))
@@ -75,7 +80,7 @@ def _rates(law: Rates, change: Change) -> Rates:
     if not (given or change.add_b or change.add_max_mw):
         return law
     if not isinstance(law, GutenbergRichter):
-        raise InputError("it has no Gutenberg-Richter law whose a, b or largest magnitude could change")
+        raise InputError(msg("it has no Gutenberg-Richter law whose a, b or largest magnitude could change"))
     given["b"] = given.get("b", law.b) + change.add_b
     given["max_mw"] = given.get("max_mw", law.max_mw) + change.add_max_mw
     new = replace(law, **given)
@@ -93,7 +98,9 @@ def on_whole_bins(source: Source, width: float) -> Source:
     def rounded(mw: float, width: float) -> float:
         return round(math.floor(mw / width + 0.5) * width, 9)
 
-    with blaming(f"source {source.id[:60]!r}, with its magnitudes rounded to bins of {width:g}"):
+    with blaming(
+        msg("source {id!r}, with its magnitudes rounded to bins of {width:g}", id=source.id[:60], width=width)
+    ):
         law = source.rates
         if isinstance(law, GutenbergRichter):
             law = replace(law, min_mw=rounded(law.min_mw, width), max_mw=rounded(law.max_mw, width))

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ivme.errors import InputError
+from ivme_messages import msg
 
 WEIGHT_TOLERANCE = 1e-5
 """Lets thirds be written with six digits."""
@@ -20,18 +21,31 @@ def within(name: str, values: ArrayLike, low: float, high: float, *, above: bool
     numbers = np.atleast_1d(np.asarray(values, float))
     good = ((numbers > low) if above else (numbers >= low)) & (numbers <= high)
     if not good.all():
-        span = f"above {low:g} and at most {high:g}" if above else f"from {low:g} to {high:g}"
-        raise InputError(f"{name} is {numbers[~good][0]:g}; it must be {span}")
+        span = (
+            msg("above {low:g} and at most {high:g}", low=low, high=high)
+            if above
+            else msg("from {low:g} to {high:g}", low=low, high=high)
+        )
+        raise InputError(
+            msg("{name} is {numbers:g}; it must be {span}", name=name, numbers=numbers[~good][0], span=span)
+        )
 
 
 def check_weights(what: str, weights: Iterable[float]) -> None:
     """Refuse weights that are negative or do not sum to 1."""
     values = list(weights)
     for value in values:
-        within(f"one of the weights of {what}", value, 0, 1)
+        within(msg("one of the weights of {what}", what=what), value, 0, 1)
     if abs((total := math.fsum(values)) - 1) > WEIGHT_TOLERANCE:
         listed = f" ({' + '.join(f'{value:g}' for value in values)})" if 1 < len(values) <= 8 else ""
-        raise InputError(f"the weights of {what} sum to {total:.6g}{listed}, not to 1")
+        raise InputError(
+            msg(
+                "the weights of {what} sum to {total:.6g}{listed}, not to 1",
+                what=what,
+                total=total,
+                listed=listed,
+            )
+        )
 
 
 @contextmanager
@@ -40,4 +54,4 @@ def blaming(what: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{what}: {error}") from None
+        raise InputError(msg("{what}: {error}", what=what, error=error)) from None

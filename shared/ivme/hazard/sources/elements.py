@@ -9,6 +9,7 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from ivme.errors import InputError
 from ivme.text import decode
+from ivme_messages import msg
 
 _VERSION = re.compile(r"\{https?://openquake\.org/xmlns/nrml/([^}]*)\}")
 _SCHEMA_INSTANCE = "{http://www.w3.org/2001/XMLSchema-instance}"
@@ -18,8 +19,10 @@ _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 def number(text: str, what: str) -> float:
     """Return a finite number."""
     if not _NUMBER.fullmatch(text := text.strip()) or not math.isfinite(value := float(text)):
-        hint = "; write it with a decimal point, and part numbers with spaces" * ("," in text)
-        raise InputError(f"{what} is {text[:40]!r}, which is not a number{hint}")
+        hint = msg("; write it with a decimal point, and part numbers with spaces") * ("," in text)
+        raise InputError(
+            msg("{what} is {text!r}, which is not a number{hint}", what=what, text=text[:40], hint=hint)
+        )
     return value
 
 
@@ -53,13 +56,22 @@ class Node:
         """Take the child with one of these tags, if there is one."""
         found = self.children(tags)
         if len(found) > 1:
-            raise InputError(f"<{self.tag}> has both <{found[0].tag}> and <{found[1].tag}>; one is allowed")
+            raise InputError(
+                msg(
+                    "<{tag}> has both <{tag2}> and <{tag3}>; one is allowed",
+                    tag=self.tag,
+                    tag2=found[0].tag,
+                    tag3=found[1].tag,
+                )
+            )
         return found[0] if found else None
 
     def child(self, *tags: str) -> "Node":
         """Take the one child with one of these tags."""
         if (found := self.optional_child(*tags)) is None:
-            raise InputError(f"<{self.tag}> lacks {' or '.join(f'<{tag}>' for tag in tags)}")
+            raise InputError(
+                msg("<{tag}> lacks {names}", tag=self.tag, names=" or ".join(f"<{tag}>" for tag in tags))
+            )
         return found
 
     def optional(self, name: str) -> str | None:
@@ -70,7 +82,7 @@ class Node:
     def attribute(self, name: str) -> str:
         """Take an attribute."""
         if not (value := self.optional(name)):
-            raise InputError(f"<{self.tag}> lacks the attribute {name}")
+            raise InputError(msg("<{tag}> lacks the attribute {name}", tag=self.tag, name=name))
         return value
 
     def value(self, name: str) -> float:
@@ -84,7 +96,9 @@ class Node:
     def only(self, name: str, *harmless: str) -> None:
         """Take an attribute, and refuse it unless it has one of these values."""
         if (value := self.optional(name)) is not None and value.lower() not in harmless:
-            raise InputError(f'{name}="{value[:60]}" in <{self.tag}> is not supported')
+            raise InputError(
+                msg('{name}="{value}" in <{tag}> is not supported', name=name, value=value[:60], tag=self.tag)
+            )
 
     def text(self) -> str:
         """Take the text."""
@@ -97,20 +111,26 @@ class Node:
 
     def numbers(self) -> tuple[float, ...]:
         """Take a text that is a list of numbers."""
-        what = f"a value in <{self.tag}>"
+        what = msg("a value in <{tag}>", tag=self.tag)
         return tuple(number(word, what) for word in self.text().split())
 
     def finish(self) -> None:
         """Refuse whatever was not taken, here and below."""
         for name in self._attributes:
-            raise InputError(f"the attribute {name[:60]} of <{self.tag}> is not supported")
+            raise InputError(
+                msg("the attribute {name} of <{tag}> is not supported", name=name[:60], tag=self.tag)
+            )
         loose = [child.tail for child in self._element] + [None if self._text_taken else self._element.text]
         for text in loose:
             if text and text.strip():
-                raise InputError(f"<{self.tag}> holds the stray text {text.strip()[:40]!r}")
+                raise InputError(
+                    msg("<{tag}> holds the stray text {text!r}", tag=self.tag, text=text.strip()[:40])
+                )
         for child in self._all():
             if not child._taken:
-                raise InputError(f"<{child.tag[:60]}> in <{self.tag}> is not supported")
+                raise InputError(
+                    msg("<{tag}> in <{tag2}> is not supported", tag=child.tag[:60], tag2=self.tag)
+                )
             child.finish()
         self._element.clear()  # A national model is large, and this frees each source once it is read.
         self._children = []
@@ -119,22 +139,22 @@ class Node:
 def document(data: bytes, tag: str) -> Node:
     """Return the one element under `<nrml>`, which must have this tag. Entities are refused."""
     if not (text := decode(data).lstrip()):
-        raise InputError("the file is empty")
+        raise InputError(msg("the file is empty"))
     try:
         root = ElementTree.fromstring(text, forbid_dtd=True)
     except DefusedXmlException:
-        raise InputError("the XML has a DOCTYPE or declares entities, which is not allowed") from None
+        raise InputError(msg("the XML has a DOCTYPE or declares entities, which is not allowed")) from None
     except ParseError as error:
-        raise InputError(f"not valid XML, or cut short ({error})") from None
+        raise InputError(msg("not valid XML, or cut short ({error})", error=error)) from None
     if (version := _VERSION.match(root.tag)) and version[1] not in ("0.4", "0.5"):
-        raise InputError(f"NRML {version[1][:20]} is not supported; 0.4 and 0.5 are")
+        raise InputError(msg("NRML {version} is not supported; 0.4 and 0.5 are", version=version[1][:20]))
     node = Node(root)
     if node.tag != "nrml":
-        raise InputError(f"not an NRML file: it begins with <{node.tag[:60]}>, not <nrml>")
+        raise InputError(msg("not an NRML file: it begins with <{tag}>, not <nrml>", tag=node.tag[:60]))
     found = node.children()
     if [child.tag for child in found] != [tag]:
         held = ", ".join(f"<{child.tag[:60]}>" for child in found[:3]) or "nothing"
-        raise InputError(f"one <{tag}> is expected, but the file holds {held}")
+        raise InputError(msg("one <{tag}> is expected, but the file holds {held}", tag=tag, held=held))
     return found[0]
 
 

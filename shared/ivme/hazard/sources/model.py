@@ -10,6 +10,7 @@ from ivme.hazard.sources.outlines import Outline, check_places, check_polygon, c
 from ivme.hazard.sources.rates import LARGEST_MW, MOST_BINS, MOST_PER_YEAR, Rates
 from ivme.hazard.sources.scaling import check_scaling
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 ACTIVE_CRUST = "Active Shallow Crust"
 DEEPEST_KM = 800.0
@@ -55,14 +56,17 @@ class _Source:
     """A rupture's length over its width, until the width fills the layer."""
 
     def __post_init__(self) -> None:
-        within("the upper depth in km", self.upper_depth_km, 0, DEEPEST_KM)
-        within("the lower depth in km", self.lower_depth_km, 0, DEEPEST_KM)
+        within(msg("the upper depth in km"), self.upper_depth_km, 0, DEEPEST_KM)
+        within(msg("the lower depth in km"), self.lower_depth_km, 0, DEEPEST_KM)
         if self.lower_depth_km - self.upper_depth_km < 1e-3:
             raise InputError(
-                f"the lower depth, {self.lower_depth_km:g} km, is not below the upper, "
-                f"{self.upper_depth_km:g} km"
+                msg(
+                    "the lower depth, {lower_depth_km:g} km, is not below the upper, {upper_depth_km:g} km",
+                    lower_depth_km=self.lower_depth_km,
+                    upper_depth_km=self.upper_depth_km,
+                )
             )
-        within("the aspect ratio", self.aspect_ratio, 0.01, 100)
+        within(msg("the aspect ratio"), self.aspect_ratio, 0.01, 100)
         check_scaling(self.scaling)
 
 
@@ -75,15 +79,20 @@ class DistributedSource(_Source):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        within("the number of nodal planes", len(self.planes), 1, 200)
-        within("the number of hypocentral depths", len(self.depths), 1, 200)
-        check_weights("the nodal planes", (plane.weight for plane in self.planes))
-        check_weights("the hypocentral depths", (depth.weight for depth in self.depths))
+        within(msg("the number of nodal planes"), len(self.planes), 1, 200)
+        within(msg("the number of hypocentral depths"), len(self.depths), 1, 200)
+        check_weights(msg("the nodal planes"), (plane.weight for plane in self.planes))
+        check_weights(msg("the hypocentral depths"), (depth.weight for depth in self.depths))
         for depth in self.depths:
             if not self.upper_depth_km <= depth.depth_km <= self.lower_depth_km:
                 raise InputError(
-                    f"the hypocentral depth of {depth.depth_km:g} km is outside the seismogenic layer, "
-                    f"{self.upper_depth_km:g} to {self.lower_depth_km:g} km"
+                    msg(
+                        "the hypocentral depth of {depth_km:g} km is outside the seismogenic layer, "
+                        "{upper_depth_km:g} to {lower_depth_km:g} km",
+                        depth_km=depth.depth_km,
+                        upper_depth_km=self.upper_depth_km,
+                        lower_depth_km=self.lower_depth_km,
+                    )
                 )
 
 
@@ -114,7 +123,7 @@ class AreaSource(DistributedSource):
         super().__post_init__()
         check_polygon(self.polygon)
         if self.spacing_km is not None:
-            within("the spacing in km", self.spacing_km, 0.01, 500)
+            within(msg("the spacing in km"), self.spacing_km, 0.01, 500)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -132,14 +141,16 @@ class GridSource(DistributedSource):
         super().__post_init__()
         shape = (self.lons.size, self.magnitudes.size)
         if self.lons.shape != self.lats.shape or self.annual_rates.shape != shape:
-            raise InputError("a grid needs a latitude, and a rate at every magnitude, for each longitude")
-        within("the number of magnitudes", self.magnitudes.size, 1, MOST_BINS)
-        within("the number of points times magnitudes", self.annual_rates.size, 1, MOST_GRID_RATES)
+            raise InputError(
+                msg("a grid needs a latitude, and a rate at every magnitude, for each longitude")
+            )
+        within(msg("the number of magnitudes"), self.magnitudes.size, 1, MOST_BINS)
+        within(msg("the number of points times magnitudes"), self.annual_rates.size, 1, MOST_GRID_RATES)
         check_places(self.lons, self.lats)
         within("a magnitude", self.magnitudes, 0, LARGEST_MW)
-        within("an annual rate", self.annual_rates, 0, MOST_PER_YEAR)
+        within(msg("an annual rate"), self.annual_rates, 0, MOST_PER_YEAR)
         if (np.diff(self.magnitudes) <= 0).any():
-            raise InputError("a grid's magnitudes must rise")
+            raise InputError(msg("a grid's magnitudes must rise"))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, GridSource):

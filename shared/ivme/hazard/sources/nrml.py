@@ -17,6 +17,7 @@ from ivme.hazard.sources.model import (
     Source,
 )
 from ivme.hazard.sources.outlines import outline
+from ivme_messages import msg
 
 _GEOMETRIES = {
     "pointSource": "pointGeometry",
@@ -44,18 +45,23 @@ def read_nrml(data: bytes) -> list[Source]:
         if node.tag not in _GEOMETRIES:
             named = f" (source {found[:60]!r})" if (found := node.optional("id")) else ""
             raise InputError(
-                f"<{node.tag[:60]}>{named} is not supported; these are: {', '.join(_GEOMETRIES)}"
+                msg(
+                    "<{tag}>{named} is not supported; these are: {names}",
+                    tag=node.tag[:60],
+                    named=named,
+                    names=", ".join(_GEOMETRIES),
+                )
             )
         source_id = node.attribute("id")
         ids[source_id] += 1
         with blaming(f"source {source_id[:60]!r}"):
             if ids[source_id] > 1:
-                raise InputError("two sources have this id")
+                raise InputError(msg("two sources have this id"))
             sources += _sources(node, source_id, region, MOST_SOURCES - len(sources))
             node.finish()
     model.finish()
     if not sources:
-        raise InputError("the source model has no sources")
+        raise InputError(msg("the source model has no sources"))
     return sources
 
 
@@ -74,16 +80,28 @@ def _group_region(group: Node) -> str | None:
 def _places(node: Node) -> list[tuple[float, float]]:
     node.only("srsDimension", "2")
     if len(values := node.numbers()) % 2 or not values:
-        raise InputError(f"<{node.tag}> has {len(values)} numbers; it needs pairs of longitude and latitude")
+        raise InputError(
+            msg(
+                "<{tag}> has {count} numbers; it needs pairs of longitude and latitude",
+                tag=node.tag,
+                count=len(values),
+            )
+        )
     return list(zip(values[::2], values[1::2], strict=True))
 
 
 def _sources(node: Node, source_id: str, group_region: str | None, room: int) -> list[Source]:
     region = node.optional("tectonicRegion") or group_region
     if not region:
-        raise InputError("neither it nor its group has a tectonicRegion")
+        raise InputError(msg("neither it nor its group has a tectonicRegion"))
     if group_region and region != group_region:
-        raise InputError(f"it is in {region[:60]!r}, but its group is in {group_region[:60]!r}")
+        raise InputError(
+            msg(
+                "it is in {region!r}, but its group is in {group_region!r}",
+                region=region[:60],
+                group_region=group_region[:60],
+            )
+        )
     geometry = node.child(_GEOMETRIES[node.tag])
     shared: dict[str, Any] = {
         "id": source_id,
@@ -114,11 +132,16 @@ def _sources(node: Node, source_id: str, group_region: str | None, room: int) ->
     if node.tag == "pointSource":
         places, rates = _places(geometry.child("Point").child("pos")), [rates_of(law)]
         if len(places) > 1:
-            raise InputError(f"<pos> has {len(places)} points; a point source has one")
+            raise InputError(msg("<pos> has {count} points; a point source has one", count=len(places)))
     else:
         places = _places(geometry.child("posList"))
         if len(places) > room:
-            raise InputError(f"with it the model has over {MOST_SOURCES:,} sources and points")
+            raise InputError(
+                msg(
+                    "with it the model has over {most_sources:,} sources and points",
+                    most_sources=MOST_SOURCES,
+                )
+            )
         rates = rates_of_points(law, len(places))
     return [
         PointSource(**shared, lon=lon, lat=lat, rates=each)

@@ -10,6 +10,7 @@ from ivme.errors import InputError
 from ivme.hazard.sources.checks import within
 from ivme.hazard.sphere import RADIUS_KM
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 KM_PER_DEGREE = RADIUS_KM * np.pi / 180
 MOST_VERTICES = 20_000
@@ -28,7 +29,7 @@ def check_places(lons: ArrayLike, lats: ArrayLike) -> None:
         within("a longitude", lons, -180, 180)
         within("a latitude", lats, -90, 90)
     except InputError as error:
-        raise InputError(f"{error} (coordinates are in degrees, longitude first)") from None
+        raise InputError(msg("{error} (coordinates are in degrees, longitude first)", error=error)) from None
 
 
 def outline(points: Iterable[Sequence[float]], *, closed: bool) -> Outline:
@@ -42,7 +43,7 @@ def outline(points: Iterable[Sequence[float]], *, closed: bool) -> Outline:
 
 def unwrapped(points: Outline) -> FloatArray:
     """Return the points with longitudes that run on across the 180th meridian."""
-    within("the number of points", len(points), 0, MOST_VERTICES)
+    within(msg("the number of points"), len(points), 0, MOST_VERTICES)
     array = np.array(points, float)
     check_places(array[:, 0], array[:, 1])
     array[:, 0] = np.unwrap(array[:, 0], period=360)
@@ -54,16 +55,20 @@ def check_polygon(points: Outline) -> None:
     import shapely
 
     if len(set(points)) < 3:
-        raise InputError(f"the polygon has {len(set(points))} distinct corners; it needs at least 3")
+        raise InputError(
+            msg("the polygon has {count} distinct corners; it needs at least 3", count=len(set(points)))
+        )
     polygon = shapely.Polygon(array := unwrapped(points))
     if np.ptp(array[:, 0]) >= 180:
-        raise InputError("the polygon spans 180 degrees of longitude or more; split it")
+        raise InputError(msg("the polygon spans 180 degrees of longitude or more; split it"))
     if polygon.convex_hull.area * KM_PER_DEGREE**2 < _SMALLEST_AREA_KM2:
-        raise InputError("the polygon encloses no area: its corners lie on one line")
+        raise InputError(msg("the polygon encloses no area: its corners lie on one line"))
     if not polygon.is_valid:
         place = re.search(r"\[(\S+) (\S+)\]", shapely.is_valid_reason(polygon))
         near = f" near longitude {float(place[1]):.4f}, latitude {float(place[2]):.4f}" if place else ""
-        raise InputError(f"the polygon crosses itself{near}; list its corners in order around it")
+        raise InputError(
+            msg("the polygon crosses itself{near}; list its corners in order around it", near=near)
+        )
 
 
 def trace_length_km(points: Outline) -> float:
@@ -79,10 +84,12 @@ def check_trace(points: Outline) -> None:
     import shapely
 
     if len(set(points)) < 2:
-        raise InputError("the trace has no length; it needs at least 2 distinct points")
+        raise InputError(msg("the trace has no length; it needs at least 2 distinct points"))
     line = shapely.LineString(unwrapped(points))
-    within("the trace's length in km", trace_length_km(points), _SHORTEST_TRACE_KM, _LONGEST_TRACE_KM)
+    within(msg("the trace's length in km"), trace_length_km(points), _SHORTEST_TRACE_KM, _LONGEST_TRACE_KM)
     if line.is_closed:
-        raise InputError("the trace ends where it begins, so has no direction")
+        raise InputError(msg("the trace ends where it begins, so has no direction"))
     if not line.is_simple:
-        raise InputError("the trace crosses or doubles back on itself; list its points in order along it")
+        raise InputError(
+            msg("the trace crosses or doubles back on itself; list its points in order along it")
+        )

@@ -9,6 +9,7 @@ import numpy as np
 from ivme.errors import InputError
 from ivme.hazard.sources.checks import within
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 MOST_BINS = 2000
 LARGEST_MW = 10.0
@@ -45,7 +46,7 @@ def _moment_between(a: float, b: float, low: float, high: float) -> float:
 
 def bin_edges(low: float, high: float, width: float) -> FloatArray:
     """Return edges a width apart from `low`. The last bin ends at `high`, so may be narrower."""
-    within("the width of the magnitude bins", width, 0.005, 1)
+    within(msg("the width of the magnitude bins"), width, 0.005, 1)
     count = max(1, math.ceil((high - low) / width - 1e-6))
     return np.append(low + width * np.arange(count), high)
 
@@ -55,10 +56,12 @@ def _binned(edges: FloatArray, exceeding: FloatArray) -> Bins:
 
 
 def _check_range(low: float, high: float) -> None:
-    within("the smallest magnitude", low, 0, LARGEST_MW)
-    within("the largest magnitude", high, 0, LARGEST_MW)
+    within(msg("the smallest magnitude"), low, 0, LARGEST_MW)
+    within(msg("the largest magnitude"), high, 0, LARGEST_MW)
     if high - low < 1e-6:
-        raise InputError(f"the largest magnitude, {high:g}, is not above the smallest, {low:g}")
+        raise InputError(
+            msg("the largest magnitude, {high:g}, is not above the smallest, {low:g}", high=high, low=low)
+        )
 
 
 @dataclass(frozen=True)
@@ -71,15 +74,15 @@ class GutenbergRichter:
     max_mw: float
 
     def __post_init__(self) -> None:
-        within("the b value", self.b, 0.01, 5)
+        within(msg("the b value"), self.b, 0.01, 5)
         _check_range(self.min_mw, self.max_mw)
-        within("the a value", self.a, -30, math.log10(MOST_PER_YEAR) + self.b * self.min_mw)
+        within(msg("the a value"), self.a, -30, math.log10(MOST_PER_YEAR) + self.b * self.min_mw)
 
     @classmethod
     def from_rate(cls, annual_rate: float, b: float, min_mw: float, max_mw: float) -> Self:
         """Return the law that has so many earthquakes a year between its two magnitudes."""
         unit = cls(0.0, b, min_mw, max_mw)
-        within("the annual rate", annual_rate, 0, MOST_PER_YEAR, above=True)
+        within(msg("the annual rate"), annual_rate, 0, MOST_PER_YEAR, above=True)
         return replace(unit, a=math.log10(annual_rate / (10 ** (-b * min_mw) - 10 ** (-b * max_mw))))
 
     @property
@@ -89,7 +92,7 @@ class GutenbergRichter:
 
     def releasing(self, moment_rate_nm_yr: float) -> Self:
         """Return the law with the a value that releases this moment."""
-        within("the moment rate in N m a year", moment_rate_nm_yr, 0, 1e25, above=True)
+        within(msg("the moment rate in N m a year"), moment_rate_nm_yr, 0, 1e25, above=True)
         return replace(self, a=self.a + math.log10(moment_rate_nm_yr / self.moment_rate_nm_yr))
 
     def bins(self, width: float) -> Bins:
@@ -109,11 +112,11 @@ class Characteristic:
 
     def __post_init__(self) -> None:
         within("the magnitude", self.mw, 0, LARGEST_MW)
-        within("the annual rate", self.annual_rate, 0, MOST_PER_YEAR)
-        within("the magnitude's sigma", self.sigma, 0, 1)
-        within("the magnitude's truncation", self.truncation, 0.01, 6)
+        within(msg("the annual rate"), self.annual_rate, 0, MOST_PER_YEAR)
+        within(msg("the magnitude's sigma"), self.sigma, 0, 1)
+        within(msg("the magnitude's truncation"), self.truncation, 0.01, 6)
         reach = self.sigma * self.truncation
-        within("an end of the magnitude range", [self.mw - reach, self.mw + reach], 0, LARGEST_MW)
+        within(msg("an end of the magnitude range"), [self.mw - reach, self.mw + reach], 0, LARGEST_MW)
 
     @property
     def moment_rate_nm_yr(self) -> float:
@@ -152,12 +155,12 @@ class YoungsCoppersmith:
     """A bin width of its own, which then holds whatever the calculation asks for."""
 
     def __post_init__(self) -> None:
-        within("the b value", self.b, 0.01, 5)
-        within("the characteristic magnitude", self.mw, 0, LARGEST_MW - _BOX_WIDTH / 2)
-        within("the smallest magnitude", self.min_mw, 0, self._box_start)
-        within("the characteristic rate", self.characteristic_rate, 0, 1e3, above=True)
+        within(msg("the b value"), self.b, 0.01, 5)
+        within(msg("the characteristic magnitude"), self.mw, 0, LARGEST_MW - _BOX_WIDTH / 2)
+        within(msg("the smallest magnitude"), self.min_mw, 0, self._box_start)
+        within(msg("the characteristic rate"), self.characteristic_rate, 0, 1e3, above=True)
         if self.width is not None:
-            within("the width of the magnitude bins", self.width, 0.005, _BOX_WIDTH)
+            within(msg("the width of the magnitude bins"), self.width, 0.005, _BOX_WIDTH)
 
     @property
     def _box_start(self) -> float:
@@ -183,7 +186,7 @@ class YoungsCoppersmith:
     def with_total_moment(self, moment_rate_nm_yr: float) -> Self:
         """Return `releasing` as in the paper's eq. 16, where earthquakes below `min_mw` release some too."""
         if self.b >= 1.5:
-            raise InputError(f"a total moment rate needs a b value below 1.5, not {self.b:g}")
+            raise InputError(msg("a total moment rate needs a b value below 1.5, not {b:g}", b=self.b))
         below = self.b / (1.5 - self.b) * 10 ** (self._a - self.b * self.min_mw) * moment_nm(self.min_mw)
         return self.releasing(moment_rate_nm_yr / (1 + below / self.moment_rate_nm_yr))
 
@@ -205,16 +208,20 @@ class Incremental:
     def __post_init__(self) -> None:
         if len(self.magnitudes) != len(self.annual_rates):
             raise InputError(
-                f"there are {len(self.magnitudes)} magnitudes but {len(self.annual_rates)} rates"
+                msg(
+                    "there are {count} magnitudes but {count2} rates",
+                    count=len(self.magnitudes),
+                    count2=len(self.annual_rates),
+                )
             )
-        within("the number of rates", len(self.magnitudes), 1, MOST_BINS)
+        within(msg("the number of rates"), len(self.magnitudes), 1, MOST_BINS)
         within("a magnitude", self.magnitudes, 0, LARGEST_MW)
-        within("an annual rate", self.annual_rates, 0, MOST_PER_YEAR)
+        within(msg("an annual rate"), self.annual_rates, 0, MOST_PER_YEAR)
 
     @classmethod
     def evenly(cls, first_mw: float, width: float, annual_rates: tuple[float, ...]) -> Self:
         """Return rates at equal steps from the centre of the first bin."""
-        within("the width of the magnitude bins", width, 0, LARGEST_MW, above=True)
+        within(msg("the width of the magnitude bins"), width, 0, LARGEST_MW, above=True)
         return cls(
             tuple(round(first_mw + width * step, 9) for step in range(len(annual_rates))), annual_rates
         )

@@ -12,6 +12,7 @@ from ivme.errors import InputError
 from ivme.hazard.sources.checks import within
 from ivme.hazard.sources.rates import GutenbergRichter
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 Method = Literal["weichert", "aki_utsu"]
 
@@ -31,15 +32,27 @@ class Completeness:
     """The last year, counted whole."""
 
     def __post_init__(self) -> None:
-        within("the number of completeness periods", len(self.since), 1, 50)
+        within(msg("the number of completeness periods"), len(self.since), 1, 50)
         for (small, late), (large, early) in pairwise(self.since):
             if large <= small or early > late:
                 raise InputError(
-                    f"completeness: Mw {small:g} since {late} and Mw {large:g} since {early} disagree; "
-                    "a larger magnitude must be complete for at least as long"
+                    msg(
+                        "completeness: Mw {small:g} since {late} and Mw {large:g} since {early} "
+                        "disagree; a larger magnitude must be complete for at least as long",
+                        small=small,
+                        late=late,
+                        large=large,
+                        early=early,
+                    )
                 )
         if self.since[0][1] > self.end_year:
-            raise InputError(f"completeness begins in {self.since[0][1]}, after the end in {self.end_year}")
+            raise InputError(
+                msg(
+                    "completeness begins in {since}, after the end in {end_year}",
+                    since=self.since[0][1],
+                    end_year=self.end_year,
+                )
+            )
 
     def years_at(self, mw: FloatArray) -> FloatArray:
         """Return for how many years each magnitude is complete: 0 below the smallest."""
@@ -110,7 +123,13 @@ def fit_recurrence(
     steps = np.floor(mw / step + 0.5 + 1e-9).astype(int)
     first, last = _first_bin(large, smallest, step), math.floor(max_mw / step + 1e-6)
     if last <= first:
-        raise InputError(f"max_mw, {max_mw:g}, is not above the smallest complete magnitude, {smallest:g}")
+        raise InputError(
+            msg(
+                "max_mw, {max_mw:g}, is not above the smallest complete magnitude, {smallest:g}",
+                max_mw=max_mw,
+                smallest=smallest,
+            )
+        )
     used = completeness.holds(steps * step, years) & (steps >= first)
     if method == "weichert":
         used &= steps <= last
@@ -118,8 +137,12 @@ def fit_recurrence(
         last = int(steps[used].max(initial=last))
     if used.sum() < (fewest := 1 if b else FEWEST_EVENTS):
         raise InputError(
-            f"{used.sum()} earthquakes are within the periods of completeness, and a fit needs {fewest}"
-            + "; give b, or widen the polygon" * (not b)
+            msg(
+                "{used} earthquakes are within the periods of completeness, and a fit needs {fewest}",
+                used=used.sum(),
+                fewest=fewest,
+            )
+            + msg("; give b, or widen the polygon") * (not b)
         )
     centres = np.asarray(np.arange(first, last + 1) * step, float)
     counts = np.bincount(steps[used] - first, minlength=centres.size).astype(float)
@@ -141,8 +164,12 @@ def fit_recurrence(
 def _check_b(b: float) -> None:
     if not _B_RANGE[0] <= b <= _B_RANGE[1]:
         raise InputError(
-            f"the b value is outside {_B_RANGE[0]:g} to {_B_RANGE[1]:g}: the magnitudes do not follow a "
-            "Gutenberg-Richter law; check the completeness"
+            msg(
+                "the b value is outside {b_range:g} to {b_range2:g}: the magnitudes do not follow a "
+                "Gutenberg-Richter law; check the completeness",
+                b_range=_B_RANGE[0],
+                b_range2=_B_RANGE[1],
+            )
         )
 
 

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ivme.errors import InputError
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 
 class _Relation(NamedTuple):
@@ -47,7 +48,13 @@ def check_scaling(name: str) -> None:
     """Refuse a relation that is not known."""
     if name not in SCALING_RELATIONS:
         known = ", ".join(SCALING_RELATIONS)
-        raise InputError(f"the scaling relation {name[:60]!r} is not supported; these are: {known}")
+        raise InputError(
+            msg(
+                "the scaling relation {name!r} is not supported; these are: {known}",
+                name=name[:60],
+                known=known,
+            )
+        )
 
 
 def rupture_area_km2(scaling: str, mw: ArrayLike, rake_deg: float) -> FloatArray:

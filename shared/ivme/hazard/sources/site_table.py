@@ -17,6 +17,7 @@ from ivme.text.quantities import QUANTITIES
 from ivme.text.ranges import Range
 from ivme.text.table import name_key
 from ivme.units import FloatArray
+from ivme_messages import Message, msg
 
 VS30_RANGE_M_S = (float(QUANTITIES["vs30_m_s"].range.least), float(QUANTITIES["vs30_m_s"].range.most))
 DEEPEST_Z1PT0_M = float(QUANTITIES["z1pt0_m"].range.most)
@@ -55,7 +56,7 @@ class SiteTable:
     z2pt5_km: FloatArray
     unused: tuple[str, ...] = ()
     """The columns that were not understood."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
     """A warning for each line that is no site."""
 
 
@@ -71,7 +72,10 @@ def read_sites(data: bytes) -> SiteTable:
     depth = next((sheet.use(each) for each in sheet.all("depth") if each.is_called("depth")), None)
     if depth and np.nan_to_num(sheet.values(depth, blanks=BLANKS)).any():
         raise InputError(
-            f"{depth.heading} is not 0 everywhere; sites below or above the ground are not supported"
+            msg(
+                "{heading} is not 0 everywhere; sites below or above the ground are not supported",
+                heading=depth.heading,
+            )
         )
     measured = np.full(lons.size, np.nan)
     if sheet.all("vs30_measured") and (column := sheet.find("vs30_measured", "whether Vs30 was measured")):
@@ -100,7 +104,13 @@ def _names_sites(sheet: Sheet, column: Column) -> bool:
 def _flag(cell: str, heading: str) -> float:
     word = name_key(cell.replace(",", "."))
     if cell and ("-" in cell or not (_YES.fullmatch(word) or _NO.fullmatch(word))):
-        raise InputError(f"{heading} is {cell[:40]!r}; write 1 for measured or 0 for inferred")
+        raise InputError(
+            msg(
+                "{heading} is {cell!r}; write 1 for measured or 0 for inferred",
+                heading=heading,
+                cell=cell[:40],
+            )
+        )
     return float(bool(_YES.fullmatch(word))) if cell else np.nan
 
 
@@ -130,6 +140,6 @@ def _from_nrml(data: bytes) -> SiteTable:
             rows.append((lon, lat, vs30, _flag(site.optional("vs30Type") or "", "vs30Type"), *depths))
     model.finish()
     if not rows:
-        raise InputError("the site model has no sites")
+        raise InputError(msg("the site model has no sites"))
     lons, lats, speeds, measured, z1pt0, z2pt5 = np.array(rows).T
     return SiteTable(names, lons, lats, speeds, measured, z1pt0, z2pt5)

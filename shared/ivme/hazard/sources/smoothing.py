@@ -15,6 +15,7 @@ from ivme.hazard.sources.outlines import KM_PER_DEGREE, Outline, check_polygon
 from ivme.hazard.sources.recurrence import Completeness, Method, Recurrence, fit_recurrence
 from ivme.hazard.sphere import RADIUS_KM
 from ivme.units import FloatArray
+from ivme_messages import Message, msg
 
 MOST_CELLS = 200_000
 _REACH = 3.0
@@ -42,9 +43,9 @@ class Smoothing:
 
     def __post_init__(self) -> None:
         check_polygon(self.polygon)
-        within("the bandwidth in km", self.bandwidth_km, 0.1, 500)
-        within("the spacing in degrees", self.spacing_deg, 0.001, 2)
-        within("the uniform share", self.uniform_share, 0, 1)
+        within(msg("the bandwidth in km"), self.bandwidth_km, 0.1, 500)
+        within(msg("the spacing in degrees"), self.spacing_deg, 0.001, 2)
+        within(msg("the uniform share"), self.uniform_share, 0, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,7 @@ class Smoothed:
     lons: FloatArray
     lats: FloatArray
     shares: FloatArray
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
     effort: float
     """The work that it took, where 1 is the most allowed: a few seconds."""
 
@@ -65,8 +66,14 @@ def smooth(catalogue: Catalogue, how: Smoothing) -> Smoothed:
     inside = covers(how.polygon, catalogue.lons, catalogue.lats)
     if not inside.any():
         swapped = covers(how.polygon, catalogue.lats, catalogue.lons).any()
-        hint = "; longitude and latitude may be swapped" * bool(swapped)
-        raise InputError(f"none of the catalogue's {inside.size:,} earthquakes is in the polygon{hint}")
+        hint = msg("; longitude and latitude may be swapped") * bool(swapped)
+        raise InputError(
+            msg(
+                "none of the catalogue's {size:,} earthquakes is in the polygon{hint}",
+                size=inside.size,
+                hint=hint,
+            )
+        )
     if how.max_depth_km is not None:
         _check_depths(catalogue.depths_km)
         inside &= ~(catalogue.depths_km > how.max_depth_km)
@@ -84,11 +91,14 @@ def smooth(catalogue: Catalogue, how: Smoothing) -> Smoothed:
 
 def _check_depths(depths_km: FloatArray) -> None:
     if not (known := depths_km[~np.isnan(depths_km)]).size:
-        raise InputError("max_depth_km is given, but the catalogue has no depths")
+        raise InputError(msg("max_depth_km is given, but the catalogue has no depths"))
     if (middle := np.median(known)) < 0 or middle > DEEPEST_KM:
         raise InputError(
-            f"max_depth_km is given, but the catalogue's median depth is {middle:g}; depths must be "
-            "positive downwards, and in km unless the heading says (m)"
+            msg(
+                "max_depth_km is given, but the catalogue's median depth is {middle:g}; depths must be "
+                "positive downwards, and in km unless the heading says (m)",
+                middle=middle,
+            )
         )
 
 
@@ -125,7 +135,7 @@ def smoothed_counts(cells: Lattice, counts: FloatArray, bandwidth_km: float) -> 
     density stays uniform up to the edge.
     """
     if _effort(cells, bandwidth_km) > 1:
-        raise InputError("the bandwidth spans too many cells; widen spacing_deg")
+        raise InputError(msg("the bandwidth spans too many cells; widen spacing_deg"))
     lats, width, reach_km = np.radians(cells.lats), cells.lons.size, _REACH * bandwidth_km
     areas = cells.inside * np.cos(lats)[:, None]
     along, starts, stops = _neighbours(cells, reach_km)
@@ -155,9 +165,14 @@ def _shortfall(fit: Recurrence) -> list[str]:
     if found >= 0.9 * due or pdtr(found, due) > 0.005:
         return []
     return [
-        f"only {found:,.0f} earthquakes are below Mw {fit.edges[lowest.sum()]:.2f}, where the fit expects "
-        f"{due:,.0f}; if the catalogue is not complete there, the fit is wrong: raise the smallest `mw` in "
-        "`completeness`"
+        msg(
+            "only {found:,.0f} earthquakes are below Mw {edges:.2f}, where the fit expects {due:,.0f}; "
+            "if the catalogue is not complete there, the fit is wrong: raise the smallest `mw` in "
+            "`completeness`",
+            found=found,
+            edges=fit.edges[lowest.sum()],
+            due=due,
+        )
     ]
 
 
@@ -170,27 +185,46 @@ def _doubts(catalogue: Catalogue, local: Catalogue, fit: Recurrence, how: Smooth
         how.completeness.since[-1][1],
     )
     if (count := events.mw.size) < _FEW_EVENTS:
-        doubts.append(f"the fit rests on only {count} earthquakes")
+        doubts.append(msg("the fit rests on only {count} earthquakes", count=count))
     if not how.b and not 0.6 <= fit.b <= 1.5:
-        doubts.append(f"the fitted b value, {fit.b:.2f}, is unusual; check the completeness")
+        doubts.append(msg("the fitted b value, {b:.2f}, is unusual; check the completeness", b=fit.b))
     if catalogue.unused:
-        doubts.append(f"these columns of the catalogue are not used: {', '.join(catalogue.unused[:20])}")
+        doubts.append(
+            msg(
+                "these columns of the catalogue are not used: {names}", names=", ".join(catalogue.unused[:20])
+            )
+        )
     if other := events.converted.sum():
         doubts.append(
-            f"{other:,} of the {count:,} magnitudes used are not marked as Mw, and are taken for it"
+            msg(
+                "{other:,} of the {count:,} magnitudes used are not marked as Mw, and are taken for it",
+                other=other,
+                count=count,
+            )
         )
     if larger := (local.mw > how.max_mw + 1e-9).sum():
         doubts.append(
-            f"earthquakes above max_mw ({how.max_mw:g}) must be carried by other sources; the polygon has "
-            f"{larger:,}, up to {local.mw.max():g}"
+            msg(
+                "earthquakes above max_mw ({max_mw:g}) must be carried by other sources; the polygon "
+                "has {larger:,}, up to {mw:g}",
+                max_mw=how.max_mw,
+                larger=larger,
+                mw=local.mw.max(),
+            )
         )
     first, last = int(catalogue.years.min()), int(catalogue.years.max())
     # A gap at either end lowers the rates, and matters if several earthquakes were due in it.
     late = max((first - year) * 10 ** (fit.a - fit.b * mw) for mw, year in how.completeness.since)
     if late > 3 or (end - last) * 10 ** (fit.a - fit.b * how.completeness.since[0][0]) > 3:
         doubts.append(
-            f"the catalogue runs from {first} to {last}, but is taken as complete from {earliest} to {end}; "
-            "the empty years lower the rates"
+            msg(
+                "the catalogue runs from {first} to {last}, but is taken as complete from {earliest} "
+                "to {end}; the empty years lower the rates",
+                first=first,
+                last=last,
+                earliest=earliest,
+                end=end,
+            )
         )
     yearly = np.bincount(
         (events.years[events.years >= recent] - recent).astype(int), minlength=end + 1 - recent
@@ -199,8 +233,13 @@ def _doubts(catalogue: Catalogue, local: Catalogue, fit: Recurrence, how: Smooth
         ratio = yearly.var(ddof=1) / yearly.mean()
         if ratio > max(2, 1 + 4 * math.sqrt(2 / (yearly.size - 1))):
             doubts.append(
-                f"the yearly counts since {recent} vary {ratio:.1f} times as much as those of independent "
-                f"earthquakes (the most are in {recent + yearly.argmax()}); remove aftershocks, or check the "
-                "completeness"
+                msg(
+                    "the yearly counts since {recent} vary {ratio:.1f} times as much as those of "
+                    "independent earthquakes (the most are in {recent2}); remove aftershocks, or check "
+                    "the completeness",
+                    recent=recent,
+                    ratio=ratio,
+                    recent2=recent + yearly.argmax(),
+                )
             )
     return doubts

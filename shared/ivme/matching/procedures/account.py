@@ -16,10 +16,10 @@ from ivme.records.sets import RecordSet
 from ivme.suites.options.rules import USUAL_LIMITS
 from ivme.suites.procedures.account import total_factors
 from ivme.suites.procedures.source import roles_of
-from ivme.suites.rules.clauses import some
 from ivme.tables import Sink, table_of
 from ivme.targets.target import describe_target
 from ivme.units import FloatArray
+from ivme_messages import msg, some
 
 MEASURES = ("pga_g", "pgv_cm_s", "pgd_cm", "arias_m_s", "cav_m_s", "d5_75_s", "d5_95_s")
 _FEWEST_STEPS = 5
@@ -62,16 +62,24 @@ def direction_doubts(goal: Goal) -> list[str]:
     direction = goal.targets[0].direction
     if direction in ("vertical", "maximum" if goal.measure == "rotd100" else "horizontal"):
         return []
-    return [f"the measure {goal.measure} is matched as it is to a target whose direction is {direction}"]
+    return [
+        msg(
+            "the measure {measure} is matched as it is to a target whose direction is {direction}",
+            measure=goal.measure,
+            direction=direction,
+        )
+    ]
 
 
 def coarse_doubts(records: Iterable[Record[Header]], shortest_s: float) -> list[str]:
     """Under five steps a period, a spectrum depends by over 10 % on the motion between the samples."""
     steps_s = {record.id: next(iter(record.components.values())).dt_s for record in records}
     names = [name for name, dt_s in steps_s.items() if shortest_s < _FEWEST_STEPS * dt_s * (1 - 1e-9)]
-    doubt = (
-        f"period_range starts under {_FEWEST_STEPS} time steps for {some(names)}; there the match holds only "
-        "if the analysis divides each step and runs straight between the samples"
+    doubt = msg(
+        "period_range starts under {fewest_steps} time steps for {names}; there the match holds "
+        "only if the analysis divides each step and runs straight between the samples",
+        fewest_steps=_FEWEST_STEPS,
+        names=some(names),
     )
     return [doubt] if names else []
 
@@ -162,8 +170,12 @@ def _fitted(each: MatchedRecord, measure: str) -> dict[str, Header]:
 def _warn_of_changes(changes: list[dict[str, object]], writer: Sink) -> None:
     if lost := [f"{row['record']} {row['component']}" for row in changes if row["pulse_lost"]]:
         writer.warn(
-            f"matching took away much of the velocity pulse of {some(lost)}; compare `before_pgv_cm_s` with "
-            "`after_pgv_cm_s`, and for a site near a fault scale such records in place of matching them"
+            msg(
+                "matching took away much of the velocity pulse of {names}; compare `before_pgv_cm_s` "
+                "with `after_pgv_cm_s`, and for a site near a fault scale such records in place of "
+                "matching them",
+                names=some(lost),
+            )
         )
     for name, limit in _LARGE_CHANGE.items():
         pairs = np.array([[row[f"{stage}_{name}"] for stage in _STAGES] for row in changes], np.float64)
@@ -172,8 +184,13 @@ def _warn_of_changes(changes: list[dict[str, object]], writer: Sink) -> None:
             f"{row['record']} {row['component']}" for row, flag in zip(changes, far, strict=True) if flag
         ]:
             writer.warn(
-                f"matching changed the {_CHANGED[name]} by a factor of over {limit:g} for {some(names)}; "
-                "a seed nearer the target's shape would keep more of its character"
+                msg(
+                    "matching changed the {changed} by a factor of over {limit:g} for {names}; a seed "
+                    "nearer the target's shape would keep more of its character",
+                    changed=_CHANGED[name],
+                    limit=limit,
+                    names=some(names),
+                )
             )
 
 
@@ -188,12 +205,21 @@ def _doubts(spec: MatchOptions, matched: MatchedSet, suite: Suite | None) -> lis
         for e in records
     }
     if far := [name for name, each in totals.items() if min(each) < low or max(each) > high]:
-        doubts.append(f"the seed's total factor is outside {low:g} to {high:g} for {some(far)}")
+        doubts.append(
+            msg(
+                "the seed's total factor is outside {low:g} to {high:g} for {names}",
+                low=low,
+                high=high,
+                names=some(far),
+            )
+        )
     shortest_s = matched.goal.range_s[0]
     doubts += coarse_doubts([each.entry.record for each in records], shortest_s)
     if target.direction != "vertical" and (upright := sum("v" in each.seed.samples for each in records)):
         fate = (
-            "scaled but not matched" if spec.vertical == "scale" else "left out; `vertical: scale` keeps them"
+            msg("scaled but not matched")
+            if spec.vertical == "scale"
+            else "left out; `vertical: scale` keeps them"
         )
-        doubts.append(f"the verticals of {upright} records are {fate}")
+        doubts.append(msg("the verticals of {upright} records are {fate}", upright=upright, fate=fate))
     return doubts

@@ -11,8 +11,8 @@ from ivme.records import origins
 from ivme.records.model import Header, Rejection
 from ivme.records.origins import MATCHED
 from ivme.records.sets import MEASURES, Entry, RecordSet, nothing_usable
-from ivme.suites.rules.clauses import some
 from ivme.targets import Target
+from ivme_messages import msg, some
 
 _STALE = {*MEASURES, *(f"listed_{name}" for name in MEASURES), "pga_h1_g", "pga_h2_g", "pga_v_g"}
 
@@ -58,14 +58,29 @@ class MatchedSet:
 def unconverged(fits: dict[str, dict[str, Fit]], goal: Goal) -> list[str]:
     """Return a warning that names the fits, by record and measure, that are outside the tolerances."""
     failed = [
-        f"{record} {measure} (mean {100 * fit.mean_misfit:.1f} %, worst {100 * fit.worst_misfit:.1f} % "
-        f"at {fit.worst_period_s:.3g} s)"
+        msg(
+            "{record} {measure} (mean {mean_misfit:.1f} %, worst {worst_misfit:.1f} % at "
+            "{worst_period_s:.3g} s)",
+            record=record,
+            measure=measure,
+            mean_misfit=100 * fit.mean_misfit,
+            worst_misfit=100 * fit.worst_misfit,
+            worst_period_s=fit.worst_period_s,
+        )
         for record, by_measure in fits.items()
         for measure, fit in by_measure.items()
         if not fit.converged
     ]
-    limits = f"a mean misfit of {100 * goal.mean_tolerance:g} % and a worst of {100 * goal.tolerance:g} %"
-    return [f"matching did NOT converge to {limits} for {some(failed)}"] if failed else []
+    limits = msg(
+        "a mean misfit of {mean_tolerance:g} % and a worst of {tolerance:g} %",
+        mean_tolerance=100 * goal.mean_tolerance,
+        tolerance=100 * goal.tolerance,
+    )
+    return (
+        [msg("matching did NOT converge to {limits} for {names}", limits=limits, names=some(failed))]
+        if failed
+        else []
+    )
 
 
 Seed = tuple[Entry, list[str], list[str]]
@@ -93,7 +108,12 @@ def match_records(
     check_method(options.method, goal)
     upright = goal.targets[0].direction == "vertical"
     if upright and goal.measure != "component":
-        raise InputError(f"a vertical target is met by one component, not by the measure {goal.measure}")
+        raise InputError(
+            msg(
+                "a vertical target is met by one component, not by the measure {measure}",
+                measure=goal.measure,
+            )
+        )
 
     seeds: list[Seed] = []
     rejected = list(rejected)
@@ -101,7 +121,9 @@ def match_records(
         headers = entry.record.components
         roles = [role for role in headers if (role == "v") == upright]
         if not roles:
-            rejected += _rejections(entry, f"it has no {'vertical' if upright else 'horizontal'} to match")
+            rejected += _rejections(
+                entry, msg("it has no {value} to match", value="vertical" if upright else "horizontal")
+            )
             continue
         kept = [role for role in headers if role in roles or (role == "v" and options.vertical == "scale")]
         seeds.append((entry, roles, kept))
@@ -126,7 +148,14 @@ def _record(
     seed: Entry, roles: list[str], place: tuple[str, int], about: Json, goal: Goal, method: str
 ) -> MatchedRecord:
     low, high = goal.range_s
-    step = f"matched ({method}, {goal.measure}) to {goal.targets[0].label} from {low:g} to {high:g} s"
+    step = msg(
+        "matched ({method}, {measure}) to {label} from {low:g} to {high:g} s",
+        method=method,
+        measure=goal.measure,
+        label=goal.targets[0].label,
+        low=low,
+        high=high,
+    )
     headers: dict[str, Header] = {}
     for role, changed in about["headers"].items():
         old = seed.record.components[role]
@@ -138,7 +167,11 @@ def _record(
             file=f"{seed.record.id}_{role.upper()}.AT2",
             metadata={k: v for k, v in old.metadata.items() if k != origins.UNCONVERGED} | {MATCHED: "yes"},
             start_s=None if old.start_s is None else old.start_s - about["lead"] * old.dt_s,
-            history=(*old.history, f"{old.file} scaled by {factor:.6g}", *[step] * (role in roles)),
+            history=(
+                *old.history,
+                msg("{file} scaled by {factor:.6g}", file=old.file, factor=factor),
+                *[step] * (role in roles),
+            ),
         )
     facts = {name: value for name, value in seed.record.metadata.items() if name not in _STALE}
     record = replace(seed.record.with_components(headers), metadata={**facts, MATCHED: "yes"})

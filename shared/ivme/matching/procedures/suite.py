@@ -18,6 +18,7 @@ from ivme.suites.procedures.source import Bench, MotionSource
 from ivme.suites.rules import Audit, Rules
 from ivme.tables import Sink
 from ivme.targets import Target
+from ivme_messages import msg
 
 MOST_IN_SUITE = 200
 _MARGIN = 2 * grids.RESOLUTION
@@ -45,7 +46,13 @@ def suite_rules(spec: SuiteOptions, goal: Goal, target: Target, count: int) -> l
     if not (spec.suite or spec.rules):
         return []
     if count > MOST_IN_SUITE:
-        raise InputError(f"suite: a suite has at most {MOST_IN_SUITE} records, not {count}")
+        raise InputError(
+            msg(
+                "suite: a suite has at most {most_in_suite} records, not {count}",
+                most_in_suite=MOST_IN_SUITE,
+                count=count,
+            )
+        )
     measure: rules.model.Measure = "v" if target.direction == "vertical" else goal.measure
     floors = [rules.custom(each, goal.range_s, measure) for each in goal.targets]
     if not spec.rules:
@@ -53,8 +60,14 @@ def suite_rules(spec: SuiteOptions, goal: Goal, target: Target, count: int) -> l
     code = spec.rules.built(target)
     if code.range_s[0] < goal.range_s[0] or code.range_s[1] > goal.range_s[1]:
         raise InputError(
-            f"rules: they hold from {code.range_s[0]:g} to {code.range_s[1]:g} s, so period_range must cover "
-            f"that; it runs from {goal.range_s[0]:g} to {goal.range_s[1]:g} s"
+            msg(
+                "rules: they hold from {range_s:g} to {range_s2:g} s, so period_range must cover that; "
+                "it runs from {range_s3:g} to {range_s4:g} s",
+                range_s=code.range_s[0],
+                range_s2=code.range_s[1],
+                range_s3=goal.range_s[0],
+                range_s4=goal.range_s[1],
+            )
         )
     return [code, *floors]
 
@@ -70,7 +83,7 @@ def lifted_suite(entries: list[Entry], demands: list[Rules], goal: Goal, bench: 
         )
         motions = source.motions(np.array(each.range_s))
         for name, reason in source.refused.items():
-            raise InputError(f"suite: {name} cannot be checked: {reason}")
+            raise InputError(msg("suite: {name} cannot be checked: {reason}", name=name, reason=reason))
         spectra_at, ones = partial(source.at, motions.members), np.ones(len(motions))
         motions = each.audit(motions, ones, spectra_at).suite
         factor = max(factor, _least_factor(each, motions))
@@ -100,6 +113,9 @@ def describe_lift(suite: Suite, writer: Sink) -> None:
     writer.summary |= {"suite_factor": suite.factor, "least_mean_ratio": suite.least_ratio}
     if suite.factor > _LARGE_FACTOR:
         writer.warn(
-            f"the suite had to be raised by a factor of {suite.factor:g}: either some records match poorly, "
-            "or the rules ask for more of this measure than the target does"
+            msg(
+                "the suite had to be raised by a factor of {factor:g}: either some records match "
+                "poorly, or the rules ask for more of this measure than the target does",
+                factor=suite.factor,
+            )
         )

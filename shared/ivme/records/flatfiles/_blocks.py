@@ -11,6 +11,7 @@ from ivme.errors import InputError
 from ivme.records.metadata.facts import is_missing
 from ivme.text.table import Table
 from ivme.units import FloatArray
+from ivme_messages import Message, msg
 
 _IMPOSSIBLE = 1e12
 
@@ -34,7 +35,7 @@ class Findings:
 
     faults: dict[int, str] = field(default_factory=dict)
     doubts: dict[int, str] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
 
 
 def ordinates(table: Table, cells: Sequence[str]) -> tuple[FloatArray, dict[int, str]]:
@@ -42,14 +43,16 @@ def ordinates(table: Table, cells: Sequence[str]) -> tuple[FloatArray, dict[int,
     values, faults = table.numbers(cells), {}
     values[values == -999] = math.nan
     for index in np.flatnonzero(values < 0).tolist():
-        faults[index] = f"{cells[index]} is below 0; write -999 or nothing for a missing value"
+        faults[index] = msg(
+            "{cells} is below 0; write -999 or nothing for a missing value", cells=cells[index]
+        )
     for index in np.flatnonzero(values > _IMPOSSIBLE).tolist():
-        faults[index] = f"{cells[index]} is too large, in any unit"
+        faults[index] = msg("{cells} is too large, in any unit", cells=cells[index])
     for index in np.flatnonzero(np.isnan(values)).tolist():
         if not is_missing(cells[index]):
             try:
                 if table.number(cells[index]) is None:
-                    faults[index] = f"{cells[index][:40]!r} is not a number"
+                    faults[index] = msg("{cells!r} is not a number", cells=cells[index][:40])
             except InputError as error:
                 faults[index] = str(error)
     values[list(faults)] = math.nan

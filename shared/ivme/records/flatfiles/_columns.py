@@ -15,6 +15,7 @@ from ivme.text.headings import Vocabulary
 from ivme.text.quantities import QUANTITIES
 from ivme.text.table import Table
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 _VOCABULARY = Vocabulary(QUANTITIES["period_s"], QUANTITIES["sa_g"])
 _OTHER_RESPONSES = ("sag", "psvms", "svms", "sdm", "rotd100angledeg")
@@ -26,10 +27,14 @@ def wide_blocks(table: Table, columns: dict[int, Ordinate], labels: Labels, foun
     for place, (index, ordinate) in enumerate(columns.items()):
         if by_measure[ordinate.measure].setdefault(ordinate.period_s, place) != place:
             raise InputError(
-                f"the column {table.columns[index]!r} repeats the period {ordinate.period_s:g} s; keep one"
+                msg(
+                    "the column {columns!r} repeats the period {period_s:g} s; keep one",
+                    columns=table.columns[index],
+                    period_s=ordinate.period_s,
+                )
             )
     if any(ordinate.bare for ordinate in columns.values()):
-        found.warnings.append("the columns that are named by a number are taken as periods in seconds")
+        found.warnings.append(msg("the columns that are named by a number are taken as periods in seconds"))
     periods_s = np.array([ordinate.period_s for ordinate in columns.values()])
     values = np.column_stack([_column(table, index, found) for index in columns])
     psa_g = values / labels.one_g([ordinate.unit for ordinate in columns.values()], periods_s, values)
@@ -60,14 +65,14 @@ def long_blocks(table: Table, header: list[str], labels: Labels, found: Findings
     (period, _), (value, unit) = found_at["period_s"], found_at["sa_g"]
     if "angledeg" in keys:
         raise InputError(
-            "the table has spectra by angle; a flatfile has them by measure, as spectra.csv does"
+            msg("the table has spectra by angle; a flatfile has them by measure, as spectra.csv does")
         )
     for index, key in enumerate(keys):
         if index in (period, value) or key in _OTHER_RESPONSES:
             header[index] = ""
     periods_s, values = (_column(table, index, found)[:, None] for index in (period, value))
     for row in np.flatnonzero(np.isnan(periods_s)).tolist():
-        found.faults.setdefault(row, "it has no period")
+        found.faults.setdefault(row, msg("it has no period"))
     psa_g = values / labels.one_g([unit], np.array([math.inf]), values)
     return [
         Block(measure, damping, np.array(rows), periods_s[rows], psa_g[rows])

@@ -12,6 +12,7 @@ from ivme.records.flatfiles.model import Spectra
 from ivme.records.metadata.facts import Facts, Value
 from ivme.records.metadata.ordinates import MEASURES
 from ivme.records.naming.filenames import parse_file_name
+from ivme_messages import msg
 
 _MAX_ORDINATES = 30_000_000
 _MAX_SETS = 1000
@@ -40,7 +41,7 @@ def rows_by_record(
     groups: dict[str, list[int]] = defaultdict(list)
     for row, name in enumerate(ids):
         if name is None:
-            found.faults.setdefault(row, "it has no RSN, record id, file name, or event and station")
+            found.faults.setdefault(row, msg("it has no RSN, record id, file name, or event and station"))
         else:
             groups[name.casefold()].append(row)
     contents = _contents(blocks, {row for rows in groups.values() if len(rows) > 1 for row in rows})
@@ -48,7 +49,11 @@ def rows_by_record(
     records = []
     for rows in groups.values():
         bad = next((row for row in rows if row in found.faults), None)
-        fault = None if bad is None else f"its record, {ids[bad]}, has a fault on line {lines[bad]}"
+        fault = (
+            None
+            if bad is None
+            else msg("its record, {ids}, has a fault on line {lines}", ids=ids[bad], lines=lines[bad])
+        )
         firsts: dict[object, int] = {}
         for row in rows if len(rows) > 1 and not fault else ():
             place, values = contents.get(row, ((), b""))
@@ -56,10 +61,10 @@ def rows_by_record(
             if first != row:
                 same = all(column[first] == column[row] for column in facts.columns.values())
                 if same and values == contents.get(first, ((), b""))[1]:
-                    found.faults[row] = f"a duplicate of line {lines[first]}"
+                    found.faults[row] = msg("a duplicate of line {lines}", lines=lines[first])
                 else:
-                    both = f"lines {lines[first]} and {lines[row]}"
-                    fault = f"{both} are both for {ids[row]} and disagree; keep one"
+                    both = msg("lines {lines} and {lines2}", lines=lines[first], lines2=lines[row])
+                    fault = msg("{both} are both for {ids} and disagree; keep one", both=both, ids=ids[row])
         if fault:
             found.faults |= {row: fault for row in rows if row not in found.faults}
         else:
@@ -110,12 +115,16 @@ def record_spectra(blocks: Sequence[Block], records: Sequence[Sequence[int]], si
         grid_s = np.unique(periods_s)
         room -= len(records) * grid_s.size
         if room < 0 or len(sets) > _MAX_SETS:
-            raise InputError("the records share too few periods and damping ratios to be held as one table")
+            raise InputError(
+                msg("the records share too few periods and damping ratios to be held as one table")
+            )
         psa_g = np.full((len(records), grid_s.size), np.nan)
         places = who, np.searchsorted(grid_s, periods_s)
         psa_g[places] = values_g
         if not np.allclose(psa_g[places], values_g, rtol=1e-3, atol=0):
-            raise InputError(f"the table gives two different {measure} spectra for one record")
+            raise InputError(
+                msg("the table gives two different {measure} spectra for one record", measure=measure)
+            )
         if grid_s.size:
             spectra[measure, damping] = Spectra(measure, damping, grid_s, psa_g)
     for pair in list(_of_pairs(spectra)):

@@ -17,6 +17,7 @@ from ivme.text.headings import Match, Vocabulary
 from ivme.text.quantities import QUANTITIES
 from ivme.text.table import Table
 from ivme.units import FloatArray, one_g_in
+from ivme_messages import msg
 
 _USUAL_DAMPING = 0.05
 _VOCABULARY = Vocabulary(*(QUANTITIES[name] for name in ("measure", "damping", "unit")))
@@ -38,9 +39,20 @@ class Options:
         if self.units is not None:
             one_g_in(self.units)
         if self.measure is not None and self.measure not in MEASURES:
-            raise InputError(f"measure must be one of {', '.join(MEASURES)}, not {self.measure!r}")
+            raise InputError(
+                msg(
+                    "measure must be one of {names}, not {measure!r}",
+                    names=", ".join(MEASURES),
+                    measure=self.measure,
+                )
+            )
         if self.damping is not None and not 0 <= self.damping < 1:
-            raise InputError(f"damping is a fraction from 0 to under 1, such as 0.05, not {self.damping:g}")
+            raise InputError(
+                msg(
+                    "damping is a fraction from 0 to under 1, such as 0.05, not {damping:g}",
+                    damping=self.damping,
+                )
+            )
 
 
 class Labels:
@@ -76,7 +88,12 @@ class Labels:
         for row, cell in enumerate(cells):
             if names[cell] is None:
                 self._found.faults.setdefault(
-                    row, f"the measure {cell[:40]!r} is not one of {', '.join(MEASURES)}"
+                    row,
+                    msg(
+                        "the measure {cell!r} is not one of {names}",
+                        cell=cell[:40],
+                        names=", ".join(MEASURES),
+                    ),
                 )
         return [names[cell] for cell in cells]
 
@@ -85,12 +102,19 @@ class Labels:
         named = set(filter(None, map(measure_named, _IN_FILE_NAME.findall(name))))
         if len(named) != 1:
             raise InputError(
-                "the table does not say which measure its spectra are; "
-                f"give the option measure, as one of {', '.join(MEASURES)}"
+                msg(
+                    "the table does not say which measure its spectra are; give the option measure, as "
+                    "one of {names}",
+                    names=", ".join(MEASURES),
+                )
             )
         (measure,) = named
         self._found.warnings.append(
-            f"the spectra are taken as {measure}, as the file's name says; the option measure overrides that"
+            msg(
+                "the spectra are taken as {measure}, as the file's name says; the option measure "
+                "overrides that",
+                measure=measure,
+            )
         )
         return measure
 
@@ -101,7 +125,10 @@ class Labels:
         if column is None:
             if stated is None:
                 self._found.warnings.append(
-                    "the table does not state its damping, so 5 % is taken; the option damping gives another"
+                    msg(
+                        "the table does not state its damping, so 5 % is taken; the option damping "
+                        "gives another"
+                    )
                 )
             return [_USUAL_DAMPING if stated is None else stated] * len(self._table.rows)
         match, cells = column
@@ -113,8 +140,10 @@ class Labels:
                 ratios[row] = None
                 self._found.faults.setdefault(
                     row,
-                    f"the damping is {cells[row][:40]!r}; "
-                    "write 0.05 under 'damping', or 5 under 'damping (%)'",
+                    msg(
+                        "the damping is {cells!r}; write 0.05 under 'damping', or 5 under 'damping (%)'",
+                        cells=cells[row][:40],
+                    ),
                 )
         return ratios
 
@@ -127,7 +156,13 @@ class Labels:
         given = self._options.units
         for unit, size in stated.items():
             if given is not None and size != one_g_in(given):
-                raise InputError(f"the option units is {given}, but the table's spectra are in {unit}")
+                raise InputError(
+                    msg(
+                        "the option units is {given}, but the table's spectra are in {unit}",
+                        given=given,
+                        unit=unit,
+                    )
+                )
 
         others: float | FloatArray = math.nan
         if given is not None:
@@ -135,7 +170,9 @@ class Labels:
         elif column:
             others = np.array([[stated.get(cell, math.nan)] for cell in column[1]])
             for row in np.flatnonzero(np.isnan(others)).tolist():
-                self._found.faults.setdefault(row, "its unit is blank; fill it in, or give the option units")
+                self._found.faults.setdefault(
+                    row, msg("its unit is blank; fill it in, or give the option units")
+                )
         elif self._dialect.spectra_unit:
             others = one_g_in(self._dialect.spectra_unit)
         elif None in units:
@@ -156,10 +193,16 @@ class Labels:
                     ratio = np.median(np.log(values[both, shortest]) - np.log(peaks[both]))
                     if math.log(_SHORT_OVER_PGA[0]) <= ratio <= math.log(_SHORT_OVER_PGA[1]):
                         self._found.warnings.append(
-                            f"the spectra state no unit; they agree with the column {name!r} and are taken "
-                            "in its unit; the option units overrides that"
+                            msg(
+                                "the spectra state no unit; they agree with the column {name!r} and "
+                                "are taken in its unit; the option units overrides that",
+                                name=name,
+                            )
                         )
                         return known.divisor
         raise InputError(
-            "the table does not say what unit its spectra are in; give the option units (g, m/s2 or cm/s2)"
+            msg(
+                "the table does not say what unit its spectra are in; give the option units (g, m/s2 "
+                "or cm/s2)"
+            )
         )

@@ -7,6 +7,7 @@ import numpy as np
 from ivme.records.flatfiles.model import Spectra
 from ivme.records.metadata.facts import Value
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 _MOST_PGA_G = 5.0
 _PLAUSIBLE_PEAK_G = (1e-7, 15.0)
@@ -20,7 +21,7 @@ def amplitude_doubts(spectra: Sequence[Spectra], pgas: Sequence[Value | None]) -
     """Return the first doubt about each record that has one, by its index."""
     pga_g = np.array([np.nan if pga is None else pga for pga in pgas], dtype=float)
     doubts = {
-        index: f"a PGA of {pga_g[index]:.4g} g is implausible; check the unit"
+        index: msg("a PGA of {pga_g:.4g} g is implausible; check the unit", pga_g=pga_g[index])
         for index in np.flatnonzero(pga_g > _MOST_PGA_G).tolist()
     }
     for each in spectra:
@@ -36,7 +37,11 @@ def _doubts(spectra: Spectra, pga_g: FloatArray) -> Iterator[tuple[int, str]]:
     for index in np.flatnonzero((peak_g < least) | (peak_g > most)).tolist():
         yield (
             index,
-            f"its {name} spectrum peaks at {peak_g[index]:.4g} g, which is implausible; check the unit",
+            msg(
+                "its {name} spectrum peaks at {peak_g:.4g} g, which is implausible; check the unit",
+                name=name,
+                peak_g=peak_g[index],
+            ),
         )
 
     if periods_s[0] <= _RIGID_PERIOD_S and name not in ("v", "rotd00"):
@@ -44,15 +49,23 @@ def _doubts(spectra: Spectra, pga_g: FloatArray) -> Iterator[tuple[int, str]]:
         for index in np.flatnonzero((psa_g[:, 0] < least * pga_g) | (psa_g[:, 0] / most > pga_g)).tolist():
             yield (
                 index,
-                f"its {name} spectrum starts at {psa_g[index, 0]:.4g} g but its PGA is {pga_g[index]:.4g} g",
+                msg(
+                    "its {name} spectrum starts at {psa_g:.4g} g but its PGA is {pga_g:.4g} g",
+                    name=name,
+                    psa_g=psa_g[index, 0],
+                    pga_g=pga_g[index],
+                ),
             )
 
     near = periods_s[1:] / _NEAR_PERIODS <= periods_s[:-1]
     jumps = near & (np.abs(np.diff(np.log(psa_g), axis=1)) > np.log(_JUMP))
     for index in np.flatnonzero(jumps.any(axis=1)).tolist():
         at = jumps[index].argmax()
-        ends = (f"{psa_g[index, end]:.4g} g at {periods_s[end]:g} s" for end in (at, at + 1))
+        ends = (
+            msg("{psa_g:.4g} g at {periods_s:g} s", psa_g=psa_g[index, end], periods_s=periods_s[end])
+            for end in (at, at + 1)
+        )
         yield (
             index,
-            f"its {name} spectrum jumps from {' to '.join(ends)}",
+            msg("its {name} spectrum jumps from {names}", name=name, names=" to ".join(ends)),
         )

@@ -13,6 +13,7 @@ from ivme.records.metadata.facts import Value
 from ivme.records.metadata.ordinates import measure_named
 from ivme.text.table import Row, Table, name_key, section_title
 from ivme.units import one_g_in
+from ivme_messages import msg
 
 _COLUMN = re.compile(r"rsn[ _-]?(\d{1,9})[ _](.{1,30})[ _]p ?sa[ _]?\(g\)", re.IGNORECASE | re.ASCII)
 _STANDARD_DAMPING = 0.05
@@ -23,7 +24,9 @@ def report_blocks(
 ) -> list[Block]:
     """Return the spectra as recorded. Those that the search used count only if it scaled no record."""
     if options.units is not None and one_g_in(options.units) != 1:
-        raise InputError(f"the option units is {options.units}, but the table's spectra are in g")
+        raise InputError(
+            msg("the option units is {units}, but the table's spectra are in g", units=options.units)
+        )
     criteria = {name_key(row.cells[0]): row.cells[1] for row in table.titles if len(row.cells) > 1}
     ratio = float(table.numbers([criteria.get("dampingratio", "")])[0])
     stated = ratio if 0 <= ratio < 1 else None
@@ -37,13 +40,15 @@ def report_blocks(
             continue
         damping = recorded if as_recorded or stated is None else stated
         if not as_recorded and not _is_unscaled(table, criteria):
-            found.warnings.append("the search scaled its spectra, so only those as recorded are read")
+            found.warnings.append(msg("the search scaled its spectra, so only those as recorded are read"))
         elif damping is None:
-            found.warnings.append("spectra of unstated damping are left out; the option damping supplies it")
+            found.warnings.append(
+                msg("spectra of unstated damping are left out; the option damping supplies it")
+            )
         else:
             blocks += _blocks(table, rows, rsns, damping, found)
     if not blocks:
-        found.warnings.append("the report has no spectra that can be used; it may be cut short")
+        found.warnings.append(msg("the report has no spectra that can be used; it may be cut short"))
     return blocks
 
 
@@ -67,17 +72,24 @@ def _blocks(
 ) -> Iterator[Block]:
     head, *rows = section
     if not name_key(head.cells[0]).startswith("period"):
-        raise InputError(f"line {head.line} should name the spectra's columns, from 'Period (sec)' on")
+        raise InputError(
+            msg("line {line} should name the spectra's columns, from 'Period (sec)' on", line=head.line)
+        )
     width = max(index for index, cell in enumerate(head.cells) if cell) + 1
     rows = [row for row in rows if any(row.cells[1:]) or row.cells[0][0].isdigit()]
     for row in rows:
         if any(row.cells[width:]) or (table.delimiter and len(row.cells) < width):
             raise InputError(
-                f"line {row.line} does not have the {width} cells of its header, line {head.line}"
+                msg(
+                    "line {line} does not have the {width} cells of its header, line {line2}",
+                    line=row.line,
+                    width=width,
+                    line2=head.line,
+                )
             )
     periods_s = table.numbers([row.cells[0] for row in rows])
     if not ((periods_s >= 0).all() and (np.diff(periods_s) > 0).all()):
-        raise InputError(f"the periods under line {head.line} are not rising numbers")
+        raise InputError(msg("the periods under line {line} are not rising numbers", line=head.line))
 
     places = {rsn: index for index, rsn in enumerate(rsns)}
     by_measure = defaultdict(list)
@@ -86,13 +98,20 @@ def _blocks(
             continue
         measure, place = measure_named(column[2]), places.get(int(column[1]))
         if measure is None:
-            found.warnings.append(f"the {column[2]} spectra are left out: Ivme has no such measure")
+            found.warnings.append(
+                msg("the {column} spectra are left out: Ivme has no such measure", column=column[2])
+            )
         elif place is None:
-            found.warnings.append(f"RSN {column[1]} has spectra but no row of metadata; it is left out")
+            found.warnings.append(
+                msg("RSN {column} has spectra but no row of metadata; it is left out", column=column[1])
+            )
         else:
             values, faults = ordinates(table, ["".join(row.cells[index : index + 1]) for row in rows])
             for at, fault in faults.items():
-                found.faults.setdefault(place, f"column {name}, on line {rows[at].line}: {fault}")
+                found.faults.setdefault(
+                    place,
+                    msg("column {name}, on line {line}: {fault}", name=name, line=rows[at].line, fault=fault),
+                )
             by_measure[measure].append((place, values))
     for measure, columns in by_measure.items():
         owners, spectra = zip(*columns, strict=True)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from ivme.errors import InputError
 from ivme.records.model import Metadata, Rejection
 from ivme.units import FloatArray
+from ivme_messages import Message, msg
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ class Flatfile:
     """Metadata, with None for a missing value. Known columns have their canonical names and units."""
     kinds: Mapping[str, type[str | float | int]]
     spectra: tuple[Spectra, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
     """About the table as a whole."""
     record_warnings: Mapping[str, tuple[str, ...]]
     """By id, for the records that have any."""
@@ -49,5 +50,19 @@ class Flatfile:
         for spectra in self.spectra:
             if spectra.measure == measure and math.isclose(spectra.damping, damping):
                 return spectra
-        held = ", ".join(f"{each.measure} at {each.damping:g}" for each in self.spectra) or "only metadata"
-        raise InputError(f"{self.file} has no {measure} spectra at a damping of {damping:g}; it has {held}")
+        held = (
+            ", ".join(
+                msg("{measure} at {damping:g}", measure=each.measure, damping=each.damping)
+                for each in self.spectra
+            )
+            or "only metadata"
+        )
+        raise InputError(
+            msg(
+                "{file} has no {measure} spectra at a damping of {damping:g}; it has {held}",
+                file=self.file,
+                measure=measure,
+                damping=damping,
+                held=held,
+            )
+        )

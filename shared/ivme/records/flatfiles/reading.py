@@ -22,8 +22,9 @@ from ivme.records.model import Rejection
 from ivme.text.columns import with_units
 from ivme.text.headings import meanings
 from ivme.text.table import NoHeaderError, Table, read_table
+from ivme_messages import msg
 
-_KEY_ADVICE = "the table needs a column that identifies records: rsn, record, file, or event and station"
+_KEY_ADVICE = msg("the table needs a column that identifies records: rsn, record, file, or event and station")
 _BARE_PEAKS = {"pga": "g", "pgv": "cm/s", "pgd": "cm"}
 
 
@@ -39,25 +40,29 @@ def read_flatfile(
         options = Options(units, measure, damping)
         return _flatfile(with_units(read_table(data, is_column=VOCABULARY.knows)), file, options)
     except NoHeaderError as error:
-        raise InputError(f"{file}: {error}; {_KEY_ADVICE}") from None
+        raise InputError(
+            msg("{file}: {error}; {key_advice}", file=file, error=error, key_advice=_KEY_ADVICE)
+        ) from None
     except InputError as error:
-        raise InputError(f"{file}: {error}") from None
+        raise InputError(msg("{file}: {error}", file=file, error=error)) from None
 
 
 def _flatfile(table: Table, file: str, options: Options) -> Flatfile:
     if not table.rows:
-        raise InputError("the table has a header but no rows")
+        raise InputError(msg("the table has a header but no rows"))
     dialect, found = dialect_of(table.columns), Findings()
     facts, blocks = _contents(table, dialect, file, options, found)
     ids = row_ids(facts)
     if not any(ids) and not facts.faults:
-        raise InputError(f"{_KEY_ADVICE}; it has {', '.join(table.columns[:12])}")
+        raise InputError(
+            msg("{key_advice}; it has {names}", key_advice=_KEY_ADVICE, names=", ".join(table.columns[:12]))
+        )
     _check_rows(table, blocks, found)
     lines = [row.line for row in table.rows]
     records = rows_by_record(ids, lines, facts, blocks, found)
     reasons = [f"line {lines[row]}: {fault}" for row, fault in sorted(found.faults.items())]
     if not records:
-        raise InputError(f"no row can be used; {reasons[0]}")
+        raise InputError(msg("no row can be used; {reasons}", reasons=reasons[0]))
 
     names = tuple(str(ids[rows[0]]) for rows in records)
     columns = {
@@ -69,8 +74,13 @@ def _flatfile(table: Table, file: str, options: Options) -> Flatfile:
     if implausible:
         index, doubt = min(implausible.items())
         found.warnings.append(
-            f"{len(implausible)} of {len(names)} records have doubtful amplitudes, "
-            f"such as {names[index]}: {doubt}"
+            msg(
+                "{count} of {count2} records have doubtful amplitudes, such as {names}: {doubt}",
+                count=len(implausible),
+                count2=len(names),
+                names=names[index],
+                doubt=doubt,
+            )
         )
     empty = np.full(len(names), bool(blocks))
     for each in spectra:
@@ -80,7 +90,7 @@ def _flatfile(table: Table, file: str, options: Options) -> Flatfile:
         own = (
             *map(found.doubts.get, rows),
             implausible.get(index),
-            "it has no spectra" if empty[index] else None,
+            msg("it has no spectra") if empty[index] else None,
         )
         if any(own):
             doubts[names[index]] = tuple(dict.fromkeys(filter(None, own)))
@@ -113,8 +123,14 @@ def _contents(
             blocks = long_blocks(table, header, labels, found)
         _check_header(header, options, found, has_spectra=bool(blocks))
         if passed := [str(row.line) for row in (*table.notes, *table.rest[:1])]:
-            end = f", and all below line {passed[-1]}" if table.rest else ""
-            found.warnings.append(f"lines taken as notes and not as records: {', '.join(passed[:10])}{end}")
+            end = msg(", and all below line {passed}", passed=passed[-1]) if table.rest else ""
+            found.warnings.append(
+                msg(
+                    "lines taken as notes and not as records: {names}{end}",
+                    names=", ".join(passed[:10]),
+                    end=end,
+                )
+            )
 
     facts = typed_facts(table, header)
     complete(facts, dialect)
@@ -137,31 +153,43 @@ def _check_header(header: list[str], options: Options, found: Findings, *, has_s
                 header[index] = united
                 continue
             found.warnings.append(
-                f"the column {name!r} states no unit and is kept as it is; "
-                f"name it like '{name} ({_BARE_PEAKS[key]})'"
+                msg(
+                    "the column {name!r} states no unit and is kept as it is; name it like '{name} "
+                    "({bare_peaks})'",
+                    name=name,
+                    bare_peaks=_BARE_PEAKS[key],
+                )
             )
         elif has_spectra and meanings(name) == {"scale", "factor"}:
             found.warnings.append(
-                f"the column {name!r} is not applied or undone: the spectra are read as written"
+                msg(
+                    "the column {name!r} is not applied or undone: the spectra are read as written", name=name
+                )
             )
 
 
 def _check_rows(table: Table, blocks: Sequence[Block], found: Findings) -> None:
     for index, row in enumerate(table.rows):
         if row.short and blocks:  # Its ordinates may have moved to other periods, or the last been cut.
-            found.faults.setdefault(index, "it has fewer cells than the header")
+            found.faults.setdefault(index, msg("it has fewer cells than the header"))
         elif row.short:
-            found.doubts[index] = f"line {row.line} has fewer cells than the header"
+            found.doubts[index] = msg("line {line} has fewer cells than the header", line=row.line)
     for block in blocks:
         for index in block.rows[(block.psa_g == 0).any(axis=1)].tolist():
-            found.doubts.setdefault(index, f"zeros in its {block.measure} spectrum are taken as missing")
+            found.doubts.setdefault(
+                index, msg("zeros in its {measure} spectrum are taken as missing", measure=block.measure)
+            )
 
 
 def _check_options(spectra: Sequence[Spectra], options: Options) -> None:
     measures = dict.fromkeys(each.measure for each in spectra)
     if measures and options.measure not in (None, *measures):
         raise InputError(
-            f"the option measure is {options.measure}, but the table's spectra are {', '.join(measures)}"
+            msg(
+                "the option measure is {measure}, but the table's spectra are {names}",
+                measure=options.measure,
+                names=", ".join(measures),
+            )
         )
     ratios = sorted({each.damping for each in spectra})
     if (
@@ -171,5 +199,9 @@ def _check_options(spectra: Sequence[Spectra], options: Options) -> None:
     ):
         listed = ", ".join(f"{ratio:g}" for ratio in ratios)
         raise InputError(
-            f"the option damping is {options.damping:g}, but the table's spectra are at {listed}"
+            msg(
+                "the option damping is {damping:g}, but the table's spectra are at {listed}",
+                damping=options.damping,
+                listed=listed,
+            )
         )

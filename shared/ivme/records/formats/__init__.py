@@ -30,6 +30,7 @@ from ivme.records.formats.source import Source
 from ivme.records.formats.stationxml import StationXML, is_stationxml, read_stationxml
 from ivme.records.model import Component
 from ivme.text.compression import unpack
+from ivme_messages import msg
 
 __all__ = [
     "Info",
@@ -76,7 +77,7 @@ def read_components(data: bytes, file: str, options: ReadOptions = _NO_OPTIONS) 
     """Return the acceleration histories in a file's bytes, in g, or raise `InputError` with the cause."""
     source = Source(unpack(data), file, options)
     if is_stationxml(source.data):
-        raise InputError("a StationXML file, which describes a station and holds no record")
+        raise InputError(msg("a StationXML file, which describes a station and holds no record"))
     if unread.is_hdf5(source.data):
         return unread.read(source)
     try:
@@ -91,8 +92,10 @@ def read_components(data: bytes, file: str, options: ReadOptions = _NO_OPTIONS) 
     except NoNumbersError:
         pass
     if not source.text.strip():
-        raise InputError("the file is empty")
-    raise InputError("not a record file: it has neither the header of a known format nor a column of numbers")
+        raise InputError(msg("the file is empty"))
+    raise InputError(
+        msg("not a record file: it has neither the header of a known format nor a column of numbers")
+    )
 
 
 def survey(data: bytes, file: str) -> StationXML | Info | tuple[Span, ...] | None:

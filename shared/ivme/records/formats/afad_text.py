@@ -10,6 +10,7 @@ from ivme.records.formats.source import Source
 from ivme.records.model import Component
 from ivme.records.naming.labels import direction_of
 from ivme.units import one_g_in
+from ivme_messages import msg
 
 _BANNER = re.compile(r"^\W*STRONG\s+GROUND\s+MOTION\s+RECORDS\s+OF\s+T[UÜ]RK", re.I | re.M)
 _PEAKS = re.compile(r"^.*\bPGA VALUES[ \t]*(?:\((?P<unit>[^()\n]*)\))?[ \t]*:(?P<peaks>.*)", re.I | re.M)
@@ -77,4 +78,4 @@ def _header(head: str) -> tuple[list[str], list[str]]:
         labels = re.findall(r'[^\s;,"]+', line.upper())
         if len(labels) > 1 and all(label[0].isalpha() and direction_of(label) for label in labels):
             return lines[: index + 1], labels
-    raise InputError("the AFAD header has no line that names the columns (N-S, E-W, U-D): it is damaged")
+    raise InputError(msg("the AFAD header has no line that names the columns (N-S, E-W, U-D): it is damaged"))

@@ -14,6 +14,7 @@ from ivme.records.model import Component
 from ivme.records.naming.filenames import parse_file_name
 from ivme.records.naming.labels import direction_of
 from ivme.units import G_CM_S2, FloatArray, one_g_in
+from ivme_messages import msg
 
 _FLAGS = re.IGNORECASE | re.MULTILINE
 _BANNER = re.compile(r"^\W*ARCHIVO +EST.NDAR +DE +ACELERACI.N", _FLAGS)
@@ -39,7 +40,9 @@ def read(source: Source) -> list[Component]:
     """Return every channel, raw. Beyond three, each three with one vertical are taken as one sensor."""
     headings = _HEADINGS.search(source.text, 0, _HEADER_WITHIN)
     if headings is None:
-        raise InputError("the ASA header does not end in `DATOS DE ACELERACION`: it is damaged or cut short")
+        raise InputError(
+            msg("the ASA header does not end in `DATOS DE ACELERACION`: it is damaged or cut short")
+        )
     header = source.text[: headings.end()]
     keys = facts.keyed_lines(header.split("\n"))
     labels = _labels(headings["lines"], _by_channel(keys, "orientacion"))
@@ -97,14 +100,18 @@ def _labels(headings: str, oriented: list[str]) -> list[str]:
     cells = re.split(r'[\s"]+|[;,](?=[+-]?\w)', "".join(rows[:1]))
     above, stated = ([_label(cell) for cell in each if _label(cell)] for each in (cells, oriented))
     if not (above or stated):
-        raise InputError("the ASA header gives no direction for its channels: it is damaged")
+        raise InputError(msg("the ASA header gives no direction for its channels: it is damaged"))
     if len(above) == len(stated):
         for one, other in zip(above, stated, strict=True):
             first, second = direction_of(one), direction_of(other)
             if first and second and first.vertical != second.vertical:
                 raise InputError(
-                    f"the header's ORIENTACION is {'/'.join(stated)} but the columns are headed "
-                    f"{'/'.join(above)}; mend the one that is wrong"
+                    msg(
+                        "the header's ORIENTACION is {names} but the columns are headed {names2}; mend "
+                        "the one that is wrong",
+                        names="/".join(stated),
+                        names2="/".join(above),
+                    )
                 )
         return [one if direction_of(one) else other for one, other in zip(above, stated, strict=True)]
     return stated or above
@@ -120,7 +127,13 @@ def _label(cell: str) -> str:
 
 def _columns(body: str, width: int, counts: list[int], first_line: int) -> list[FloatArray]:
     if counts and len(counts) != width:
-        raise InputError(f"the ASA header names {width} channels but counts the samples of {len(counts)}")
+        raise InputError(
+            msg(
+                "the ASA header names {width} channels but counts the samples of {count}",
+                width=width,
+                count=len(counts),
+            )
+        )
     try:
         return list(even_columns(body, width, first_line=first_line, field=_WIDTH))
     except InputError:
@@ -131,7 +144,7 @@ def _columns(body: str, width: int, counts: list[int], first_line: int) -> list[
     fields = ("\n".join(line[at : at + _WIDTH] for line in lines) for at in range(0, width * _WIDTH, _WIDTH))
     columns = [free_or_fixed(field, first_line).values for field in fields]
     if [column.size for column in columns] != counts:
-        raise InputError("the channels do not have the lengths that NUM. TOTAL DE MUESTRAS gives them")
+        raise InputError(msg("the channels do not have the lengths that NUM. TOTAL DE MUESTRAS gives them"))
     return columns
 
 
@@ -145,13 +158,22 @@ def _time_step(keys: dict[str, str], place: int, npts: int) -> float | None:
     decimated = facts.number(_value(keys, "factordedecimacion")) not in (None, 0, 1)
     if interval_s and dt_s and not math.isclose(interval_s, dt_s, rel_tol=_STEP_ROUNDING):
         if not decimated:
-            raise InputError(f"the header names more than one time step ({interval_s:g} and {dt_s:g} s)")
+            raise InputError(
+                msg(
+                    "the header names more than one time step ({interval_s:g} and {dt_s:g} s)",
+                    interval_s=interval_s,
+                    dt_s=dt_s,
+                )
+            )
         dt_s = interval_s
     # After decimation, only the duration tells whether the header's step is the old one or the new.
     if decimated and dt_s and not math.isclose(npts * dt_s, duration_s or 0, rel_tol=_STEP_ROUNDING):
         raise InputError(
-            f"the record was decimated, and its duration does not confirm the time step of {dt_s:g} s; "
-            "mend INTERVALO DE MUESTREO"
+            msg(
+                "the record was decimated, and its duration does not confirm the time step of {dt_s:g} "
+                "s; mend INTERVALO DE MUESTREO",
+                dt_s=dt_s,
+            )
         )
     return dt_s
 

@@ -5,6 +5,7 @@ import numpy as np
 from ivme.errors import InputError
 from ivme.text.numbers import Numbers, parse_numbers, uses_decimal_comma
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 _MOST_MISSING_ROWS = 10
 
@@ -26,8 +27,13 @@ def even_columns(body: str, width: int, *, first_line: int, field: int) -> Float
     lines, counts = np.unique(numbers.preceding("\n"), return_counts=True)
     if (odd := np.flatnonzero(counts != width)).size:
         raise InputError(
-            f"line {first_line + lines[odd[0]]} has {counts[odd[0]]} values where the header names {width} "
-            "columns: the file is damaged or cut short"
+            msg(
+                "line {first_line} has {counts} values where the header names {width} columns: the "
+                "file is damaged or cut short",
+                first_line=first_line + lines[odd[0]],
+                counts=counts[odd[0]],
+                width=width,
+            )
         )
     check_whole(numbers)
     return numbers.values.reshape(-1, width).T
@@ -51,8 +57,17 @@ def free_or_fixed(body: str, first_line: int, width: int = 0) -> Numbers:
 def check_count(found: int, stated: int, key: str, what: str = "values") -> None:
     """Refuse a file whose header and samples disagree."""
     if found != stated:
-        hint = ": it may be cut short" if found < stated else ""
-        raise InputError(f"the header says {stated} points ({key}) but the file holds {found} {what}{hint}")
+        hint = msg(": it may be cut short") if found < stated else ""
+        raise InputError(
+            msg(
+                "the header says {stated} points ({key}) but the file holds {found} {what}{hint}",
+                stated=stated,
+                key=key,
+                found=found,
+                what=what,
+                hint=hint,
+            )
+        )
 
 
 def roughly_counted(found: int, stated: int, key: str) -> tuple[str, ...]:
@@ -60,7 +75,13 @@ def roughly_counted(found: int, stated: int, key: str) -> tuple[str, ...]:
     if found < stated - _MOST_MISSING_ROWS:
         check_count(found, stated, key, "rows")
     if found != stated:
-        return (f"the header says {stated} points but the file holds {found}; all of them are used",)
+        return (
+            msg(
+                "the header says {stated} points but the file holds {found}; all of them are used",
+                stated=stated,
+                found=found,
+            ),
+        )
     return ()
 
 
@@ -71,4 +92,4 @@ def check_whole(numbers: Numbers, *, loose_columns: int = 0) -> None:
     """
     if numbers.lost_exponent(loose_columns) if loose_columns else numbers.cut_short:
         last = numbers.data[numbers.offsets[-1] :].split()[0][-24:].decode(errors="replace")
-        raise InputError(f"the file is cut short in the middle of its last number, {last!r}")
+        raise InputError(msg("the file is cut short in the middle of its last number, {last!r}", last=last))

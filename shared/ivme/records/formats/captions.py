@@ -13,11 +13,12 @@ from ivme.records.formats.statements import COUNTS, SECONDS, is_statement
 from ivme.records.naming.labels import direction_of
 from ivme.text.table import name_key
 from ivme.units import is_acceleration, other_quantity
+from ivme_messages import msg
 
 
 class Kind(Enum):
     TIME = "time"
-    COUNTER = "a row number"
+    COUNTER = msg("a row number")
     ACCELERATION = "acceleration"
     VELOCITY = "velocity"
     DISPLACEMENT = "displacement"
@@ -97,7 +98,7 @@ def _cells(title: str, places: Sequence[int], delimiter: str) -> list[str] | Non
     if stating or (len(places) == 1 and titling):
         return None
     if len(places) == 1 and (named := sum(map(_is_quantity, re.split("[\t;,]", line)))) > 1:
-        raise InputError(f"the headings name {named} columns, but the numbers fill 1")
+        raise InputError(msg("the headings name {named} columns, but the numbers fill 1", named=named))
     for mark in dict.fromkeys(delimiter.strip(" ") + "\t;,"):
         try:
             cells = [cell.strip() for cell in next(csv.reader([line], delimiter=mark), [])]
@@ -159,7 +160,9 @@ def caption(cell: str) -> Caption:
     if unit and _is_unit(unit) and kind is not Kind.SPECTRUM and kind is not Kind.OTHER:
         by_unit = _of_unit(unit).kind
         if by_unit is Kind.TIME and kind is Kind.ACCELERATION:
-            raise InputError(f"the column {cell[:40]!r} names acceleration but has a unit of time")
+            raise InputError(
+                msg("the column {cell!r} names acceleration but has a unit of time", cell=cell[:40])
+            )
         kind = by_unit
     elif unit and kind is None:
         kind = Kind.ACCELERATION

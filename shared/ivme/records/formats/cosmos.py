@@ -11,6 +11,7 @@ from ivme.records.formats.source import Source
 from ivme.records.model import Component
 from ivme.records.naming.filenames import parse_file_name
 from ivme.units import is_acceleration, one_g_in, other_quantity
+from ivme_messages import msg
 
 _FLAGS = re.IGNORECASE | re.MULTILINE | re.ASCII
 _VERSION = re.compile(r"\(Format +v(\d\d?[.,]\d+) +with +\d+ +text lines\)", _FLAGS)
@@ -64,18 +65,24 @@ def read(source: Source) -> list[Component]:
     if not components:
         title = " ".join(text[starts[0] : marks[0].start()].split())[:40]
         raise InputError(
-            f"a COSMOS file ({title}) with no acceleration history; use the record's `acc.V2c` or V1c file"
+            msg(
+                "a COSMOS file ({title}) with no acceleration history; use the record's `acc.V2c` or "
+                "V1c file",
+                title=title,
+            )
         )
     return sensors.arrays_apart(components, numbers)
 
 
 def _counts() -> InputError:
-    return InputError("a COSMOS volume 0 file, which holds raw counts; download the record's V1c or V2c file")
+    return InputError(
+        msg("a COSMOS volume 0 file, which holds raw counts; download the record's V1c or V2c file")
+    )
 
 
 def _header(block: str, version: float, line: int) -> tuple[CosmosHeader, re.Match[str]]:
     """Return the header, and the line that announces the samples."""
-    damaged = InputError(f"the COSMOS header at line {line} is damaged or cut short")
+    damaged = InputError(msg("the COSMOS header at line {line} is damaged or cut short", line=line))
     integers = _TABLE.search(block)
     reals = integers and _TABLE.search(block, integers.end())
     comments = reals and _COMMENTS.search(block, reals.end())
@@ -118,7 +125,13 @@ def _component(
     duration = _DURATION.search(series[0])
     stated_s, length_s = facts.number(duration[1]) if duration else None, samples.size * dt_s
     if stated_s and abs(stated_s - length_s) > 1 + 0.02 * length_s:
-        warnings += (f"the samples last {length_s:g} s but the header says about {stated_s:g} s",)
+        warnings += (
+            msg(
+                "the samples last {length_s:g} s but the header says about {stated_s:g} s",
+                length_s=length_s,
+                stated_s=stated_s,
+            ),
+        )
     peak = header.reals.get(_PEAK) if header.is_current else None
     return make_component(
         samples,
@@ -151,7 +164,9 @@ def _unit(line: str, header: CosmosHeader) -> str | None:
         and is_acceleration(name)
         and (other_quantity(coded) or one_g_in(name) != one_g_in(coded))
     ):
-        raise InputError(f"the header names more than one unit ({name}, {coded}); keep one")
+        raise InputError(
+            msg("the header names more than one unit ({name}, {coded}); keep one", name=name, coded=coded)
+        )
     return name if is_acceleration(name) or other_quantity(name) or not coded else coded
 
 

@@ -7,6 +7,7 @@ from datetime import datetime
 from ivme.records.formats import facts, sensors
 from ivme.records.formats.samples import Treatment
 from ivme.records.naming.labels import Direction, direction_of
+from ivme_messages import msg
 
 _FLAGS = re.IGNORECASE | re.MULTILINE | re.ASCII
 _CODES = re.compile(
@@ -115,8 +116,12 @@ class CosmosHeader:
         vertical = [each for each in stated if each[1].vertical]
         level = [each for each in stated if not each[1].vertical and each[0].strip("0")]
         if vertical and level:
-            doubt = f"the header gives the direction both as {vertical[0][0]} and as {level[0][0]}"
-            return *vertical[0], (f"{doubt}; it is taken as vertical",)
+            doubt = msg(
+                "the header gives the direction both as {vertical} and as {level}",
+                vertical=vertical[0][0],
+                level=level[0][0],
+            )
+            return *vertical[0], (msg("{doubt}; it is taken as vertical", doubt=doubt),)
         if stated:
             return *(vertical or stated)[0], ()
         return "", None, ()
@@ -180,7 +185,9 @@ class CosmosHeader:
             return doubts
         structure = _STRUCTURES.get(int(self.integers.get(_STATION_TYPE, 0)))
         if structure and not doubts and not re.search("free.?field", self.location, _FLAGS):
-            doubts = (f"recorded at {structure}: it may not be the motion of the ground",)
+            doubts = (
+                msg("recorded at {structure}: it may not be the motion of the ground", structure=structure),
+            )
         return doubts + (sensors.FLAGGED,) * (self.integers.get(_PROBLEM) == _UNFIXED_PROBLEM)
 
     def _when(self) -> tuple[datetime | None, str]:

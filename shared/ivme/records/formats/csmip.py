@@ -11,6 +11,7 @@ from ivme.records.formats.source import Source
 from ivme.records.model import Component
 from ivme.records.naming.filenames import parse_file_name
 from ivme.units import is_acceleration, one_g_in
+from ivme_messages import msg
 
 _FLAGS = re.IGNORECASE | re.MULTILINE | re.ASCII
 _N = facts.NUMBER
@@ -62,12 +63,16 @@ def read(source: Source) -> list[Component]:
 def _channel(source: Source, block: str, line: int) -> tuple[Component, str]:
     series = list(_SERIES.finditer(block))
     if [found["quantity"].upper() for found in series].count("ACCEL") != 1:
-        raise InputError(f"the channel at line {line} does not have one acceleration series: it is damaged")
+        raise InputError(
+            msg("the channel at line {line} does not have one acceleration series: it is damaged", line=line)
+        )
     accel = next(found for found in series if found["quantity"].upper() == "ACCEL")
     header = block[: min(accel.start(), 8192)]
     closing = _END.search(block, accel.end())
     if closing is None and len(series) > 1:
-        raise InputError(f"the channel at line {line} has no closing line `/&`: the file is cut short")
+        raise InputError(
+            msg("the channel at line {line} has no closing line `/&`: the file is cut short", line=line)
+        )
     following = [found.start() for found in (*series, closing) if found and found.start() > accel.end()]
     field = _FIELD.search(accel["rest"])
     samples = counted_values(
@@ -83,7 +88,9 @@ def _channel(source: Source, block: str, line: int) -> tuple[Component, str]:
 
     channel = _CHANNEL.search(header)
     if channel is None:
-        raise InputError(f"the channel at line {line} has no line like `Chan 1: 90 Deg`: it is damaged")
+        raise InputError(
+            msg("the channel at line {line} has no line like `Chan 1: 90 Deg`: it is damaged", line=line)
+        )
     found = _LOCATION.search(header)
     location = " ".join(found[1].split()) if found else ""
     metadata, when = _metadata(header)

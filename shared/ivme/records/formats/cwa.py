@@ -13,6 +13,7 @@ from ivme.records.model import Component
 from ivme.records.naming.filenames import parse_file_name
 from ivme.records.naming.labels import direction_of
 from ivme.units import one_g_in, other_quantity
+from ivme_messages import msg
 
 _FLAGS = re.IGNORECASE | re.MULTILINE
 _KEY_LINE = re.compile(r'^[ \t"]*#.*', _FLAGS)
@@ -44,7 +45,12 @@ def read(source: Source) -> list[Component]:
     keys = facts.keyed_lines(lines)
     stated_unit = _UNIT_NOTE.sub("", keys.get("amplitudeunit", ""))
     if quantity := other_quantity(stated_unit):
-        raise InputError(f"a CWA {quantity} file, not an acceleration history; use an accelerometer's file")
+        raise InputError(
+            msg(
+                "a CWA {quantity} file, not an acceleration history; use an accelerometer's file",
+                quantity=quantity,
+            )
+        )
     unit = source.options.unit_for(stated_unit)
 
     labels = _labels(keys.get("datasequence", ""))
@@ -95,7 +101,10 @@ def _labels(sequence: str) -> list[str]:
     first, *labels = re.findall(r'[^\s;,"]+', re.sub(r"\([^()]*\)", " ", sequence)) or [""]
     if first.casefold() != "time" or not labels or not all(map(direction_of, labels)):
         raise InputError(
-            f"the header's DataSequence should read like 'Time U(+); N(+); E(+)', not {sequence[:60]!r}"
+            msg(
+                "the header's DataSequence should read like 'Time U(+); N(+); E(+)', not {sequence!r}",
+                sequence=sequence[:60],
+            )
         )
     return labels
 

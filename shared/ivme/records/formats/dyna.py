@@ -12,6 +12,7 @@ from ivme.records.model import Component
 from ivme.records.naming.filenames import FileName, parse_file_name
 from ivme.records.naming.labels import direction_of
 from ivme.units import is_acceleration, one_g_in, other_quantity
+from ivme_messages import msg
 
 _OWN_KEY = re.compile(
     r'^[ \t"]*(EVENT_NAME|EVENT_DATE_YYYYMMDD|STATION_CODE|SAMPLING_INTERVAL_S|NDATA) *:', re.I | re.M
@@ -100,7 +101,12 @@ def _check_quantity(keys: dict[str, str]) -> None:
     stated = keys.get("datatype", "").casefold()
     quantity = next((name for word, name in _QUANTITIES.items() if word in stated), None)
     if quantity := quantity or other_quantity(keys.get("units", "")):
-        raise InputError(f"an AFAD or ESM {quantity} file, not an acceleration history; use the ACC file")
+        raise InputError(
+            msg(
+                "an AFAD or ESM {quantity} file, not an acceleration history; use the ACC file",
+                quantity=quantity,
+            )
+        )
 
 
 def _event(keys: dict[str, str]) -> str | None:

@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from ivme.errors import InputError
 from ivme.records.metadata.mechanisms import mechanism_named
 from ivme.text.table import name_key
+from ivme_messages import msg
 
 NUMBER = r"[+-]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[eEdD][+-]?\d{1,3})?"
 PADDING = ' \t\xa0;,"'
@@ -56,7 +57,9 @@ def exact_number(text: str | None, what: str) -> float | None:
     if not text:
         return None
     if not _NUMBER.fullmatch(text) or (value := number(text)) is None:
-        raise InputError(f"the header's {what} should be a number, not {text[:40]!r}")
+        raise InputError(
+            msg("the header's {what} should be a number, not {text!r}", what=what, text=text[:40])
+        )
     return value
 
 
@@ -64,7 +67,9 @@ def count(text: str | None, what: str) -> int:
     """Return the number of samples that a header line states."""
     value = exact_number(text, what)
     if value is None or not value.is_integer():
-        raise InputError(f"the header gives no number of samples ({what}): it is damaged or cut short")
+        raise InputError(
+            msg("the header gives no number of samples ({what}): it is damaged or cut short", what=what)
+        )
     return int(value)
 
 

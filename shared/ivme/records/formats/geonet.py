@@ -14,6 +14,7 @@ from ivme.records.formats.source import Source
 from ivme.records.model import Component
 from ivme.records.naming.filenames import parse_file_name
 from ivme.units import FloatArray, is_acceleration, one_g_in
+from ivme_messages import Message, msg
 
 _FLAGS = re.IGNORECASE | re.MULTILINE | re.ASCII
 _N = facts.NUMBER
@@ -48,21 +49,21 @@ def read(source: Source) -> list[Component]:
     text = source.text
     starts = list(_START.finditer(text))
     ends = [start.start() for start in starts[1:]] + [len(text)]
-    doubts = ("a GeoNet file has three components, and this has fewer: it may be cut short",)
+    doubts = (msg("a GeoNet file has three components, and this has fewer: it may be cut short"),)
     return [
         _component(source, start, end, doubts if len(starts) < 3 else ())
         for start, end in zip(starts, ends, strict=True)
     ]
 
 
-def _component(source: Source, start: re.Match[str], end: int, warnings: tuple[str, ...]) -> Component:
+def _component(source: Source, start: re.Match[str], end: int, warnings: tuple[Message, ...]) -> Component:
     text = source.text
     last = _LAST_TEXT.search(text, start.start(), min(end, start.start() + _TEXT_WITHIN))
     header = text[start.start() : last.end()] if last else ""
     count, label = _COUNT.search(header), _COMPONENT.search(header)
     if not (last and count and label):
         line = text.count("\n", 0, start.start()) + 1
-        raise InputError(f"the GeoNet header at line {line} is damaged or cut short")
+        raise InputError(msg("the GeoNet header at line {line} is damaged or cut short", line=line))
     numbers, samples = _numbers(text[last.end() : end], int(count[1]), text.count("\n", 0, last.end()) + 1)
 
     peak, readings, step = _PEAK.search(header), _READINGS.search(header), _STEP.search(header)
@@ -73,7 +74,9 @@ def _component(source: Source, start: re.Match[str], end: int, warnings: tuple[s
         dt_s = float(numbers[_DT])
     factor = (facts.number(readings[1]) or 0) if readings else 1
     if not 0 < factor < 1e6:
-        raise InputError(f"the header gives the readings in units of {factor:g}: it is damaged")
+        raise InputError(
+            msg("the header gives the readings in units of {factor:g}: it is damaged", factor=factor)
+        )
 
     when = _ORIGIN.search(header)
     origin = facts.worded_moment(when[0]) if when else None
@@ -106,18 +109,31 @@ def _numbers(body: str, npts: int, first_line: int) -> tuple[FloatArray, FloatAr
     lines = body.split("\n")
     rows = [at for at, line in enumerate(lines) if line.strip(facts.PADDING)]
     if len(rows) <= _NUMERIC_LINES:
-        raise InputError(f"the GeoNet header above line {first_line} has no samples: the file is cut short")
+        raise InputError(
+            msg(
+                "the GeoNet header above line {first_line} has no samples: the file is cut short",
+                first_line=first_line,
+            )
+        )
     top = rows[_NUMERIC_LINES]
     numbers = free_or_fixed("\n".join(lines[:top]), first_line, _WIDTH).values
     if numbers.size != _NUMERIC_LINES * _PER_LINE:
-        raise InputError(f"the GeoNet header's table at line {first_line + 1} does not have 100 numbers")
+        raise InputError(
+            msg(
+                "the GeoNet header's table at line {first_line} does not have 100 numbers",
+                first_line=first_line + 1,
+            )
+        )
     after = rows[_NUMERIC_LINES + math.ceil(npts / _PER_LINE) :]
     series = "\n".join([*lines[top : after[0]], ""] if after else lines[top:])
-    samples = counted_values(series, npts, "Number of points", first_line=first_line + top, width=_WIDTH)
+    samples = counted_values(series, npts, msg("Number of points"), first_line=first_line + top, width=_WIDTH)
     if len(after) not in (0, sum(math.ceil(count / _PER_LINE) for count in numbers[_INTEGRAL_COUNTS])):
         raise InputError(
-            f"the series from line {first_line + top} are not as long as the header says: "
-            "the file is damaged or cut short"
+            msg(
+                "the series from line {first_line} are not as long as the header says: the file is "
+                "damaged or cut short",
+                first_line=first_line + top,
+            )
         )
     return numbers, samples
 

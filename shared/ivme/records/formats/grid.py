@@ -10,6 +10,7 @@ from ivme.errors import InputError
 from ivme.records.formats.facts import NUMBER, PADDING
 from ivme.text.numbers import Numbers, parse_numbers, uses_decimal_comma
 from ivme.units import FloatArray
+from ivme_messages import Message, msg
 
 COMMENT_MARKS = "#%$!/*`"
 
@@ -48,7 +49,7 @@ class Grid:
     """The line of each number in the file."""
     delimiter: str
     """What separates the cells; a space stands for any run of blanks."""
-    notes: list[str]
+    notes: list[Message]
     """The comments among the numbers, and the lines below them."""
 
     @property
@@ -74,10 +75,17 @@ class Grid:
         usual = int(np.median(widths))
         odd = np.flatnonzero(widths != usual)
         if not odd.size:
-            raise InputError("the numbers are not in the same columns on every line: some cells are empty")
+            raise InputError(
+                msg("the numbers are not in the same columns on every line: some cells are empty")
+            )
         raise InputError(
-            f"line {self.rows[firsts[odd[0]]]} has {widths[odd[0]]} values where most have {usual}: "
-            "a value is missing, or the file is cut short"
+            msg(
+                "line {rows} has {widths} values where most have {usual}: a value is missing, or the "
+                "file is cut short",
+                rows=self.rows[firsts[odd[0]]],
+                widths=widths[odd[0]],
+                usual=usual,
+            )
         )
 
     def _cells(self) -> NDArray[np.intp]:
@@ -184,7 +192,7 @@ def _is_footer(text: str, lines: list[tuple[int, int]]) -> bool:
 def _not_a_number(text: str, start: int, end: int) -> InputError:
     line = text.count("\n", 0, start) + 1
     shown = " ".join(text[start:end].split())[:60]
-    return InputError(f"line {line}: {shown!r} is not a row of finite numbers")
+    return InputError(msg("line {line}: {shown!r} is not a row of finite numbers", line=line, shown=shown))
 
 
 def _with_one_mark(body: str) -> tuple[str, bool]:
@@ -201,8 +209,10 @@ def _with_one_mark(body: str) -> tuple[str, bool]:
         if uses_decimal_comma(body):
             return body, True
         raise InputError(
-            "commas stand inside numbers, beside points or other commas; "
-            "save the file with one decimal mark and no thousands separator"
+            msg(
+                "commas stand inside numbers, beside points or other commas; save the file with one "
+                "decimal mark and no thousands separator"
+            )
         )
     return body, False
 

@@ -12,6 +12,7 @@ from ivme.records.naming.labels import direction_of
 from ivme.records.origins import factors_in
 from ivme.text import decode
 from ivme.text.table import name_key
+from ivme_messages import msg
 
 # An editor or a spreadsheet may have saved it again, in another encoding or with other quotes and delimiters.
 _START = re.compile(
@@ -77,7 +78,7 @@ def read_info(data: bytes, file: str) -> Info:
         rows = csv.reader(io.StringIO(text), delimiter=delimiter.decode()) if delimiter else None
         lines = [_ESCAPE.sub("", ": ".join(row)) for row in rows] if rows else text.split("\n")
     except csv.Error as error:
-        raise InputError(f"the record's description is damaged ({error})") from None
+        raise InputError(msg("the record's description is damaged ({error})", error=error)) from None
     keys = facts.keyed_lines(lines)
     components = tuple(
         Written(

@@ -10,6 +10,7 @@ from ivme.records.formats.source import Source
 from ivme.records.model import Component
 from ivme.records.naming.filenames import parse_file_name
 from ivme.units import is_acceleration, one_g_in, other_quantity
+from ivme_messages import msg
 
 _FLAGS = re.IGNORECASE | re.MULTILINE
 _OWN_KEYS = ("event date & time", "station code / name", "filter cut-off frequency (hz)")
@@ -32,12 +33,17 @@ def read(source: Source) -> list[Component]:
     header, unit = source.head[: series.end()], series["unit"].strip(facts.PADDING)
     if not series["quantity"].casefold().startswith("acc") or other_quantity(unit):
         quantity = other_quantity(unit) or series["quantity"].casefold()[:20]
-        raise InputError(f"an ITACA {quantity} file, not an acceleration history; use the `.acc` file")
+        raise InputError(
+            msg(
+                "an ITACA {quantity} file, not an acceleration history; use the `.acc` file",
+                quantity=quantity,
+            )
+        )
     lines = header.split("\n")
     keys = facts.keyed_lines(lines)
-    npts = facts.count(keys.get("numberofdata"), "Number of Data")
+    npts = facts.count(keys.get("numberofdata"), msg("Number of Data"))
     samples = counted_values(
-        source.text[series.end() :], npts, "Number of Data", first_line=len(lines), width=_WIDTH
+        source.text[series.end() :], npts, msg("Number of Data"), first_line=len(lines), width=_WIDTH
     )
 
     name = parse_file_name(source.file)

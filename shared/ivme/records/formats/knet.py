@@ -11,6 +11,7 @@ from ivme.records.formats.samples import Treatment, make_component
 from ivme.records.formats.source import Source
 from ivme.records.model import Component
 from ivme.units import G_CM_S2, one_g_in
+from ivme_messages import Message, msg
 
 _FLAGS = re.IGNORECASE | re.MULTILINE
 _FIRST = re.compile(r'^[ \t"]*Origin\s+Time\b', _FLAGS)
@@ -44,18 +45,22 @@ def read(source: Source) -> list[Component]:
     """Return the file's one component, less its mean, as NIED takes it for the header's peak."""
     last = _LAST.search(source.head)
     if last is None:
-        raise InputError("the K-NET header does not end in a line `Memo.`: it is damaged or cut short")
+        raise InputError(msg("the K-NET header does not end in a line `Memo.`: it is damaged or cut short"))
     header = source.head[: last.end()]
     rate_hz = _positive(header, "Sampling Freq(Hz)")
     duration_s = _positive(header, "Duration Time(s)")
     per_count, unit = _scale(_value(header, "Scale Factor"))
 
     counts = free_or_fixed(source.text[last.end() :], header.count("\n") + 1).values
-    check_count(counts.size, round(rate_hz * duration_s), f"{duration_s:g} s at {rate_hz:g} Hz")
+    check_count(
+        counts.size,
+        round(rate_hz * duration_s),
+        msg("{duration_s:g} s at {rate_hz:g} Hz", duration_s=duration_s, rate_hz=rate_hz),
+    )
     if not counts.size or np.abs(counts).max() > _LARGEST_COUNT or (counts % 1).any():
-        raise InputError("the samples of a K-NET file should be whole counts: it is damaged")
+        raise InputError(msg("the samples of a K-NET file should be whole counts: it is damaged"))
     if _ends_inside_a_field(source.text):
-        raise InputError("the file is cut short in the middle of its last number")
+        raise InputError(msg("the file is cut short in the middle of its last number"))
 
     direction = _value(header, "Dir.").upper()
     label, sensor = _CHANNELS.get(direction, (direction, ""))
@@ -64,9 +69,9 @@ def read(source: Source) -> list[Component]:
     named = {"event": f"{origin:%Y%m%d%H%M} JST" if origin else None, "sensor": sensor}
     named |= dict.fromkeys(("station", "station_code"), station)
     peak_gal = facts.number(_value(header, "Max. Acc. (gal)"))
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     if sensor == "borehole":
-        warnings += ("recorded down a borehole: it is not the motion of the ground's surface",)
+        warnings += (msg("recorded down a borehole: it is not the motion of the ground's surface"),)
     return [
         make_component(
             (counts - counts.mean()) * per_count,
@@ -76,7 +81,7 @@ def read(source: Source) -> list[Component]:
             name=label,
             metadata=facts.known({**named, **facts.dated(origin, "JST"), **stated}),
             recording=facts.recording_id(origin, station, sensor),
-            processing=Treatment(corrected=False, history=("removed the mean",)),
+            processing=Treatment(corrected=False, history=(msg("removed the mean"),)),
             stated_peak_g=None if peak_gal is None else peak_gal / G_CM_S2,
             warnings=warnings,
         )
@@ -93,7 +98,9 @@ def _positive(header: str, key: str) -> float:
     text = _value(header, key)
     value = facts.exact_number(text.casefold().removesuffix("hz").strip(), key)
     if value is None or not 0 < value < 1e9:
-        raise InputError(f"the header's {key} should be a positive number, not {text[:40]!r}")
+        raise InputError(
+            msg("the header's {key} should be a positive number, not {text!r}", key=key, text=text[:40])
+        )
     return value
 
 
@@ -101,7 +108,11 @@ def _scale(text: str) -> tuple[float, str]:
     found = _SCALE.fullmatch(text)
     full, counts = (facts.number(found[1]), facts.number(found[3])) if found else (None, None)
     if not (found and full and counts and 0 < full / counts < 1e6):
-        raise InputError(f"the header's Scale Factor should read like '3920(gal)/6182761', not {text[:40]!r}")
+        raise InputError(
+            msg(
+                "the header's Scale Factor should read like '3920(gal)/6182761', not {text!r}", text=text[:40]
+            )
+        )
     one_g_in(found[2])
     return full / counts, found[2]
 

@@ -11,6 +11,7 @@ from ivme.records.formats.options import ACCELERATION, SKIP, TIME, WRAPPED, Read
 from ivme.records.formats.statements import Statements, factor_warnings, seconds_in, statements
 from ivme.records.naming.labels import direction_of
 from ivme.units import FloatArray, one_g_in
+from ivme_messages import Message, msg
 
 _Column = tuple[Caption, FloatArray]
 
@@ -32,7 +33,7 @@ class Layout:
     columns: list[_Column]
     times_s: FloatArray | None
     stated: Statements
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
 
 def layout_of(grid: Grid, options: ReadOptions) -> Layout:
@@ -51,7 +52,9 @@ def layout_of(grid: Grid, options: ReadOptions) -> Layout:
     stated = statements(grid.titles[: len(grid.titles) - used])
     if size:
         stated = replace(stated, dt_s=stated.dt_s or size[0])
-    warnings = tuple(f"the first line is taken as the count and the time step, {dt_s:g} s" for dt_s in size)
+    warnings = tuple(
+        msg("the first line is taken as the count and the time step, {dt_s:g} s", dt_s=dt_s) for dt_s in size
+    )
     warnings += factor_warnings(grid.titles)
 
     if by_place:
@@ -64,20 +67,32 @@ def layout_of(grid: Grid, options: ReadOptions) -> Layout:
         if widths.max() <= _MOST_COLUMNS:
             grid.columns()
         raise InputError(
-            f"a line has {widths.max()} values; a record file has at most {_MOST_COLUMNS} columns"
+            msg(
+                "a line has {widths} values; a record file has at most {most_columns} columns",
+                widths=widths.max(),
+                most_columns=_MOST_COLUMNS,
+            )
         )
 
     columns = [_by_sign(*column) for column in zip(captions, by_place.values(), strict=True)]
     if len(columns) > 1 and widths[-1] < widths[-2:][0] and not grid.numbers.data.endswith(b"\n"):
-        raise InputError(f"line {grid.rows[-1]} lacks some of its values: the file is cut short")
+        raise InputError(
+            msg("line {rows} lacks some of its values: the file is cut short", rows=grid.rows[-1])
+        )
     if len(roles) == len(columns) and roles != [WRAPPED]:
         columns, conflicts = _as_told(columns, options.columns)
         warnings += conflicts
     else:
         if roles and len(columns) > 1 and not named:
-            raise InputError(f"the option describes {len(roles)} columns, but the file has {len(columns)}")
+            raise InputError(
+                msg(
+                    "the option describes {count} columns, but the file has {count2}",
+                    count=len(roles),
+                    count2=len(columns),
+                )
+            )
         if roles and named:
-            warnings += ("the file's own headings are used, and not the option that describes columns",)
+            warnings += (msg("the file's own headings are used, and not the option that describes columns"),)
         columns, doubts = _as_evident(columns)
         warnings += doubts
     accelerations, repeats = _without_repeat(_accelerations(columns))
@@ -113,10 +128,15 @@ def _without_repeat(columns: list[_Column]) -> tuple[list[_Column], tuple[str, .
     if one.unit and other.unit and one_g_in(one.unit) != one_g_in(other.unit):
         ratio = np.abs(first).max() / one_g_in(one.unit) / (np.abs(second).max() / one_g_in(other.unit))
         if abs(ratio - 1) < _G_ROUNDING:
-            return columns[:1], (f"the column in {other.unit} repeats the first, and was passed over",)
+            return columns[:1], (
+                msg("the column in {unit} repeats the first, and was passed over", unit=other.unit),
+            )
     return columns, (
-        "the second column of acceleration is a multiple of the first; if they are one component, "
-        f"`skip` one with {option('columns')}",
+        msg(
+            "the second column of acceleration is a multiple of the first; if they are one component, "
+            "`skip` one with {value}",
+            value=option("columns"),
+        ),
     )
 
 
@@ -153,11 +173,19 @@ def _wrapped(
     if stated.npts == widths.size:
         return None
     if len(whole) >= _ROWS_FOR_EVIDENCE and _runs_across(whole):
-        return None, values, (f"the {width} values on each line are read as consecutive samples",)
+        return (
+            None,
+            values,
+            (msg("the {width} values on each line are read as consecutive samples", width=width),),
+        )
     if widths[-1] < width:
         raise InputError(
-            f"line {grid.rows[-1]} has fewer values than the others. If the values run across the lines, "
-            f"say `wrapped` with {option('columns')}; if they are columns, the file is cut short"
+            msg(
+                "line {rows} has fewer values than the others. If the values run across the lines, say "
+                "`wrapped` with {value}; if they are columns, the file is cut short",
+                rows=grid.rows[-1],
+                value=option("columns"),
+            )
         )
     return None
 
@@ -190,7 +218,9 @@ def _as_told(columns: list[_Column], roles: tuple[str, ...]) -> tuple[list[_Colu
         own_kind = caption.evident_kind
         clash = own and given and (own.vertical != given.vertical)
         if kind is not Kind.OTHER and (clash or own_kind not in (None, kind)):
-            conflicts.append(f"column {place} is not {role} by its own heading, which is used")
+            conflicts.append(
+                msg("column {place} is not {role} by its own heading, which is used", place=place, role=role)
+            )
             told.append((replace(caption, kind=own_kind), values))
         else:
             told.append(
@@ -210,22 +240,26 @@ def _as_evident(columns: list[_Column]) -> tuple[list[_Column], tuple[str, ...]]
             counts = bool((column % 1 == 0).all()) and column[-1] - column[0] >= column.size - 1
             kinds[place] = Kind.COUNTER if counts else None if Kind.TIME in kinds else Kind.TIME
     open_ = [place for place, kind in enumerate(kinds) if kind is None]
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     if open_ and Kind.ACCELERATION in kinds:
         names = ", ".join(columns[place][0].label or str(place + 1) for place in open_[:6])
-        warnings = (f"columns that are not named as acceleration were passed over: {names}",)
+        warnings = (msg("columns that are not named as acceleration were passed over: {names}", names=names),)
     elif len(open_) > 1 and not all(columns[place][0].label for place in open_):
         samples = [columns[place][1] for place in open_]
         timed = Kind.TIME in kinds or Kind.COUNTER in kinds
         if len(open_) <= 3 and all(map(_is_integral, samples, samples[1:])):
             open_, warnings = (
                 open_[:1],
-                ("the columns after the first are its integrals, and were passed over",),
+                (msg("the columns after the first are its integrals, and were passed over"),),
             )
         elif len(open_) > 2 or _is_integral(*samples[::-1]) or not (timed or _run_down(*samples)):
             raise InputError(
-                f"nothing says what the file's {len(columns)} columns are; name each (like time,h1,h2,v), "
-                f"or say `wrapped` if one component's values run across the lines, with {option('columns')}"
+                msg(
+                    "nothing says what the file's {count} columns are; name each (like time,h1,h2,v), "
+                    "or say `wrapped` if one component's values run across the lines, with {value}",
+                    count=len(columns),
+                    value=option("columns"),
+                )
             )
     for place in open_ if Kind.ACCELERATION not in kinds else ():
         kinds[place] = Kind.ACCELERATION
@@ -256,10 +290,10 @@ def _agree(first: FloatArray, second: FloatArray, correlation: float) -> bool:
 def _accelerations(columns: list[_Column]) -> list[_Column]:
     kinds = [caption.kind for caption, _ in columns]
     if Kind.SPECTRUM in kinds:
-        raise InputError("the columns' headings are those of a spectrum, not of an acceleration history")
+        raise InputError(msg("the columns' headings are those of a spectrum, not of an acceleration history"))
     if Kind.ACCELERATION not in kinds:
         held = ", ".join(dict.fromkeys(kind.value for kind in kinds if kind))
-        raise InputError(f"no column holds acceleration: the headings name {held}")
+        raise InputError(msg("no column holds acceleration: the headings name {held}", held=held))
     found = [column for column in columns if column[0].kind is Kind.ACCELERATION]
     if (
         len(columns) > 1
@@ -267,8 +301,11 @@ def _accelerations(columns: list[_Column]) -> list[_Column]:
         and any(values.size >= _ROWS_FOR_EVIDENCE and _rises(values) for _, values in found)
     ):
         raise InputError(
-            "a column taken as acceleration only rises, as times do; "
-            f"mend its heading, or say what each column is with {option('columns')}"
+            msg(
+                "a column taken as acceleration only rises, as times do; mend its heading, or say what "
+                "each column is with {value}",
+                value=option("columns"),
+            )
         )
     return found
 
@@ -280,13 +317,15 @@ def _times_s(columns: list[_Column]) -> FloatArray | None:
             and values.size > 1
             and np.ptp(np.diff(np.clip(values, -1e100, 1e100)))
         ):
-            raise InputError("the first column counts the rows, but not evenly: some are missing or repeated")
+            raise InputError(
+                msg("the first column counts the rows, but not evenly: some are missing or repeated")
+            )
     times = [values / round(1 / seconds_in(c.unit)) for c, values in columns if c.kind is Kind.TIME]
     if not times:
         return None
     longest = max(times, key=len)
     if any(not np.array_equal(each, longest[: each.size]) for each in times):
-        raise InputError("the file has several columns of time that differ; save each record on its own")
+        raise InputError(msg("the file has several columns of time that differ; save each record on its own"))
     if any(values.size > longest.size for caption, values in columns if caption.kind is Kind.ACCELERATION):
-        raise InputError("the column of times ends before the accelerations do")
+        raise InputError(msg("the column of times ends before the accelerations do"))
     return longest

@@ -12,6 +12,7 @@ from ivme.records import origins
 from ivme.records.model import Component, Record
 from ivme.records.naming.directions import is_assumed
 from ivme.records.quality.flags import FLAGS, with_flags
+from ivme_messages import Message, msg
 
 _CARRIED: dict[str, type[str | float | int]] = {
     **dict.fromkeys(("event", "event_id", "date", "time", "station", "station_code", "mechanism"), str),
@@ -39,7 +40,7 @@ class Lineage:
     """Of the samples as they were written."""
     direction_assumed: bool = False
     flags: tuple[str, ...] = ()
-    history: tuple[str, ...] = ()
+    history: tuple[Message, ...] = ()
     facts: dict[str, str | float | int] = field(default_factory=dict, hash=False)
     """Those that a code check reads, and the marks of `ivme.records.origins`."""
 
@@ -74,8 +75,11 @@ class Lineage:
                 raise ValueError
         except ValueError:
             raise InputError(
-                f"the record's description is damaged: its scale factor ({factors!r:.60}) and its peak must "
-                "be numbers above 0"
+                msg(
+                    "the record's description is damaged: its scale factor ({factors!r:.60}) and its "
+                    "peak must be numbers above 0",
+                    factors=factors,
+                )
             ) from None
         return cls(
             factors=steps,
@@ -134,15 +138,20 @@ class Lineage:
     def restored(self, component: Component) -> Component:
         """Return a component that has just been read, with this past."""
         header, factors = component.header, self.factors
-        warnings: tuple[str, ...] = ()
+        warnings: tuple[Message, ...] = ()
         if self.pga_g and header.pga_g and abs((change := header.pga_g / self.pga_g) - 1) > _PEAK_TOLERANCE:
             factors = (*(step for step in factors if step != 1), float(f"{change:.6g}"))
             warnings = (
-                f"its peak is {change:.4g} times the one that Ivme wrote, so the samples have been changed "
-                f"since; that is taken for a further factor, which makes {math.prod(factors):.4g} in all",
+                msg(
+                    "its peak is {change:.4g} times the one that Ivme wrote, so the samples have been "
+                    "changed since; that is taken for a further factor, which makes {factors:.4g} in "
+                    "all",
+                    change=change,
+                    factors=math.prod(factors),
+                ),
             )
         warnings += tuple(
-            f"it was flagged before it was exported: {FLAGS[flag]}"
+            msg("it was flagged before it was exported: {flags}", flags=FLAGS[flag])
             for flag in self.flags
             if flag not in (header.flags or ())
         )

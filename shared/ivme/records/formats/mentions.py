@@ -13,6 +13,7 @@ from ivme.errors import InputError
 from ivme.records.formats import facts
 from ivme.records.formats.options import ReadOptions
 from ivme.units import FloatArray, is_acceleration, one_g_in
+from ivme_messages import msg
 
 _I = re.IGNORECASE
 _N = r"(?:\d+(?:[.,]\d+)?|[.,]\d+)(?:e[+-]?\d{1,2})?"
@@ -99,14 +100,22 @@ def check_unit(lines: Sequence[str], samples: FloatArray, options: ReadOptions) 
                 disagreeing.append(line)
     if disagreeing and not agreeing:
         raise InputError(
-            f"the header's line {disagreeing[0][:80]!r} speaks of another unit than the option's, "
-            f"{options.units}; give the unit that it names, or take the line out if it is wrong"
+            msg(
+                "the header's line {disagreeing!r} speaks of another unit than the option's, {units}; "
+                "give the unit that it names, or take the line out if it is wrong",
+                disagreeing=disagreeing[0][:80],
+                units=options.units,
+            )
         )
     keyed = filter(_UNIT_KEY.search, map(_plain, lines))
     unread = [line for line in keyed if not _UNIT.search(_in_symbols(line))]
     if unread and not agreeing:
         return (
-            f"the header's line {unread[0][:80]!r} was not understood; the unit is taken as {options.units}",
+            msg(
+                "the header's line {unread!r} was not understood; the unit is taken as {units}",
+                unread=unread[0][:80],
+                units=options.units,
+            ),
         )
     return ()
 
@@ -118,8 +127,12 @@ def check_step(lines: Sequence[str], options: ReadOptions) -> None:
     steps = [(step_s, line) for line in map(_plain, lines) for step_s in _steps_in(_in_symbols(line))]
     if steps and not any(math.isclose(step_s, options.dt_s, rel_tol=_STEP_ROUNDING) for step_s, _ in steps):
         raise InputError(
-            f"the header's line {steps[0][1][:80]!r} speaks of another time step than the option's, "
-            f"{options.dt_s:g} s; give the step that it names, or take the line out if it is wrong"
+            msg(
+                "the header's line {steps!r} speaks of another time step than the option's, {dt_s:g} "
+                "s; give the step that it names, or take the line out if it is wrong",
+                steps=steps[0][1][:80],
+                dt_s=options.dt_s,
+            )
         )
 
 

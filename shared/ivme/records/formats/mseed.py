@@ -11,11 +11,12 @@ from ivme.errors import InputError
 from ivme.records.formats.source import Source
 from ivme.records.formats.traces import Trace, components_of, obspy_reading
 from ivme.records.model import Component
+from ivme_messages import msg
 
 _RECORD = re.compile(rb"[0-9 \0]{6}[DRQM][ \0][ -~\0]{12}(?:[\x07\x08].[\0\x01].|.[\x07\x08].[\0\x01])", re.S)
 _OTHER_VERSIONS = {
     re.compile(rb"MS\x03"): "miniSEED 3",
-    re.compile(rb"\d{6}V 0(?:05|08|10)"): "a full or dataless SEED volume",
+    re.compile(rb"\d{6}V 0(?:05|08|10)"): msg("a full or dataless SEED volume"),
 }
 _HARMLESS = re.compile("has a fractional second|Number of blockettes in fixed header")
 _FIXED_HEADER = 48
@@ -39,7 +40,12 @@ def traces(source: Source) -> list[Trace]:
     """Return each run of samples. A channel with a gap gives several."""
     for pattern, version in _OTHER_VERSIONS.items():
         if pattern.match(source.data):
-            raise InputError(f"{version}, which is not read; download miniSEED 2 and StationXML instead")
+            raise InputError(
+                msg(
+                    "{version}, which is not read; download miniSEED 2 and StationXML instead",
+                    version=version,
+                )
+            )
     _check_records(source.data)
     with obspy_reading("miniSEED"), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", module="obspy")
@@ -52,7 +58,9 @@ def traces(source: Source) -> list[Trace]:
             if issubclass(warning.category, InternalMSEEDWarning) and not _HARMLESS.search(
                 str(warning.message)
             ):
-                raise InputError(f"the miniSEED file is damaged ({str(warning.message)[:120]})")
+                raise InputError(
+                    msg("the miniSEED file is damaged ({message})", message=str(warning.message)[:120])
+                )
         return [
             Trace(
                 id=trace.id,
@@ -80,10 +88,14 @@ def _check_records(data: bytes) -> None:
         try:
             length, samples = _record(data, offset)
         except (struct.error, ValueError):
-            raise InputError(f"the miniSEED record at byte {offset} is damaged or cut short") from None
+            raise InputError(
+                msg("the miniSEED record at byte {offset} is damaged or cut short", offset=offset)
+            ) from None
         offset, total = offset + length, total + samples
     if total > _MOST_SAMPLES:
-        raise InputError(f"the file holds {total:,} samples; cut it to the earthquake's time window")
+        raise InputError(
+            msg("the file holds {total:,} samples; cut it to the earthquake's time window", total=total)
+        )
 
 
 def _record(data: bytes, offset: int) -> tuple[int, int]:

@@ -9,6 +9,7 @@ from ivme.records.formats.samples import check_time_step
 from ivme.records.formats.stationxml import StationXML
 from ivme.records.naming.labels import direction_of
 from ivme.units import one_g_in
+from ivme_messages import msg
 
 TIME, SKIP, ACCELERATION, WRAPPED = "time", "skip", "acc", "wrapped"
 # A user types 0.0039 for 1/256 s.
@@ -17,7 +18,7 @@ _STEP_ROUNDING = 0.005
 
 def option(name: str) -> str:
     """Name an option, for a message that may be read in either place."""
-    return f"`--{name}` on the command line or `records.{name}` in a job"
+    return msg("`--{name}` on the command line or `records.{name}` in a job", name=name)
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,11 @@ class ReadOptions:
                 raise self.lacking(unit=True)
             return self.units
         if self.units is not None and one_g_in(self.units) != one_g_in(stated):
-            warning = f"the file's own unit, {stated}, is used and not the option's, {self.units}"
+            warning = msg(
+                "the file's own unit, {stated}, is used and not the option's, {units}",
+                stated=stated,
+                units=self.units,
+            )
             raise OverruledError(warning, replace(self, units=None))
         return stated
 
@@ -84,8 +89,10 @@ class ReadOptions:
             return self.dt_s
         check_time_step(stated_s)
         if self.dt_s is not None and not math.isclose(self.dt_s, stated_s, rel_tol=_STEP_ROUNDING):
-            warning = (
-                f"the file's own time step, {stated_s:g} s, is used and not the option's, {self.dt_s:g} s"
+            warning = msg(
+                "the file's own time step, {stated_s:g} s, is used and not the option's, {dt_s:g} s",
+                stated_s=stated_s,
+                dt_s=self.dt_s,
             )
             raise OverruledError(warning, replace(self, dt_s=None))
         return stated_s
@@ -95,10 +102,16 @@ class ReadOptions:
         """Return the refusal of a file that states no unit, no time step, or neither."""
         missing = {
             "no unit": f"the unit (g, m/s2, cm/s2, ...) with {option('units')}" if unit else "",
-            "no time step": f"the step in seconds with {option('dt')}" if step else "",
+            "no time step": msg("the step in seconds with {value}", value=option("dt")) if step else "",
         }
         missing = {what: advice for what, advice in missing.items() if advice}
-        return InputError(f"the file states {' and '.join(missing)}; give {', and '.join(missing.values())}")
+        return InputError(
+            msg(
+                "the file states {names}; give {names2}",
+                names=" and ".join(missing),
+                names2=", and ".join(missing.values()),
+            )
+        )
 
 
 def _check_columns(columns: list[str]) -> None:
@@ -107,10 +120,13 @@ def _check_columns(columns: list[str]) -> None:
     for column in columns:
         if column not in (TIME, SKIP, ACCELERATION) and direction_of(column) is None:
             raise InputError(
-                f"{column!r} does not describe a column; use time, skip, acc or a direction "
-                "(h1, h2, v, NS, EW, 140, ...) for each column, or wrapped alone"
+                msg(
+                    "{column!r} does not describe a column; use time, skip, acc or a direction (h1, "
+                    "h2, v, NS, EW, 140, ...) for each column, or wrapped alone",
+                    column=column,
+                )
             )
         if column != SKIP and columns.count(column) > 1 and column != ACCELERATION:
-            raise InputError(f"{column!r} is given for more than one column")
+            raise InputError(msg("{column!r} is given for more than one column", column=column))
     if set(columns) <= {TIME, SKIP}:
-        raise InputError("no column is said to hold acceleration")
+        raise InputError(msg("no column is said to hold acceleration"))

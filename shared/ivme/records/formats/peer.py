@@ -13,6 +13,7 @@ from ivme.records.formats.source import Source
 from ivme.records.model import Component
 from ivme.records.naming.filenames import FileName, parse_file_name
 from ivme.records.naming.labels import direction_of
+from ivme_messages import msg
 
 _HEADER_WITHIN = 4096
 
@@ -53,7 +54,9 @@ def read(source: Source) -> list[Component]:
     text = source.text
     found = _SIZE_LINE.search(text, 0, _HEADER_WITHIN)
     if found is None:
-        raise InputError("the PEER header has no line that gives NPTS and DT: it is damaged or cut short")
+        raise InputError(
+            msg("the PEER header has no line that gives NPTS and DT: it is damaged or cut short")
+        )
     lines = [" ".join(line.split()) for line in text[: found.end()].split("\n")]
     *above, size_line = filter(None, lines)
     name = parse_file_name(source.file)
@@ -86,11 +89,17 @@ def _acceleration_unit(line: str, name: FileName) -> str | None:
     quantity = _QUANTITY.search(line)
     if quantity and quantity.lastgroup != "acceleration":
         raise InputError(
-            f"a PEER {quantity.lastgroup} file, not acceleration; use the AT2 file of the record"
+            msg(
+                "a PEER {lastgroup} file, not acceleration; use the AT2 file of the record",
+                lastgroup=quantity.lastgroup,
+            )
         )
     if name.other_quantity:
         raise InputError(
-            f"named as a PEER {name.other_quantity} file; if it does hold acceleration, rename it to .AT2"
+            msg(
+                "named as a PEER {other_quantity} file; if it does hold acceleration, rename it to .AT2",
+                other_quantity=name.other_quantity,
+            )
         )
     unit = _UNIT.search(line)
     return unit[1] if unit and (quantity or "UNIT" in line.upper()) else None
@@ -114,8 +123,12 @@ def _size(line: str, line_number: int) -> tuple[int, float]:
     match = next(filter(None, (style.fullmatch(line) for style in _SIZE_STYLES)), None)
     if match is None:
         raise InputError(
-            f"line {line_number} should give the count and the time step in seconds, like "
-            f"'NPTS= 2000, DT= .0050 SEC', not {line[:80]!r}"
+            msg(
+                "line {line_number} should give the count and the time step in seconds, like 'NPTS= "
+                "2000, DT= .0050 SEC', not {line!r}",
+                line_number=line_number,
+                line=line[:80],
+            )
         )
     dt_s = float(match["dt"].lower().replace(",", ".").replace("d", "e"))
     check_time_step(dt_s)

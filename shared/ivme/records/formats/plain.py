@@ -21,6 +21,7 @@ from ivme.records.model import Component
 from ivme.records.naming.filenames import FileName, parse_file_name
 from ivme.records.naming.labels import Direction, direction_of
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 _ENOUGH_TO_JUDGE = 20
 _CHANNEL_NUMBER = re.compile(r"0?[1-9]|")
@@ -55,7 +56,12 @@ def read_columns(text: str, file: str, options: ReadOptions, context: Context) -
     name = parse_file_name(file)
     grid, layout = _laid_out(text, options)
     if name.other_quantity:
-        raise InputError(f"named as a PEER {name.other_quantity} file; if it holds acceleration, rename it")
+        raise InputError(
+            msg(
+                "named as a PEER {other_quantity} file; if it holds acceleration, rename it",
+                other_quantity=name.other_quantity,
+            )
+        )
     info = next((info for info in options.infos if info.file == info_name(file)), context.info)
     stated = layout.stated
     if info:
@@ -79,19 +85,27 @@ def read_columns(text: str, file: str, options: ReadOptions, context: Context) -
     ):
         if name.hinted_quantity and not (caption.unit or stated.unit):
             raise InputError(
-                f"the name suggests {name.hinted_quantity}, and the file states no unit of acceleration; "
-                "if it does hold acceleration, rename it"
+                msg(
+                    "the name suggests {hinted_quantity}, and the file states no unit of acceleration; "
+                    "if it does hold acceleration, rename it",
+                    hinted_quantity=name.hinted_quantity,
+                )
             )
         _check_thousands(values)
         unit = options.unit_for(caption.unit or stated.unit)
         unread = () if caption.unit or stated.unit else mentions.check_unit(lines, values, options)
         if sampling.uneven_s is not None and _one_sided(values):
-            raise InputError("the steps are uneven and the values never change sign, as in a spectrum")
+            raise InputError(msg("the steps are uneven and the values never change sign, as in a spectrum"))
         conflict = name.conflict_with(label) if len(labels) == 1 else ()
         processing, direction = context.processing, None
         written = info and written_as(info, file, label)
         if info and written:
-            check_count(values.size, written.npts, f"{written.role}_npts in {info.file}", "samples")
+            check_count(
+                values.size,
+                written.npts,
+                msg("{role}_npts in {file}", role=written.role, file=info.file),
+                "samples",
+            )
             processing = Treatment(written.corrected, written.highpass_hz, written.lowpass_hz)
             direction = Direction(written.azimuth_deg, vertical=written.role == "v")
         component = make_component(
@@ -128,12 +142,23 @@ def _maybe_lost(grid: Grid, layout: Layout) -> tuple[str, ...]:
     doubts = []
     title = " ".join("".join(grid.titles[-1:]).split())
     if _like_a_sample(title) and not layout.stated.dt_s:
-        doubts.append(f"the line above the numbers, {title[:40]!r}, is taken as a title and not as a sample")
+        doubts.append(
+            msg(
+                "the line above the numbers, {title!r}, is taken as a title and not as a sample",
+                title=title[:40],
+            )
+        )
     if note := next((note for note in grid.notes if note[:1] != "#" and _like_a_sample(note)), None):
-        doubts.append(f"the line {' '.join(note.split())[:40]!r} is taken as a note and not as a sample")
+        doubts.append(
+            msg(
+                "the line {names!r} is taken as a note and not as a sample", names=" ".join(note.split())[:40]
+            )
+        )
     skips = np.flatnonzero(np.diff(grid.rows) > 1)
     if layout.times_s is None and 0 < skips.size < grid.widths.size / 4:
-        doubts.append(f"line {grid.rows[skips[0]] + 1} has no value; the samples around it are joined up")
+        doubts.append(
+            msg("line {rows} has no value; the samples around it are joined up", rows=grid.rows[skips[0]] + 1)
+        )
     return tuple(doubts)
 
 
@@ -200,8 +225,11 @@ def _check_thousands(values: FloatArray) -> None:
         and values.min() < 0 < values.max()
     ):
         raise InputError(
-            f"the values are whole numbers but for some like {marked.max():.3f}, whose mark seems to part "
-            "thousands; save the file with no thousands separator"
+            msg(
+                "the values are whole numbers but for some like {marked:.3f}, whose mark seems to part "
+                "thousands; save the file with no thousands separator",
+                marked=marked.max(),
+            )
         )
 
 
@@ -211,5 +239,7 @@ def _one_sided(values: FloatArray) -> tuple[str, ...]:
         and values.any()
         and np.sign(values.min()) * np.sign(values.max()) >= 0
     ):
-        return ("the values never change sign, as an acceleration history's do; check what the file holds",)
+        return (
+            msg("the values never change sign, as an acceleration history's do; check what the file holds"),
+        )
     return ()

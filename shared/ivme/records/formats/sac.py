@@ -15,6 +15,7 @@ from ivme.records.formats.source import Source
 from ivme.records.formats.traces import Trace, components_of, obspy_reading
 from ivme.records.model import Component
 from ivme.records.naming.labels import Direction
+from ivme_messages import msg
 
 _HEADER_BYTES = 632
 _VERSION_AT, _COUNT_AT, _TYPE_AT, _EVEN_AT = 304, 316, 340, 420
@@ -56,7 +57,7 @@ def traces(source: Source) -> list[Trace]:
 
         sac = SACTrace.read(io.BytesIO(_without_distances(source.data)))
         if quantity := _OTHER_QUANTITIES.get(sac.idep):
-            raise InputError(f"a SAC file of {quantity}, not acceleration")
+            raise InputError(msg("a SAC file of {quantity}, not acceleration", quantity=quantity))
         codes = (sac.knetwk, sac.kstnm, sac.khole, sac.kcmpnm)
         reference_s = 0 if sac.nzyear is None else sac.reftime.timestamp
         stated = {fact: _single(getattr(sac, key)) for fact, key in _NUMBERS.items()}
@@ -84,13 +85,13 @@ def _byte_order(data: bytes) -> str | None:
 
 def _check_layout(data: bytes) -> None:
     if len(data) < _HEADER_BYTES:
-        raise InputError("the SAC file is cut short inside its header")
+        raise InputError(msg("the SAC file is cut short inside its header"))
     version, npts, kind, even = (
         struct.unpack_from(f"{_byte_order(data)}i", data, at)[0]
         for at in (_VERSION_AT, _COUNT_AT, _TYPE_AT, _EVEN_AT)
     )
     if kind != _TIME_SERIES or not even:
-        raise InputError("a SAC file that is not an evenly spaced time series")
+        raise InputError(msg("a SAC file that is not an evenly spaced time series"))
     check_count((len(data) - _HEADER_BYTES - _FOOTER_BYTES[version]) // 4, npts, "NPTS")
 
 

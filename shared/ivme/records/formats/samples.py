@@ -11,6 +11,7 @@ from ivme.records.naming.labels import Direction, direction_of
 from ivme.records.quality.flags import FLAGS, PLAUSIBLE_PGA_G
 from ivme.records.quality.screening import screen
 from ivme.units import G_CM_S2, FloatArray, one_g_in
+from ivme_messages import Message, msg
 
 # Outside the possible range a file is refused; outside the plausible one it gets a warning.
 _POSSIBLE_DT_S = (1e-6, 10.0)
@@ -31,7 +32,7 @@ class Treatment:
     corrected: bool | None = None
     highpass_hz: float | None = None
     lowpass_hz: float | None = None
-    history: tuple[str, ...] = ()
+    history: tuple[Message, ...] = ()
 
 
 _UNKNOWN = Treatment()
@@ -40,10 +41,17 @@ _UNKNOWN = Treatment()
 def check_time_step(dt_s: float) -> None:
     """Refuse a time step that no accelerogram has."""
     if dt_s <= 0:
-        raise InputError(f"the time step DT is {dt_s:g} s; it must be greater than 0")
+        raise InputError(msg("the time step DT is {dt_s:g} s; it must be greater than 0", dt_s=dt_s))
     least, most = _POSSIBLE_DT_S
     if not least <= dt_s <= most:
-        raise InputError(f"the time step DT is {dt_s:g} s; it must be between {least:g} and {most:g} s")
+        raise InputError(
+            msg(
+                "the time step DT is {dt_s:g} s; it must be between {least:g} and {most:g} s",
+                dt_s=dt_s,
+                least=least,
+                most=most,
+            )
+        )
 
 
 def make_component(
@@ -61,7 +69,7 @@ def make_component(
     stated_peak_g: float | None = None,
     late: bool = False,
     one_of_several: bool = False,
-    warnings: tuple[str, ...] = (),
+    warnings: tuple[Message, ...] = (),
 ) -> Component:
     """Convert samples to g, screen them and describe them. `late` is a header's word of a late trigger.
 
@@ -70,11 +78,11 @@ def make_component(
     """
     check_time_step(dt_s)
     if samples.size < 2:
-        raise InputError(f"a record needs at least 2 samples; this has {samples.size}")
+        raise InputError(msg("a record needs at least 2 samples; this has {size}", size=samples.size))
     one_g = one_g_in(unit)
     pga_g = abs(float(max(samples.max(), -samples.min()))) / one_g
     if not pga_g <= _POSSIBLE_PGA_G:
-        raise InputError(f"the peak acceleration is {pga_g:.4g} g: the file is damaged")
+        raise InputError(msg("the peak acceleration is {pga_g:.4g} g: the file is damaged", pga_g=pga_g))
     accel_g = np.ascontiguousarray(samples if one_g == 1 else samples / one_g)
     in_name = parse_file_name(file)
     stated = direction or (direction_of(name) if one_of_several or name != in_name.stem else None)
@@ -84,7 +92,7 @@ def make_component(
     screening = screen(accel_g, dt_s, vertical=direction.vertical)
     faults = screening.faults
     if late:
-        faults["starts_late"] = "the instrument triggered late, so the start of the shaking is missing"
+        faults["starts_late"] = msg("the instrument triggered late, so the start of the shaking is missing")
     warnings += (*_doubts(pga_g, dt_s, unit), *_peak_conflict(pga_g, stated_peak_g), *faults.values())
     highpass_hz, lowpass_hz = _corner(processing.highpass_hz), _corner(processing.lowpass_hz)
     if highpass_hz:
@@ -124,15 +132,25 @@ def _peak_conflict(pga_g: float, stated_g: float | None) -> tuple[str, ...]:
     if stated_g is None or abs(pga_g - abs(stated_g)) <= _PEAK_TOLERANCE * pga_g + _PEAK_ROUNDING_G:
         return ()
     return (
-        f"the samples' peak is {pga_g:.4g} g but the header says {abs(stated_g):.4g} g; "
-        "the samples are used, and may have been changed since the header was written",
+        msg(
+            "the samples' peak is {pga_g:.4g} g but the header says {stated_g:.4g} g; the samples are "
+            "used, and may have been changed since the header was written",
+            pga_g=pga_g,
+            stated_g=abs(stated_g),
+        ),
     )
 
 
 def _doubts(pga_g: float, dt_s: float, unit: str) -> tuple[str, ...]:
     doubts = []
     if pga_g and not PLAUSIBLE_PGA_G[0] <= pga_g <= PLAUSIBLE_PGA_G[1]:
-        doubts.append(f"a peak acceleration of {pga_g:.4g} g is implausible; check that the unit is {unit}")
+        doubts.append(
+            msg(
+                "a peak acceleration of {pga_g:.4g} g is implausible; check that the unit is {unit}",
+                pga_g=pga_g,
+                unit=unit,
+            )
+        )
     if not _PLAUSIBLE_DT_S[0] <= dt_s <= _PLAUSIBLE_DT_S[1]:
-        doubts.append(f"a time step of {dt_s:g} s is implausible for an accelerogram")
+        doubts.append(msg("a time step of {dt_s:g} s is implausible for an accelerogram", dt_s=dt_s))
     return tuple(doubts)

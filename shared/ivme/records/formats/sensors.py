@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ivme.records.model import Component
+from ivme_messages import msg
 
-FLAGGED = "the header flags a problem with this record; see the comments in the file"
-ONE_OF_SEVERAL = "one of several sensors at a station; it may be on a structure"
+FLAGGED = msg("the header flags a problem with this record; see the comments in the file")
+ONE_OF_SEVERAL = msg("one of several sensors at a station; it may be on a structure")
 
 _ON_THE_GROUND = re.compile(r"FREE.?FIELD|SURFACE|GROUND", re.IGNORECASE)
 
@@ -16,7 +17,12 @@ _ON_THE_GROUND = re.compile(r"FREE.?FIELD|SURFACE|GROUND", re.IGNORECASE)
 def location_doubts(location: str) -> tuple[str, ...]:
     """Warn of a sensor whose place, where the header gives one, is not plainly the ground."""
     if location and not _ON_THE_GROUND.search(location):
-        return (f"the sensor's location is {location}: it may not be the motion of the ground",)
+        return (
+            msg(
+                "the sensor's location is {location}: it may not be the motion of the ground",
+                location=location,
+            ),
+        )
     return ()
 
 

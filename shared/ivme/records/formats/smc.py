@@ -13,6 +13,7 @@ from ivme.records.model import Component
 from ivme.records.naming.labels import Direction
 from ivme.text.numbers import parse_numbers
 from ivme.units import G_CM_S2
+from ivme_messages import msg
 
 _KINDS = (
     r"0 UNKNOWN|1 UNCORRECTED ACCELEROGRAM|2 CORRECTED ACCELEROGRAM|3 VELOCITY|4 DISPLACEMENT"
@@ -64,7 +65,9 @@ def read(source: Source) -> list[Component]:
     first = _FIRST.search(text)
     kind = first[1].lower() if first else "0 unknown"
     if kind[0] not in "12":
-        raise InputError(f"an SMC file whose content is {kind[2:]}, not an acceleration history")
+        raise InputError(
+            msg("an SMC file whose content is {kind}, not an acceleration history", kind=kind[2:])
+        )
     titles, integers, reals, end = _header(text)
     values = counted_values(
         text[end:], int(integers.get(_COUNT, 0)), "integer 17", first_line=text.count("\n", 0, end) + 1
@@ -72,7 +75,7 @@ def read(source: Source) -> list[Component]:
     if rate_hz := reals.get(_RATE):
         sampling = Sampling(source.options.step_for(1 / rate_hz))
     elif values.size % 2 or values.size < 4:
-        raise InputError("the SMC header gives no sampling rate, and the values are not pairs")
+        raise InputError(msg("the SMC header gives no sampling rate, and the values are not pairs"))
     else:  # As digitised from film: each sample follows its time.
         sampling, values = sampling_of(values[0::2], None, source.options), values[1::2]
 
@@ -104,7 +107,9 @@ def read(source: Source) -> list[Component]:
 
 def _header(text: str) -> tuple[str, dict[int, float], dict[int, float], int]:
     """Return the text lines, the defined integers and reals by their places, and where the samples begin."""
-    damaged = InputError("the SMC header does not have 48 integers and 50 reals: it is damaged or cut short")
+    damaged = InputError(
+        msg("the SMC header does not have 48 integers and 50 reals: it is damaged or cut short")
+    )
     start = _INTEGERS.search(text, 0, 4 * _TEXT_BYTES)
     if start is None:
         raise damaged
@@ -147,5 +152,7 @@ def _doubts(integers: dict[int, float]) -> tuple[str, ...]:
     if integers.get(_PROBLEM) == 1:
         doubts.append(sensors.FLAGGED)
     if structure := _STRUCTURES.get(int(integers.get(_STRUCTURE, 0))):
-        doubts.append(f"recorded at {structure}: it may not be the motion of the ground")
+        doubts.append(
+            msg("recorded at {structure}: it may not be the motion of the ground", structure=structure)
+        )
     return tuple(doubts)

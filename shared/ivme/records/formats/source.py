@@ -5,6 +5,7 @@ import unicodedata
 from ivme.errors import InputError
 from ivme.records.formats.options import ReadOptions
 from ivme.text import decode
+from ivme_messages import msg
 
 _HEAD = 8192
 _LARGEST_TEXT_MIB = 100
@@ -31,7 +32,12 @@ class Source:
         # Not `cached_property`: before Python 3.12 it holds one lock for all threads.
         if self._text is None:
             if len(self.data) > _LARGEST_TEXT_MIB << 20:
-                raise InputError(f"it is larger than any record in text: over {_LARGEST_TEXT_MIB} MiB")
+                raise InputError(
+                    msg(
+                        "it is larger than any record in text: over {largest_text_mib} MiB",
+                        largest_text_mib=_LARGEST_TEXT_MIB,
+                    )
+                )
             self._text = plainly(decode(self.data))
         return self._text
 

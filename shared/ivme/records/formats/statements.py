@@ -9,6 +9,7 @@ from ivme.records.formats import facts
 from ivme.records.formats.grid import COMMENT_MARKS
 from ivme.records.formats.stated_directions import listed_directions, stated_direction
 from ivme.units import is_acceleration, one_g_in, other_quantity
+from ivme_messages import msg
 
 COUNTS = re.compile(
     r"counts?|volts?|mv|.?m/s.*|.*(?:\d ?[x*×]? ?(?:g|gal|c?m/s.*)|(?:g|gal|s2|²) ?[/*x×] ?\d+)", re.I
@@ -89,7 +90,9 @@ class Statements:
 def seconds_in(unit: str | None) -> float:
     """Return the length of a time column's unit. Without one, times are in seconds."""
     if unit and unit.casefold() not in SECONDS:
-        raise InputError(f"the time column is in {unit[:20]!r}; it should be in seconds or milliseconds")
+        raise InputError(
+            msg("the time column is in {unit!r}; it should be in seconds or milliseconds", unit=unit[:20])
+        )
     return SECONDS[unit.casefold()] if unit else 1
 
 
@@ -113,7 +116,9 @@ def factor_warnings(titles: Sequence[str]) -> tuple[str, ...]:
     """Warn of a factor in the titles: nothing tells whether the values already have it."""
     for found in filter(None, (_FACTOR.search(_plain(title)) for title in titles)):
         if facts.number(found["value"]) != 1:
-            return (f"the header mentions a factor ({found[0].strip(' )]')}); it is not applied",)
+            return (
+                msg("the header mentions a factor ({value}); it is not applied", value=found[0].strip(" )]")),
+            )
     return ()
 
 
@@ -144,12 +149,16 @@ def _unit(lines: list[str]) -> str | None:
         )
     units = {one_g_in(unit): unit for unit in stated if is_acceleration(unit)}
     if len(units) > 1:
-        raise InputError(f"the header names more than one unit ({', '.join(units.values())}); keep one")
+        raise InputError(
+            msg("the header names more than one unit ({names}); keep one", names=", ".join(units.values()))
+        )
     if units:
         return next(iter(units.values()))
     titled = next(filter(None, map(_OTHER_TITLE.match, lines)), None)
     if quantity := (titled and titled.lastgroup) or next(filter(None, map(other_quantity, stated)), None):
-        raise InputError(f"the header says that the file holds {quantity}, not acceleration")
+        raise InputError(
+            msg("the header says that the file holds {quantity}, not acceleration", quantity=quantity)
+        )
     return next(filter(COUNTS.fullmatch, stated), None)
 
 
@@ -163,7 +172,9 @@ def _time_step(lines: list[str]) -> float | None:
         steps = steps or {1 / rate_hz for rate_hz in rates if rate_hz}
     if len(steps) > 1:
         listed = " and ".join(f"{step:g}" for step in sorted(steps)[:3])
-        raise InputError(f"the header names more than one time step ({listed} s); keep one")
+        raise InputError(
+            msg("the header names more than one time step ({listed} s); keep one", listed=listed)
+        )
     return steps.pop() if steps else None
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from ivme.errors import InputError
 from ivme.records.formats.facts import number
+from ivme_messages import msg
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
@@ -82,9 +83,11 @@ def read_stationxml(data: bytes, file: str) -> StationXML:
                 channels.append(_channel(element, f"{network}.{station}", site))
                 element.clear()
     except (SyntaxError, ValueError, LookupError) as error:
-        raise InputError(f"the StationXML is damaged, or declares entities ({str(error)[:80]})") from None
+        raise InputError(
+            msg("the StationXML is damaged, or declares entities ({error})", error=str(error)[:80])
+        ) from None
     if not channels:
-        raise InputError("the StationXML describes no channel; download it at the level `response`")
+        raise InputError(msg("the StationXML describes no channel; download it at the level `response`"))
     return StationXML(file, tuple(channels))
 
 

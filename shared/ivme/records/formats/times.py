@@ -10,6 +10,7 @@ from ivme.errors import InputError
 from ivme.records.formats.options import ReadOptions, option
 from ivme.records.formats.samples import check_time_step
 from ivme.units import FloatArray
+from ivme_messages import Message, msg
 
 # As fractions of a step. A missing row shifts the times by a whole one, far beyond either.
 _MOST_ROUNDING = 0.4
@@ -24,8 +25,8 @@ class Sampling:
 
     dt_s: float
     uneven_s: FloatArray | None = None
-    history: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    history: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
     def even(self, samples: FloatArray) -> FloatArray:
         """Return the samples at the time step. They may end before the times do."""
@@ -34,7 +35,13 @@ class Sampling:
         times_s = self.uneven_s[: samples.size]
         count = math.floor((times_s[-1] - times_s[0]) / self.dt_s + 1e-6) + 1
         if count > _MOST_INTERPOLATED:
-            raise InputError(f"at a step of {self.dt_s:g} s the times would need {count:,} samples")
+            raise InputError(
+                msg(
+                    "at a step of {dt_s:g} s the times would need {count:,} samples",
+                    dt_s=self.dt_s,
+                    count=count,
+                )
+            )
         even: FloatArray = np.interp(times_s[0] + self.dt_s * np.arange(count), times_s, samples)
         return even
 
@@ -42,32 +49,56 @@ class Sampling:
 def sampling_of(times_s: FloatArray, stated_s: float | None, options: ReadOptions) -> Sampling:
     """Return the step of the times, which may be rounded. `stated_s` is the step that a header gives."""
     if times_s.size < 2:
-        raise InputError(f"a record needs at least 2 samples; this has {times_s.size}")
+        raise InputError(msg("a record needs at least 2 samples; this has {size}", size=times_s.size))
     if np.abs(times_s).max() > _LONGEST_S:
-        raise InputError("the times are impossibly large: the file is damaged")
+        raise InputError(msg("the times are impossibly large: the file is damaged"))
     steps_s = np.diff(times_s)
     if (steps_s < 0).any() or times_s[-1] == times_s[0]:
         at = int(steps_s.argmin())
-        raise InputError(f"the times do not rise: {times_s[at + 1]:g} s follows {times_s[at]:g} s")
+        raise InputError(
+            msg(
+                "the times do not rise: {times_s:g} s follows {times_s2:g} s",
+                times_s=times_s[at + 1],
+                times_s2=times_s[at],
+            )
+        )
 
     if stated_s is not None and _rounds_to(times_s, stated_s):
         return Sampling(options.step_for(stated_s))
     if dt_s := _even_step(times_s):
         if stated_s is not None and not math.isclose(stated_s, dt_s, rel_tol=0.02):
-            raise InputError(f"the header's time step is {stated_s:g} s but the times are {dt_s:g} s apart")
+            raise InputError(
+                msg(
+                    "the header's time step is {stated_s:g} s but the times are {dt_s:g} s apart",
+                    stated_s=stated_s,
+                    dt_s=dt_s,
+                )
+            )
         return Sampling(options.step_for(dt_s))
     if options.dt_s is not None and _rounds_to(times_s, options.dt_s):
         return Sampling(options.dt_s)
 
     at = int(np.abs(steps_s - np.median(steps_s)).argmax())
-    uneven = (
-        f"the time steps are uneven, from {steps_s.min():.4g} to {steps_s.max():.4g} s "
-        f"({times_s[at + 1]:g} s follows {times_s[at]:g} s)"
+    uneven = msg(
+        "the time steps are uneven, from {steps_s:.4g} to {steps_s2:.4g} s ({times_s:g} s follows "
+        "{times_s2:g} s)",
+        steps_s=steps_s.min(),
+        steps_s2=steps_s.max(),
+        times_s=times_s[at + 1],
+        times_s2=times_s[at],
     )
     if options.dt_s is None:
-        raise InputError(f"{uneven}; mend the times, or give a step to interpolate to with {option('dt')}")
-    done = f"interpolated linearly to {options.dt_s:g} s"
-    return Sampling(options.dt_s, times_s, (done,), (f"{uneven}; the samples were {done}",))
+        raise InputError(
+            msg(
+                "{uneven}; mend the times, or give a step to interpolate to with {value}",
+                uneven=uneven,
+                value=option("dt"),
+            )
+        )
+    done = msg("interpolated linearly to {dt_s:g} s", dt_s=options.dt_s)
+    return Sampling(
+        options.dt_s, times_s, (done,), (msg("{uneven}; the samples were {done}", uneven=uneven, done=done),)
+    )
 
 
 def _offsets(times_s: FloatArray, dt_s: float) -> FloatArray:

@@ -18,6 +18,7 @@ from ivme.records.formats.stationxml import ACCELEROMETERS, Channel
 from ivme.records.model import Component
 from ivme.records.naming.labels import Direction, direction_of
 from ivme.units import FloatArray, is_acceleration
+from ivme_messages import Message, msg
 
 # Channels whose starts differ by more than this share of their length are different recordings.
 _MOST_TRIMMED = 0.25
@@ -44,7 +45,7 @@ class Trace:
 
     def __post_init__(self) -> None:
         if not abs(self.start_s) < _LAST_TIME_S / 2:
-            raise InputError(f"the start time of {self.id} is impossible: the file is damaged")
+            raise InputError(msg("the start time of {id} is impossible: the file is damaged", id=self.id))
 
     @property
     def code(self) -> str:
@@ -66,7 +67,9 @@ class _NotAccelerationError(InputError):
 def obspy_reading(kind: str) -> Iterator[None]:
     """Run ObsPy on one thread at a time, and turn whatever it raises into a refusal."""
     if find_spec("obspy") is None:
-        raise InputError(f"reading {kind} needs ObsPy; install it with `pip install 'ivme[obspy]'`")
+        raise InputError(
+            msg("reading {kind} needs ObsPy; install it with `pip install 'ivme[obspy]'`", kind=kind)
+        )
     with _OBSPY:
         try:
             yield
@@ -74,7 +77,7 @@ def obspy_reading(kind: str) -> Iterator[None]:
             raise
         except Exception as error:
             cause = " ".join(str(error).split())[:120] or type(error).__name__
-            raise InputError(f"the {kind} file is damaged ({cause})") from None
+            raise InputError(msg("the {kind} file is damaged ({cause})", kind=kind, cause=cause)) from None
 
 
 def components_of(traces: Sequence[Trace], source: Source) -> list[Component]:
@@ -90,10 +93,14 @@ def components_of(traces: Sequence[Trace], source: Source) -> list[Component]:
         except _NotAccelerationError as error:
             others[trace.id] = str(error)
     if not kept:
-        raise InputError(next(iter(others.values()), "the file holds no samples"))
+        raise InputError(next(iter(others.values()), msg("the file holds no samples")))
     _check_unbroken([trace for trace, _ in kept])
     skipped = ", ".join(list(others)[:6])
-    passed = (f"channels that are not acceleration were passed over: {skipped}",) if others else ()
+    passed = (
+        (msg("channels that are not acceleration were passed over: {skipped}", skipped=skipped),)
+        if others
+        else ()
+    )
     return [_component(trace, channel, source, spans, passed) for trace, channel in kept]
 
 
@@ -103,9 +110,14 @@ def _check_unbroken(traces: list[Trace]) -> None:
         if before := last.get(trace.id):
             gap_s = trace.start_s - before.span.end_s - before.dt_s
             raise InputError(
-                f"{trace.id} has {'a gap' if gap_s > 0 else 'an overlap'} of {abs(gap_s):.4g} s at "
-                f"{_utc(min(trace.start_s, before.span.end_s)):%Y-%m-%d %H:%M:%S}; "
-                "a record must be continuous"
+                msg(
+                    "{id} has {value} of {gap_s:.4g} s at {least:%Y-%m-%d %H:%M:%S}; a record must be "
+                    "continuous",
+                    id=trace.id,
+                    value="a gap" if gap_s > 0 else "an overlap",
+                    gap_s=abs(gap_s),
+                    least=_utc(min(trace.start_s, before.span.end_s)),
+                )
             )
         last[trace.id] = trace
 
@@ -124,7 +136,13 @@ def _described(trace: Trace, source: Source) -> Channel | None:
     found = [entry for entry in found if entry[1].sensitivity] or found
     if len({(channel.sensitivity, channel.unit.upper(), channel.azimuth_deg) for _, channel in found}) > 1:
         files = ", ".join(sorted({file for file, _ in found}))
-        raise InputError(f"the StationXML ({files}) describes {trace.id} in different ways; keep one")
+        raise InputError(
+            msg(
+                "the StationXML ({files}) describes {id} in different ways; keep one",
+                files=files,
+                id=trace.id,
+            )
+        )
     return found[0][1] if found else None
 
 
@@ -133,37 +151,63 @@ def _check_instrument(trace: Trace, channel: Channel | None) -> None:
         return
     if channel and channel.unit:
         if not is_acceleration(channel.unit):
-            raise _NotAccelerationError(f"{trace.id} is not an accelerometer: it measures {channel.unit}")
+            raise _NotAccelerationError(
+                msg("{id} is not an accelerometer: it measures {unit}", id=trace.id, unit=channel.unit)
+            )
     elif len(trace.code) == 3 and trace.code[1] not in ACCELEROMETERS and not trace.code.isdigit():
         raise _NotAccelerationError(
-            f"{trace.id} is not an accelerometer, by its channel code; use a channel such as HNE"
+            msg("{id} is not an accelerometer, by its channel code; use a channel such as HNE", id=trace.id)
         )
 
 
 def _component(
-    trace: Trace, channel: Channel | None, source: Source, spans: list[Span], warnings: tuple[str, ...]
+    trace: Trace, channel: Channel | None, source: Source, spans: list[Span], warnings: tuple[Message, ...]
 ) -> Component:
     check_time_step(trace.dt_s)
     if trace.samples.size < 2 or not (np.abs(trace.samples) < 1e30).all():
-        raise InputError(f"{trace.id} has fewer than 2 samples, or some that are not finite numbers")
+        raise InputError(
+            msg("{id} has fewer than 2 samples, or some that are not finite numbers", id=trace.id)
+        )
     unit, sensitivity, doubts = _calibration(trace, channel, source)
-    history = [f"divided by the sensitivity, {sensitivity:g} counts per {unit}"] if sensitivity else []
+    history = (
+        [
+            msg(
+                "divided by the sensitivity, {sensitivity:g} counts per {unit}",
+                sensitivity=sensitivity,
+                unit=unit,
+            )
+        ]
+        if sensitivity
+        else []
+    )
     samples = (trace.samples - trace.samples.mean()) / (sensitivity or 1)
-    history.append("removed the mean")
+    history.append(msg("removed the mean"))
 
     mates = _mates(trace, spans, source)
     start_s = max(mate.start_s for mate in mates)
     if early := round((start_s - trace.start_s) / trace.dt_s):
-        history.append(f"dropped the first {early} samples, to begin with the sensor's other channels")
+        history.append(
+            msg("dropped the first {early} samples, to begin with the sensor's other channels", early=early)
+        )
         if np.abs(samples[:early]).max() > _NOTABLE_TRIMMED * np.abs(samples).max():
-            doubts += (f"its first {early * trace.dt_s:g} s, which another channel lacks, were dropped",)
+            doubts += (
+                msg(
+                    "its first {early:g} s, which another channel lacks, were dropped",
+                    early=early * trace.dt_s,
+                ),
+            )
     network, station = (*trace.id.split("."), "")[:2]
     location = "+".join(sorted({_location(mate.channel) for mate in mates}))
     band = "" if trace.code[:-1] == "HN" or len(trace.code) != 3 else trace.code[:-1]
     metadata = {**facts.dated(_utc(start_s)), "network": network, **_site(channel)}
     metadata |= dict.fromkeys(("station", "station_code"), station)
     if channel and (channel.depth_m or 0) > _SURFACE_M:
-        doubts += (f"the sensor is {channel.depth_m:g} m deep: it is not the motion of the surface",)
+        doubts += (
+            msg(
+                "the sensor is {depth_m:g} m deep: it is not the motion of the surface",
+                depth_m=channel.depth_m,
+            ),
+        )
     sensor = ".".join(filter(None, (network, station, location, band))) if station else ""
     return make_component(
         samples[early:],
@@ -191,19 +235,25 @@ def _calibration(
     if trace.in_units or (not counts and source.options.units is not None):
         return source.options.unit_for(None), None, ()
     if channel and channel.unit and channel.sensitivity and 1e-9 < abs(channel.sensitivity) < 1e30:
-        doubts: tuple[str, ...] = ()
+        doubts: tuple[Message, ...] = ()
         if not counts and channel.sensitivity != 1:
-            doubts = ("the samples are not whole counts; if they are already calibrated, give their unit",)
+            doubts = (
+                msg("the samples are not whole counts; if they are already calibrated, give their unit"),
+            )
         return channel.unit, channel.sensitivity, doubts
     if not counts:
-        raise InputError(f"{source.options.lacking(unit=True)}; if they are counts, add the StationXML")
+        raise InputError(
+            msg(
+                "{options}; if they are counts, add the StationXML", options=source.options.lacking(unit=True)
+            )
+        )
     if channel:
-        lack = "its StationXML gives no overall sensitivity; download it at the level `response`"
+        lack = msg("its StationXML gives no overall sensitivity; download it at the level `response`")
     elif any(known.id == trace.id for station in source.options.stations for known in station.channels):
-        lack = f"its StationXML has no response for {_utc(trace.start_s):%Y-%m-%d %H:%M}"
+        lack = msg("its StationXML has no response for {start_s:%Y-%m-%d %H:%M}", start_s=_utc(trace.start_s))
     else:
-        lack = "no StationXML gives its response; put the station's StationXML among the files"
-    raise InputError(f"{trace.id} is in counts, and {lack}")
+        lack = msg("no StationXML gives its response; put the station's StationXML among the files")
+    raise InputError(msg("{id} is in counts, and {lack}", id=trace.id, lack=lack))
 
 
 def instrument_of(channel: str) -> str:
@@ -273,5 +323,11 @@ def _direction(trace: Trace, channel: Channel | None) -> Direction | None:
     if abs(abs(channel.dip_deg) - 90) <= _MOST_TILT_DEG:
         return Direction(vertical=True)
     if abs(channel.dip_deg) > _MOST_TILT_DEG:
-        raise InputError(f"{trace.id} dips {channel.dip_deg:g}°: it is neither horizontal nor vertical")
+        raise InputError(
+            msg(
+                "{id} dips {dip_deg:g}°: it is neither horizontal nor vertical",
+                id=trace.id,
+                dip_deg=channel.dip_deg,
+            )
+        )
     return (coded or Direction()) if channel.azimuth_deg is None else Direction(channel.azimuth_deg % 360)

@@ -5,6 +5,7 @@ import re
 from ivme.errors import InputError
 from ivme.records.formats.source import Source
 from ivme.records.model import Component
+from ivme_messages import msg
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _FLAGS = re.IGNORECASE | re.MULTILINE
@@ -13,25 +14,31 @@ _MARKS = (
     (
         "accelerogram",
         re.compile(r"OF +UNCORRECTED +ACCELEROGRAM +DATA +OF\b|^\W*STATION +USC ?#", _FLAGS),
-        "a file in USC's format, which Ivme does not read; download the record from PEER as AT2, "
-        "or from strongmotioncenter.org as COSMOS V2",
+        msg(
+            "a file in USC's format, which Ivme does not read; download the record from PEER as AT2, or "
+            "from strongmotioncenter.org as COSMOS V2"
+        ),
     ),
     (
         "ds file",
         re.compile(r"^\W*VOL\dDS FILE\b", _FLAGS),
-        "a file of Iran's BHRC, which Ivme does not read; download the record from ESM as ASCII "
-        "or from PEER as AT2",
+        msg(
+            "a file of Iran's BHRC, which Ivme does not read; download the record from ESM as ASCII or "
+            "from PEER as AT2"
+        ),
     ),
     (
         "accelerogram",
         re.compile(r"^\W*UNCORRECTED +ACCELEROGRAM +DATA\b", _FLAGS),
-        "a file in the layout of CSMIP Volume 1, which is uncorrected; download the record's V2 file, "
-        "or its COSMOS file (V1c or V2c) from strongmotioncenter.org",
+        msg(
+            "a file in the layout of CSMIP Volume 1, which is uncorrected; download the record's V2 file, "
+            "or its COSMOS file (V1c or V2c) from strongmotioncenter.org"
+        ),
     ),
     (
         "fourier",
         re.compile(r"^\W*RESPONSE +AND +FOURIER +AMPLITUDE +SPECTRA", _FLAGS),
-        "a CSMIP Volume 3 file, which holds spectra; download the record's V2 file",
+        msg("a CSMIP Volume 3 file, which holds spectra; download the record's V2 file"),
     ),
 )
 
@@ -53,7 +60,7 @@ def read(source: Source) -> list[Component]:
 
 def _refusal(source: Source) -> str | None:
     if is_hdf5(source.data):
-        return (
+        return msg(
             "an ASDF or other HDF5 file, which Ivme does not read; download the record as ASCII "
             "(ESM and ITACA offer it), or as miniSEED with its StationXML"
         )

@@ -17,7 +17,7 @@ from ivme.records.naming.filenames import natural_key, parse_file_name
 from ivme.records.naming.labels import angle_between_deg, direction_of
 from ivme.records.origins import marks_in
 from ivme.records.quality.flags import judged
-from ivme.text.listing import listing
+from ivme_messages import msg, some
 
 _RIGHT_ANGLE_TOLERANCE_DEG = 0.5
 _LENGTH_TOLERANCE = 0.1
@@ -41,7 +41,7 @@ def assemble(parts: Sequence[Candidate], table: MetadataTable | None) -> Record[
 
     facts = _header_facts(parts, table)
     if table and not rows:
-        warnings.append(f"not in the metadata table {table.file}")
+        warnings.append(msg("not in the metadata table {file}", file=table.file))
     for each in rows:
         warnings += [*each.warnings, *_disagreements(each, roles)]
     tabled = [f"file_{role}" for role in ("h1", "h2") if row and role in row.files]
@@ -53,8 +53,14 @@ def assemble(parts: Sequence[Candidate], table: MetadataTable | None) -> Record[
             facts[column] = values.pop()
             tabled.append(column)
         else:
-            lines = listing(str(each.line) for each in rows)
-            warnings.append(f"lines {lines} of the metadata table disagree on {column}; it is not taken")
+            lines = some((str(each.line) for each in rows), 4)
+            warnings.append(
+                msg(
+                    "lines {lines} of the metadata table disagree on {column}; it is not taken",
+                    lines=lines,
+                    column=column,
+                )
+            )
 
     rsn = parts[0].rsn if parts[0].rsn is not None else row and row.rsn
     headers = {role: part.header for role, part in roles.items()}
@@ -97,9 +103,15 @@ def _roles(parts: Sequence[Candidate], row: MetadataRow | None) -> tuple[dict[st
         if swapped > as_sorted:
             order.reverse()
         if any(part.role is None for part in level) and len(listed) >= len(level):
-            rule = "the order of the file names" if swapped == as_sorted else "their directions"
-            files = listing(listed.values())
-            warnings.append(f"the metadata table names other files ({files}); h1 and h2 follow {rule}")
+            rule = msg("the order of the file names") if swapped == as_sorted else "their directions"
+            files = some(listed.values(), 4)
+            warnings.append(
+                msg(
+                    "the metadata table names other files ({files}); h1 and h2 follow {rule}",
+                    files=files,
+                    rule=rule,
+                )
+            )
     roles = dict(zip(order, level, strict=False))
     roles.update(("v", part) for part in parts if part.header.vertical)
     return dict(sorted(roles.items())), warnings
@@ -123,7 +135,10 @@ def _doubts(roles: Mapping[str, Candidate]) -> Iterator[str]:
     level = horizontals(roles.values())
     yield from (assumed_warning(part.header) for part in level if part.header.direction_assumed)
     if len(level) == 1:
-        yield f"only one horizontal component ({level[0].header.file}): measures of a pair are not available"
+        yield msg(
+            "only one horizontal component ({file}): measures of a pair are not available",
+            file=level[0].header.file,
+        )
     if len(level) < 2:
         return
     first, second = (part.header for part in level)
@@ -133,36 +148,48 @@ def _doubts(roles: Mapping[str, Candidate]) -> Iterator[str]:
         and other_deg is not None
         and 90 - angle_between_deg(one_deg, other_deg) > _RIGHT_ANGLE_TOLERANCE_DEG
     ):
-        yield (
-            f"the horizontals' azimuths, {one_deg:g}° and {other_deg:g}°, "
-            "are not 90° apart; they are rotated as if they were"
+        yield msg(
+            "the horizontals' azimuths, {one_deg:g}° and {other_deg:g}°, are not 90° apart; they "
+            "are rotated as if they were",
+            one_deg=one_deg,
+            other_deg=other_deg,
         )
     if abs(first.npts - second.npts) > _LENGTH_TOLERANCE * max(first.npts, second.npts):
-        yield (
-            f"the horizontals differ in length, {first.npts} and {second.npts} points; "
-            "measures of the pair use the shorter length"
+        yield msg(
+            "the horizontals differ in length, {npts} and {npts2} points; measures of the pair use "
+            "the shorter length",
+            npts=first.npts,
+            npts2=second.npts,
         )
     if first.start_s is not None and second.start_s is not None:
         apart_s = abs(first.start_s - second.start_s)
         if apart_s > 0.51 * first.dt_s:
-            yield f"the horizontals begin {apart_s:.4g} s apart; they are rotated as if they began together"
+            yield msg(
+                "the horizontals begin {apart_s:.4g} s apart; they are rotated as if they began together",
+                apart_s=apart_s,
+            )
     if alike(first, second) and same_size(first, second):
-        yield "the two horizontals have identical samples"
+        yield msg("the two horizontals have identical samples")
     elif alike(first, second):
-        yield f"the two horizontals are one motion: h2 is h1 times {second.pga_g / first.pga_g:.4g}"
+        yield msg(
+            "the two horizontals are one motion: h2 is h1 times {pga_g:.4g}", pga_g=second.pga_g / first.pga_g
+        )
     if first.file != second.file and not all(part.role for part in level):
         yield from _pairing_doubts(*level)
 
 
 def _pairing_doubts(one: Candidate, other: Candidate) -> Iterator[str]:
     """Flag a pair that may join two versions of a recording, or two recordings."""
-    both = f"{one.header.file} and {other.header.file}"
+    both = msg("{file} and {file2}", file=one.header.file, file2=other.header.file)
     if one.name.folder != other.name.folder:
-        yield f"the horizontals come from different folders: {both}"
+        yield msg("the horizontals come from different folders: {both}", both=both)
     elif one.rsn is not None and one.version_name != other.version_name:
-        yield f"the horizontals' names differ in more than the component: {both}"
+        yield msg("the horizontals' names differ in more than the component: {both}", both=both)
     elif one.rsn is None and not one.has_origin:
-        yield f"{both} are paired by their names alone: their headers do not name an event and a station"
+        yield msg(
+            "{both} are paired by their names alone: their headers do not name an event and a station",
+            both=both,
+        )
 
 
 def _header_facts(parts: Sequence[Candidate], table: MetadataTable | None) -> dict[str, str | float | int]:
@@ -186,9 +213,22 @@ def _disagreements(row: MetadataRow, roles: Mapping[str, Candidate]) -> Iterator
     for role, part in roles.items():
         header = part.header
         if row.dt_s is not None and abs(row.dt_s - header.dt_s) > _DT_TOLERANCE * header.dt_s:
-            yield f"the time step is {header.dt_s:g} s but the metadata table says {row.dt_s:g} s"
+            yield msg(
+                "the time step is {dt_s:g} s but the metadata table says {dt_s2:g} s",
+                dt_s=header.dt_s,
+                dt_s2=row.dt_s,
+            )
         if row.npts.get(role, header.npts) != header.npts:
-            yield f"{header.file} has {header.npts} points but the metadata table says {row.npts[role]}"
+            yield msg(
+                "{file} has {npts} points but the metadata table says {npts2}",
+                file=header.file,
+                npts=header.npts,
+                npts2=row.npts[role],
+            )
         year, listed = header.metadata.get("year"), row.facts.get("year")
         if year and listed and year != listed:
-            yield f"the earthquake's year is {year} in the files but {listed} in the metadata table"
+            yield msg(
+                "the earthquake's year is {year} in the files but {listed} in the metadata table",
+                year=year,
+                listed=listed,
+            )

@@ -11,6 +11,7 @@ from ivme.records.model import Header
 from ivme.records.naming.filenames import SEPARATORS, FileName, parse_file_name
 from ivme.records.naming.labels import Direction, direction_of
 from ivme.text.table import name_key
+from ivme_messages import msg
 
 # Axes nearer to parallel than to perpendicular cannot stand for the two axes of a plane.
 LEAST_ANGLE_DEG = 45
@@ -70,8 +71,10 @@ class Candidate:
             return part
         # `U` and `V` are horizontals to ESM. `UP` is never one, so the doubt stays on the record.
         doubted = header.vertical and header.name.upper() not in ("U", "V", "V1")
-        warning = (
-            f"the metadata table lists it as {label}, but it is labelled {header.name}; the table is used"
+        warning = msg(
+            "the metadata table lists it as {label}, but it is labelled {name}; the table is used",
+            label=label,
+            name=header.name,
         )
         name = header.name if doubted else label
         changed = replace(

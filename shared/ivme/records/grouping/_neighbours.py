@@ -9,7 +9,7 @@ from ivme.records.formats.facts import slug
 from ivme.records.grouping._candidates import Candidate, horizontals, partition
 from ivme.records.naming.filenames import without
 from ivme.records.naming.labels import SQUARE_DEG, Direction, angle_between_deg, direction_of, plain_letters
-from ivme.text.listing import listing
+from ivme_messages import msg, some
 
 _WORD = re.compile(r"[0-9]+|[^\W\d_]+")
 _MIXED = re.compile(r"[^\W_]+")
@@ -50,10 +50,12 @@ def with_neighbours(parts: list[Candidate]) -> tuple[list[Candidate], list[tuple
                 continue
             if len(unsure) == 2:  # among `K`, `D` and `Y`, the last is no surer than the others
                 unsure = [index for index in places if not parts[index].told]
-        files = listing(dict.fromkeys(part.header.file for part in three))
-        reason = (
-            f"three components of one name and length ({files}) may include a vertical, and nothing says "
-            "which; name them as file_h1, file_h2 and file_v in a metadata table, or give each its direction"
+        files = some(dict.fromkeys(part.header.file for part in three), 4)
+        reason = msg(
+            "three components of one name and length ({files}) may include a vertical, and nothing "
+            "says which; name them as file_h1, file_h2 and file_v in a metadata table, or give "
+            "each its direction",
+            files=files,
         )
         doubtful |= dict.fromkeys(unsure, reason)
     doubtful = {index: reason for index, reason in doubtful.items() if index not in settled}

@@ -17,7 +17,7 @@ from ivme.records.model import Header, Rejection
 from ivme.records.naming.filenames import FileName, parse_file_name
 from ivme.records.naming.labels import Direction, angle_between_deg, direction_of
 from ivme.records.origins import factors_of
-from ivme.text.listing import listing
+from ivme_messages import msg, some
 
 _MOST_COMPARED = 24
 
@@ -88,9 +88,13 @@ class Pairing:
                 kept[part.recording, motion] = part
                 numbered.setdefault((part.origin, motion), part)
             elif first.header.file == part.header.file:
-                self.duplicates.append(Rejection(part.header.file, "given more than once; it is used once"))
+                self.duplicates.append(
+                    Rejection(part.header.file, msg("given more than once; it is used once"))
+                )
             else:
-                self.duplicates.append(Rejection(part.header.file, f"a duplicate of {first.header.file}"))
+                self.duplicates.append(
+                    Rejection(part.header.file, msg("a duplicate of {file}", file=first.header.file))
+                )
         return list(kept.values())
 
     def versions(self, parts: list[Candidate]) -> list[list[Candidate]]:
@@ -112,11 +116,18 @@ class Pairing:
             if kept[first].header.direction_assumed and not header.direction_assumed:
                 kept[first] = first.along(Direction(header.azimuth_deg, header.vertical), header.name)
             if same_size(first.header, header):
-                self.duplicates.append(Rejection(header.file, f"a duplicate of {first.header.file}"))
+                self.duplicates.append(
+                    Rejection(header.file, msg("a duplicate of {file}", file=first.header.file))
+                )
             else:
                 times = header.pga_g / first.header.pga_g
                 self._reject(
-                    [part], f"a copy of {first.header.file}, times {times:.4g}, and so not its partner"
+                    [part],
+                    msg(
+                        "a copy of {file}, times {times:.4g}, and so not its partner",
+                        file=first.header.file,
+                        times=times,
+                    ),
                 )
         return [kept[part] for part in parts if part in kept]
 
@@ -126,13 +137,15 @@ class Pairing:
             return parts
         needs_vertical = len(horizontals(named)) == len(named)
         origins = {part.origin for part in named}
-        files = listing(part.header.file for part in named)
+        files = some((part.header.file for part in named), 4)
         chosen = []
         for part in parts:
             if part.role or (needs_vertical and part.header.vertical and part.origin in origins):
                 chosen.append(part)
             else:
-                self._reject([part], f"the metadata table names other files for this record: {files}")
+                self._reject(
+                    [part], msg("the metadata table names other files for this record: {files}", files=files)
+                )
         return chosen
 
     def _split(self, parts: list[Candidate]) -> Iterator[list[Candidate]]:
@@ -159,24 +172,38 @@ class Pairing:
         level = horizontals(parts)
         if not level:
             lost = self._unreadable.beside(parts[0], vertical=False)
-            why = f"{listing(lost)} could not be read" if lost else "add the record's horizontal files"
-            self._reject(parts, f"a vertical component with no horizontal to go with it: {why}")
+            why = (
+                msg("{names} could not be read", names=some(lost, 4))
+                if lost
+                else msg("add the record's horizontal files")
+            )
+            self._reject(parts, msg("a vertical component with no horizontal to go with it: {why}", why=why))
             return []
         first = level[0]
         if len(level) == 1 and (lost := self._unreadable.beside(first, vertical=False)):
-            self._reject(parts, f"the record's other horizontal, {listing(lost)}, could not be read")
+            self._reject(
+                parts, msg("the record's other horizontal, {names}, could not be read", names=some(lost, 4))
+            )
             return []
         verticals = []
         for part in parts:
             if part.header.vertical:
                 if mismatch := _mismatch(part, first):
-                    self._reject([part], f"this vertical does not go with the horizontals: {mismatch}")
+                    self._reject(
+                        [part],
+                        msg("this vertical does not go with the horizontals: {mismatch}", mismatch=mismatch),
+                    )
                 else:
                     verticals.append(part)
         if len(verticals) > 1:
-            files = listing(part.header.file for part in verticals)
+            files = some((part.header.file for part in verticals), 4)
             self._reject(
-                verticals, f"one record has {len(verticals)} different verticals ({files}); keep one"
+                verticals,
+                msg(
+                    "one record has {count} different verticals ({files}); keep one",
+                    count=len(verticals),
+                    files=files,
+                ),
             )
             return level
         return level + verticals
@@ -204,41 +231,69 @@ def _same_version(one: Header, other: Header) -> bool:
 def _fault(level: Sequence[Candidate]) -> str | None:
     """Return why these cannot be the horizontals of one record."""
     if len(level) > 2:
-        files = listing(part.header.file for part in level)
-        return (
-            f"one record has {len(level)} horizontal components ({files}); "
-            "keep two, or name them as file_h1 and file_h2 in a metadata table"
+        files = some((part.header.file for part in level), 4)
+        return msg(
+            "one record has {count} horizontal components ({files}); keep two, or name them as "
+            "file_h1 and file_h2 in a metadata table",
+            count=len(level),
+            files=files,
         )
     if len(level) < 2:
         return None
     if mismatch := _mismatch(*level):
-        return f"the horizontals cannot be paired: {mismatch}"
+        return msg("the horizontals cannot be paired: {mismatch}", mismatch=mismatch)
     first, second = (part.header for part in level)
     both = f"{first.file} ({first.name}) and {second.file} ({second.name})"
     if first.azimuth_deg is None or second.azimuth_deg is None:
         parallel = level[0].axis == level[1].axis and direction_of(first.name) is not None
-        return f"the horizontals are parallel: {both}" if parallel else None
+        return msg("the horizontals are parallel: {both}", both=both) if parallel else None
     angle = angle_between_deg(first.azimuth_deg, second.azimuth_deg)
     if angle < LEAST_ANGLE_DEG:
-        return f"the horizontals are {f'only {angle:g}° from ' if angle else ''}parallel: {both}"
+        return msg(
+            "the horizontals are {value}parallel: {both}",
+            value=f"only {angle:g}° from " if angle else "",
+            both=both,
+        )
     return None
 
 
 def _mismatch(one: Candidate, other: Candidate) -> str | None:
     first, second = one.header, other.header
     if one.origin != other.origin:
-        return f"{first.file} is of {_described(one)} but {second.file} is of {_described(other)}"
+        return msg(
+            "{file} is of {one} but {file2} is of {other}",
+            file=first.file,
+            one=_described(one),
+            file2=second.file,
+            other=_described(other),
+        )
     if {first.corrected, second.corrected} == {True, False}:
         raw, processed = (second, first) if first.corrected else (first, second)
-        return f"{raw.file} is uncorrected but {processed.file} is processed"
+        return msg("{file} is uncorrected but {file2} is processed", file=raw.file, file2=processed.file)
     if first.recording and second.recording and first.recording != second.recording and one.has_origin:
-        return f"{first.file} is of {first.recording} but {second.file} is of {second.recording}"
+        return msg(
+            "{file} is of {recording} but {file2} is of {recording2}",
+            file=first.file,
+            recording=first.recording,
+            file2=second.file,
+            recording2=second.recording,
+        )
     if first.dt_s != second.dt_s:
-        return f"the time step is {first.dt_s} s in {first.file} but {second.dt_s} s in {second.file}"
+        return msg(
+            "the time step is {dt_s} s in {file} but {dt_s2} s in {file2}",
+            dt_s=first.dt_s,
+            file=first.file,
+            dt_s2=second.dt_s,
+            file2=second.file,
+        )
     return None
 
 
 def _described(part: Candidate) -> str:
     facts = part.header.metadata
     event = " ".join(str(facts[name]) for name in ("event", "date", "time") if name in facts)
-    return f"{event or 'an unnamed event'} at {facts.get('station', 'an unnamed station')}"
+    return msg(
+        "{event} at {value}",
+        event=event or "an unnamed event",
+        value=facts.get("station", "an unnamed station"),
+    )

@@ -11,7 +11,7 @@ from ivme.records.grouping._pairing import Pairing, Unreadable
 from ivme.records.metadata.table import MetadataTable
 from ivme.records.model import Header, Record, Rejection
 from ivme.records.naming.filenames import natural_key, parse_file_name
-from ivme.text.listing import listing
+from ivme_messages import msg, some
 
 
 @dataclass(frozen=True)
@@ -48,22 +48,30 @@ def group(
     records = []
     for recording in partition(distinct, lambda part: part.recording):
         versions = pairing.versions(recording)
-        files = listing(parts[0].header.file for parts in versions)
+        files = some((parts[0].header.file for parts in versions), 4)
         for parts in versions:
             record = assemble(parts, table)
             if len(versions) > 1:
                 record = _warned(
                     record,
-                    f"{len(versions)} sets of files claim to be this recording ({files}); "
-                    "each is a record of its own, and counts in any statistics",
+                    msg(
+                        "{count} sets of files claim to be this recording ({files}); each is a record "
+                        "of its own, and counts in any statistics",
+                        count=len(versions),
+                        files=files,
+                    ),
                 )
             if record.v is None and (verticals := lost.beside(parts[0], vertical=True)):
-                record = _warned(record, f"its vertical, {listing(verticals)}, could not be read")
+                record = _warned(
+                    record, msg("its vertical, {names}, could not be read", names=some(verticals, 4))
+                )
             records.append(record)
     rejected = pairing.duplicates
     for part, reason in pairing.unpaired:
         if keep_unpaired:
-            records.append(_warned(assemble([part], table), f"a job would leave it out: {reason}"))
+            records.append(
+                _warned(assemble([part], table), msg("a job would leave it out: {reason}", reason=reason))
+            )
         else:
             rejected.append(Rejection(part.header.file, reason))
     records = sorted(_with_unique_ids(records), key=lambda record: natural_key(record.id))
@@ -116,5 +124,9 @@ def _with_repeats_flagged(records: list[Record[Header]]) -> list[Record[Header]]
         motion = frozenset(header.digest for header in (record.h1, record.h2) if header)
         original = first.setdefault(motion, record.id) if motion else record.id
         repeated = original != record.id
-        flagged.append(_warned(record, f"it has the same samples as {original}") if repeated else record)
+        flagged.append(
+            _warned(record, msg("it has the same samples as {original}", original=original))
+            if repeated
+            else record
+        )
     return flagged

@@ -9,6 +9,7 @@ from ivme.records.metadata.dialects import EGSIM, ESM, PEER, PEER_SEARCH, PLAIN,
 from ivme.records.metadata.facts import RSN, Facts, Value
 from ivme.records.metadata.mechanisms import MECHANISMS, mechanism_named, mechanism_of_rake
 from ivme.text.dates import span_of
+from ivme_messages import msg
 
 _USABLE_OVER_CORNER = 1.25
 _CLOCK = r"(?:[ T](?P<time>\d\d?:\d\d(?::\d\d(?:\.\d+)?)?)Z?)?"
@@ -46,7 +47,7 @@ def _other_scales(facts: Facts) -> None:
     scales = {str(scale) for value, scale in pairs if value is not None and scale is not None}
     if others := sorted(scale for scale in scales if not scale.casefold().startswith("mw")):
         facts.warnings.append(
-            f"magnitudes of the type {', '.join(others[:5])} are taken as `mw`, unconverted"
+            msg("magnitudes of the type {names} are taken as `mw`, unconverted", names=", ".join(others[:5]))
         )
 
 
@@ -57,7 +58,9 @@ def _dates(facts: Facts) -> None:
         facts.fill("time", (time for _, time, _ in parts))
         facts.fill("year", (year for _, _, year in parts))
         if unsure := next((date for date, _, year in parts if date and not year), None):
-            facts.warnings.append(f"dates such as {unsure!r} are kept as text; write them like 2023-02-06")
+            facts.warnings.append(
+                msg("dates such as {unsure!r} are kept as text; write them like 2023-02-06", unsure=unsure)
+            )
 
 
 @lru_cache(maxsize=1024)
@@ -89,7 +92,11 @@ def _mechanisms(facts: Facts, dialect: Dialect) -> None:
     names = {text: codes.get(str(text)) or mechanism_named(str(text)) for text in set(written) - {None}}
     if strange := sorted(repr(text) for text, name in names.items() if name is None):
         facts.warnings.append(
-            f"mechanisms kept as written: {', '.join(strange[:5])}; Ivme's are {', '.join(MECHANISMS)}"
+            msg(
+                "mechanisms kept as written: {names}; Ivme's are {names2}",
+                names=", ".join(strange[:5]),
+                names2=", ".join(MECHANISMS),
+            )
         )
     facts.put("mechanism", (text if names.get(text) is None else names[text] or None for text in written))
     rakes = _numbers(facts, "rake_deg")
@@ -148,5 +155,9 @@ def _egsim(facts: Facts) -> None:
             swapped += 1
     if swapped:
         facts.warnings.append(
-            f"in {swapped} rows the date has the day and month of the record's id swapped; the id's are used"
+            msg(
+                "in {swapped} rows the date has the day and month of the record's id swapped; the id's "
+                "are used",
+                swapped=swapped,
+            )
         )

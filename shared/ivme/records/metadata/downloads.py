@@ -5,20 +5,28 @@ import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ivme_messages import msg
+
 _ESM = re.compile(r"[A-Za-z]+-[\w-]+_\w{1,2}\.\w+(?:\.\w*){0,2}", re.ASCII)
 _TADAS = re.compile(r"(\d{14})_(?:TK[.-])?(\d{3,4})(?:_\w+)?", re.ASCII)
 _TK_STATION = re.compile(r"TK[ ._-]+(\d{3,4})")
 
 _PROVIDERS = {
-    "peer": (100, ",", "At ngawest2.berkeley.edu, paste a line into the search's box RSN(s), and download."),
+    "peer": (
+        100,
+        ",",
+        msg("At ngawest2.berkeley.edu, paste a line into the search's box RSN(s), and download."),
+    ),
     "afad": (
         10,
         ", ",
-        "At tadas.afad.gov.tr, download a line at a time: a guest may take ten records. Each name is the "
-        "earthquake's time in UTC, which may be a few seconds off AFAD's, and the station's code.",
+        msg(
+            "At tadas.afad.gov.tr, download a line at a time: a guest may take ten records. Each name is "
+            "the earthquake's time in UTC, which may be a few seconds off AFAD's, and the station's code."
+        ),
     ),
-    "esm": (20, ",", "These commands bring the records from ESM into the library `esm`."),
-    "other": (1, "", "Ivme does not know which archive has these records."),
+    "esm": (20, ",", msg("These commands bring the records from ESM into the library `esm`.")),
+    "other": (1, "", msg("Ivme does not know which archive has these records.")),
 }
 """How many records go on a line, what stands between them, and what to do with the lines."""
 

@@ -11,6 +11,7 @@ from ivme.text.columns import BLANKS, advice, without_unit
 from ivme.text.headings import Match
 from ivme.text.ranges import Range
 from ivme.text.table import Table
+from ivme_messages import Message, msg
 
 Value = str | float | int
 
@@ -32,7 +33,7 @@ class Facts:
     kinds: dict[str, type[Value]] = field(default_factory=dict)
     faults: dict[int, str] = field(default_factory=dict)
     """The first bad cell of each row that has one, by the row's index."""
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
 
     def get(self, name: str) -> list[Value | None]:
         """Return a column, which is all missing if the table does not have it."""
@@ -79,10 +80,16 @@ def _beyond(heading: str, peaks: Mapping[str, Value], plausible: Range) -> list[
     cell = max(peaks, key=lambda each: float(peaks[each]), default=None)
     if cell is None or float(peaks[cell]) in plausible:
         return []
-    return [f"the column {heading[:60]!r} reaches {cell}, which no earthquake has; check its unit"]
+    return [
+        msg(
+            "the column {heading!r} reaches {cell}, which no earthquake has; check its unit",
+            heading=heading[:60],
+            cell=cell,
+        )
+    ]
 
 
-def _layout(header: Sequence[str], warnings: list[str]) -> dict[str, tuple[int, Match | None]]:
+def _layout(header: Sequence[str], warnings: list[Message]) -> dict[str, tuple[int, Match | None]]:
     """Return each column's place by its name. Of two for one quantity, the lesser keeps its own name."""
     matches = [known_column(name) for name in header]
     best: dict[str, tuple[tuple[bool, tuple[int, ...]], int]] = {}
@@ -93,7 +100,14 @@ def _layout(header: Sequence[str], warnings: list[str]) -> dict[str, tuple[int, 
             if name not in best or rank < best[name][0]:
                 best[name] = rank, index
             elif header_key(header[index]) == header_key(header[best[name][1]]):
-                raise InputError(f"columns {best[name][1] + 1} and {index + 1} are both {name!r}; rename one")
+                raise InputError(
+                    msg(
+                        "columns {best} and {index} are both {name!r}; rename one",
+                        best=best[name][1] + 1,
+                        index=index + 1,
+                        name=name,
+                    )
+                )
     layout: dict[str, tuple[int, Match | None]] = {}
     for index, (name, known) in enumerate(zip(header, matches, strict=True)):
         if known and index == best[known.quantity.name][1]:
@@ -103,8 +117,12 @@ def _layout(header: Sequence[str], warnings: list[str]) -> dict[str, tuple[int, 
             near = VOCABULARY.nearest(name)
             if near and near.complete and near.quantity.name in _DECISIVE - best.keys():
                 warnings.append(
-                    f"the column {name[:60]!r} is kept under its own name and is not taken for "
-                    f"`{near.quantity.name}`, whose name it needs if that is what it holds"
+                    msg(
+                        "the column {name!r} is kept under its own name and is not taken for "
+                        "`{name2}`, whose name it needs if that is what it holds",
+                        name=name[:60],
+                        name2=near.quantity.name,
+                    )
                 )
     return layout
 
@@ -144,13 +162,17 @@ def _known_number(table: Table, cell: str, known: Match) -> float | None:
     if value == -999 or (value == 0 and column.name in _NEVER_ZERO):
         return None
     if value is None or (column.kind is int and not (value.is_integer() and abs(value) < 2**53)):
-        raise InputError(f"{cell!r} is not a {'whole ' if column.kind is int else ''}number")
+        raise InputError(
+            msg("{cell!r} is not a {value}number", cell=cell, value="whole " if column.kind is int else "")
+        )
     if column.name.startswith(_PEAKS):  # Some tables give a peak with its sign.
         value = abs(value)
     elif not plausible.least <= value <= plausible.most:
         bound = f"below {plausible.least:g}" if value < plausible.least else f"above {plausible.most:g}"
-        fix = advice(cell, plausible) or "; check its unit, and write -999 or nothing for a missing value"
-        raise InputError(f"{cell} is {bound}{fix}")
+        fix = advice(cell, plausible) or msg(
+            "; check its unit, and write -999 or nothing for a missing value"
+        )
+        raise InputError(msg("{cell} is {bound}{fix}", cell=cell, bound=bound, fix=fix))
     return int(value) if column.kind is int else value / known.divisor
 
 

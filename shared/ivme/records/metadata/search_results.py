@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from ivme.records.metadata.table import read_metadata
 from ivme.records.model import Header, Metadata, Record, Rejection
+from ivme_messages import msg
 
 _TITLE = re.compile(rb"PEER Ground Motion Database\W{1,4}Time Series Search Report")
 
@@ -40,7 +41,9 @@ def with_search_results(
         for row in rows:
             listed.setdefault(row["rsn"], row)
         if not rows:
-            unused.append(Rejection(report.file, "PEER's search report, which lists none of these records"))
+            unused.append(
+                Rejection(report.file, msg("PEER's search report, which lists none of these records"))
+            )
     return [_filled(record, listed.get(record.metadata.get("rsn"), {})) for record in records], unused
 
 

@@ -14,11 +14,14 @@ from ivme.records.model import Metadata
 from ivme.text.columns import with_units
 from ivme.text.left_out import note_warnings
 from ivme.text.table import NoHeaderError, Row, Table, name_key, read_table
+from ivme_messages import Message, msg
 
 _FILE_COLUMNS = {"file_h1": "h1", "file_h2": "h2", "file_v": "v", "file": ""}
 _NPTS_COLUMNS = {"npts_h1": "h1", "npts_h2": "h2", "npts_v": "v"}
 _KEY_COLUMNS = ("rsn", "record", *_FILE_COLUMNS)
-_KEY_ADVICE = "the table needs a column that identifies records: rsn, record, file, or file_h1 and file_h2"
+_KEY_ADVICE = msg(
+    "the table needs a column that identifies records: rsn, record, file, or file_h1 and file_h2"
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -34,7 +37,7 @@ class MetadataRow:
     """By role: `h1`, `h2`, `v`, or the empty string for a file with no stated role."""
     dt_s: float | None = None
     npts: Mapping[str, int] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
 
 class MetadataTable:
@@ -45,7 +48,7 @@ class MetadataTable:
         file: str,
         columns: Mapping[str, type[Value]],
         rows: Sequence[MetadataRow],
-        warnings: Sequence[str] = (),
+        warnings: Sequence[Message] = (),
     ) -> None:
         self.file = file
         self.warnings = tuple(warnings)
@@ -75,9 +78,11 @@ class MetadataTable:
             # A row with an RSN is found by it, so its file names need not be unique.
             for other in self._by_path[path][-1:]:
                 if other is row and row.rsn is None:
-                    raise InputError(f"line {row.line} names the file {file!r} twice")
+                    raise InputError(
+                        msg("line {line} names the file {file!r} twice", line=row.line, file=file)
+                    )
                 if row.rsn is None or other.rsn is None:
-                    _same_row(other, row, f"the file {file!r}")
+                    _same_row(other, row, msg("the file {file!r}", file=file))
             self._by_path[path].append(row)
             for end in ends:
                 self._by_path_end[end].append(row)
@@ -123,8 +128,16 @@ def _same_row(first: MetadataRow, second: MetadataRow, key: str) -> None:
     differing = [
         name for name in {**first.facts, **second.facts} if first.facts.get(name) != second.facts.get(name)
     ]
-    conflict = f" and disagree on {', '.join(differing[:5])}" if differing else ""
-    raise InputError(f"lines {first.line} and {second.line} are both for {key}{conflict}; keep one")
+    conflict = msg(" and disagree on {names}", names=", ".join(differing[:5])) if differing else ""
+    raise InputError(
+        msg(
+            "lines {line} and {line2} are both for {key}{conflict}; keep one",
+            line=first.line,
+            line2=second.line,
+            key=key,
+            conflict=conflict,
+        )
+    )
 
 
 def read_metadata(data: bytes, file: str) -> MetadataTable:
@@ -136,9 +149,11 @@ def read_metadata(data: bytes, file: str) -> MetadataTable:
     try:
         return _metadata(with_units(read_table(data, is_column=VOCABULARY.knows)), file)
     except NoHeaderError as error:
-        raise InputError(f"{file}: {error}; {_KEY_ADVICE}") from None
+        raise InputError(
+            msg("{file}: {error}; {key_advice}", file=file, error=error, key_advice=_KEY_ADVICE)
+        ) from None
     except InputError as error:
-        raise InputError(f"{file}: {error}") from None
+        raise InputError(msg("{file}: {error}", file=file, error=error)) from None
 
 
 def _metadata(table: Table, file: str) -> MetadataTable:
@@ -149,12 +164,16 @@ def _metadata(table: Table, file: str) -> MetadataTable:
     facts = typed_facts(table, header)
     complete(facts, dialect)
     if not any(name in facts.columns for name in _KEY_COLUMNS):
-        raise InputError(f"{_KEY_ADVICE}; it has {', '.join(table.columns[:12])}")
+        raise InputError(
+            msg("{key_advice}; it has {names}", key_advice=_KEY_ADVICE, names=", ".join(table.columns[:12]))
+        )
     if not table.rows:
-        raise InputError("the table has a header but no rows")
+        raise InputError(msg("the table has a header but no rows"))
     if facts.faults:
         first = min(facts.faults)
-        raise InputError(f"line {table.rows[first].line}, {facts.faults[first]}")
+        raise InputError(
+            msg("line {line}, {faults}", line=table.rows[first].line, faults=facts.faults[first])
+        )
     rows = [
         _row(
             row, {name: value for name, value in zip(facts.columns, values, strict=True) if value is not None}
@@ -168,8 +187,8 @@ def _metadata(table: Table, file: str) -> MetadataTable:
 
 def _row(row: Row, facts: dict[str, Value]) -> MetadataRow:
     if not any(name in facts for name in _KEY_COLUMNS):
-        raise InputError(f"line {row.line} has no RSN, record id or file name")
-    short = f"line {row.line} of the metadata table has fewer cells than its header"
+        raise InputError(msg("line {line} has no RSN, record id or file name", line=row.line))
+    short = msg("line {line} of the metadata table has fewer cells than its header", line=row.line)
     return MetadataRow(
         line=row.line,
         rsn=int(facts["rsn"]) if "rsn" in facts else None,

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from ivme.records.naming.labels import direction_of, plain_letters
+from ivme_messages import msg
 
 SEPARATORS = "-_. "
 
@@ -85,7 +86,11 @@ class FileName:
         stated, named = direction_of(label), direction_of(self.component)
         if stated and named and stated.vertical != named.vertical:
             return (
-                f"the header's component is {label} but the name says {self.component}; the header is used",
+                msg(
+                    "the header's component is {label} but the name says {component}; the header is used",
+                    label=label,
+                    component=self.component,
+                ),
             )
         return ()
 

@@ -8,15 +8,16 @@ from ivme.records.naming.directions import assumed_warning, is_assumed, reads_as
 from ivme.records.naming.labels import SQUARE_DEG, angle_between_deg
 from ivme.records.origins import total_factor
 from ivme.records.quality.screening import screen
+from ivme_messages import msg
 
 FLAGS = {
-    "stops_early": "stops during the shaking",
+    "stops_early": msg("stops during the shaking"),
     "starts_late": "starts late",
     "clipped": "clipped",
-    "spike": "a lone spike",
-    "dead_channel": "a dead channel",
-    "unbalanced": "a partner out of all proportion",
-    "impossible_amplitude": "an impossible amplitude",
+    "spike": msg("a lone spike"),
+    "dead_channel": msg("a dead channel"),
+    "unbalanced": msg("a partner out of all proportion"),
+    "impossible_amplitude": msg("an impossible amplitude"),
 }
 """Each flag, and what it means in a few words."""
 VERTICAL = "vertical_"
@@ -118,14 +119,24 @@ def _peak_faults(headers: dict[str, Header]) -> Iterator[tuple[str, str, str]]:
         limit = _OVER_VERTICAL if role == "v" else _OVER_HORIZONTALS if other == "v" else _OTHER_HORIZONTAL
         weak, partner = headers[role], headers[other]
         if peaks[other] > _DEAD * peak_g:
-            warning = (
-                f"{weak.file} ({role}) is a dead channel, or in another unit: "
-                f"it peaks at {weak.pga_g:.3g} g, and {other} at {partner.pga_g:.3g} g"
+            warning = msg(
+                "{file} ({role}) is a dead channel, or in another unit: it peaks at {pga_g:.3g} g, "
+                "and {other} at {pga_g2:.3g} g",
+                file=weak.file,
+                role=role,
+                pga_g=weak.pga_g,
+                other=other,
+                pga_g2=partner.pga_g,
             )
             yield role, "dead_channel", warning
         elif peaks[other] > limit * peak_g:
-            warning = (
-                f"{weak.file} ({role}) is out of all proportion to its partner: it peaks at "
-                f"{weak.pga_g:.3g} g, and {other} at {partner.pga_g:.3g} g; check their units and gains"
+            warning = msg(
+                "{file} ({role}) is out of all proportion to its partner: it peaks at {pga_g:.3g} "
+                "g, and {other} at {pga_g2:.3g} g; check their units and gains",
+                file=weak.file,
+                role=role,
+                pga_g=weak.pga_g,
+                other=other,
+                pga_g2=partner.pga_g,
             )
             yield role, "unbalanced", warning

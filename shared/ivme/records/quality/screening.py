@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 _LEAST_SAMPLES, _LEAST_S = 100, 2.0
 # Shares of the strongest shaking: the root mean square of the strongest two seconds.
@@ -36,7 +37,12 @@ def screen(accel_g: FloatArray, dt_s: float, *, vertical: bool = False) -> Scree
     square = float(accel_g[top]) ** 2
     if (least == most and not spike[1]) or not square:
         return Screening(
-            {"dead_channel": f"a dead channel: every sample is {'the same' if square else 'zero'}"}, ()
+            {
+                "dead_channel": msg(
+                    "a dead channel: every sample is {value}", value="the same" if square else "zero"
+                )
+            },
+            (),
         )
     shape = (top, round(energy / square, 4), float(f"{1 - lagged / energy:.6g}"))
     if accel_g.size < _LEAST_SAMPLES or accel_g.size * dt_s < _LEAST_S:
@@ -44,13 +50,19 @@ def screen(accel_g: FloatArray, dt_s: float, *, vertical: bool = False) -> Scree
 
     faults = _breaks(*levels, dt_s, vertical)
     if spike[1]:
-        faults["spike"] = (
-            f"a lone spike of {spike[1]:.3g} g at {spike[0] * dt_s:.2f} s is unlike the motion around it"
+        faults["spike"] = msg(
+            "a lone spike of {spike:.3g} g at {spike2:.2f} s is unlike the motion around it",
+            spike=spike[1],
+            spike2=spike[0] * dt_s,
         )
     for extreme, beneath in zip((most, least), counts.tolist(), strict=True):
         if abs(extreme) > max(most, -least) / 3 and (count := _clipped(motion, extreme, beneath)):
             level_g = abs(accel_g[(motion / extreme).argmax()])
-            faults["clipped"] = f"it is clipped: {count} samples lie flat at about {level_g:.3g} g"
+            faults["clipped"] = msg(
+                "it is clipped: {count} samples lie flat at about {level_g:.3g} g",
+                count=count,
+                level_g=level_g,
+            )
     return Screening(faults, shape)
 
 
@@ -93,16 +105,19 @@ def _breaks(
     faults = {}
     endings = ((last, _LAST_BLOCK), (last_second, _LAST_SECOND), (before_taper, _BEFORE_TAPER))
     if levels := [level for level, limit in endings if level >= limit]:
-        faults["stops_early"] = (
-            f"it ends in strong shaking: it stops at {end * dt_s:.1f} s, while the motion is at "
-            f"{min(max(levels), 1) * 100:.0f} % of its strongest"
+        faults["stops_early"] = msg(
+            "it ends in strong shaking: it stops at {end:.1f} s, while the motion is at "
+            "{least:.0f} % of its strongest",
+            end=end * dt_s,
+            least=min(max(levels), 1) * 100,
         )
     if first >= (_FIRST_BLOCK_VERTICAL if vertical else _FIRST_BLOCK):
-        faults["starts_late"] = (
-            f"it starts late: the motion is at {min(first, 1) * 100:.0f} % of its strongest from the outset"
+        faults["starts_late"] = msg(
+            "it starts late: the motion is at {least:.0f} % of its strongest from the outset",
+            least=min(first, 1) * 100,
         )
     if gap >= 0:
-        faults["dead_channel"] = (
-            f"a dead channel: it records nothing for a time, from about {gap * dt_s:.1f} s"
+        faults["dead_channel"] = msg(
+            "a dead channel: it records nothing for a time, from about {gap:.1f} s", gap=gap * dt_s
         )
     return faults

@@ -10,6 +10,7 @@ from ivme.records.metadata.table import MetadataTable, read_metadata
 from ivme.records.model import Header, Rejection
 from ivme.records.naming.filenames import parse_file_name
 from ivme.text.archives import File, files_in
+from ivme_messages import Message, msg
 
 _ARCHIVE = re.compile(r".*\.(?:zip|tar|tgz|tar\.gz)(?=/)", re.IGNORECASE | re.DOTALL)
 _EXTENSIONS = (".csv", ".tsv", ".txt", ".xlsx")
@@ -24,7 +25,7 @@ class Described:
     grouping: Grouping
     unreadable: list[Rejection]
     """Without the tables that were used."""
-    warnings: list[str]
+    warnings: list[Message]
 
 
 def may_be_table(file: File) -> bool:
@@ -39,14 +40,21 @@ def named_table(data: bytes, file: str) -> MetadataTable:
     if len(members) == 1 and not members[0].fault:
         return read_metadata(members[0].data, members[0].name)
     if len(members) == 1:
-        raise InputError(f"{file}: {members[0].fault}")
+        raise InputError(msg("{file}: {fault}", file=file, fault=members[0].fault))
     tables, faults = _read([each for each in members if parse_file_name(each.name).extension in _EXTENSIONS])
     if len(tables := _preferred(tables)) == 1:
         return tables[0]
     if tables:
         names = ", ".join(table.file for table in tables[:4])
-        raise InputError(f"{file} holds {len(tables)} tables ({names}); unpack the right one, and name it")
-    raise InputError(next(iter(faults.values()), f"{file} holds no table of metadata"))
+        raise InputError(
+            msg(
+                "{file} holds {count} tables ({names}); unpack the right one, and name it",
+                file=file,
+                count=len(tables),
+                names=names,
+            )
+        )
+    raise InputError(next(iter(faults.values()), msg("{file} holds no table of metadata", file=file)))
 
 
 def described(
@@ -59,7 +67,7 @@ def described(
 ) -> Described:
     """Group the headers by the user's table; failing that, by those `inside` that describe some of them."""
     used: list[str] = [table.file] if table else []
-    warnings: list[str] = []
+    warnings: list[Message] = []
     reasons: dict[str, str] = {}
     if table is None and inside:
         tables, reasons = _read(inside)
@@ -67,11 +75,19 @@ def described(
         try:
             table = _joined(chosen) if chosen else None
         except InputError as error:
-            reasons |= {each.file: f"the tables in the archives overlap ({error})" for each in chosen}
+            reasons |= {
+                each.file: msg("the tables in the archives overlap ({error})", error=error) for each in chosen
+            }
         else:
             used = [each.file for each in chosen]
-            warnings = [f"{file} was found among the records, and is used as their metadata" for file in used]
-        warnings += [f"{file} is not used as metadata: {reason}" for file, reason in reasons.items()]
+            warnings = [
+                msg("{file} was found among the records, and is used as their metadata", file=file)
+                for file in used
+            ]
+        warnings += [
+            msg("{file} is not used as metadata: {reason}", file=file, reason=reason)
+            for file, reason in reasons.items()
+        ]
     if table:
         warnings += [f"{table.file}: {warning}" for warning in table.warnings]
     left = [
@@ -127,8 +143,9 @@ def _chosen(tables: list[MetadataTable], reasons: dict[str, str]) -> list[Metada
         if len(rivals) == 1:
             chosen += rivals
         else:
-            reason = (
-                f"it is one of {len(rivals)} tables in its folder; name the right one as `records.metadata`"
+            reason = msg(
+                "it is one of {count} tables in its folder; name the right one as `records.metadata`",
+                count=len(rivals),
             )
             reasons |= {table.file: reason for table in rivals}
     return chosen

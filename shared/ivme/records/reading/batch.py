@@ -10,6 +10,7 @@ from ivme.records.formats.traces import instrument_of
 from ivme.records.metadata.search_results import SearchResults, is_search_results, read_search_results
 from ivme.records.model import Component, Rejection
 from ivme.text.archives import File
+from ivme_messages import msg
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +94,6 @@ class Companions:
             if found.file in self._used:
                 continue
             if isinstance(found, StationXML):
-                yield Rejection(found.file, "a StationXML file that matches no miniSEED or SAC file")
+                yield Rejection(found.file, msg("a StationXML file that matches no miniSEED or SAC file"))
             else:
-                yield Rejection(found.file, "the description of a record whose files are not beside it")
+                yield Rejection(found.file, msg("the description of a record whose files are not beside it"))

@@ -15,6 +15,7 @@ from ivme.records.naming.filenames import natural_key
 from ivme.records.reading.archived import described, may_be_table, named_table
 from ivme.records.reading.batch import Companions, Reading, first_pass, second_pass
 from ivme.text.archives import File, decode_name, files_in, is_hidden
+from ivme_messages import msg
 
 _Path = str | os.PathLike[str]
 _NO_OPTIONS = ReadOptions()
@@ -51,7 +52,9 @@ def read_records(
         try:
             table_data = table_path.read_bytes()
         except OSError as error:
-            raise InputError(f"{table_path}: {error.strerror}") from None
+            raise InputError(
+                msg("{table_path}: {strerror}", table_path=table_path, strerror=error.strerror)
+            ) from None
         metadata = named_table(table_data, table_path.as_posix())
         if metadata.file == table_path.as_posix():  # an archive may hold the records too
             files.pop(table_path.resolve(), None)
@@ -104,12 +107,18 @@ def _opened(path: Path) -> File:
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
-            return File(name, fault="it is not an ordinary file")
+            return File(name, fault=msg("it is not an ordinary file"))
         if status.st_size > _LARGEST_FILE_BYTES:
-            return File(name, fault=f"it is larger than the limit of {_LARGEST_FILE_BYTES >> 30} GiB")
+            return File(
+                name,
+                fault=msg(
+                    "it is larger than the limit of {largest_file_bytes} GiB",
+                    largest_file_bytes=_LARGEST_FILE_BYTES >> 30,
+                ),
+            )
         return File(name, path.read_bytes())
     except OSError as error:
-        return File(name, fault=f"it could not be opened: {error.strerror}")
+        return File(name, fault=msg("it could not be opened: {strerror}", strerror=error.strerror))
 
 
 def _files(patterns: Iterable[_Path]) -> dict[Path, Path]:
@@ -121,10 +130,10 @@ def _files(patterns: Iterable[_Path]) -> dict[Path, Path]:
         if not os.path.lexists(path):
             matches = sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
         if not matches:
-            raise InputError(f"{path}: no such file or folder")
+            raise InputError(msg("{path}: no such file or folder", path=path))
         found = [file for match in matches for file in (_walk(match) if match.is_dir() else [match])]
         if not found:
-            raise InputError(f"{path}: the folder has no files")
+            raise InputError(msg("{path}: the folder has no files", path=path))
         for file in found:
             files.setdefault(Path(os.path.realpath(file)), file)
     return files
@@ -132,7 +141,7 @@ def _files(patterns: Iterable[_Path]) -> dict[Path, Path]:
 
 def _walk(folder: Path) -> list[Path]:
     def refuse(error: OSError) -> None:
-        raise InputError(f"{error.filename}: {error.strerror}")
+        raise InputError(msg("{filename}: {strerror}", filename=error.filename, strerror=error.strerror))
 
     files, seen = [], set()
     for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):

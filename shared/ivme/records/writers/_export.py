@@ -16,6 +16,7 @@ from ivme.records.model import Component, Header, Record
 from ivme.records.origins import factors_of, marks
 from ivme.records.writers._names import file_stem, one_line
 from ivme.units import FloatArray, one_g_in
+from ivme_messages import msg
 
 Fact = tuple[str, str | float | int]
 
@@ -49,17 +50,19 @@ class Export:
     def of(cls, record: Record[Component], units: str, scale_factor: float) -> Self:
         one_g = one_g_in(units)
         if not 0 < scale_factor < math.inf:
-            raise InputError(f"scale_factor must be greater than 0, not {scale_factor:g}")
+            raise InputError(
+                msg("scale_factor must be greater than 0, not {scale_factor:g}", scale_factor=scale_factor)
+            )
         steps = {part.header.dt_s for part in record.components.values()}
         if len(steps) != 1:
-            raise InputError(f"{record.id} must have components, all with one time step")
+            raise InputError(msg("{id} must have components, all with one time step", id=record.id))
         dt_s = float(steps.pop())
         check_time_step(dt_s)
         with np.errstate(over="ignore", invalid="ignore"):
             samples = {role: part.accel_g * scale_factor * one_g for role, part in record.components.items()}
         if not all(values.size >= 2 and np.isfinite(values).all() for values in samples.values()):
             raise InputError(
-                f"each component of {record.id} needs at least 2 samples, all finite once scaled"
+                msg("each component of {id} needs at least 2 samples, all finite once scaled", id=record.id)
             )
         return cls(record, _UNITS.get(one_g, one_line(units)), float(scale_factor), dt_s, samples)
 

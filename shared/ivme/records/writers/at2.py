@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ivme.errors import InputError
 from ivme.records.formats.samples import check_time_step
 from ivme.records.writers._names import one_line
+from ivme_messages import msg
 
 _BANNER = "PEER NGA STRONG MOTION DATABASE RECORD"
 _PER_LINE = 5
@@ -31,7 +32,7 @@ def write_at2(
     """
     samples = np.asarray(accel_g, dtype=np.float64)
     if samples.ndim != 1 or samples.size < 2 or not np.isfinite(samples).all():
-        raise InputError("an AT2 file needs one row of at least 2 finite samples")
+        raise InputError(msg("an AT2 file needs one row of at least 2 finite samples"))
     check_time_step(dt_s)
     fields = (event.replace(",", " "), *([date] if date else []), station, component.replace(",", " "))
     cells = [f" {value:14.7E}" for value in samples.tolist()]

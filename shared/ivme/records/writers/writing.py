@@ -11,6 +11,7 @@ from ivme.records.writers._export import Export
 from ivme.records.writers._opensees import write_opensees
 from ivme.records.writers._sheets import write_csv, write_xlsx
 from ivme.records.writers.at2 import write_at2
+from ivme_messages import msg
 
 _DATE = re.compile(r"\d\d?[/.]\d\d?[/.]\d\d(?:\d\d)?|\d{4}-\d\d-\d\d", re.ASCII)
 _TIME = re.compile(r"\d\d?:?\d\d(?::\d\d(?:\.\d+)?)?", re.ASCII)
@@ -19,7 +20,9 @@ _TIME = re.compile(r"\d\d?:?\d\d(?::\d\d(?:\.\d+)?)?", re.ASCII)
 def _at2_files(export: Export) -> dict[str, bytes]:
     """The names end in the roles, which keeps h1 before h2 when the files are read again."""
     if export.unit != "g":
-        raise InputError(f"AT2 files are in g, which other programs take for granted; not in {export.unit}")
+        raise InputError(
+            msg("AT2 files are in g, which other programs take for granted; not in {unit}", unit=export.unit)
+        )
     facts, files = export.record.metadata, {}
     when = _when(facts)
     in_title = ("event", "station", *["date"] * bool(when), *["time"] * (" " in when))
@@ -81,5 +84,7 @@ def write_record(
     The names have no folder, and are safe on Windows and Linux. Formats share names: give each a folder.
     """
     if format not in _WRITERS:
-        raise InputError(f"the format must be one of {', '.join(FORMATS)}, not {format!r}")
+        raise InputError(
+            msg("the format must be one of {names}, not {format!r}", names=", ".join(FORMATS), format=format)
+        )
     return _WRITERS[format](Export.of(record, units, scale_factor))

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ivme.spectra.damping.model import REFERENCE_DAMPING, Model
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 _ASCE7_B = {0.02: 0.8, 0.05: 1.0, 0.1: 1.2, 0.2: 1.5, 0.3: 1.7, 0.4: 1.9, 0.5: 2.0}
 _NEHRP_B = {
@@ -50,29 +51,35 @@ _ASCE7 = _code(
     "asce7",
     "ASCE 7",
     _table(_ASCE7_B),
-    "Table 17.5-1, for isolated structures. Any period. Constant below 2 % and above 50 % damping.",
+    msg("Table 17.5-1, for isolated structures. Any period. Constant below 2 % and above 50 % damping."),
 )
 _NEHRP = _code(
     "nehrp",
     "NEHRP",
     _table(_NEHRP_B),
-    "The table for damping systems, as in ASCE 7-16 chapter 18. Constant below 2 % damping. Given at every "
-    "period, but too large below the spectrum's corner T0, where the code runs it linearly to 1 at T = 0 "
-    "(that rule is unconfirmed, and is not applied).",
+    msg(
+        "The table for damping systems, as in ASCE 7-16 chapter 18. Constant below 2 % damping. Given "
+        "at every period, but too large below the spectrum's corner T0, where the code runs it "
+        "linearly to 1 at T = 0 (that rule is unconfirmed, and is not applied)."
+    ),
 )
 _EC8 = _code(
     "ec8",
     "Eurocode 8",
     lambda damping: 1 / np.maximum(np.sqrt(10 / (5 + 100 * damping)), _EC8_LEAST_ETA),
-    "1/η of EN 1998-1:2004. The floor η ≥ 0.55 holds B at 1.82 from 28 % damping. Given at every period, "
-    "but below the corner TB the code's spectrum takes only part of η, and none at T = 0.",
+    msg(
+        "1/η of EN 1998-1:2004. The floor η ≥ 0.55 holds B at 1.82 from 28 % damping. Given at every "
+        "period, but below the corner TB the code's spectrum takes only part of η, and none at T = 0."
+    ),
 )
 _AASHTO = _code(
     "aashto",
     "AASHTO",
     lambda damping: np.minimum((damping / REFERENCE_DAMPING) ** 0.3, _AASHTO_GREATEST_B),
-    "For isolated bridges. Any period; damping above 0. Unconfirmed: the cap of 1.7, which is applied, and "
-    "the rule that damping above 30 % calls for a nonlinear time history.",
+    msg(
+        "For isolated bridges. Any period; damping above 0. Unconfirmed: the cap of 1.7, which is "
+        "applied, and the rule that damping above 30 % calls for a nonlinear time history."
+    ),
 )
 
 MODELS = (_ASCE7, _NEHRP, _EC8, _AASHTO)

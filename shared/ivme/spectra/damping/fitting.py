@@ -12,6 +12,7 @@ from ivme.spectra.damping.lin_chang_2003 import LinChangCoefficients, lin_chang,
 from ivme.spectra.damping.model import REFERENCE_DAMPING, is_reference
 from ivme.spectra.inputs import as_dampings, as_periods
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 # One more than the coefficients that shape a curve: its height, b and c.
 _FEWEST_PERIODS = 4
@@ -65,23 +66,40 @@ def _informative(
     try:
         observed = np.asarray(b, dtype=np.float64)
     except (TypeError, ValueError) as error:
-        raise InputError(f"b must be a table of numbers: {error}") from None
+        raise InputError(msg("b must be a table of numbers: {error}", error=error)) from None
     shape = (dampings.size, periods_s.size)
     if observed.shape != shape:
-        raise InputError(f"b must have the shape (dampings, periods) = {shape}, not {observed.shape}")
+        raise InputError(
+            msg(
+                "b must have the shape (dampings, periods) = {shape}, not {shape2}",
+                shape=shape,
+                shape2=observed.shape,
+            )
+        )
     rows, columns = ~is_reference(dampings), periods_s > 0
     periods_s, dampings, observed = periods_s[columns], dampings[rows], observed[np.ix_(rows, columns)]
     if dampings.size == 0:
-        raise InputError("a fit needs a damping other than 0.05, where B is 1 by definition")
+        raise InputError(msg("a fit needs a damping other than 0.05, where B is 1 by definition"))
     if dampings.min() == 0:
-        raise InputError("a fit cannot take a damping of 0, since the formula has its logarithm")
+        raise InputError(msg("a fit cannot take a damping of 0, since the formula has its logarithm"))
     distinct = np.unique(periods_s).size
     if distinct < _FEWEST_PERIODS:
-        raise InputError(f"a fit needs at least {_FEWEST_PERIODS} different periods above 0, not {distinct}")
+        raise InputError(
+            msg(
+                "a fit needs at least {fewest_periods} different periods above 0, not {distinct}",
+                fewest_periods=_FEWEST_PERIODS,
+                distinct=distinct,
+            )
+        )
     for row, column in np.argwhere(~(np.isfinite(observed) & (observed > 0)))[:1]:
         raise InputError(
-            f"B must be a positive number, but is {observed[row, column]:g} at a period of "
-            f"{periods_s[column]:g} s and a damping of {dampings[row]:g}"
+            msg(
+                "B must be a positive number, but is {observed:g} at a period of {periods_s:g} s and a "
+                "damping of {dampings:g}",
+                observed=observed[row, column],
+                periods_s=periods_s[column],
+                dampings=dampings[row],
+            )
         )
     return periods_s, dampings, observed
 

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ivme.spectra.damping.model import Coefficients, Limits, Model
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,9 @@ def model(coefficients: HatzigeorgiouCoefficients) -> Model:
     return Model(
         name="hatzigeorgiou_2010",
         label="Hatzigeorgiou 2010",
-        note="0.1-5 s and 0.5-50 % damping (this range is unconfirmed). The coefficients are the user's.",
+        note=msg(
+            "0.1-5 s and 0.5-50 % damping (this range is unconfirmed). The coefficients are the user's."
+        ),
         formula=lambda period_s, damping, _: 1 / (1 + departure(period_s, damping, coefficients)),
         period_limits_s=Limits(0.1, 5.0),
         damping_limits=Limits(0.005, 0.5),

@@ -7,6 +7,7 @@ from ivme.errors import InputError
 from ivme.spectra.damping.model import Limits, Model, Scenario
 from ivme.spectra.damping.mollaioli_2014 import pulse_period_from_magnitude
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 _LABEL = "Hubbard & Mavroeidis 2011"
 _PEAK_RATIO = 0.83
@@ -27,7 +28,7 @@ def _pulse_period_s(scenario: Scenario) -> float:
         return scenario.require(_LABEL, "pulse_period_s")[0]
     if scenario.known("mw"):
         return pulse_period_from_magnitude(*scenario.require(_LABEL, "mw"))
-    raise InputError(f"{_LABEL} needs pulse_period_s or mw in the record's metadata")
+    raise InputError(msg("{label} needs pulse_period_s or mw in the record's metadata", label=_LABEL))
 
 
 def _b(period_s: FloatArray, damping: FloatArray, scenario: Scenario) -> FloatArray:
@@ -39,9 +40,11 @@ def _b(period_s: FloatArray, damping: FloatArray, scenario: Scenario) -> FloatAr
 MODEL = Model(
     name="hubbard_mavroeidis_2011",
     label=_LABEL,
-    note="10-50 % damping, any period. For records with a velocity pulse. Where pulse_period_s is absent it "
-    "is estimated from mw (5.0-7.6; Mollaioli et al. 2014), whether or not the record has a pulse. The "
-    "paper's branch above 50 % is left out, because its exponent is unconfirmed.",
+    note=msg(
+        "10-50 % damping, any period. For records with a velocity pulse. Where pulse_period_s is "
+        "absent it is estimated from mw (5.0-7.6; Mollaioli et al. 2014), whether or not the record "
+        "has a pulse. The paper's branch above 50 % is left out, because its exponent is unconfirmed."
+    ),
     formula=_b,
     damping_limits=Limits(0.1, 0.5),
     needs_scenario=True,

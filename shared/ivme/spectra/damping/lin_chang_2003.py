@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ivme.spectra.damping.model import Coefficients, Limits, Model
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,9 @@ MODELS = (
         LIN_CHANG_2004_D,
         "lin_chang_2004_d",
         "Lin & Chang 2004, class D (unconfirmed)",
-        "Site class D. The coefficients are unconfirmed: recalled, not read in a source. "
-        "Check them against the paper before using them in a design.",
+        msg(
+            "Site class D. The coefficients are unconfirmed: recalled, not read in a source. Check them "
+            "against the paper before using them in a design."
+        ),
     ),
 )

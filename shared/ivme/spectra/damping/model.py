@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from ivme.errors import InputError
 from ivme.spectra.inputs import LONGEST_PERIOD_S, as_dampings, as_periods, check_damping, check_period
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 REFERENCE_DAMPING = 0.05
 
@@ -36,7 +37,14 @@ class Limits:
         inside = self.contain(array)
         if not inside.all():
             raise OutOfRangeError(
-                f"{label} holds for {name} from {self.low:g} to {self.high:g}, not {array[~inside][0]:g}"
+                msg(
+                    "{label} holds for {name} from {low:g} to {high:g}, not {array:g}",
+                    label=label,
+                    name=name,
+                    low=self.low,
+                    high=self.high,
+                    array=array[~inside][0],
+                )
             )
 
 
@@ -51,7 +59,9 @@ class Coefficients:
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             if not math.isfinite(value):
-                raise InputError(f"the coefficient {name} must be a finite number, not {value}")
+                raise InputError(
+                    msg("the coefficient {name} must be a finite number, not {value}", name=name, value=value)
+                )
 
 
 @dataclass(frozen=True)
@@ -71,11 +81,15 @@ class Scenario:
         """Return these fields, or raise `InputError` naming each that is missing or impossible."""
         missing = [column for column in columns if not self.known(column)]
         if missing:
-            raise InputError(f"{label} needs {' and '.join(missing)} in the record's metadata")
+            raise InputError(
+                msg(
+                    "{label} needs {names} in the record's metadata", label=label, names=" and ".join(missing)
+                )
+            )
         values = [float(getattr(self, column)) for column in columns]
         for column, value in zip(columns, values, strict=True):
             if not 0 <= value < math.inf or (value == 0 and column != "rrup_km"):
-                raise InputError(f"{column} cannot be {value:g}")
+                raise InputError(msg("{column} cannot be {value:g}", column=column, value=value))
         return values
 
 
@@ -122,8 +136,13 @@ class Model:
         undefined = np.isnan(b)
         if undefined.any():
             raise OutOfRangeError(
-                f"{self.label} gives no positive damping factor at a period of {periods_s[undefined][0]:g} s "
-                f"and a damping of {dampings[undefined][0]:g}"
+                msg(
+                    "{label} gives no positive damping factor at a period of {periods_s:g} s and a "
+                    "damping of {dampings:g}",
+                    label=self.label,
+                    periods_s=periods_s[undefined][0],
+                    dampings=dampings[undefined][0],
+                )
             )
         return b[()]
 
@@ -134,7 +153,9 @@ class Model:
                 np.asarray(period_s, dtype=np.float64), np.asarray(damping, dtype=np.float64)
             )
         except (TypeError, ValueError) as error:
-            raise InputError(f"period_s and damping must be numbers that broadcast: {error}") from None
+            raise InputError(
+                msg("period_s and damping must be numbers that broadcast: {error}", error=error)
+            ) from None
         for extreme in (np.min, np.max):
             check_period(extreme(periods_s, initial=0.0))
             check_damping(extreme(dampings, initial=0.0))

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ivme.spectra.damping.hatzigeorgiou_2010 import HatzigeorgiouCoefficients, departure
 from ivme.spectra.damping.model import Coefficients, Limits, Model
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 # 5.0-7.6 to one decimal: Chi-Chi, which PEER lists as 7.62, is inside.
 _MW = Limits(4.95, 7.65)
@@ -39,7 +40,7 @@ def mollaioli(period_s: ArrayLike, damping: ArrayLike, coefficients: MollaioliCo
 
 def pulse_period_from_magnitude(mw: float) -> float:
     """Return the pulse period in s, from ln Tp = −5.52 + 0.958 Mw, for Mw 5.0-7.6 (Mollaioli et al. 2014)."""
-    _MW.require(mw, "mw", "The pulse period of Mollaioli et al. 2014")
+    _MW.require(mw, "mw", msg("The pulse period of Mollaioli et al. 2014"))
     return math.exp(-5.52 + 0.958 * mw)
 
 
@@ -48,10 +49,12 @@ def model(k: MollaioliCoefficients) -> Model:
     return Model(
         name="mollaioli_2014",
         label="Mollaioli et al. 2014",
-        note="0.1-8 s and 5-50 % damping (the lower limits are Ivme's). For pulse-like records on sites "
-        "B-D, with Mw 5-7.6 and pulse periods of 0.4-9 s. The coefficients are the user's, and one set is "
-        "applied to every record. Unconfirmed: sources print the last bracket differently; it is taken as "
-        "f T^-0.15.",
+        note=msg(
+            "0.1-8 s and 5-50 % damping (the lower limits are Ivme's). For pulse-like records on sites "
+            "B-D, with Mw 5-7.6 and pulse periods of 0.4-9 s. The coefficients are the user's, and one "
+            "set is applied to every record. Unconfirmed: sources print the last bracket differently; "
+            "it is taken as f T^-0.15."
+        ),
         formula=lambda period_s, damping, _: (
             1 / (1 + departure(period_s, damping, shared) * k.f * period_s**-0.15)
         ),

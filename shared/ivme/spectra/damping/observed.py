@@ -6,6 +6,7 @@ import numpy as np
 
 from ivme.errors import InputError
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,7 @@ def pair_factors(rotated: FloatArray, h1: FloatArray, h2: FloatArray) -> PairFac
     """
     if (np.minimum(rotated.min(axis=0), np.minimum(h1, h2)) <= 1e-9 * rotated.max(axis=0)).any():
         raise InputError(
-            "B is undefined: the motion is silent, or runs along one line and not at all across it"
+            msg("B is undefined: the motion is silent, or runs along one line and not at all across it")
         )
     by_angle, b1, b2 = rotated[:, :1] / rotated[:, 1:], h1[:1] / h1[1:], h2[:1] / h2[1:]
     return PairFactors(

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from ivme.spectra.damping.model import REFERENCE_DAMPING, Limits, Model, Scenario, is_reference
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 _LABEL = "Rezaeian et al. 2014"
 _MW = Limits(4.5, 8.0)
@@ -63,8 +64,10 @@ def _b(period_s: FloatArray, damping: FloatArray, scenario: Scenario) -> FloatAr
 MODEL = Model(
     name="rezaeian_2014",
     label=_LABEL,
-    note="0.01-10 s and 0.5-30 % damping; Mw 4.5-8 and up to 200 km (these two limits are unconfirmed). "
-    "The median for RotD50, from shallow crustal earthquakes.",
+    note=msg(
+        "0.01-10 s and 0.5-30 % damping; Mw 4.5-8 and up to 200 km (these two limits are unconfirmed). "
+        "The median for RotD50, from shallow crustal earthquakes."
+    ),
     formula=_b,
     period_limits_s=Limits(0.01, 10.0),
     damping_limits=Limits(0.005, 0.3),

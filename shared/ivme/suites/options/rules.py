@@ -13,6 +13,7 @@ from ivme.suites.rules.clauses import Duration
 from ivme.suites.rules.model import Measure, Periods
 from ivme.targets import Target
 from ivme.text.table import name_key
+from ivme_messages import msg
 
 Code = Literal["tbdy2018", "dbybhy2007", "ec8", "asce7_10", "asce7_16", "custom"]
 Positive = Annotated[Number, Field(gt=0, le=1000)]
@@ -21,9 +22,11 @@ Count = Annotated[int, Field(ge=1, le=200, strict=True)]
 
 def _rising(pair: list[float]) -> list[float]:
     if pair[0] > pair[-1]:
-        raise ValueError(f"the lesser comes first, not {pair[0]:g} and then {pair[-1]:g}")
+        raise ValueError(
+            msg("the lesser comes first, not {pair:g} and then {pair2:g}", pair=pair[0], pair2=pair[-1])
+        )
     if pair[-1] == 0:
-        raise ValueError("the greater must be above 0")
+        raise ValueError(msg("the greater must be above 0"))
     return pair
 
 
@@ -82,7 +85,14 @@ class RulesSection(Options):
         if (key := name_key(str(value))) not in by_key:
             near = difflib.get_close_matches(key, by_key, 1)
             hint = f"did you mean `{by_key[near[0]]}`? The" if near else "the"
-            raise ValueError(f"`{value!s:.40}` is unknown; {hint} codes are: {', '.join(by_key.values())}")
+            raise ValueError(
+                msg(
+                    "`{value!s:.40}` is unknown; {hint} codes are: {names}",
+                    value=value,
+                    hint=hint,
+                    names=", ".join(by_key.values()),
+                )
+            )
         return by_key[key]
 
     @model_validator(mode="after")
@@ -90,25 +100,34 @@ class RulesSection(Options):
         own = _KEYS[self.code]
         for key, field in type(self).model_fields.items():
             if key not in ("code", *own) and getattr(self, key) != field.default:
-                raise ValueError(f"`{key}` has no use with {self.code}, whose keys are {', '.join(own)}")
+                raise ValueError(
+                    msg(
+                        "`{key}` has no use with {code}, whose keys are {names}",
+                        key=key,
+                        code=self.code,
+                        names=", ".join(own),
+                    )
+                )
         if getattr(self, own[0]) is None:
-            raise ValueError(f"{self.code} needs `{own[0]}`")
+            raise ValueError(msg("{code} needs `{own}`", code=self.code, own=own[0]))
         if self.isolated and len(self.period_s or ()) != 2:
             raise ValueError(
-                "an isolated building needs two periods in `period_s`: the effective period with "
-                "upper-bound properties, then with lower-bound ones (for asce7_10, TD and TM)"
+                msg(
+                    "an isolated building needs two periods in `period_s`: the effective period with "
+                    "upper-bound properties, then with lower-bound ones (for asce7_10, TD and TM)"
+                )
             )
         if self.code == "asce7_16" and self.dimensions in (1, 2):
-            raise ValueError("ASCE 7-16 has rules only for pairs, with `dimensions: 3`")
+            raise ValueError(msg("ASCE 7-16 has rules only for pairs, with `dimensions: 3`"))
         if self.isolated and (self.mass_period_s or self.upper_multiple != 2):
-            raise ValueError("`mass_period_s` and `upper_multiple` have no use for an isolated building")
+            raise ValueError(msg("`mass_period_s` and `upper_multiple` have no use for an isolated building"))
         return self
 
     def built(self, target: Target) -> rules.Rules:
         try:
             return self._built(target)
         except InputError as error:
-            raise InputError(f"rules: {error}") from None
+            raise InputError(msg("rules: {error}", error=error)) from None
 
     def _built(self, target: Target) -> rules.Rules:
         given = self.period_s or self.period_range or []
@@ -139,7 +158,7 @@ class LimitOptions(Options):
     @model_validator(mode="after")
     def _one_limit(self) -> Self:
         if self.scale_limits and self.analysis:
-            raise ValueError("give `scale_limits` or `analysis`, not both")
+            raise ValueError(msg("give `scale_limits` or `analysis`, not both"))
         return self
 
     def limits(self) -> Limits | None:

@@ -7,19 +7,30 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from ivme.options import Number, Options, listed
 from ivme.records.metadata.mechanisms import MECHANISMS, mechanism_named
 from ivme.suites.scenario import Scenario, around
+from ivme_messages import msg
 
 _ALSO_CALLED = {"magnitude": "mw", "distance_km": "rrup_km", "vs30": "vs30_mps", "vs30_m_s": "vs30_mps"}
 
 
 def _in_order(values: list[float]) -> list[float]:
     if values[0] > values[-1]:
-        raise ValueError(f"the lesser comes first, not {values[0]:g} and then {values[-1]:g}")
+        raise ValueError(
+            msg(
+                "the lesser comes first, not {values:g} and then {values2:g}",
+                values=values[0],
+                values2=values[-1],
+            )
+        )
     return values
 
 
 def _mechanism(text: str) -> str:
     if not (name := mechanism_named(text)):
-        raise ValueError(f"`{text:.40}` is unknown; the mechanisms are: {', '.join(MECHANISMS)}")
+        raise ValueError(
+            msg(
+                "`{text:.40}` is unknown; the mechanisms are: {names}", text=text, names=", ".join(MECHANISMS)
+            )
+        )
     return name
 
 
@@ -61,10 +72,10 @@ class ScenarioOptions(Options):
     @model_validator(mode="after")
     def _one_of_each(self) -> Self:
         if self.rrup_km and self.rjb_km:
-            raise ValueError("give `rrup_km` or `rjb_km`, not both")
+            raise ValueError(msg("give `rrup_km` or `rjb_km`, not both"))
         *keys, last = (key for key in type(self).model_fields if key != "strict")
         if not any(getattr(self, key) for key in (*keys, last)):
-            raise ValueError(f"give at least one of {', '.join(keys)} and {last}")
+            raise ValueError(msg("give at least one of {names} and {last}", names=", ".join(keys), last=last))
         return self
 
 

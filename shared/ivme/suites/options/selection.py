@@ -11,6 +11,7 @@ from ivme.suites.options.scenario import ScenarioOptions
 from ivme.suites.selection import Conditional, Optimal, Ranked
 from ivme.suites.selection.method import Method
 from ivme.targets import Target
+from ivme_messages import msg
 
 _Names = Annotated[
     list[Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]],
@@ -66,9 +67,9 @@ class ConditionalSection(Options):
     @model_validator(mode="after")
     def _sound(self) -> Self:
         if self.epsilon is not None and self.sa_g is not None:
-            raise ValueError("give `epsilon` or `sa_g`, not both")
+            raise ValueError(msg("give `epsilon` or `sa_g`, not both"))
         if isinstance(self.sigma_ln, list) and len(dict(self.sigma_ln)) < len(self.sigma_ln):
-            raise ValueError("sigma_ln gives a period twice")
+            raise ValueError(msg("sigma_ln gives a period twice"))
         return self
 
     def condition(self) -> Condition:
@@ -121,10 +122,14 @@ class SelectOptions(LimitOptions):
     def _own_settings(self) -> Self:
         for name in ("optimal", "ranked", "conditional"):
             if getattr(self, name) and self.method != name:
-                raise ValueError(f"`{name}` has no use with `method: {self.method}`")
+                raise ValueError(
+                    msg("`{name}` has no use with `method: {method}`", name=name, method=self.method)
+                )
         given = self.conditional
         if given and None in (given.period_s, given.sigma_ln) and not self._has_hazard_job():
-            raise ValueError("this method needs the section `conditional`, with `period_s` and `sigma_ln`")
+            raise ValueError(
+                msg("this method needs the section `conditional`, with `period_s` and `sigma_ln`")
+            )
         return self
 
     def _has_hazard_job(self) -> bool:

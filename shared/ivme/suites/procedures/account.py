@@ -20,6 +20,7 @@ from ivme.suites.rules.suitability import Suits
 from ivme.suites.scenario import Scenario
 from ivme.tables import GridTable, Sink, table_of
 from ivme.targets.target import describe_target
+from ivme_messages import Message
 
 FACTS = ("date", "year", "station", "mw", "mechanism", "rjb_km", "rrup_km", "vs30_mps")
 _TEXT, _NUMBER = pa.string(), pa.float64()
@@ -34,7 +35,7 @@ def describe_suite(
     columns: Sequence[Mapping[str, object]] = (),
     *,
     chosen: bool = True,
-    doubts: Sequence[str] = (),
+    doubts: Sequence[Message] = (),
 ) -> None:
     """`columns` are more cells for each row of the table `suite`. For the rest, see `suite_warnings`."""
     suite, factors = audit.suite, audit.factors

@@ -21,6 +21,7 @@ from ivme.suites.rules import Audit, Rules
 from ivme.suites.rules.clauses import FactorLimits
 from ivme.suites.rules.suitability import with_scenario
 from ivme.suites.suite_file import Listed
+from ivme_messages import Message, msg
 
 _MOST_RECORDS = 200
 
@@ -30,7 +31,7 @@ class Checked:
     rules: Rules
     audit: Audit
     source: MotionSource
-    warnings: list[str]
+    warnings: list[Message]
 
 
 def rules_to_check(
@@ -47,7 +48,7 @@ def check_suite(
     rules: Rules,
     listed: list[Listed],
     meaning: Meaning | None,
-    warnings: list[str],
+    warnings: list[Message],
     bench: Bench,
 ) -> Checked:
     """With nothing `listed`, the suite is all the records as they are. `warnings` are about the list."""
@@ -59,19 +60,25 @@ def check_suite(
     found = replace(found, entries=list(entries.values()) or found.entries)
     if len(found.entries) > _MOST_RECORDS:
         raise InputError(
-            f"a suite has at most {_MOST_RECORDS} records, not {len(found.entries)}; see `suite`"
+            msg(
+                "a suite has at most {most_records} records, not {count}; see `suite`",
+                most_records=_MOST_RECORDS,
+                count=len(found.entries),
+            )
         )
     if not listed and found.rejected:
-        warnings = [*warnings, "the rejected files are no part of the suite that was checked"]
+        warnings = [*warnings, msg("the rejected files are no part of the suite that was checked")]
 
     source = MotionSource(found, bench, rules.measure, rules.target.damping, brackets=needs_brackets(rules))
     library = source.motions(grids.search_periods(rules.range_s), grids.library_bands(rules.range_s))
     for name, reason in source.refused.items():
-        raise InputError(f"suite: {name} cannot be checked: {reason}")
+        raise InputError(msg("suite: {name} cannot be checked: {reason}", name=name, reason=reason))
     rows = [_row(library.members, entry, row.component) for entry, row in wanted] or range(len(library))
     for place, times in Counter(rows).items():
         if times > 1:
-            raise InputError(f"suite: {library.members[place].name} is listed {times} times")
+            raise InputError(
+                msg("suite: {name} is listed {times} times", name=library.members[place].name, times=times)
+            )
     suite = library.take(rows)
     asked = [
         Asked(row, entries[member.record], roles_of(member.measure))
@@ -92,6 +99,10 @@ def _row(members: tuple[Motion, ...], entry: Entry, component: str) -> int:
     if len(meant) != 1:
         choices = " or ".join(f"{role} ({names[role]})" if role in names else role for role in rows)
         raise InputError(
-            f"suite: these rules take single components; give {record.id} the `component` {choices}"
+            msg(
+                "suite: these rules take single components; give {id} the `component` {choices}",
+                id=record.id,
+                choices=choices,
+            )
         )
     return rows[meant[0]]

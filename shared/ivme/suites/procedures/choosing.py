@@ -17,7 +17,6 @@ from ivme.suites.options.selection import SelectOptions
 from ivme.suites.procedures.source import Bench, MotionSource
 from ivme.suites.procedures.spares import write_spares
 from ivme.suites.rules import Rules
-from ivme.suites.rules.clauses import some
 from ivme.suites.rules.suitability import with_scenario
 from ivme.suites.scenario import Scenario
 from ivme.suites.selection import Brief, Conditional, Proposal, Selection, select
@@ -28,6 +27,7 @@ from ivme.suites.stand_ins import margin
 from ivme.tables import Sink
 from ivme.targets import Target
 from ivme.units import FloatArray
+from ivme_messages import msg, some
 
 _POOR_MISFIT = 0.5
 _POOR_MATCH_PCT = 10
@@ -93,7 +93,10 @@ def _candidates(spec: SelectOptions, found: RecordSet) -> RecordSet:
     whole = [entry for entry in found.entries if entry.samples]
     if not spec.waveforms_only or len(whole) in (0, len(found.entries)):
         return found
-    note = f"{len(found.entries) - len(whole)} records without waveforms are left out (`waveforms_only`)"
+    note = msg(
+        "{count} records without waveforms are left out (`waveforms_only`)",
+        count=len(found.entries) - len(whole),
+    )
     return replace(found, entries=whole, warnings=[*found.warnings, note])
 
 
@@ -101,12 +104,14 @@ def _recorded(found: RecordSet) -> RecordSet:
     kept = [entry for entry in found.entries if NOT_RECORDED not in marks(entry.record.metadata)]
     if len(kept) == len(found.entries):
         return found
-    note = (
-        f"{len(found.entries) - len(kept)} of {len(found.entries)} motions are left out because they were "
-        "not recorded, but are artificial or simulated; `recorded_only: false` takes them"
+    note = msg(
+        "{count} of {count2} motions are left out because they were not recorded, but are "
+        "artificial or simulated; `recorded_only: false` takes them",
+        count=len(found.entries) - len(kept),
+        count2=len(found.entries),
     )
     if not kept:
-        raise InputError(f"records: {note}")
+        raise InputError(msg("records: {note}", note=note))
     return replace(found, entries=kept, warnings=[*found.warnings, note])
 
 
@@ -161,7 +166,7 @@ def describe_selection(spec: SelectOptions, selection: Selection, writer: Sink) 
         writer.summary |= {"margin": pool.rules.margin} if spec.chosen_method().lifts else {}
         if pool.rules.margin == 1 or not spec.chosen_method().lifts:
             writer.warn(
-                "the suite has no margin, and is likely to fall a few per cent short on its waveforms"
+                msg("the suite has no margin, and is likely to fall a few per cent short on its waveforms")
             )
     for warning in _doubts(selection):
         writer.warn(warning)
@@ -174,29 +179,43 @@ def describe_selection(spec: SelectOptions, selection: Selection, writer: Sink) 
         )
         if max(median, sigma) > _POOR_MATCH_PCT:
             writer.warn(
-                f"the suite is up to {median:.0f} % off the conditional median, and {sigma:.0f} % off its "
-                f"standard deviation, after a lift of {lift:.3f}"
+                msg(
+                    "the suite is up to {median:.0f} % off the conditional median, and {sigma:.0f} % "
+                    "off its standard deviation, after a lift of {lift:.3f}",
+                    median=median,
+                    sigma=sigma,
+                    lift=lift,
+                )
             )
     elif poor := [members[row].name for row in selection.rows if pool.misfit[row] > _POOR_MISFIT]:
         writer.warn(
-            f"the shape is far from the target's, with a misfit over {_POOR_MISFIT}, for {some(poor)}"
+            msg(
+                "the shape is far from the target's, with a misfit over {poor_misfit}, for {names}",
+                poor_misfit=_POOR_MISFIT,
+                names=some(poor),
+            )
         )
     names = {name for member in members for name in (member.record, member.name)}
     if idle := [name for name in pool.brief.exclude if name not in names]:
-        writer.warn(f"exclude: no candidate is named {some(idle)}")
+        writer.warn(msg("exclude: no candidate is named {names}", names=some(idle)))
 
 
 def _doubts(selection: Selection) -> Iterator[str]:
     pool, members = selection.pool, selection.audit.suite.members
     if pool.brief.released:
         released = ", ".join(f"`{name}`" for name in pool.brief.released)
-        yield f"no suite was found within the whole scenario, so these only weighed in the choice: {released}"
+        yield msg(
+            "no suite was found within the whole scenario, so these only weighed in the choice: {released}",
+            released=released,
+        )
     if flagged := [pool.motions.members[row].name for row in np.flatnonzero(pool.left_out == FLAGGED)]:
-        yield (
-            f"the quality screening flags {some(flagged)}, which are left out; `sound_only: false` takes them"
+        yield msg(
+            "the quality screening flags {names}, which are left out; `sound_only: false` takes them",
+            names=some(flagged),
         )
     if again := [member.name for member in members if member.applied != (1.0,) * len(member.applied)]:
-        yield (
-            f"{some(again)} came scaled already; `scale_factor` multiplies them as they came, and "
-            "`total_factor` counts from the motions as recorded"
+        yield msg(
+            "{names} came scaled already; `scale_factor` multiplies them as they came, and "
+            "`total_factor` counts from the motions as recorded",
+            names=some(again),
         )

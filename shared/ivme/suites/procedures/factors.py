@@ -14,17 +14,17 @@ from ivme.records.origins import MATCHED, factors_of, marks, total_factor
 from ivme.records.sets import Entry
 from ivme.suites.events import with_listed_event
 from ivme.suites.procedures.past import SAME, listed_marks, written_total
-from ivme.suites.rules.clauses import some
 from ivme.suites.suite_file import Listed
+from ivme_messages import msg, some
 
 Meaning = Literal["further", "total"]
 """`further` multiplies a record as it comes. `total` counts from the motion as recorded."""
 
 _ROUNDED = 0.05
 _NAMED_BY_IVME = re.compile(r".*_(?:H1|H2|V)\.(?:AT2|txt)", re.DOTALL)
-_SAY_WHICH = (
-    "Say `factors: total` if the factors count from the motions as recorded, or `factors: further` if the "
-    "records are to be scaled again"
+_SAY_WHICH = msg(
+    "Say `factors: total` if the factors count from the motions as recorded, or `factors: further` "
+    "if the records are to be scaled again"
 )
 
 
@@ -68,7 +68,10 @@ def with_listed_past(entry: Entry, row: Listed) -> Entry:
     record = replace(record, metadata={**record.metadata, **listed_marks(row)})
     if abs(total - 1) > 2 * SAME:
         parts = record.components | {role: replace(h, factors=(total,)) for role, h in bare.items()}
-        note = f"its peaks are those of the suite's table, so it is taken as scaled by {total:.4g} already"
+        note = msg(
+            "its peaks are those of the suite's table, so it is taken as scaled by {total:.4g} already",
+            total=total,
+        )
         record = replace(record.with_components(parts), warnings=(*record.warnings, note))
     return replace(entry, record=record)
 
@@ -106,9 +109,11 @@ def further_factors(
 def _of_seeds(asked: Sequence[Asked]) -> Iterator[str]:
     listed = [each for each in asked if MATCHED in listed_marks(each.row)]
     if names := [each.name for each in listed if MATCHED not in marks(each.entry.record.metadata)]:
-        yield (
-            f"the suite's table is of matched records, but the files of {some(names)} are NOT those "
-            "records; they are checked as scaled ones, and the result says nothing of the matched suite"
+        yield msg(
+            "the suite's table is of matched records, but the files of {names} are NOT those "
+            "records; they are checked as scaled ones, and the result says nothing of the matched "
+            "suite",
+            names=some(names),
         )
 
 
@@ -123,32 +128,51 @@ def _refuse_repeats(asked: Sequence[Asked], common: float, key: str) -> None:
     if found := repeated(SAME) or (rough if 2 * len(rough) > len(given) else []):
         (first, factor), names = found[0], list(dict.fromkeys(each.name for each, _ in found))
         raise InputError(
-            f"{key}: these records have been scaled by their factors already: {some(names)}. {first.name} "
-            f"stands at {first.had:.4g} times the motion as recorded, and would come to "
-            f"{first.had * factor:.4g}. {_SAY_WHICH}"
+            msg(
+                "{key}: these records have been scaled by their factors already: {names}. {name} "
+                "stands at {had:.4g} times the motion as recorded, and would come to {had2:.4g}. "
+                "{say_which}",
+                key=key,
+                names=some(names),
+                name=first.name,
+                had=first.had,
+                had2=first.had * factor,
+                say_which=_SAY_WHICH,
+            )
         )
     if old := [e.name for e, own in given if common * own != 1 and any(map(_imported_by_0_1, e.headers))]:
         raise InputError(
-            f"{key}: {some(old)} came from files that Ivme wrote, and release 0.1.0 did not keep their scale "
-            "factors when it imported them. Import the files into a new library, or say `factors: further`"
+            msg(
+                "{key}: {names} came from files that Ivme wrote, and release 0.1.0 did not keep their "
+                "scale factors when it imported them. Import the files into a new library, or say "
+                "`factors: further`",
+                key=key,
+                names=some(old),
+            )
         )
 
 
 def _warnings(again: list[str], unknown: list[str], stale: list[str], used: str) -> Iterator[str]:
     if again:
-        yield (
-            f"records that were scaled already are scaled AGAIN, and `total_factor` shows the product: "
-            f"{some(again)}; with `factors: total` the job's factors count from the motions as recorded"
+        yield msg(
+            "records that were scaled already are scaled AGAIN, and `total_factor` shows the "
+            "product: {names}; with `factors: total` the job's factors count from the motions as "
+            "recorded",
+            names=some(again),
         )
     if unknown:
-        yield (
-            f"the files of {some(unknown)} are named as Ivme names its own, but nothing says whether they "
-            "are scaled already; they are taken as recorded, so make sure that they are NOT scaled twice"
+        yield msg(
+            "the files of {names} are named as Ivme names its own, but nothing says whether they "
+            "are scaled already; they are taken as recorded, so make sure that they are NOT scaled "
+            "twice",
+            names=some(unknown),
         )
     if stale:
-        yield (
-            f"the suite's `scale_factor` and `total_factor` do NOT agree with what is known of "
-            f"{some(stale)}; `{used}` is taken, so make sure that the table was made for these files"
+        yield msg(
+            "the suite's `scale_factor` and `total_factor` do NOT agree with what is known of "
+            "{names}; `{used}` is taken, so make sure that the table was made for these files",
+            names=some(stale),
+            used=used,
         )
 
 

@@ -11,6 +11,7 @@ from ivme.records.sets import Entry, RecordSet, nothing_usable
 from ivme.suites.procedures.past import with_cells
 from ivme.suites.suite_file import Listed, read_suite
 from ivme.text.table import name_key
+from ivme_messages import msg
 
 
 class Member(Options):
@@ -41,7 +42,10 @@ def listed_entry(name: str, found: RecordSet, key: str = "suite") -> Entry:
     # A number that is nearly right is another record altogether.
     numbered = name_key(name).removeprefix("rsn").isdigit()
     near = alike if alike or numbered else difflib.get_close_matches(name, by_id, 1)
-    lines = [f"{key}: {name:.80} is not among the records" + "".join(f"; is it {n}?" for n in near[:1])]
+    lines = [
+        msg("{key}: {name:.80} is not among the records", key=key, name=name)
+        + "".join(msg("; is it {n}?", n=n) for n in near[:1])
+    ]
     if found.rejected:
         lines += ["These files were rejected:", *str(nothing_usable(found.rejected)).splitlines()[1:]]
     raise InputError("\n".join(lines))

@@ -7,13 +7,14 @@ from matplotlib.figure import Figure
 from ivme.display import figures
 from ivme.suites.rules import Audit, Rules
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 _MOST_RECORDS = 200
 _MEASURES = {"component": "Components", "geomean": "Geometric means", "srss": "SRSS", "v": "Verticals"}
 _VERDICTS = {
     "pass": "complies",
-    "provisional": "complies on a stand-in only",
-    "unchecked": "NOT shown to comply",
+    "provisional": msg("complies on a stand-in only"),
+    "unchecked": msg("NOT shown to comply"),
     "fail": "FAILS",
 }
 
@@ -31,7 +32,12 @@ def draw_scaled(panel: Axes, measure: str, period_s: FloatArray, scaled_g: Float
 
 def audit_figure(rules: Rules, audit: Audit) -> Figure:
     period_s = audit.suite.period_s
-    title = f"{rules.label}: the suite of {len(audit.suite)} {_VERDICTS[audit.verdict]}"
+    title = msg(
+        "{label}: the suite of {count} {verdicts}",
+        label=rules.label,
+        count=len(audit.suite),
+        verdicts=_VERDICTS[audit.verdict],
+    )
     figure, (spectra, excess) = figures.panels(title, 2)
     draw_scaled(spectra, rules.measure, period_s, audit.factors[:, None] * audit.suite.psa_g)
     label = f"Target: {rules.target.label:.60}".replace("$", r"\$")
@@ -46,10 +52,12 @@ def audit_figure(rules: Rules, audit: Audit) -> Figure:
     excess.plot(period_s, excess_pct, color="black", linewidth=1.2)
     excess.plot(period_s[lowest], excess_pct[lowest], "o", color=figures.COLOURS[1], clip_on=False)
     figures.period_axis(excess, period_s)
-    least = f"{excess_pct[lowest]:.2f} % at {period_s[lowest]:.3g} s"
+    least = msg(
+        "{excess_pct:.2f} % at {period_s:.3g} s", excess_pct=excess_pct[lowest], period_s=period_s[lowest]
+    )
     excess.set(
         title=f"Average {audit.mean_excess_pct:.1f} %; least {least}",
-        ylabel="Mean over the floor (%)",
+        ylabel=msg("Mean over the floor (%)"),
     )
     for panel in (spectra, excess):
         panel.set_xlim(*rules.range_s)

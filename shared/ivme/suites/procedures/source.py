@@ -21,6 +21,7 @@ from ivme.suites.motions import Motion, Motions, interpolated
 from ivme.suites.repeats import originals, recording_doubts
 from ivme.suites.stand_ins import Recipe, recipes, table_step
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 _SINGLE = ("h1", "h2", "v")
 
@@ -77,7 +78,12 @@ class MotionSource:
         rows = self._rows(self._found.entries, period_s, bands)
         if not rows:
             if len(reasons := set(self.refused.values())) == 1 and not self._found.rejected:
-                raise InputError(f"records: no record can be used, each for this reason: {reasons.pop()}")
+                raise InputError(
+                    msg(
+                        "records: no record can be used, each for this reason: {reasons}",
+                        reasons=reasons.pop(),
+                    )
+                )
             self.report().require_records()
         return _joined(rows, period_s)
 
@@ -87,7 +93,9 @@ class MotionSource:
         rows = {(row.motion.record, row.motion.measure): row for row in self._rows(entries, period_s, ())}
         for member in members:
             if (member.record, member.measure) not in rows:
-                raise InputError(f"{member.name}: {self.refused[member.record]}")
+                raise InputError(
+                    msg("{name}: {refused}", name=member.name, refused=self.refused[member.record])
+                )
         return _joined([rows[member.record, member.measure] for member in members], period_s)
 
     def alone(self, member: Motion, suite: Sequence[Motion]) -> Record[Component]:
@@ -157,9 +165,11 @@ class MotionSource:
             pair = ["h1", "h2"] if "rotd50" in peaks and (matched or self._measure == "rotd100") else []
             if not names:
                 held = " and ".join(entry.record.components)
-                self.refused[entry.record.id] = f"it has no {self._measure} spectrum, having only {held}"
+                self.refused[entry.record.id] = msg(
+                    "it has no {measure} spectrum, having only {held}", measure=self._measure, held=held
+                )
             elif not all(first[name].min() > 0 for name in (*names, *pair, *roles_of(names[0]))):
-                self.refused[entry.record.id] = "a component has no motion"
+                self.refused[entry.record.id] = msg("a component has no motion")
             else:
                 psa_g = np.array([peaks[name] for name in (*names, *pair)])
                 psa_g = interpolated(known_s, psa_g[:, places], period_s) if bands else psa_g
@@ -189,8 +199,12 @@ class MotionSource:
             try:
                 if not ways:
                     raise InputError(
-                        f"it has no waveforms, and no tabulated {self._measure} spectrum "
-                        f"at a damping of {self._damping:g}"
+                        msg(
+                            "it has no waveforms, and no tabulated {measure} spectrum at a damping of "
+                            "{damping:g}",
+                            measure=self._measure,
+                            damping=self._damping,
+                        )
                     )
                 rows = [row for recipe in ways for row in self._made(recipe, group, period_s)]
             except InputError as error:
@@ -207,7 +221,9 @@ class MotionSource:
             spectra_g[name] = interpolated(known_s[known_s > 0], values[:, known_s > 0], period_s)
             if not np.isin(period_s, known_s).all():
                 step = max(step, table_step(known_s, period_s))
-                notes.append("tabulated spectra are interpolated, and may hide dips between their periods")
+                notes.append(
+                    msg("tabulated spectra are interpolated, and may hide dips between their periods")
+                )
         pga_g = {name: np.array([_pga_g(entry, held[name]) for entry, held in group]) for name in spectra_g}
         peaks_g = recipe.made(pga_g, np.zeros(1)).tolist()
         stand_ins = tuple(dict.fromkeys(filter(None, notes)))

@@ -6,16 +6,16 @@ from collections.abc import Iterator, Sequence
 from ivme.records.quality.flags import FLAGS, flags
 from ivme.suites.procedures.source import MotionSource
 from ivme.suites.rules import Audit, Rules
-from ivme.suites.rules.clauses import some
 from ivme.suites.rules.suitability import SYMBOLS, Suits
 from ivme.suites.scenario import Scenario
+from ivme_messages import Message, msg, some
 
 # No code sets these. They are where reviewers begin to ask.
 _SMALL_MW, _FAR_KM, _BRIEF_S, _LARGE_FACTOR = 6.5, 100.0, 5.0, 4.0
 
 
 def suite_warnings(
-    rules: Rules, audit: Audit, source: MotionSource, doubts: Sequence[str], *, chosen: bool
+    rules: Rules, audit: Audit, source: MotionSource, doubts: Sequence[Message], *, chosen: bool
 ) -> Iterator[str]:
     """`doubts` are about the suite as it was given. `chosen` says that the job could have had a scenario."""
     yield from (*_of_the_verdict(rules, audit), *doubts)
@@ -23,14 +23,15 @@ def suite_warnings(
         yield from _of_the_scenario(suits.scenario, audit) if suits.scenario.quantities else ()
         if chosen and (queries := "; ".join(_queries(suits.scenario, audit))):
             if suits.scenario.quantities:
-                yield f"a reviewer may query the suite; {queries}"
+                yield msg("a reviewer may query the suite; {queries}", queries=queries)
             else:
-                yield (
-                    "no `scenario` shows that the records suit the site, and a reviewer would query it; "
-                    f"{queries}"
+                yield msg(
+                    "no `scenario` shows that the records suit the site, and a reviewer would "
+                    "query it; {queries}",
+                    queries=queries,
                 )
     if doubtful := [f"{each.clause} ({each.check})" for each in audit.findings if not each.confirmed]:
-        yield f"unconfirmed rules, to compare with the code's text: {'; '.join(doubtful)}"
+        yield msg("unconfirmed rules, to compare with the code's text: {names}", names="; ".join(doubtful))
     yield from (*rules.notes, *rules.target.notes)
     yield from _of_the_records(rules, audit, source)
 
@@ -39,7 +40,7 @@ def _of_the_verdict(rules: Rules, audit: Audit) -> Iterator[str]:
     for finding in sorted(audit.findings, key=lambda each: each.verdict != "fail"):
         what = f"{finding.clause} ({finding.check})"
         if finding.verdict == "fail" and finding.reached is not None and finding.required is not None:
-            where = f" at {finding.period_s:.4g} s" if finding.period_s else ""
+            where = msg(" at {period_s:.4g} s", period_s=finding.period_s) if finding.period_s else ""
             values = f"{finding.reached:.5g}{where}, against {finding.required:.5g}"
             yield f"the suite FAILS {what}: {values}; {finding.note}".rstrip("; ")
         elif finding.verdict == "fail":
@@ -49,10 +50,11 @@ def _of_the_verdict(rules: Rules, audit: Audit) -> Iterator[str]:
                 "; "
             )
     if audit.suite.stand_in:
-        yield (
-            f"the result is PROVISIONAL: {audit.suite.stand_in}. It does not comply until it has been "
-            "checked "
-            "on the records' waveforms: get them, and select from them or check them, before any design"
+        yield msg(
+            "the result is PROVISIONAL: {stand_in}. It does not comply until it has been checked "
+            "on the records' waveforms: get them, and select from them or check them, before any "
+            "design",
+            stand_in=audit.suite.stand_in,
         )
 
 
@@ -61,16 +63,23 @@ def _of_the_scenario(scenario: Scenario, audit: Audit) -> Iterator[str]:
         if each.quantity not in scenario.quantities:
             continue
         if each.outside:
-            yield (
-                f"records of the suite that are outside the scenario's `{each.quantity}`: "
-                f"{some(each.outside)}"
+            yield msg(
+                "records of the suite that are outside the scenario's `{quantity}`: {names}",
+                quantity=each.quantity,
+                names=some(each.outside),
             )
         if each.unknown:
-            yield f"records of the suite whose `{each.quantity}` is unknown: {some(each.unknown)}"
+            yield msg(
+                "records of the suite whose `{quantity}` is unknown: {names}",
+                quantity=each.quantity,
+                names=some(each.unknown),
+            )
         if each.quantity == "distance_km" and set(each.columns) - {scenario.distance}:
             others = ", ".join(SYMBOLS[name] for name in each.columns if name != scenario.distance)
-            yield (
-                f"for records that lack {SYMBOLS[scenario.distance]}, the scenario is compared with {others}"
+            yield msg(
+                "for records that lack {symbols}, the scenario is compared with {others}",
+                symbols=SYMBOLS[scenario.distance],
+                others=others,
             )
 
 
@@ -81,16 +90,24 @@ def _queries(scenario: Scenario, audit: Audit) -> Iterator[str]:
     magnitudes, distances, *_ = usual.compared([member for member in members if not member.not_recorded])
     if "mw" not in scenario.quantities:
         if magnitudes.outside:
-            yield (
-                f"{len(magnitudes.outside)} of {count} records are under Mw {_SMALL_MW:g}: "
-                f"{some(magnitudes.outside)}"
+            yield msg(
+                "{count} of {count2} records are under Mw {small_mw:g}: {names}",
+                count=len(magnitudes.outside),
+                count2=count,
+                small_mw=_SMALL_MW,
+                names=some(magnitudes.outside),
             )
         if magnitudes.unknown:
-            yield f"Mw is unknown for {len(magnitudes.unknown)} of {count} records"
+            yield msg(
+                "Mw is unknown for {count} of {count2} records", count=len(magnitudes.unknown), count2=count
+            )
     if "distance_km" not in scenario.quantities and distances.outside:
-        yield (
-            f"{len(distances.outside)} of {count} records are from beyond {_FAR_KM:g} km: "
-            f"{some(distances.outside)}"
+        yield msg(
+            "{count} of {count2} records are from beyond {far_km:g} km: {names}",
+            count=len(distances.outside),
+            count2=count,
+            far_km=_FAR_KM,
+            names=some(distances.outside),
         )
     brief = sorted(
         (m.significant_s, m.name, total)
@@ -98,9 +115,18 @@ def _queries(scenario: Scenario, audit: Audit) -> Iterator[str]:
         if m.significant_s < _BRIEF_S
     )
     for lasts_s, name, total in brief[:3]:
-        yield f"{name} has a significant duration of {lasts_s:.1f} s, at a total factor of {total:.1f}"
+        yield msg(
+            "{name} has a significant duration of {lasts_s:.1f} s, at a total factor of {total:.1f}",
+            name=name,
+            lasts_s=lasts_s,
+            total=total,
+        )
     if large := [m.name for m, total in zip(members, totals, strict=True) if total > _LARGE_FACTOR * 1.0001]:
-        yield f"the total factor is over {_LARGE_FACTOR:g} for {some(large)}"
+        yield msg(
+            "the total factor is over {large_factor:g} for {names}",
+            large_factor=_LARGE_FACTOR,
+            names=some(large),
+        )
 
 
 def _of_the_records(rules: Rules, audit: Audit, source: MotionSource) -> Iterator[str]:
@@ -110,20 +136,28 @@ def _of_the_records(rules: Rules, audit: Audit, source: MotionSource) -> Iterato
         return [member.name for member in members if doubt in member.doubts]
 
     if names := doubted("direction"):
-        yield (
-            f"it is NOT stated that the components of {some(names)} are horizontal; they are taken to be, "
-            "and "
-            "`file_h1`, `file_h2` and `file_v` in a metadata table would settle it"
+        yield msg(
+            "it is NOT stated that the components of {names} are horizontal; they are taken to be, "
+            "and `file_h1`, `file_h2` and `file_v` in a metadata table would settle it",
+            names=some(names),
         )
     found = {member.name: flags(source.entries[member.record].record, vertical=False) for member in members}
     for flag, meaning in FLAGS.items():
         if names := [name for name in doubted("quality") if flag in found[name]]:
-            yield f"records of the suite that FAILED the quality screening ({meaning}): {some(names)}"
+            yield msg(
+                "records of the suite that FAILED the quality screening ({meaning}): {names}",
+                meaning=meaning,
+                names=some(names),
+            )
     if names := doubted("unconverged"):
-        yield f"records of the suite whose matching did NOT converge: {some(names)}"
+        yield msg("records of the suite whose matching did NOT converge: {names}", names=some(names))
     if names := [member.name for member in members if member.usable_s * (1 + 1e-6) < longest_s]:
-        yield f"records of the suite that are not usable up to {longest_s:g} s: {some(names)}"
+        yield msg(
+            "records of the suite that are not usable up to {longest_s:g} s: {names}",
+            longest_s=longest_s,
+            names=some(names),
+        )
     if names := [member.name for member in members if math.isnan(member.usable_s)]:
-        yield f"records of the suite that are of unknown usable period: {some(names)}"
+        yield msg("records of the suite that are of unknown usable period: {names}", names=some(names))
     if names := doubted("uncorrected"):
-        yield f"records of the suite that are uncorrected: {some(names)}"
+        yield msg("records of the suite that are uncorrected: {names}", names=some(names))

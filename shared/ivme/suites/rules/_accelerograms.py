@@ -8,8 +8,9 @@ from ivme.suites.rules.model import Periods, Rules, period_range
 from ivme.suites.rules.soundness import SOUNDNESS
 from ivme.suites.rules.suitability import Suits
 from ivme.targets.target import Target
+from ivme_messages import msg
 
-_PAIRS = "the code speaks of single accelerograms; a pair counts as the geometric mean of its two"
+_PAIRS = msg("the code speaks of single accelerograms; a pair counts as the geometric mean of its two")
 
 
 def accelerogram_rules(
@@ -31,7 +32,13 @@ def accelerogram_rules(
     if pga_g is None:
         pga_g = own_g
     elif own_g and pga_g < own_g * (1 - 1e-6):
-        notes += (f"the mean PGA is held to `pga_g`, {pga_g:g} g, which is under the target's {own_g:.4g} g",)
+        notes += (
+            msg(
+                "the mean PGA is held to `pga_g`, {pga_g:g} g, which is under the target's {own_g:.4g} g",
+                pga_g=pga_g,
+                own_g=own_g,
+            ),
+        )
     return Rules(
         label=f"{code}, {dimensions}D",
         target=target,
@@ -42,7 +49,9 @@ def accelerogram_rules(
         notes=notes,
         clauses=(
             Suits(clause),
-            IfNotRecorded(clause, "the motions' duration and content suit the source, the path and the site"),
+            IfNotRecorded(
+                clause, msg("the motions' duration and content suit the source, the path and the site")
+            ),
             LeastCount(clause, 3, mean_from=7),
             MeanPga(clause, pga_g, note=note),
             MeanSpectrum(clause, 0.9, note=note),

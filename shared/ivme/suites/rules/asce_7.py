@@ -10,6 +10,7 @@ from ivme.suites.rules.model import Clause, Periods, Rules, period_range
 from ivme.suites.rules.soundness import SOUNDNESS
 from ivme.suites.rules.suitability import Suits
 from ivme.targets.target import Target
+from ivme_messages import msg
 
 _ORIGIN = ("asce7", "nehrp")
 
@@ -20,7 +21,7 @@ def asce7_10(
     """`period_s` is T. For an isolated building it is TD, then TM."""
     pairs = dimensions == 3
     if isolated and not pairs:
-        raise InputError("ASCE 7-10, 17.3.2 is a rule for pairs: it needs `dimensions: 3`")
+        raise InputError(msg("ASCE 7-10, 17.3.2 is a rule for pairs: it needs `dimensions: 3`"))
     is_mce = target.parameters.get("level") == "mce"
     clause = "ASCE 7-10, " + ("17.3.2" if isolated else "16.1.3.2" if pairs else "16.1.3.1")
     return Rules(
@@ -57,36 +58,43 @@ def asce7_16(
     period of the mode by which 90 % of the mass is taken in.
     """
     if not 1.5 <= upper_multiple <= 2:
-        raise InputError(f"upper_multiple is 2, or down to 1.5 where justified; not {upper_multiple:g}")
+        raise InputError(
+            msg(
+                "upper_multiple is 2, or down to 1.5 where justified; not {upper_multiple:g}",
+                upper_multiple=upper_multiple,
+            )
+        )
     if isolated:
         clause, range_s = "ASCE 7-16, 17.3.3", period_range(period_s, 0.75, 1.25)
         clauses = [
             LeastCount(clause, 7, confirmed=False),
             MeanSpectrum(clause, 1.0, confirmed=False),
-            IfMatched(clause, "the further rules for matched records are met", confirmed=False),
+            IfMatched(clause, msg("the further rules for matched records are met"), confirmed=False),
             _near_fault(clause, near_fault),
         ]
     else:
         clause, (low_s, high_s) = "ASCE 7-16, 16.2", period_range(period_s, 0.2, upper_multiple)
         range_s = min(low_s, mass_period_s or low_s), high_s
-        general = "Ivme's reading of a mean that matches or exceeds the target in general"
+        general = msg("Ivme's reading of a mean that matches or exceeds the target in general")
         clauses = [
             LeastCount(clause, 11),
             MeanSpectrum(clause, 0.9),
             MatchedMean("ASCE 7-16, 16.2.3.3", 1.1, confirmed=False),
-            IfMatched("ASCE 7-16, 16.2.3.3", "near a fault, the pulses survive matching", confirmed=False),
+            IfMatched(
+                "ASCE 7-16, 16.2.3.3", msg("near a fault, the pulses survive matching"), confirmed=False
+            ),
             MeanOnAverage(clause, confirmed=False, note=general),
             _near_fault(clause, near_fault),
         ]
         if not near_fault:
             clauses.append(DirectionBalance(clause, 0.1, confirmed=False))
         if mass_period_s is None:
-            what = "the range starts low enough to take in 90 % of the mass (`mass_period_s`)"
+            what = msg("the range starts low enough to take in 90 % of the mass (`mass_period_s`)")
             clauses.append(ForEngineer(clause, what, confirmed=False))
     if target.parameters.get("level") == "design":
-        raise InputError("ASCE 7-16 scales records to the MCER spectrum; give the target `level: mce`")
+        raise InputError(msg("ASCE 7-16 scales records to the MCER spectrum; give the target `level: mce`"))
     if target.parameters.get("level") != "mce":
-        clauses.append(ForEngineer(clause, "the target is the MCER spectrum"))
+        clauses.append(ForEngineer(clause, msg("the target is the MCER spectrum")))
     return Rules(
         label="ASCE 7-16, 3D" + ", isolated" * isolated,
         target=target,
@@ -105,17 +113,21 @@ def _of_any_suite(clause: str, target: Target, pairs: bool) -> list[Clause]:
     return [
         Suits(clause),
         IfNotRecorded(
-            clause, "suitable records are too few, and the motions reflect the source, the path and the site"
+            clause,
+            msg("suitable records are too few, and the motions reflect the source, the path and the site"),
         ),
         *[OneFactor(clause)] * pairs,
-        *[ForEngineer(clause, "the target is a maximum response (RotD100), not a geometric mean")] * averaged,
-        ForEngineer(clause, "the building needs no vertical component", confirmed=False),
+        *[ForEngineer(clause, msg("the target is a maximum response (RotD100), not a geometric mean"))]
+        * averaged,
+        ForEngineer(clause, msg("the building needs no vertical component"), confirmed=False),
         *SOUNDNESS,
     ]
 
 
 def _near_fault(clause: str, near_fault: bool) -> Clause:
     if near_fault:
-        note = "Ivme does not rotate records to a fault's strike"
-        return Unchecked(clause, "fault-normal and fault-parallel components", confirmed=False, note=note)
-    return ForEngineer(clause, "the site is not near a fault (`near_fault`)", confirmed=False)
+        note = msg("Ivme does not rotate records to a fault's strike")
+        return Unchecked(
+            clause, msg("fault-normal and fault-parallel components"), confirmed=False, note=note
+        )
+    return ForEngineer(clause, msg("the site is not near a fault (`near_fault`)"), confirmed=False)

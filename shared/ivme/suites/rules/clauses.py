@@ -11,16 +11,11 @@ from ivme.spectra import grids
 from ivme.suites.factors import Limits
 from ivme.suites.motions import Motion, Motions
 from ivme.suites.rules.model import Clause, Constraints
-from ivme.text.listing import listing
 from ivme.units import FloatArray
+from ivme_messages import msg, some
 
 _ROUNDING = 1e-9
 _NAMED = 5
-
-
-def some(names: list[str]) -> str:
-    """Return the first few names, for a message."""
-    return listing(names, _NAMED)
 
 
 def _reaches(reached: float, required: float) -> bool:
@@ -35,7 +30,7 @@ class MeanSpectrum(Clause):
 
     @property
     def check(self) -> str:
-        return "least ratio of the mean spectrum to the target"
+        return msg("least ratio of the mean spectrum to the target")
 
     def constraints(self, motions: Motions, target_g: FloatArray, margin: float) -> Constraints:
         return (motions.psa_g / (self.ratio * target_g)).T, np.full(target_g.size, 1 + margin)
@@ -44,12 +39,17 @@ class MeanSpectrum(Clause):
         ratio = suite.mean_g(factors) / target_g
         least, period_s = float(ratio.min()), float(suite.period_s[ratio.argmin()])
         met = _reaches(least, self.ratio)
-        note = f"from {suite.period_s[0]:g} to {suite.period_s[-1]:g} s"
+        note = msg(
+            "from {period_s:g} to {period_s2:g} s", period_s=suite.period_s[0], period_s2=suite.period_s[-1]
+        )
         if not met:
             lift = math.ceil(1000 * (1 + grids.RESOLUTION) * self.ratio / least) / 1000
-            note += f"; multiplying every factor by {lift:g} would meet it"
+            note += msg("; multiplying every factor by {lift:g} would meet it", lift=lift)
         elif not _reaches(least, self.ratio * (1 + grids.RESOLUTION)):
-            note += f"; met by less than the check's resolution of {100 * grids.RESOLUTION:g} %"
+            note += msg(
+                "; met by less than the check's resolution of {resolution:g} %",
+                resolution=100 * grids.RESOLUTION,
+            )
         return self._finding(met, self.ratio, least, period_s, note, suite.stand_in)
 
 
@@ -59,7 +59,7 @@ class MeanOnAverage(Clause):
 
     @property
     def check(self) -> str:
-        return "average ratio of the mean spectrum to the target"
+        return msg("average ratio of the mean spectrum to the target")
 
     def constraints(self, motions: Motions, target_g: FloatArray, margin: float) -> Constraints:
         average = motions.psa_g @ (grids.log_weights(motions.period_s) / target_g)
@@ -90,10 +90,12 @@ class MeanPga(Clause):
     def judge(self, suite: Motions, factors: FloatArray, target_g: FloatArray) -> Finding:
         if self.least_g is None:
             return self._finding(
-                None, note="the target has no ordinate at period 0; give `pga_g` in the rules"
+                None, note=msg("the target has no ordinate at period 0; give `pga_g` in the rules")
             )
         if unknown := [member.name for member in suite.members if not self.knows(member)]:
-            return self._finding(None, self.least_g, note=f"the PGA of {some(unknown)} is unknown")
+            return self._finding(
+                None, self.least_g, note=msg("the PGA of {names} is unknown", names=some(unknown))
+            )
         mean_g = float(np.mean(factors * [member.pga_g for member in suite.members]))
         return self._finding(_reaches(mean_g, self.least_g), self.least_g, mean_g, 0.0, "", suite.stand_in)
 
@@ -108,7 +110,11 @@ class Duration(Clause):
 
     @property
     def check(self) -> str:
-        over = f" over {self.threshold_g:g} g" if self.definition == "bracketed" else ", 5 to 95 %"
+        over = (
+            msg(" over {threshold_g:g} g", threshold_g=self.threshold_g)
+            if self.definition == "bracketed"
+            else ", 5 to 95 %"
+        )
         return f"least {self.definition} duration{over} (s)"
 
     def knows(self, motion: Motion) -> bool:
@@ -126,9 +132,13 @@ class Duration(Clause):
         if short := [name for value, name in known if not _reaches(value, self.least_s)]:
             return self._finding(False, self.least_s, known[0][0], note=f"too short: {some(short)}")
         if unknown:
-            note = f"this duration is unknown for {some(unknown)}; check the suite on its waveforms"
+            note = msg(
+                "this duration is unknown for {names}; check the suite on its waveforms", names=some(unknown)
+            )
             return self._finding(None, self.least_s, note=note)
-        return self._finding(True, self.least_s, known[0][0], note=f"the shortest is {known[0][1]}")
+        return self._finding(
+            True, self.least_s, known[0][0], note=msg("the shortest is {known}", known=known[0][1])
+        )
 
     def _duration_s(self, motion: Motion, factor: float) -> float:
         if self.definition == "significant":
@@ -144,7 +154,9 @@ class FactorLimits(Clause):
 
     @property
     def check(self) -> str:
-        return f"scale factors from {self.limits[0]:g} to {self.limits[1]:g}"
+        return msg(
+            "scale factors from {limits:g} to {limits2:g}", limits=self.limits[0], limits2=self.limits[1]
+        )
 
     def judge(self, suite: Motions, factors: FloatArray, target_g: FloatArray) -> Finding:
         low, high = self.limits
@@ -161,7 +173,7 @@ class OneFactor(Clause):
 
     @property
     def check(self) -> str:
-        return "most pairs whose two horizontals have different factors"
+        return msg("most pairs whose two horizontals have different factors")
 
     def applies(self, suite: Motions) -> bool:
         return not all(member.matched for member in suite.members)
@@ -171,7 +183,7 @@ class OneFactor(Clause):
 
     def judge(self, suite: Motions, factors: FloatArray, target_g: FloatArray) -> Finding:
         uneven = [member.name for member in suite.members if not self.admits(member)]
-        note = f"the horizontals were scaled apart for {some(uneven)}" if uneven else ""
+        note = msg("the horizontals were scaled apart for {names}", names=some(uneven)) if uneven else ""
         return self._finding(not uneven, 0, len(uneven), note=note)
 
 

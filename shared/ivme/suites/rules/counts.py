@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from ivme.findings import Finding
 from ivme.suites.motions import Motion, Motions
 from ivme.suites.repeats import recordings
-from ivme.suites.rules.clauses import some
 from ivme.suites.rules.model import Clause
 from ivme.units import FloatArray
+from ivme_messages import msg, some
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class LeastCount(Clause):
 
     @property
     def check(self) -> str:
-        return "least number of records"
+        return msg("least number of records")
 
     def judge(self, suite: Motions, factors: FloatArray, target_g: FloatArray) -> Finding:
         first: dict[str, Motion] = {}
@@ -32,16 +32,20 @@ class LeastCount(Clause):
                 repeats.append(f"{member.record} repeats {earlier.record}")
         different = len(suite) - len(repeats) - len(doubts)
         if repeats:
-            note = f"a recording may be in the suite only once, but {some(repeats)}"
+            note = msg("a recording may be in the suite only once, but {names}", names=some(repeats))
             return self._finding(False, self.least, different, note=note)
         if doubts:
-            note = (
-                "these may be one recording, by their station, their peaks or the shape of their spectra, "
-                f"and count as one: {some(doubts)}. Replace one of each pair, or if they do differ, give "
-                "each its own `rsn`, `event` or station coordinates in the metadata"
+            note = msg(
+                "these may be one recording, by their station, their peaks or the shape of their "
+                "spectra, and count as one: {names}. Replace one of each pair, or if they do "
+                "differ, give each its own `rsn`, `event` or station coordinates in the metadata",
+                names=some(doubts),
             )
             return self._finding(False, self.least, different, note=note)
-        note = f"with fewer than {self.mean_from}, design for the largest response, not the mean"
+        note = msg(
+            "with fewer than {mean_from}, design for the largest response, not the mean",
+            mean_from=self.mean_from,
+        )
         return self._finding(
             len(suite) >= self.least, self.least, len(suite), note=note * (len(suite) < self.mean_from)
         )
@@ -53,7 +57,7 @@ class MostFromEvent(Clause):
 
     @property
     def check(self) -> str:
-        return "most records from one earthquake"
+        return msg("most records from one earthquake")
 
     def knows(self, motion: Motion) -> bool:
         return motion.event is not None
@@ -63,14 +67,18 @@ class MostFromEvent(Clause):
         counts = Counter(member.event for member in suite.members if member.event is not None)
         event, most = (counts.most_common(1) or [("", 0)])[0]
         if most <= self.most < most + len(unknown):
-            note = f"the earthquake of {some(unknown)} is unknown; give it in the metadata, as `event`"
+            note = msg(
+                "the earthquake of {names} is unknown; give it in the metadata, as `event`",
+                names=some(unknown),
+            )
             return self._finding(None, self.most, note=note)
         names = dict.fromkeys(m.event_doubt or event for m in suite.members if m.event == event)
         note = event
         if len(names) > 1:
-            note = (
-                f"{' / '.join(names)} may be one earthquake, and count as one. If they do differ, give each "
-                "its own origin `time` or `event_id` in the metadata, or number them in the column `event` "
-                "of the metadata or of the suite, as in Name-01 and Name-02"
+            note = msg(
+                "{names} may be one earthquake, and count as one. If they do differ, give each its "
+                "own origin `time` or `event_id` in the metadata, or number them in the column "
+                "`event` of the metadata or of the suite, as in Name-01 and Name-02",
+                names=" / ".join(names),
             )
         return self._finding(most <= self.most, self.most, max(most, 1), note=note)

@@ -3,31 +3,55 @@
 from ivme.errors import InputError
 from ivme.findings import Finding
 from ivme.targets.target import Target
+from ivme_messages import msg
 
 
 def target_notes(target: Target, code: str, direction: str = "horizontal") -> tuple[str, ...]:
     """Refuse a target that a code's rules cannot apply to. Return the doubts about one that they can."""
     if target.damping != 0.05:
-        raise InputError(f"{code} compares spectra at 5 % damping, but the target's is {target.damping:g}")
+        raise InputError(
+            msg(
+                "{code} compares spectra at 5 % damping, but the target's is {damping:g}",
+                code=code,
+                damping=target.damping,
+            )
+        )
     if target.direction == "vertical":
-        raise InputError(f"{code} has no rule for scaling to a vertical spectrum")
+        raise InputError(msg("{code} has no rule for scaling to a vertical spectrum", code=code))
     if target.reduced:
         raise InputError(
-            f"{code} compares records with the elastic spectrum, but the target is reduced by R; "
-            "give the elastic one (a table of Sae, or a code's spectrum without `r`), and divide the factors "
-            "by R for a linear analysis"
+            msg(
+                "{code} compares records with the elastic spectrum, but the target is reduced by R; "
+                "give the elastic one (a table of Sae, or a code's spectrum without `r`), and divide "
+                "the factors by R for a linear analysis",
+                code=code,
+            )
         )
     notes = []
     if target.direction != direction:
         notes.append(
-            f"the rules of {code} expect a {direction} spectrum, but the target is {target.direction}"
+            msg(
+                "the rules of {code} expect a {direction} spectrum, but the target is {direction2}",
+                code=code,
+                direction=direction,
+                direction2=target.direction,
+            )
         )
     if (factor := float(target.parameters.get("factor", 1))) < 1:
-        notes.append(f"the rules of {code} are checked against only {factor:g} × the spectrum (`factor`)")
+        notes.append(
+            msg(
+                "the rules of {code} are checked against only {factor:g} × the spectrum (`factor`)",
+                code=code,
+                factor=factor,
+            )
+        )
     if target.origin == "conditional_mean":
         notes.append(
-            f"the rules of {code} are checked against one conditional mean spectrum, "
-            "not the design spectrum; a design needs suites conditioned at several of the building's periods"
+            msg(
+                "the rules of {code} are checked against one conditional mean spectrum, not the design "
+                "spectrum; a design needs suites conditioned at several of the building's periods",
+                code=code,
+            )
         )
     return tuple(notes)
 
@@ -35,12 +59,12 @@ def target_notes(target: Target, code: str, direction: str = "horizontal") -> tu
 def own_spectrum(target: Target, origin: str | tuple[str, ...], clause: str, least: float = 1.0) -> Finding:
     """Return the row that asks whether the target is the code's spectrum, `origin`, and is not lowered."""
     if not target.origin.startswith(origin):
-        check = (
+        check = msg(
             "the target is the code's elastic spectrum for the site, or one that the code allows in its place"
         )
         return Finding(clause, check, None, None, None, "engineer", True, "")
     factor, check = (
         float(target.parameters.get("factor", 1)),
-        "least ratio of the target to the code's spectrum",
+        msg("least ratio of the target to the code's spectrum"),
     )
     return Finding(clause, check, least, factor, None, "pass" if factor >= least else "fail", True, "")

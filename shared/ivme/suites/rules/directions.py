@@ -9,6 +9,7 @@ from ivme.findings import Finding
 from ivme.suites.motions import Motions
 from ivme.suites.rules.model import Clause, Constraints
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 _BLOCK = 11
 """Every way to turn this many pairs is tried at once."""
@@ -23,7 +24,7 @@ class DirectionBalance(Clause):
 
     @property
     def check(self) -> str:
-        return "largest departure of one direction's mean from that of both"
+        return msg("largest departure of one direction's mean from that of both")
 
     def constraints(self, motions: Motions, target_g: FloatArray, margin: float) -> Constraints:
         if motions.components_g is None:
@@ -53,13 +54,17 @@ class DirectionBalance(Clause):
 
     def judge(self, suite: Motions, factors: FloatArray, target_g: FloatArray) -> Finding:
         if suite.components_g is None:
-            note = "the components' own spectra are unknown; check the suite on its waveforms"
+            note = msg("the components' own spectra are unknown; check the suite on its waveforms")
             return self._finding(None, self.tolerance, note=note)
         both, difference = _halves(suite, suite.components_g)
         departure = np.abs(factors @ difference) / (factors @ both)
         worst, period_s = float(departure.max()), float(suite.period_s[departure.argmax()])
         turned = ", ".join(member.record for member in suite.members if member.turned)
-        note = f"with h2 along X for {turned}, and h1 for the rest" if turned else "with h1 along X"
+        note = (
+            msg("with h2 along X for {turned}, and h1 for the rest", turned=turned)
+            if turned
+            else "with h1 along X"
+        )
         return self._finding(worst <= self.tolerance, self.tolerance, worst, period_s, note, suite.stand_in)
 
 

@@ -8,9 +8,10 @@ import numpy as np
 from ivme.findings import Finding
 from ivme.spectra import grids
 from ivme.suites.motions import Motions
-from ivme.suites.rules.clauses import ForEngineer, MeanSpectrum, some
+from ivme.suites.rules.clauses import ForEngineer, MeanSpectrum
 from ivme.suites.rules.model import Clause, Constraints
 from ivme.units import FloatArray
+from ivme_messages import msg, some
 
 _SHORTEST_S = 0.05
 _LONGEST_S = 6.0
@@ -27,7 +28,7 @@ class MatchedMean(MeanSpectrum):
     @property
     def check(self) -> str:
         what = "components" if self.of_components else "records"
-        return f"least ratio of the matched {what}' mean spectrum to the target"
+        return msg("least ratio of the matched {what}' mean spectrum to the target", what=what)
 
     def applies(self, suite: Motions) -> bool:
         return any(member.matched for member in suite.members)
@@ -42,7 +43,7 @@ class MatchedMean(MeanSpectrum):
 
     def judge(self, suite: Motions, factors: FloatArray, target_g: FloatArray) -> Finding:
         if self.of_components and suite.components_g is None:
-            note = "the components' own spectra are unknown; check the suite on its waveforms"
+            note = msg("the components' own spectra are unknown; check the suite on its waveforms")
             return self._finding(None, self.ratio, note=note)
         rows = self.concerns(suite)
         return super().judge(self.compared(suite.take(rows)), factors[rows], target_g)
@@ -71,11 +72,17 @@ class MatchedEverywhere(MatchedMean):
     def judge(self, suite: Motions, factors: FloatArray, target_g: FloatArray) -> Finding:
         finding, (low, high) = super().judge(suite, factors, target_g), self.wanted_s or (0, math.inf)
         if finding.verdict == "fail" and self.wanted_s:
-            advice = f"matching with a `period_range` from {low:g} to {high:g} s would cover it"
+            advice = msg(
+                "matching with a `period_range` from {low:g} to {high:g} s would cover it", low=low, high=high
+            )
             return replace(finding, note=f"{finding.note}; {advice}")
         if finding.verdict in ("fail", "unchecked") or np.allclose(suite.period_s[[0, -1]], (low, high)):
             return finding
-        lack = f"it must hold from {low:g} to {high:g} s, and the target does not cover those periods"
+        lack = msg(
+            "it must hold from {low:g} to {high:g} s, and the target does not cover those periods",
+            low=low,
+            high=high,
+        )
         return replace(finding, verdict="unchecked", note=f"{finding.note}; {lack}" if self.wanted_s else "")
 
 

@@ -13,6 +13,7 @@ from ivme.spectra import grids
 from ivme.suites.motions import Motion, Motions
 from ivme.targets.target import Target
 from ivme.units import FloatArray
+from ivme_messages import Message, msg
 
 Measure = Literal["component", "geomean", "srss", "rotd50", "rotd100", "v"]
 """`component` is either horizontal of a record, alone."""
@@ -88,7 +89,7 @@ class Clause(ABC):
         verdict: Verdict = "provisional" if stand_in else "pass"
         if not met:
             verdict = "unchecked" if met is None else "fail"
-        doubt = "" if self.confirmed else "this rule is unconfirmed: compare it with the code's text"
+        doubt = "" if self.confirmed else msg("this rule is unconfirmed: compare it with the code's text")
         notes = "; ".join(filter(None, (note, stand_in, self.note, doubt)))
         return Finding(self.clause, self.check, required, reached, period_s, verdict, self.confirmed, notes)
 
@@ -134,7 +135,7 @@ class Rules:
     clauses: tuple[Clause, ...]
     usual_count: int
     """The fewest records whose mean response may be designed for."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
     standing: tuple[Finding, ...] = ()
     """The rows that no suite can change, such as those on the target. Every audit ends with them."""
     margin: float = 1.0
@@ -144,8 +145,14 @@ class Rules:
         low, high = self.range_s
         if not (_RANGE_S[0] <= low and low * 1.001 < high <= _RANGE_S[1]):
             raise InputError(
-                f"the rules would hold from {low:g} to {high:g} s; "
-                f"the range must rise, and lie within {_RANGE_S[0]:g} to {_RANGE_S[1]:g} s"
+                msg(
+                    "the rules would hold from {low:g} to {high:g} s; the range must rise, and lie "
+                    "within {range_s:g} to {range_s2:g} s",
+                    low=low,
+                    high=high,
+                    range_s=_RANGE_S[0],
+                    range_s2=_RANGE_S[1],
+                )
             )
         self.target.sa_g(self.range_s)
 
@@ -183,9 +190,15 @@ class Rules:
     def judge(self, suite: Motions, factors: FloatArray) -> Audit:
         """Check a suite at the periods that it has, which must be the rules' range from end to end."""
         if not np.allclose(suite.period_s[[0, -1]], self.range_s, rtol=1e-8, atol=0):
-            raise InputError(f"the spectra must run from {self.range_s[0]:g} to {self.range_s[1]:g} s")
+            raise InputError(
+                msg(
+                    "the spectra must run from {range_s:g} to {range_s2:g} s",
+                    range_s=self.range_s[0],
+                    range_s2=self.range_s[1],
+                )
+            )
         if factors.shape != (len(suite),) or not (np.isfinite(factors) & (factors > 0)).all():
-            raise InputError("each member of a suite needs one scale factor, above 0")
+            raise InputError(msg("each member of a suite needs one scale factor, above 0"))
         suite, target_g = self.arranged(suite, factors), self.target.sa_g(suite.period_s)
         findings = tuple(
             clause.judge(suite, factors, target_g) for clause in self.clauses if clause.applies(suite)
@@ -228,5 +241,7 @@ def period_range(period_s: Periods, lower: float, upper: float) -> grids.Range:
     """Return the range from a multiple of the shortest period to a multiple of the longest."""
     shortest, longest = period_s if isinstance(period_s, tuple) else (period_s, period_s)
     if not 0 < shortest <= longest:
-        raise InputError(f"period_s must be above 0, with the shorter of two first; not {period_s}")
+        raise InputError(
+            msg("period_s must be above 0, with the shorter of two first; not {period_s}", period_s=period_s)
+        )
     return float(f"{lower * shortest:.10g}"), float(f"{upper * longest:.10g}")

@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 from ivme.findings import Finding
 from ivme.suites.motions import Motions
-from ivme.suites.rules.clauses import ForEngineer, some
+from ivme.suites.rules.clauses import ForEngineer
 from ivme.units import FloatArray
+from ivme_messages import msg, some
 
 
 @dataclass(frozen=True)
@@ -23,8 +24,8 @@ class IfDoubted(ForEngineer):
 
 
 SOUNDNESS = (
-    IfDoubted("records", "the components whose direction nothing states are horizontal", "direction"),
-    IfDoubted("records", "the records that the quality screening flags are fit for use", "quality"),
-    IfDoubted("records", "the uncorrected records are fit for use at these periods", "uncorrected"),
-    IfDoubted("records", "the records whose matching did not converge are fit for use", "unconverged"),
+    IfDoubted("records", msg("the components whose direction nothing states are horizontal"), "direction"),
+    IfDoubted("records", msg("the records that the quality screening flags are fit for use"), "quality"),
+    IfDoubted("records", msg("the uncorrected records are fit for use at these periods"), "uncorrected"),
+    IfDoubted("records", msg("the records whose matching did not converge are fit for use"), "unconverged"),
 )

@@ -10,6 +10,7 @@ from ivme.suites.rules.soundness import SOUNDNESS
 from ivme.suites.rules.suitability import Suits
 from ivme.targets.clauses import tbdy2018_findings, tbdy2018_notes
 from ivme.targets.target import Target
+from ivme_messages import msg
 
 
 def tbdy2018(target: Target, period_s: Periods, dimensions: int, *, isolated: bool = False) -> Rules:
@@ -28,20 +29,26 @@ def tbdy2018(target: Target, period_s: Periods, dimensions: int, *, isolated: bo
         usual_count=11,
         notes=(*notes, *tbdy2018_notes(target, range_s)),
         clauses=(
-            Suits("TBDY 2018, 2.5.1.1", note="suitable records from the building's own region come first"),
+            Suits(
+                "TBDY 2018, 2.5.1.1", note=msg("suitable records from the building's own region come first")
+            ),
             IfNotRecorded(
                 "TBDY 2018, 2.5.1.2",
-                "suitable records are too few, and the motions reflect the source, the path and the site",
+                msg(
+                    "suitable records are too few, and the motions reflect the source, the path and the site"
+                ),
             ),
             LeastCount("TBDY 2018, 2.5.1.3", 11),
             MostFromEvent("TBDY 2018, 2.5.1.3", 3),
             MeanSpectrum(scaling, ratio),
             *[OneFactor("TBDY 2018, 2.5.2.1")] * pairs,
             IfScaled(
-                "TBDY 2018, 2.5.2.1", "the records are not for a soil response analysis (16.5.2, 16.10)"
+                "TBDY 2018, 2.5.2.1", msg("the records are not for a soil response analysis (16.5.2, 16.10)")
             ),
             MatchedEverywhere("TBDY 2018, 2.5.3", 1.0, of_components=pairs),
-            IfPartlyMatched("TBDY 2018, 2.5.3", "the records that are not marked as matched are only scaled"),
+            IfPartlyMatched(
+                "TBDY 2018, 2.5.3", msg("the records that are not marked as matched are only scaled")
+            ),
             *SOUNDNESS,
         ),
         standing=(*(_of_isolation(pairs) if isolated else ()), *tbdy2018_findings(target, range_s)),
@@ -49,8 +56,8 @@ def tbdy2018(target: Target, period_s: Periods, dimensions: int, *, isolated: bo
 
 
 def _of_isolation(pairs: bool) -> tuple[Finding, ...]:
-    clause, count = "TBDY 2018, 14.14.4.1", "least number of horizontal components that act together"
-    vertical = "the vertical component acts too, if the building's vertical period is over 0.1 s"
+    clause, count = "TBDY 2018, 14.14.4.1", msg("least number of horizontal components that act together")
+    vertical = msg("the vertical component acts too, if the building's vertical period is over 0.1 s")
     return (
         Finding(clause, count, 2, 1 + pairs, None, "pass" if pairs else "fail", True, ""),
         Finding(clause, vertical, None, None, None, "engineer", True, ""),

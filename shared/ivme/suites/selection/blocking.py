@@ -8,10 +8,10 @@ import numpy as np
 
 from ivme.errors import InputError
 from ivme.suites.motions import Motions
-from ivme.suites.rules.clauses import some
 from ivme.suites.selection.method import Method
 from ivme.suites.selection.optimal import Optimal
 from ivme.suites.selection.pool import FLAGGED, Brief, Pool, least_count
+from ivme_messages import msg, some
 
 _WIDER = (1.1, 1.25, 1.5, 2, 3, 5, 10, 25, 100)
 _MARGIN = 0.015
@@ -27,10 +27,17 @@ class NoSuiteError(InputError):
 def no_suite(library: Motions, pool: Pool, method: Method, asked: Method, cause: str) -> NoSuiteError:
     """`asked` is the method before it was resolved. `cause` is what a proposed suite failed on, if any."""
     rules, brief = pool.rules, pool.brief
-    lines = [f"no suite of {brief.count} was found that meets {rules.label}: {cause or _cause(pool)}"]
+    lines = [
+        msg(
+            "no suite of {count} was found that meets {label}: {cause}",
+            count=brief.count,
+            label=rules.label,
+            cause=cause or _cause(pool),
+        )
+    ]
     reasons = Counter(pool.left_out.tolist())
     if reasons.pop("", 0) < len(library):
-        lines.append(f"Of {len(library)} candidates, these are left out:")
+        lines.append(msg("Of {count} candidates, these are left out:", count=len(library)))
         lines += (f"  {count}: {reason}" for reason, count in reasons.most_common())
 
     def works(change: _Change) -> bool:
@@ -45,9 +52,9 @@ def no_suite(library: Motions, pool: Pool, method: Method, asked: Method, cause:
         both = (_with_limits(brief, asked, brief.limits[0] / k, brief.limits[1] * k) for k in _WIDER)
         found = [change[0] for change in [next(filter(works, both), None)] if change]
     if found:
-        lines += ["Any one of these changes gives a suite:", *(f"  {change}" for change in found)]
+        lines += [msg("Any one of these changes gives a suite:"), *(f"  {change}" for change in found)]
     else:
-        lines.append("No one setting frees it: add records, or widen the filters in `records.where`.")
+        lines.append(msg("No one setting frees it: add records, or widen the filters in `records.where`."))
     return NoSuiteError("\n".join(lines))
 
 
@@ -56,17 +63,30 @@ def _cause(pool: Pool) -> str:
     taken = pool.first(pool.ranking, count)
     barred = np.flatnonzero(pool.forced & ~np.isin(pool.record, pool.record[taken]))
     if barred.size:
-        crowded = f"more than {pool.most_from_event} of the included records are from its earthquake"
-        return f"{some([members[row].name for row in barred])} cannot be in it: " + (
+        crowded = msg(
+            "more than {most_from_event} of the included records are from its earthquake",
+            most_from_event=pool.most_from_event,
+        )
+        return msg("{names} cannot be in it: ", names=some([members[row].name for row in barred])) + (
             pool.left_out[barred[0]] or crowded
         )
     records = np.unique(pool.record[pool.ranking]).size
     if len(taken) < count:
-        cap = f", and {len(taken)} with at most {pool.most_from_event} from an earthquake"
+        cap = msg(
+            ", and {count} with at most {most_from_event} from an earthquake",
+            count=len(taken),
+            most_from_event=pool.most_from_event,
+        )
         copies = len({members[row].record for row in pool.ranking}) > records
         once = ", counting each recording once" * copies
         short = count - len(taken)
-        return f"only {records} of the records qualify{once}{cap * (len(taken) < records)}: {short} short"
+        return msg(
+            "only {records} of the records qualify{once}{cap}: {short} short",
+            records=records,
+            once=once,
+            cap=cap * (len(taken) < records),
+            short=short,
+        )
     motions = pool.motions.take(pool.ranking)
     target_g = pool.rules.target.sa_g(motions.period_s)
     for clause in pool.rules.clauses:
@@ -74,12 +94,18 @@ def _cause(pool: Pool) -> str:
         if least.size and least.min() > 0:
             reach = np.sort(rows * pool.high[pool.ranking], axis=1)[:, -count:].mean(axis=1) / least
             if reach.min() < 1:
-                where = f" at {motions.period_s[reach.argmin()]:.3g} s" * (reach.size > 1)
-                return (
-                    f"{clause.clause} ({clause.check}) is out of reach{where}: the strongest records, at "
-                    f"their largest factors, give {np.floor(1000 * reach.min()) / 10:g} % of what it asks"
+                where = msg(" at {period_s:.3g} s", period_s=motions.period_s[reach.argmin()]) * (
+                    reach.size > 1
                 )
-    return "within the limits on the factors, no choice that was tried keeps the mean up at every period"
+                return msg(
+                    "{clause} ({check}) is out of reach{where}: the strongest records, at their "
+                    "largest factors, give {reach:g} % of what it asks",
+                    clause=clause.clause,
+                    check=clause.check,
+                    where=where,
+                    reach=np.floor(1000 * reach.min()) / 10,
+                )
+    return msg("within the limits on the factors, no choice that was tried keeps the mean up at every period")
 
 
 def _ladders(pool: Pool, method: Method, asked: Method) -> Iterator[list[_Change]]:
@@ -92,11 +118,15 @@ def _ladders(pool: Pool, method: Method, asked: Method) -> Iterator[list[_Change
     counts = range(most, fewest - 1, -max(1, (most - fewest) // 5))
     yield [(f"count: {count}", replace(brief, count=count), asked) for count in counts]
     if brief.usable_only and any(reason.startswith("not usable") for reason in pool.left_out):
-        unusable = "usable_only: false (a filtered record is too weak at long periods)"
+        unusable = msg("usable_only: false (a filtered record is too weak at long periods)")
         yield [(unusable, replace(brief, usable_only=False), asked)]
     if FLAGGED in pool.left_out:
         yield [
-            ("sound_only: false (look at the flagged records first)", replace(brief, sound_only=False), asked)
+            (
+                msg("sound_only: false (look at the flagged records first)"),
+                replace(brief, sound_only=False),
+                asked,
+            )
         ]
     if brief.strict:
         yield [("scenario: {strict: false}", replace(brief, released=brief.scenario.quantities), asked)]

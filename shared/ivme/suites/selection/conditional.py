@@ -11,6 +11,7 @@ from ivme.suites.rules.model import Audit, Rules
 from ivme.suites.selection.method import Method, Proposal, liftable
 from ivme.suites.selection.pool import Pool
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 _PERIODS = 30
 _DRAWS = 20
@@ -49,10 +50,16 @@ class Conditional(Method):
         (low_s, high_s), at_s = pool.rules.range_s, self.condition.period_s
         if not low_s <= at_s <= high_s:
             raise InputError(
-                f"the conditioning period, {at_s:g} s, is outside the rules' range, {low_s:g} to {high_s:g} s"
+                msg(
+                    "the conditioning period, {at_s:g} s, is outside the rules' range, {low_s:g} to "
+                    "{high_s:g} s",
+                    at_s=at_s,
+                    low_s=low_s,
+                    high_s=high_s,
+                )
             )
         if pool.brief.count < 2:
-            raise InputError("matching a variance needs a count of at least 2")
+            raise InputError(msg("matching a variance needs a count of at least 2"))
         return pool.near(self._conditioned(pool.rules, library), 1)
 
     def propose(self, pool: Pool, margin: float, *, any_suite: bool = False) -> Proposal:

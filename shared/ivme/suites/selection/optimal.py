@@ -16,6 +16,7 @@ from ivme.suites.selection._program import Program, best_factors
 from ivme.suites.selection.method import Method, Proposal, liftable, lifted, rounded
 from ivme.suites.selection.pool import PENALTY_PCT, Pool
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 _SPREAD = 1.3
 _MISFIT = 0.3
@@ -44,7 +45,7 @@ class Optimal(Method):
     def resolved(self, pool: Pool) -> list["Optimal"]:
         """By default the settings admit the ranked suite, which the result therefore never loses to."""
         if not any(isinstance(clause, MeanSpectrum) for clause in pool.rules.clauses):
-            raise InputError("`optimal` needs a floor under the mean spectrum; give the rules a `ratio`")
+            raise InputError(msg("`optimal` needs a floor under the mean spectrum; give the rules a `ratio`"))
         spread, misfit = _SPREAD, _MISFIT
         for rows in _ranked(pool):
             start, high = np.clip(pool.fit[rows], pool.low[rows], pool.high[rows]), pool.high[rows]
@@ -64,7 +65,9 @@ class Optimal(Method):
     def screened(self, pool: Pool, library: Motions) -> Pool:
         spread, misfit = self.factor_spread or _SPREAD, self.max_misfit or _MISFIT
         pool = pool.near(pool.fit, spread)
-        pool = pool.without(pool.misfit > misfit, f"its misfit is over `optimal.max_misfit`, {misfit:g}")
+        pool = pool.without(
+            pool.misfit > misfit, msg("its misfit is over `optimal.max_misfit`, {misfit:g}", misfit=misfit)
+        )
         # A forced record may lie outside the limits: it then centres on the nearest factor within them.
         limit = np.maximum(pool.low, pool.high)
         centre = np.where(

@@ -14,16 +14,16 @@ from ivme.spectra import grids
 from ivme.suites.factors import Limits, log_mean_factor
 from ivme.suites.motions import Indices, Motion, Motions
 from ivme.suites.repeats import recordings
-from ivme.suites.rules.clauses import some
 from ivme.suites.rules.counts import LeastCount, MostFromEvent
 from ivme.suites.rules.model import Rules
 from ivme.suites.scenario import Scenario
 from ivme.units import FloatArray
+from ivme_messages import msg, some
 
-OVER_LIMIT = "needs a factor over the upper of `scale_limits`"
-UNDER_LIMIT = "needs a factor under the lower of `scale_limits`"
-TOO_SHORT = "too short for the duration rule at the factor that it may take"
-FLAGGED = "flagged by the quality screening"
+OVER_LIMIT = msg("needs a factor over the upper of `scale_limits`")
+UNDER_LIMIT = msg("needs a factor under the lower of `scale_limits`")
+TOO_SHORT = msg("too short for the duration rule at the factor that it may take")
+FLAGGED = msg("flagged by the quality screening")
 
 _LEAST_FACTOR = 1e-4
 _PENALTY_AS_MISFIT = 0.2
@@ -99,25 +99,31 @@ class Pool:
             rules, brief, motions, fit, misfit, score, penalty, low, high, forced, reasons, record, event
         )
 
-        pool = pool.without(_named(members, brief.exclude), "named in `exclude`", forced_too=True)
+        pool = pool.without(_named(members, brief.exclude), msg("named in `exclude`"), forced_too=True)
         rivals = np.isin(pool.record, pool.record[forced])
-        pool = pool.without(rivals, "another component or copy of it is named in `include`")
+        pool = pool.without(rivals, msg("another component or copy of it is named in `include`"))
         pool = pool.without(low > high, TOO_SHORT, forced_too=True)
         for clause in rules.clauses:
             barred = [not clause.admits(member) for member in members]
-            pool = pool.without(barred, f"cannot meet the check: {clause.check}", forced_too=True)
+            pool = pool.without(
+                barred, msg("cannot meet the check: {check}", check=clause.check), forced_too=True
+            )
         if brief.sound_only:
             pool = pool.without(["quality" in member.doubts for member in members], FLAGGED)
         for quantity in (each for each in brief.scenario.quantities if each not in brief.released):
             away = [brief.scenario.departure(quantity, member.facts) for member in members]
-            pool = pool.without(list(map(bool, away)), f"outside the scenario's `{quantity}`")
-            pool = pool.without([each is None for each in away], f"lacks the scenario's `{quantity}`")
+            pool = pool.without(
+                list(map(bool, away)), msg("outside the scenario's `{quantity}`", quantity=quantity)
+            )
+            pool = pool.without(
+                [each is None for each in away], msg("lacks the scenario's `{quantity}`", quantity=quantity)
+            )
         if brief.usable_only:
             beyond = [member.usable_s * (1 + 1e-6) < rules.range_s[1] for member in members]
-            pool = pool.without(beyond, f"not usable up to {rules.range_s[1]:g} s")
+            pool = pool.without(beyond, msg("not usable up to {range_s:g} s", range_s=rules.range_s[1]))
         for clause in rules.clauses:
             unknown = [not clause.knows(member) for member in members]
-            known = pool.without(unknown, f"lacks the facts for the check: {clause.check}")
+            known = pool.without(unknown, msg("lacks the facts for the check: {check}", check=clause.check))
             if any(unknown) and known.best() is not None:
                 pool = known
         return pool
@@ -177,21 +183,45 @@ def _further_limits(members: tuple[Motion, ...], limits: Limits) -> tuple[FloatA
 
 def _check(library: Motions, rules: Rules, brief: Brief) -> None:
     if brief.count < least_count(rules):
-        raise InputError(f"count is {brief.count}, but {rules.label} asks for at least {least_count(rules)}")
+        raise InputError(
+            msg(
+                "count is {count}, but {label} asks for at least {rules}",
+                count=brief.count,
+                label=rules.label,
+                rules=least_count(rules),
+            )
+        )
     if not (0 <= brief.limits[0] <= brief.limits[1] < math.inf and brief.limits[1] >= _LEAST_FACTOR):
-        raise InputError(f"scale_limits must be the least and then the largest factor, not {brief.limits}")
+        raise InputError(
+            msg(
+                "scale_limits must be the least and then the largest factor, not {limits}",
+                limits=brief.limits,
+            )
+        )
     known = {name: each.recording for each in library.members for name in (each.record, each.name)}
     if missing := [name for name in brief.include if name not in known]:
-        raise InputError(f"include: {some(missing)} is not among the usable records that pass the filters")
+        raise InputError(
+            msg("include: {names} is not among the usable records that pass the filters", names=some(missing))
+        )
     claimed: dict[str, str] = {}
     for name in brief.include:
         if (other := claimed.setdefault(known[name], name)) != name:
-            raise InputError(f"include: {other} and {name} are of one recording, which a suite takes once")
+            raise InputError(
+                msg(
+                    "include: {other} and {name} are of one recording, which a suite takes once",
+                    other=other,
+                    name=name,
+                )
+            )
     if len(claimed) > brief.count:
-        raise InputError(f"include names {len(claimed)} records, but count is {brief.count}")
+        raise InputError(
+            msg(
+                "include names {count} records, but count is {count2}", count=len(claimed), count2=brief.count
+            )
+        )
     for name in brief.include:
         if all(_is_named(m, brief.exclude) for m in library.members if _is_named(m, (name,))):
-            raise InputError(f"{name} is named in both include and exclude")
+            raise InputError(msg("{name} is named in both include and exclude", name=name))
 
 
 def _is_named(member: Motion, names: Collection[str]) -> bool:

@@ -13,6 +13,7 @@ from ivme.suites.rules.clauses import MeanPga
 from ivme.suites.selection.method import Method, Proposal, liftable
 from ivme.suites.selection.pool import Pool
 from ivme.targets.target import Target
+from ivme_messages import msg
 
 FAHJAN_PERIODS_S = np.arange(1, 501) / 100
 _MOST_SHAPE_FACTOR = 20
@@ -37,12 +38,18 @@ class Ranked(Method):
         shape_factor = fit / intensity(target)
         pool = replace(pool, score=relative_error_pct(fit[:, None] * psa_g, target_g)).without(
             np.maximum(shape_factor, 1 / shape_factor) > _MOST_SHAPE_FACTOR,
-            f"its αST is outside 1/{_MOST_SHAPE_FACTOR} to {_MOST_SHAPE_FACTOR}",
+            msg(
+                "its αST is outside 1/{most_shape_factor} to {most_shape_factor}",
+                most_shape_factor=_MOST_SHAPE_FACTOR,
+            ),
         )
         pool, pga_g = pool.near(fit, 1), fit * [member.pga_g for member in library.members]
         for clause in pool.rules.clauses:
             if isinstance(clause, MeanPga) and clause.least_g:
-                pool = pool.without(pga_g < clause.least_g, f"its scaled PGA is under {clause.least_g:g} g")
+                pool = pool.without(
+                    pga_g < clause.least_g,
+                    msg("its scaled PGA is under {least_g:g} g", least_g=clause.least_g),
+                )
         return pool
 
     def propose(self, pool: Pool, margin: float, *, any_suite: bool = False) -> Proposal:
@@ -58,5 +65,7 @@ class Ranked(Method):
 def intensity(target: Target) -> float:
     """Return A0·I, which turns a factor for the bare shape S(T) into one for A(T) (Fahjan 2008, eq. 5)."""
     if target.code != "dbybhy2007":
-        raise InputError(f"the steps of Fahjan (2008) need a DBYBHY 2007 target, not {target.label}")
+        raise InputError(
+            msg("the steps of Fahjan (2008) need a DBYBHY 2007 target, not {label}", label=target.label)
+        )
     return float(target.sa_g(target.corners_s[0])[0]) / 2.5

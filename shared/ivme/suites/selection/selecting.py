@@ -14,6 +14,7 @@ from ivme.suites.selection.blocking import no_suite
 from ivme.suites.selection.method import Method, Proposal, lifted, rounded
 from ivme.suites.selection.pool import Brief, Pool
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 SpectraAt = Callable[[list[int], FloatArray], Motions]
 """Gives some rows of the library at any periods."""
@@ -81,7 +82,13 @@ def _best(
             each for each in audit.findings if each.verdict == "fail" and each not in pool.rules.standing
         ]
         if failed and method.lifts:
-            causes.append(f"the suite that was chosen fails {failed[0].clause} ({failed[0].check})")
+            causes.append(
+                msg(
+                    "the suite that was chosen fails {clause} ({check})",
+                    clause=failed[0].clause,
+                    check=failed[0].check,
+                )
+            )
         else:
             settled.append((rows, audit))
     return min(settled, key=lambda each: method.objective(pool, *each), default=None)

@@ -11,6 +11,7 @@ from ivme.hazard.sources.checks import blaming, within
 from ivme.text import decode
 from ivme.text.compression import unpack
 from ivme_jobs.objects import Json
+from ivme_messages import Message, msg
 from ivme_services.hazard.hazard.openquake.settings import Settings
 from ivme_services.hazard.hazard.openquake.sites import file_bytes, sites_of
 from ivme_services.hazard.hazard.openquake.trees import ground_motion_tree, model_name, source_paths
@@ -30,8 +31,14 @@ def translate(text: str, folder: Path) -> Json:
     """Return the job. The files that it names are relative to `folder`, and the logic trees are read here."""
     settings = Settings(text, folder)
     if (mode := settings.needed("calculation_mode").lower()) not in _MODES:
-        raise InputError(f"calculation_mode = {mode:.60} is not supported; {' and '.join(_MODES)} are")
-    notes: list[str] = []
+        raise InputError(
+            msg(
+                "calculation_mode = {mode:.60} is not supported; {names} are",
+                mode=mode,
+                names=" and ".join(_MODES),
+            )
+        )
+    notes: list[Message] = []
     branches = _source_branches(settings, notes)
     job: Json = {
         "kind": "hazard",
@@ -71,10 +78,10 @@ def translate(text: str, folder: Path) -> Json:
     return job
 
 
-def _source_branches(settings: Settings, notes: list[str]) -> list[Json]:
+def _source_branches(settings: Settings, notes: list[Message]) -> list[Json]:
     if single := settings.path("source_model_file"):
         if settings.text("source_model_logic_tree_file"):
-            raise InputError("give source_model_file or source_model_logic_tree_file, not both")
+            raise InputError(msg("give source_model_file or source_model_logic_tree_file, not both"))
         return [{"name": "sources", "weight": 1.0, "path": [str(single)]}]
     tree = settings.folder / settings.needed("source_model_logic_tree_file").replace("\\", "/")
     data = file_bytes(tree)
@@ -82,7 +89,13 @@ def _source_branches(settings: Settings, notes: list[str]) -> list[Json]:
         paths = source_paths(data, notes)
         for name in dict.fromkeys(name.replace("\\", "/") for path in paths for name in path.files):
             if not (tree.parent / name).is_file():
-                raise InputError(f"it names {name:.200}, but there is no such file in {tree.parent}")
+                raise InputError(
+                    msg(
+                        "it names {name:.200}, but there is no such file in {parent}",
+                        name=name,
+                        parent=tree.parent,
+                    )
+                )
     return [
         {
             "name": path.name(place),
@@ -98,7 +111,7 @@ def _ground_motion(settings: Settings, branches: list[Json]) -> dict[str, dict[s
     """Return the tree, without a region that has no sources and names a model that Ivme lacks."""
     if (single := settings.text("gsim")) not in ("", "[FromFile]"):
         if settings.text("gsim_logic_tree_file"):
-            raise InputError("give gsim or gsim_logic_tree_file, not both")
+            raise InputError(msg("give gsim or gsim_logic_tree_file, not both"))
         with blaming("gsim"):
             return {"default": {find_model(model_name(single)).name: 1.0}}
     tree = settings.folder / settings.needed("gsim_logic_tree_file").replace("\\", "/")
@@ -118,7 +131,7 @@ def _ground_motion(settings: Settings, branches: list[Json]) -> dict[str, dict[s
             }
             for region, fault in faults.items():
                 if region in held or region == "default" or len(faults) == len(regions):
-                    raise InputError(f"{region:.60}: {fault}")
+                    raise InputError(msg("{region:.60}: {fault}", region=region, fault=fault))
     return {region: weights for region, weights in regions.items() if region not in faults}
 
 
@@ -128,32 +141,45 @@ def _by_region(settings: Settings, key: str) -> Any:
     value = settings.literal(key)
     if not isinstance(value, dict) or not all(isinstance(each, float) for each in value.values()):
         raise InputError(
-            f"{key} by magnitude is not supported; give one number, or one for each tectonic region"
+            msg(
+                "{key} by magnitude is not supported; give one number, or one for each tectonic region",
+                key=key,
+            )
         )
     return value
 
 
 def _by_period(settings: Settings, key: str) -> dict[float, list[float]]:
     if not isinstance(given := settings.literal(key), dict) or not given:
-        raise InputError(f'{key} must be a mapping, such as {{"PGA": [0.1, 0.2]}}')
+        raise InputError(msg('{key} must be a mapping, such as {{"PGA": [0.1, 0.2]}}', key=key))
     found: dict[float, list[float]] = {}
     for name, levels in given.items():
         if not (spectral := _SPECTRAL.fullmatch(name.strip())) and name.strip() != "PGA":
-            raise InputError(f"{key}: {name:.40} is not supported; PGA and SA(period) are")
+            raise InputError(
+                msg("{key}: {name:.40} is not supported; PGA and SA(period) are", key=key, name=name)
+            )
         if (period_s := float(spectral[1]) if spectral else 0.0) in found:
-            raise InputError(f"{key}: {name:.40} is given twice")
+            raise InputError(msg("{key}: {name:.40} is given twice", key=key, name=name))
         levels = found[period_s] = levels if isinstance(levels, list) else [levels]
         if (
             not levels
             or not all(isinstance(level, float) for level in levels)
             or levels != sorted(set(levels))
         ):
-            raise InputError(f"{key}: the levels of {name:.40} must be rising numbers, with decimal points")
-        within(f"{key}: a level of {name:.40}", levels, 0, 1000, above=True)
+            raise InputError(
+                msg(
+                    "{key}: the levels of {name:.40} must be rising numbers, with decimal points",
+                    key=key,
+                    name=name,
+                )
+            )
+        within(msg("{key}: a level of {name:.40}", key=key, name=name), levels, 0, 1000, above=True)
     return dict(sorted(found.items()))
 
 
-def _disaggregation(settings: Settings, job: Json, fixed: dict[float, list[float]], notes: list[str]) -> Json:
+def _disaggregation(
+    settings: Settings, job: Json, fixed: dict[float, list[float]], notes: list[Message]
+) -> Json:
     section: Json = {
         "magnitude_bin": settings.number("mag_bin_width", 1.0),
         "distance_bin_km": settings.number("distance_bin_width"),
@@ -162,10 +188,10 @@ def _disaggregation(settings: Settings, job: Json, fixed: dict[float, list[float
     }
     if fixed:
         if any(len(levels) > 1 for levels in fixed.values()):
-            raise InputError("iml_disagg: give one level for each intensity measure")
+            raise InputError(msg("iml_disagg: give one level for each intensity measure"))
         section |= {"periods": list(fixed), "levels_g": [levels[0] for levels in fixed.values()]}
     elif not job["probabilities"]:
-        raise InputError("a disaggregation needs poes or iml_disagg")
+        raise InputError(msg("a disaggregation needs poes or iml_disagg"))
     count = len(job["sources"]["branches"]) * math.prod(map(len, job["ground_motion"].values()))
     some = {
         "num_rlzs_disagg": 0 < settings.number("num_rlzs_disagg", 0) < count,
@@ -174,12 +200,18 @@ def _disaggregation(settings: Settings, job: Json, fixed: dict[float, list[float
     for key, given in some.items():
         if given and count > 1:
             raise InputError(
-                f"{key} is not supported: Ivme disaggregates the mean of all the branches; leave it out"
+                msg(
+                    "{key} is not supported: Ivme disaggregates the mean of all the branches; leave it out",
+                    key=key,
+                )
             )
     outputs = settings.text("disagg_outputs").replace(",", " ").split()
     if lacking := [name for name in outputs if not set(name.split("_")) <= {"Mag", "Dist", "Eps"}]:
         notes.append(
-            f"disagg_outputs: Ivme gives magnitude, distance and epsilon, and not {' '.join(lacking):.100}"
+            msg(
+                "disagg_outputs: Ivme gives magnitude, distance and epsilon, and not {names:.100}",
+                names=" ".join(lacking),
+            )
         )
     return section
 
@@ -192,7 +224,9 @@ def _differences(settings: Settings, max_distance_km: float | dict[str, float]) 
 
     notes = []
     if settings.number("number_of_logic_tree_samples", 0):
-        notes.append("number_of_logic_tree_samples: Ivme takes every branch, with its weight, and no samples")
+        notes.append(
+            msg("number_of_logic_tree_samples: Ivme takes every branch, with its weight, and no samples")
+        )
     near_km = (
         values(_by_region(settings, "pointsource_distance")) if settings.text("pointsource_distance") else []
     )
@@ -200,8 +234,11 @@ def _differences(settings: Settings, max_distance_km: float | dict[str, float]) 
         each < max(values(max_distance_km), default=0) for each in near_km
     ):
         notes.append(
-            "pointsource_distance, ps_grid_spacing: Ivme keeps distant ruptures finite and in their places"
+            msg(
+                "pointsource_distance, ps_grid_spacing: Ivme keeps distant ruptures finite and in "
+                "their places"
+            )
         )
     if lacking := [key for key in ("max", "std", "disagg_by_src") if settings.flag(key)]:
-        notes.append(f"{', '.join(lacking)}: Ivme has no such output")
+        notes.append(msg("{names}: Ivme has no such output", names=", ".join(lacking)))
     return notes

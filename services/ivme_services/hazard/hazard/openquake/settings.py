@@ -11,6 +11,7 @@ import numpy as np
 
 from ivme.errors import InputError
 from ivme.hazard.sources.elements import number
+from ivme_messages import msg
 from ivme_services.sections.fields import tidy
 
 # They steer only how OpenQuake runs and exports, or parts of it that a classical job here cannot reach.
@@ -24,17 +25,17 @@ _HARMLESS = frozenset(
     reference_depth_to_1pt4km_per_sec""".split()  # noqa: SIM905
 )
 _UNLESS_OFF = {
-    "use_rates": "Ivme takes the mean of the branches' probabilities, not of their rates",
-    "shift_hypo": "Ivme leaves a hypocentre where it is when its rupture is slid into the layer",
-    "horiz_comp_to_geom_mean": "Ivme takes each model's horizontal component as it is",
-    "minimum_distance": "Ivme does not round distances up",
-    "minimum_intensity": "Ivme does not take small motions for zero",
-    "reference_backarc": "none of Ivme's models has a term for the back-arc",
-    "floating_x_step": "Ivme floats ruptures by rupture_mesh_spacing",
-    "floating_y_step": "Ivme floats ruptures by rupture_mesh_spacing",
-    "infer_occur_rates": "Ivme takes only sources that state their rates",
-    "collapse_level": "Ivme has its own way to gather ruptures",
-    "disagg_bin_edges": "give mag_bin_width, distance_bin_width and num_epsilon_bins",
+    "use_rates": msg("Ivme takes the mean of the branches' probabilities, not of their rates"),
+    "shift_hypo": msg("Ivme leaves a hypocentre where it is when its rupture is slid into the layer"),
+    "horiz_comp_to_geom_mean": msg("Ivme takes each model's horizontal component as it is"),
+    "minimum_distance": msg("Ivme does not round distances up"),
+    "minimum_intensity": msg("Ivme does not take small motions for zero"),
+    "reference_backarc": msg("none of Ivme's models has a term for the back-arc"),
+    "floating_x_step": msg("Ivme floats ruptures by rupture_mesh_spacing"),
+    "floating_y_step": msg("Ivme floats ruptures by rupture_mesh_spacing"),
+    "infer_occur_rates": msg("Ivme takes only sources that state their rates"),
+    "collapse_level": msg("Ivme has its own way to gather ruptures"),
+    "disagg_bin_edges": msg("give mag_bin_width, distance_bin_width and num_epsilon_bins"),
 }
 _OFF = re.compile(r"false|no|off|none|0(\.0*)?|\{\s*\}", re.IGNORECASE)
 _QUOTED = re.compile(r"""(["'])(.*)\1""", re.DOTALL)
@@ -52,10 +53,15 @@ class Settings:
         try:
             parser.read_string(text.replace("\N{NO-BREAK SPACE}", " "), "job.ini")
         except configparser.MissingSectionHeaderError as error:
-            raise InputError(f"line {error.lineno}: a section such as [general] must come first") from None
+            raise InputError(
+                msg("line {lineno}: a section such as [general] must come first", lineno=error.lineno)
+            ) from None
         except configparser.ParsingError as error:
             raise InputError(
-                f"line {error.errors[0][0]} is not `key = value`; indent the further lines of a long value"
+                msg(
+                    "line {errors} is not `key = value`; indent the further lines of a long value",
+                    errors=error.errors[0][0],
+                )
             ) from None
         except configparser.Error as error:
             raise InputError(
@@ -68,20 +74,23 @@ class Settings:
             for key, value in parser[section].items():
                 value = quoted[2] if (quoted := _QUOTED.fullmatch(value)) else value
                 if self._values.setdefault(key, value) != value:
-                    raise InputError(f"{key:.60} is given twice, with different values")
+                    raise InputError(msg("{key:.60} is given twice, with different values", key=key))
 
     def text(self, *keys: str) -> str:
         """Take a setting that may go by several names. It is empty if it is not given."""
         self._asked.update(keys)
         given = {" ".join(self._values[key].split()): key for key in keys if self._values.get(key)}
         if len(given) > 1:
-            raise InputError(f"{' and '.join(given.values())} are one setting, but differ")
+            raise InputError(msg("{names} are one setting, but differ", names=" and ".join(given.values())))
         return self._values[next(iter(given.values()))].strip() if given else ""
 
     def needed(self, key: str) -> str:
         if not (value := self.text(key)):
             near = difflib.get_close_matches(key, self._values.keys() - self._asked - _HARMLESS, 1, 0.8)
-            raise InputError(f"{key} is missing" + (f" (is {near[0]} misspelt?)" if near else ""))
+            raise InputError(
+                msg("{key} is missing", key=key)
+                + (msg(" (is {near} misspelt?)", near=near[0]) if near else "")
+            )
         return value
 
     def number(self, key: str, default: float | None = None) -> float:
@@ -90,12 +99,20 @@ class Settings:
     def numbers(self, *keys: str) -> list[float]:
         text = self.text(*keys).strip("[]")
         if re.search(r"(?<![\d.])\d+,\d", text):
-            raise InputError(f"{keys[0]} is {text[:60]!r}; write its numbers with a decimal point")
-        return [number(word, f"a value of {keys[0]}") for word in text.replace(",", " ").split()]
+            raise InputError(
+                msg(
+                    "{keys} is {text!r}; write its numbers with a decimal point", keys=keys[0], text=text[:60]
+                )
+            )
+        return [
+            number(word, msg("a value of {keys}", keys=keys[0])) for word in text.replace(",", " ").split()
+        ]
 
     def flag(self, *keys: str) -> bool:
         if (value := self.text(*keys).lower()) and value not in _ON and not _OFF.fullmatch(value):
-            raise InputError(f"{keys[0]} is {value[:40]!r}; it must be true or false")
+            raise InputError(
+                msg("{keys} is {value!r}; it must be true or false", keys=keys[0], value=value[:40])
+            )
         return value in _ON
 
     def path(self, key: str) -> Path | None:
@@ -107,9 +124,11 @@ class Settings:
         try:
             return _value(ast.parse(f"({text}\n)", mode="eval").body)
         except InputError as error:
-            raise InputError(f"{key}: {error}") from None
+            raise InputError(msg("{key}: {error}", key=key, error=error)) from None
         except (SyntaxError, ValueError, OverflowError, RecursionError, MemoryError):
-            raise InputError(f"{key} cannot be read; check its brackets, quotes and commas") from None
+            raise InputError(
+                msg("{key} cannot be read; check its brackets, quotes and commas", key=key)
+            ) from None
 
     def finish(self) -> None:
         faults = []
@@ -123,9 +142,16 @@ class Settings:
                 continue
             near = difflib.get_close_matches(key, self._asked | _HARMLESS, 1, 0.85)
             why = _UNLESS_OFF.get(key) or (
-                f"did you mean {near[0]}?" if near else "it could change the result"
+                f"did you mean {near[0]}?" if near else msg("it could change the result")
             )
-            faults.append(f"{key:.60} = {' '.join(value.split()):.60} is not supported: {why}")
+            faults.append(
+                msg(
+                    "{key:.60} = {names:.60} is not supported: {why}",
+                    key=key,
+                    names=" ".join(value.split()),
+                    why=why,
+                )
+            )
         if faults:
             raise InputError("\n".join(faults[:20]))
 
@@ -142,12 +168,15 @@ def _value(node: ast.expr | None) -> Any:
             if len(found := {str(_value(k)): _value(v) for k, v in zip(keys, values, strict=True)}) < len(
                 keys
             ):
-                raise InputError("a key is given twice")
+                raise InputError(msg("a key is given twice"))
             return found
         case ast.Call(func=ast.Name(id="logscale" | "linscale" as name), args=args, keywords=[]):
             return _scale(name, [_value(each) for each in args])
     raise InputError(
-        f"{ast.unparse(node)[:60] if node else '**'} is not a positive number, a text in quotes or a list"
+        msg(
+            "{node} is not a positive number, a text in quotes or a list",
+            node=ast.unparse(node)[:60] if node else "**",
+        )
     )
 
 
@@ -158,5 +187,9 @@ def _scale(name: str, arguments: list[Any]) -> list[float]:
         ):
             return tidy((np.geomspace if name == "logscale" else np.linspace)(low, high, int(count)).tolist())
     raise InputError(
-        f"{name} takes a least level above 0, a greater one, and a count from 2 to {_MOST_LEVELS}"
+        msg(
+            "{name} takes a least level above 0, a greater one, and a count from 2 to {most_levels}",
+            name=name,
+            most_levels=_MOST_LEVELS,
+        )
     )

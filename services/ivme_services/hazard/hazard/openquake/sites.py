@@ -9,6 +9,7 @@ from ivme.hazard.sources.elements import number
 from ivme.hazard.sources.site_table import NOT_GIVEN
 from ivme.text import decode
 from ivme_jobs.objects import Json
+from ivme_messages import Message, msg
 from ivme_services.hazard.hazard.openquake.settings import Settings
 
 _REFERENCE = {
@@ -24,26 +25,28 @@ def file_bytes(path: Path, most: int = 64 << 20) -> bytes:
         with path.open("rb") as file:
             data = file.read(most + 1)
     except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
+        raise InputError(msg("cannot read {path}: {strerror}", path=path, strerror=error.strerror)) from None
     if len(data) > most:
-        raise InputError(f"{path} has over {most >> 20} MiB")
+        raise InputError(msg("{path} has over {most} MiB", path=path, most=most >> 20))
     return data
 
 
-def sites_of(settings: Settings, notes: list[str]) -> Json:
+def sites_of(settings: Settings, notes: list[Message]) -> Json:
     """Return the section. A site model gives the sites, or the ground of sites that are given otherwise."""
     section: Json = {key: settings.number(name, NOT_GIVEN) for key, name in _REFERENCE.items()}
     section = {key: value for key, value in section.items() if value != NOT_GIVEN}
     if (kind := settings.text("reference_vs30_type") or "inferred") not in ("measured", "inferred"):
-        raise InputError(f"reference_vs30_type is {kind[:40]!r}; it must be measured or inferred")
+        raise InputError(
+            msg("reference_vs30_type is {kind!r}; it must be measured or inferred", kind=kind[:40])
+        )
     section["measured"] = kind == "measured"
     model, table = settings.path("site_model_file"), settings.path("sites_csv")
     given = [key for key in ("sites", "sites_csv", "region") if settings.text(key)]
     if len(given) > 1:
-        raise InputError(f"give {given[0]} or {given[1]}, not both")
+        raise InputError(msg("give {given} or {given2}, not both", given=given[0], given2=given[1]))
     if not given:
         if model is None:
-            raise InputError("there are no sites: give sites, sites_csv, site_model_file or region")
+            raise InputError(msg("there are no sites: give sites, sites_csv, site_model_file or region"))
         return section | {"path": str(model)}
     if model:
         section["nearest"] = str(model)
@@ -54,22 +57,28 @@ def sites_of(settings: Settings, notes: list[str]) -> Json:
     with blaming(given[0]):
         places = [_place(each.split()) for each in settings.text(given[0]).split(",") if each.strip()]
     if given == ["region"]:
-        notes.append("region: the grid has the spacing asked for, but its points are not OpenQuake's")
+        notes.append(msg("region: the grid has the spacing asked for, but its points are not OpenQuake's"))
         corners = [[place["lon"], place["lat"]] for place in places]
         return section | {"grid": {"polygon": corners, "spacing_km": settings.number("region_grid_spacing")}}
     if names := settings.text("siteid").replace(",", " ").split():
         if len(names) != len(places):
-            raise InputError(f"siteid has {len(names)} names for {len(places)} sites")
+            raise InputError(
+                msg("siteid has {count} names for {count2} sites", count=len(names), count2=len(places))
+            )
         places = [place | {"name": name} for place, name in zip(places, names, strict=True)]
     return section | {"inline": places}
 
 
 def _place(words: list[str]) -> Json:
     if len(words) not in (2, 3):
-        raise InputError(f"{' '.join(words)[:60]!r} is not a longitude and a latitude, with decimal points")
+        raise InputError(
+            msg(
+                "{names!r} is not a longitude and a latitude, with decimal points", names=" ".join(words)[:60]
+            )
+        )
     lon, lat, *depth = (number(word, "a coordinate") for word in words)
     if any(depth):
-        raise InputError(f"a site at a depth of {depth[0]:g} km is not supported")
+        raise InputError(msg("a site at a depth of {depth:g} km is not supported", depth=depth[0]))
     return {"lon": lon, "lat": lat}
 
 

@@ -10,6 +10,7 @@ from ivme.hazard.sources import Incremental, check_weights
 from ivme.hazard.sources.checks import blaming
 from ivme.hazard.sources.elements import Node, document
 from ivme_jobs.objects import Json
+from ivme_messages import Message, msg
 from ivme_services.hazard.sources.section import MOST_BRANCHES
 
 # The keys of a change that an uncertainty's numbers give, and whether the moment rate is kept.
@@ -56,7 +57,7 @@ def _branch_sets(data: bytes) -> Iterator[tuple[str, Node]]:
         child.optional("branchingLevelID")
         sets += [child] if child.tag == "logicTreeBranchSet" else child.children(["logicTreeBranchSet"])
     if not sets:
-        raise InputError("the tree has no <logicTreeBranchSet>")
+        raise InputError(msg("the tree has no <logicTreeBranchSet>"))
     for count, each in enumerate(sets, 1):
         yield f"branch set {(each.optional('branchSetID') or str(count))[:60]!r}", each
     tree.finish()
@@ -67,7 +68,9 @@ def _branches(branch_set: Node) -> list[tuple[str, Node, float]]:
     found = []
     for branch in branch_set.children(["logicTreeBranch"]):
         if any(weight.optional("imt") for weight in branch.children(["uncertaintyWeight"])):
-            raise InputError("weights by intensity measure (imt in <uncertaintyWeight>) are not supported")
+            raise InputError(
+                msg("weights by intensity measure (imt in <uncertaintyWeight>) are not supported")
+            )
         weight = branch.child("uncertaintyWeight").number()
         found.append((branch.attribute("branchID"), branch.child("uncertaintyModel"), weight))
     check_weights("its branches", (weight for _, _, weight in found))
@@ -78,7 +81,9 @@ def _branches(branch_set: Node) -> list[tuple[str, Node, float]]:
 def model_name(text: str) -> str:
     """Return the name of a ground-motion model that is given with no parameters."""
     if not (found := _MODEL_NAME.fullmatch(text.strip())):
-        raise InputError(f"a model with parameters is not supported: {' '.join(text.split())[:100]!r}")
+        raise InputError(
+            msg("a model with parameters is not supported: {names!r}", names=" ".join(text.split())[:100])
+        )
     return found[1] or found[2]
 
 
@@ -88,10 +93,12 @@ def ground_motion_tree(data: bytes) -> dict[str, dict[str, float]]:
     for label, branch_set in _branch_sets(data):
         with blaming(label):
             if (kind := branch_set.attribute("uncertaintyType")) != "gmpeModel":
-                raise InputError(f'uncertaintyType="{kind[:60]}" is not supported here; gmpeModel is')
+                raise InputError(
+                    msg('uncertaintyType="{kind}" is not supported here; gmpeModel is', kind=kind[:60])
+                )
             region = branch_set.attribute("applyToTectonicRegionType")
             if (region := "default" if region == "*" else region) in regions:
-                raise InputError(f"an earlier set is for {region[:60]!r} too")
+                raise InputError(msg("an earlier set is for {region!r} too", region=region[:60]))
             weights = regions[region] = {}
             for _, model, weight in _branches(branch_set):
                 if weight:
@@ -103,7 +110,7 @@ def ground_motion_tree(data: bytes) -> dict[str, dict[str, float]]:
     return regions
 
 
-def source_paths(data: bytes, notes: list[str]) -> list[SourcePath]:
+def source_paths(data: bytes, notes: list[Message]) -> list[SourcePath]:
     """Return every way through the tree that has a weight above 0."""
     paths = [SourcePath()]
     known: set[str] = set()
@@ -114,37 +121,54 @@ def source_paths(data: bytes, notes: list[str]) -> list[SourcePath]:
             kind = branch_set.attribute("uncertaintyType")
             if kind not in (supported := (*_OF_FILES, *_CHANGES, "incrementalMFDAbsolute")):
                 raise InputError(
-                    f'uncertaintyType="{kind[:60]}" is not supported; these are: {", ".join(supported)}'
+                    msg(
+                        'uncertaintyType="{kind}" is not supported; these are: {names}',
+                        kind=kind[:60],
+                        names=", ".join(supported),
+                    )
                 )
             if (kind == "sourceModel") == bool(known):
-                raise InputError("the first set, and no other, must be of the type sourceModel")
+                raise InputError(msg("the first set, and no other, must be of the type sourceModel"))
             after = set((branch_set.optional("applyToBranches") or "").split()) - {"ALL"}
             for unknown in sorted(after - known):
                 raise InputError(
-                    f"applyToBranches names {unknown[:60]!r}, which is no branch of an earlier set"
+                    msg(
+                        "applyToBranches names {unknown!r}, which is no branch of an earlier set",
+                        unknown=unknown[:60],
+                    )
                 )
             for unclear in sorted(after & reused):
                 raise InputError(
-                    f"applyToBranches names {unclear[:60]!r}, which is the branchID in several earlier sets"
+                    msg(
+                        "applyToBranches names {unclear!r}, which is the branchID in several earlier sets",
+                        unclear=unclear[:60],
+                    )
                 )
             scope = {} if kind in _OF_FILES else _scope(branch_set)
             steps = [_step(kind, scope, *branch) for branch in _branches(branch_set)]
             branch_set.finish()
             if len(ids := {step.ids[0] for step in steps}) < len(steps):
-                raise InputError("two of its branches have one branchID")
+                raise InputError(msg("two of its branches have one branchID"))
             reused |= known & ids
             known |= ids
             steps = [step for step in steps if step.weight]
             if not after and any(len(path.ids) < sets_so_far for path in paths):
                 notes.append(
-                    f"{label} has no applyToBranches, so Ivme applies it on every path. OpenQuake 3.26 lists "
-                    "it, but does not apply it, on a path that an earlier set passes by"
+                    msg(
+                        "{label} has no applyToBranches, so Ivme applies it on every path. OpenQuake "
+                        "3.26 lists it, but does not apply it, on a path that an earlier set passes by",
+                        label=label,
+                    )
                 )
             sets_so_far += 1
             choices = [steps if not after or after & set(path.ids) else [SourcePath()] for path in paths]
             if (count := sum(map(len, choices))) > MOST_BRANCHES:
                 raise InputError(
-                    f"with it the tree has {count:,} source models, over the limit of {MOST_BRANCHES}"
+                    msg(
+                        "with it the tree has {count:,} source models, over the limit of {most_branches}",
+                        count=count,
+                        most_branches=MOST_BRANCHES,
+                    )
                 )
             paths = [path.then(step) for path, own in zip(paths, choices, strict=True) for step in own]
     return paths
@@ -158,7 +182,7 @@ def _scope(branch_set: Node) -> Json:
         scope["region"] = region
     if kind := branch_set.optional("applyToSourceType"):
         if kind not in _TYPES:
-            raise InputError(f'applyToSourceType="{kind[:60]}" is not supported')
+            raise InputError(msg('applyToSourceType="{kind}" is not supported', kind=kind[:60]))
         scope["type"] = _TYPES[kind]
     return scope
 
@@ -166,14 +190,20 @@ def _scope(branch_set: Node) -> Json:
 def _step(kind: str, scope: Json, branch_id: str, model: Node, weight: float) -> SourcePath:
     if kind in _OF_FILES:
         if not (files := tuple(model.text().split())) and kind == "sourceModel":
-            raise InputError(f"the branch {branch_id[:60]!r} names no file")
+            raise InputError(msg("the branch {branch_id!r} names no file", branch_id=branch_id[:60]))
         return SourcePath((branch_id,), weight, files)
     change: Json
     if kind in _CHANGES:
         keys, keep_moment = _CHANGES[kind]
         if len(values := model.numbers()) != len(keys):
             raise InputError(
-                f"the branch {branch_id[:60]!r} has {len(values)} numbers; {kind} takes {len(keys)}"
+                msg(
+                    "the branch {branch_id!r} has {count} numbers; {kind} takes {count2}",
+                    branch_id=branch_id[:60],
+                    count=len(values),
+                    kind=kind,
+                    count2=len(keys),
+                )
             )
         change = {**dict(zip(keys, values, strict=True)), "keep_moment": keep_moment}
     else:

@@ -1,0 +1,110 @@
+"""The one catalogue: Ivme's messages and phrases in Turkish, and numbers as each language writes them."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from string import Formatter
+from typing import Literal, get_args
+
+from ivme_messages import LIST, Message
+
+Language = Literal["en", "tr"]
+LANGUAGES: tuple[Language, ...] = get_args(Language)
+Piece = tuple[Literal["words", "value", "english"], str]
+"""A stretch of a message: the catalogue's words, a value to keep as it is, or untranslated English."""
+
+TERM = "term"
+"""The context of stored words such as `horizontal`."""
+
+_FOLDERS = [Path(__file__).parent]
+_SUBSCRIPT = re.compile(r"~([^~ ]+)~")
+_FORMATTER = Formatter()
+
+
+def add_folder(folder: Path) -> None:
+    """Take in the `tr.po` of a kind from another package. It cannot reword what Ivme says."""
+    if folder not in _FOLDERS:
+        _FOLDERS.append(folder)
+        catalogue.cache_clear()
+
+
+@cache
+def catalogue(language: Language) -> dict[tuple[str | None, str], str]:
+    """Return the translations by context and id."""
+    if language == "en":
+        return {}
+    from babel.messages.pofile import read_po
+
+    found = {}
+    for path in (path for folder in reversed(_FOLDERS) for path in sorted(folder.glob(f"{language}*.po"))):
+        with path.open("rb") as file:
+            for each in read_po(file):
+                if each.id and each.string and not each.fuzzy:
+                    found[each.context, str(each.id)] = str(each.string)
+    return found
+
+
+def translated(id: str, language: Language, context: str | None = None) -> str:
+    """Return an id's wording, with its placeholders. One that the catalogue lacks stays as it is."""
+    return catalogue(language).get((context, id), id)
+
+
+def has_words(id: str) -> bool:
+    """Return whether there is anything to translate outside the placeholders."""
+    return bool(re.search(r"[A-Za-z]{2}", re.sub(r"\{[^{}]*\}|`[^`]*`", "", id)))
+
+
+def local_number(text: str, language: Language) -> str:
+    """Return a number that Python has formatted, in the language's own marks."""
+    return text if language == "en" else text.translate(_marks(language))
+
+
+@cache
+def _marks(language: Language) -> dict[int, str]:
+    from babel import numbers
+
+    return {ord("."): numbers.get_decimal_symbol(language), ord(","): numbers.get_group_symbol(language)}
+
+
+def said(message: str, language: Language) -> str:
+    """Return a message as plain text. Text with no id stays in English."""
+    parts = pieces(message, language)
+    return "".join(_SUBSCRIPT.sub(r"\1", text) if sort == "words" else text for sort, text in parts)
+
+
+def pieces(message: str, language: Language) -> Iterator[Piece]:
+    """Yield a message in stretches, so that markup is read in the catalogue's words and never in a value."""
+    if language == "en":
+        yield "value", message
+    elif not (isinstance(message, Message) and message.id):
+        known = catalogue(language).get((None, message)) or catalogue(language).get((TERM, message))
+        yield ("words", known) if known else ("english", message)
+    elif message.id == LIST:
+        for place, part in enumerate(message.values["parts"]):
+            yield from [("value", message.values["separator"])] if place else ()
+            yield from _value(part, None, "", language)
+    elif message.id == "{term}":
+        known = catalogue(language).get((TERM, message))
+        yield ("words", known) if known else ("value", message)
+    elif has_words(message.id) and (None, message.id) not in catalogue(language):
+        yield "english", message
+    else:
+        styles = {name: (conversion, spec) for _, name, spec, conversion in _FORMATTER.parse(message.id)}
+        for words, name, spec, conversion in _FORMATTER.parse(translated(message.id, language)):
+            yield "words", words
+            if name is not None:
+                style = (conversion, spec) if spec or conversion else styles.get(name, (None, ""))
+                yield from _value(message.values.get(name, ""), style[0], style[1] or "", language)
+
+
+def _value(value: object, conversion: str | None, spec: str, language: Language) -> Iterator[Piece]:
+    if isinstance(value, Message) and not conversion and not spec:
+        yield from pieces(value, language)
+        return
+    text = shown = _FORMATTER.convert_field(value, conversion)
+    with suppress(ValueError, TypeError):  # a number that is not finite is stored as text
+        text = format(shown, spec)
+    is_number = not isinstance(shown, str | bool) and hasattr(shown, "__float__")
+    yield "value", local_number(str(text), language) if is_number else str(text)
