@@ -9,7 +9,7 @@ from ivme.targets.site_class import CLASSES
 from ivme.targets.standard import STANDARD_ORIGINS, standards
 from ivme.targets.target import Target
 from ivme.targets.tbdy_2018 import FLOOR_RATIO, RETURN_PERIOD_YR
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 Range = tuple[float, float]
 
@@ -34,7 +34,7 @@ def tbdy2018_findings(target: Target, range_s: Range) -> tuple[Finding, ...]:
     return (*_source_rows(target, least), _floor_row(target, least), *_site_rows(target))
 
 
-def tbdy2018_notes(target: Target, range_s: Range) -> tuple[str, ...]:
+def tbdy2018_notes(target: Target, range_s: Range) -> tuple[Message, ...]:
     """Return the warnings that go with the rows. Whoever shows those repeats these."""
     least, held, notes = _least(target, range_s), target.parameters, []
     if least is None and target.origin in (*_SUPPLIED, "job", "record"):
@@ -73,7 +73,7 @@ def tbdy2018_notes(target: Target, range_s: Range) -> tuple[str, ...]:
     return tuple(notes)
 
 
-def on_its_own(target: Target) -> tuple[tuple[Finding, ...], tuple[str, ...]]:
+def on_its_own(target: Target) -> tuple[tuple[Finding, ...], tuple[Message, ...]]:
     """Return the rows and warnings of a target that no rules are applied to. Other codes' have none."""
     whole_s = target.period_range_s
     least = _least(target, whole_s)

@@ -12,7 +12,7 @@ from ivme.display.cards import Card, Shown, pairs
 from ivme.errors import InputError
 from ivme.spectra.inputs import LONGEST_PERIOD_S, as_periods
 from ivme.units import G_M_S2, FloatArray
-from ivme_messages import Message, msg
+from ivme_messages import Message, msg, verbatim
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -48,6 +48,28 @@ class Target(Shown):
     """The code's own symbols, such as `sds` or `a0`. Converting the spectrum leaves them as they are."""
     notes: tuple[Message, ...] = ()
     """What is approximate, unconfirmed or doubtful. Every result that uses the target must repeat them."""
+
+    if TYPE_CHECKING:  # A caller may give plain text, which `__post_init__` turns into messages.
+
+        def __init__(
+            self,
+            *,
+            code: str,
+            label: str,
+            citation: str,
+            formula: Callable[[FloatArray], FloatArray],
+            period_range_s: tuple[float, float] = ...,
+            corners_s: tuple[float, ...] = ...,
+            plateau_start_s: float | None = ...,
+            damping: float = ...,
+            direction: Direction = ...,
+            parameters: Parameters = ...,
+            notes: tuple[str, ...] = ...,
+        ) -> None: ...
+
+    def __post_init__(self) -> None:
+        notes = tuple(note if isinstance(note, Message) else Message(note) for note in self.notes)
+        vars(self).update(label=verbatim(self.label), notes=notes)
 
     @property
     def reduced(self) -> bool:
@@ -95,14 +117,14 @@ class Target(Shown):
         require_within("factor", factor, 0, 1000)
         return replace(
             self,
-            label=f"{factor:g} × {self.label}",
+            label=msg("{factor:g} × {label}", factor=factor, label=self.label),
             formula=lambda period_s: factor * self.formula(period_s),
             parameters={**self.parameters, "factor": factor * float(self.parameters.get("factor", 1))},
         )
 
     def annotated(self, *notes: str, **parameters: float | str) -> "Target":
         """Return the same spectrum with more notes and parameters."""
-        merged = tuple(dict.fromkeys([*self.notes, *notes]))
+        merged: Any = tuple(dict.fromkeys([*self.notes, *notes]))
         return replace(self, notes=merged, parameters={**self.parameters, **parameters})
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
