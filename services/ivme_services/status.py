@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Literal
 from pydantic import BaseModel, ConfigDict
 
 from ivme_jobs.jobs import Job
+from ivme_jobs.objects import Json
+from ivme_messages import Message, loaded, stored_messages
 
 if TYPE_CHECKING:
     from ivme_jobs.dispatcher import Progress
@@ -42,6 +44,13 @@ class JobStatus(BaseModel):
     notices: list[str] = []
     """Faults of an earlier release that the job's result holds or may hold. Such a job is to be run again."""
 
+    messages: list[Json] = []
+    """The id and values of each of those texts, as in a summary, from which they can be translated."""
+
+    def message(self, text: str) -> Message:
+        """Return `stage`, `trouble`, `error` or a notice with its id and values."""
+        return next((loaded(each) for each in self.messages if each["text"] == text), Message(text))
+
     @property
     def ended(self) -> bool:
         return self.state not in ("queued", "running")
@@ -55,7 +64,7 @@ def status_of(job: Job, progress: "Progress | None" = None, notices: Sequence[st
             "finished": datetime.fromtimestamp(outcome.finished, UTC),
             "shards_done": outcome.shards,
             "shards_total": outcome.shards,
-            "error": outcome.error,
+            "error": outcome.why,
             "bad_input": outcome.bad_input,
             "notices": list(notices),
         }
@@ -74,4 +83,5 @@ def status_of(job: Job, progress: "Progress | None" = None, notices: Sequence[st
     return JobStatus.model_validate(
         {"id": job.id, "kind": job.kind, "name": job.name, "attempt": job.attempt.number, "created": created}
         | facts
+        | {"messages": stored_messages(facts)}
     )

@@ -20,7 +20,7 @@ from ivme_jobs.jobs import Attempt, JobBook, Outcome
 from ivme_jobs.kinds import Registry
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.units import Report, Stage, Unit, stage_key
-from ivme_messages import msg
+from ivme_messages import Message, msg, reason
 
 _SURVEY_S = 1.0
 _BATCH = 16
@@ -31,6 +31,8 @@ _SILENCE_S = 120
 _ABANDONED_S = 3600
 """A marker this old with no job is from a submission that was cut short."""
 
+_PLANNING = msg("Planning")
+
 log = logging.getLogger(__name__)
 
 
@@ -38,12 +40,12 @@ log = logging.getLogger(__name__)
 class Progress:
     """How far a job is. The totals grow as later stages are planned."""
 
-    stage: str = "Planning"
+    stage: Message = _PLANNING
     stage_done: int = 0
     stage_total: int = 0
     shards_before: int = 0
     seconds_left: float | None = None
-    trouble: str | None = None
+    trouble: Message | None = None
     """Why the job is held up, if it is."""
 
 
@@ -63,7 +65,7 @@ class _Run:
     planning: bool = False
     setbacks: int = 0
     resend_at: float = 0.0
-    trouble: str | None = None
+    trouble: Message | None = None
 
     @property
     def can_send(self) -> bool:
@@ -182,7 +184,7 @@ class Dispatcher:
             while self._step(run):
                 pass
         except JobError as error:
-            run.trouble = str(error)
+            run.trouble = reason(error)
             raise
         finally:
             if attempt.name in self._runs:

@@ -16,7 +16,7 @@ from ivme_jobs.objects import Json, digest, document, find_document, get_documen
 from ivme_jobs.results import Result, manifest_key
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
-from ivme_messages import msg
+from ivme_messages import Message, loaded, msg, reason
 
 PROJECT_NAME = r"[a-z0-9][a-z0-9_-]{0,62}"
 JOB_ID = r"[0-9a-f]{20}"
@@ -64,9 +64,17 @@ class Outcome:
     shards: int = 0
     finished: float = field(default_factory=time.time)
 
+    message: Json | None = None
+    """The stored form of `error`. Release 0.1.0 kept none."""
+
     @staticmethod
     def of_error(error: BaseException) -> "Outcome":
-        return Outcome("failed", error=str(error), bad_input=isinstance(error, BadInputError))
+        why = reason(error)
+        return Outcome("failed", error=why, bad_input=isinstance(error, BadInputError), message=why.stored())
+
+    @property
+    def why(self) -> Message | None:
+        return None if self.error is None else loaded(self.message) if self.message else Message(self.error)
 
 
 @dataclass(frozen=True)
@@ -195,14 +203,13 @@ class JobBook:
 
     def result(self, job_id: str) -> Result:
         outcome = self[job_id].outcome
-        if outcome is None or outcome.result is None:
-            why = f"{outcome.state}: {outcome.error}" if outcome and outcome.error else "been cancelled"
+        if outcome is None:
+            raise ConflictError(msg("job {job} has no result, as it has not ended", job=job_id))
+        if outcome.result is None:
             raise ConflictError(
-                msg(
-                    "job {job_id} has no result, as it has {why}",
-                    job_id=job_id,
-                    why=why if outcome else "not ended",
-                )
+                msg("job {job} has no result, as it has failed: {why}", job=job_id, why=outcome.why)
+                if outcome.error
+                else msg("job {job} has no result, as it has been cancelled", job=job_id)
             )
         return Result(outcome.result, get_document(self.store, manifest_key(outcome.result))["summary"])
 
@@ -239,7 +246,9 @@ class JobBook:
             job = self[job_id]
         if job.outcome and job.outcome.state != "cancelled":
             raise ConflictError(
-                msg("job {job_id} has already {state}", job_id=job_id, state=job.outcome.state)
+                msg("job {job} has already failed", job=job_id)
+                if job.outcome.state == "failed"
+                else msg("job {job} has already succeeded", job=job_id)
             )
         return job
 
@@ -247,13 +256,10 @@ class JobBook:
         """Begin another attempt, which builds on every shard that was finished."""
         job = self[job_id]
         if job.outcome is None or job.outcome.state == "succeeded":
-            state = "has succeeded" if job.outcome else msg("has not ended")
             raise ConflictError(
-                msg(
-                    "job {job_id} {state}; only a failed or cancelled job can be retried",
-                    job_id=job_id,
-                    state=state,
-                )
+                msg("job {job} has succeeded; only a failed or cancelled job can be retried", job=job_id)
+                if job.outcome
+                else msg("job {job} has not ended; only a failed or cancelled job can be retried", job=job_id)
             )
         if job.embedded:
             raise ConflictError(

@@ -2,7 +2,7 @@
 
 import difflib
 import pkgutil
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
@@ -11,7 +11,7 @@ from ivme_jobs.objects import Json, digest
 from ivme_jobs.specs import FileResolver, JobSpec, validate, with_warnings
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.tasks import Shard, Task
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 if TYPE_CHECKING:
     from ivme_jobs.planning import Planner
@@ -49,9 +49,9 @@ class Registry:
         *,
         version: str,
         input_errors: tuple[type[Exception], ...] = (),
-        notices: Callable[[ObjectStore, Json], list[str]] = lambda store, spec: [],
-        settle: Callable[[Json], tuple[Json, list[str]]] = lambda content: (content, []),
-        doubts: Callable[[Json], list[str]] = lambda content: [],
+        notices: Callable[[ObjectStore, Json], Sequence[Message]] = lambda store, spec: [],
+        settle: Callable[[Json], tuple[Json, Sequence[Message]]] = lambda content: (content, []),
+        doubts: Callable[[Json], Sequence[Message]] = lambda content: [],
     ) -> None:
         """`kinds` says where each is, as `module:NAME`, so that a job loads only its own kind.
 
@@ -98,32 +98,41 @@ class Registry:
             near = difflib.get_close_matches(
                 "kind", [str(key).lower() for key in content if key != "kind"], 1
             )
-            hint = f" (is `{near[0]}` misspelt?)" if near else ""
-            raise BadInputError(msg("kind: missing{hint}; it is one of: {known}", hint=hint, known=known))
+            if near:
+                raise BadInputError(
+                    msg(
+                        "kind: missing (is `{key}` misspelt?); it is one of: {known}",
+                        key=near[0],
+                        known=known,
+                    )
+                )
+            raise BadInputError(msg("kind: missing; it is one of: {known}", known=known))
         name = str(content["kind"])
         self.check_name(name)
         spec: JobSpec = validate(self[name].spec, with_warnings(*self._settle(content)), resolver)
         return spec
 
-    def warnings(self, spec: JobSpec) -> list[str]:
+    def warnings(self, spec: JobSpec) -> list[Message]:
         """Return the warnings about the job itself, with which its result's begin."""
-        return [*spec.typing_warnings, *self._doubts(spec.model_dump(mode="json"))]
+        return [*spec.typing_warnings, *self._doubts(spec.in_english())]
 
     def check_name(self, name: str) -> None:
         if name not in self._kinds:
             near = difflib.get_close_matches(name.lower(), self._kinds, 1)
-            hint = f"did you mean `{near[0]}`? The" if near else "the"
+            name, known = name[:80], ", ".join(self._kinds)
             raise BadInputError(
                 msg(
-                    "kind: `{name:.80}` is unknown; {hint} kinds are: {names}",
+                    "kind: `{name}` is unknown; did you mean `{near}`? The kinds are: {known}",
                     name=name,
-                    hint=hint,
-                    names=", ".join(self._kinds),
+                    near=near[0],
+                    known=known,
                 )
+                if near
+                else msg("kind: `{name}` is unknown; the kinds are: {known}", name=name, known=known)
             )
 
     def result_id(self, spec: JobSpec) -> str:
         """Return the address of the job's result. The spec's files must be in the store, named by digest."""
         kind = self[spec.kind]
         tasks = {task.name: task.version for task in kind.tasks}
-        return digest([self.version, kind.version, tasks, spec.model_dump(mode="json")])
+        return digest([self.version, kind.version, tasks, spec.in_english()])

@@ -20,11 +20,12 @@ from ivme_jobs.results import Result, manifest_key
 from ivme_jobs.specs import JobSpec
 from ivme_jobs.steps import FAILURES, advance, failure_key, lasting_fault
 from ivme_jobs.store import ObjectStore
+from ivme_messages import Message, loaded
 
 
 @dataclass(frozen=True)
 class Failure:
-    reason: str
+    reason: Message
 
 
 class _Survey(Planner):
@@ -63,16 +64,16 @@ def _round(registry: Registry, store: ObjectStore, shard: Shard) -> pa.Table:
                 if not store.exists(key):
                     store.put(key, document(ask))
     except Exception as error:
-        if (reason := lasting_fault(error)) is None:
+        if (fault := lasting_fault(error)) is None:
             raise
-        return pa.table({"note": [json.dumps({"failure": reason})]})
+        return pa.table({"note": [json.dumps({"failure": fault.stored()})]})
     return pa.table({"note": [json.dumps(note)]})
 
 
-def round_tasks(registry: Registry, services: Iterable[str], label: str) -> dict[str, Task]:
+def round_tasks(registry: Registry, services: Iterable[str], label: Message) -> dict[str, Task]:
     """Return by service the tasks that an outer kind must list, so that each round goes to its own queue."""
     run: Callable[[ObjectStore, Shard], pa.Table] = partial(_round, registry)
-    return {service: Task(f"round-{service}", label, service, version=1, run=run) for service in services}
+    return {service: Task(f"round-{service}", label, service, version=2, run=run) for service in services}
 
 
 class Nest:
@@ -102,7 +103,7 @@ class Nest:
             last, params = key, params | {"round": params["round"] + 1}
         note = json.loads(get_table(self._store, last)["note"][0].as_py()) if last else {}
         if "failure" in note:
-            return Failure(note["failure"])
+            return Failure(loaded(note["failure"]))
         # Whatever garbage collection has taken since, the next round finds lacking again.
         asks = [key for key in note.get("asks", []) if self._store.exists(key)]
         self._waiting[result_id] = task, params, asks
@@ -117,7 +118,7 @@ class Nest:
             keys = set().union(*(lacking[ask] for ask in asks))
             marks = marked and marked.intersection(failure_key(self._registry, key) for key in keys)
             if marks:
-                failed[result_id] = Failure(get_document(self._store, min(marks))["reason"])
+                failed[result_id] = Failure(loaded(get_document(self._store, min(marks))["reason"]))
             elif keys:
                 wanted |= keys
             else:

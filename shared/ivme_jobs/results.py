@@ -13,7 +13,7 @@ from typing import IO, TYPE_CHECKING, Self
 
 from ivme_jobs.objects import Json, document, find_document, get_table, put_table, versioned
 from ivme_jobs.store import ObjectStore
-from ivme_messages import TABLE_KEY, Message, loaded, messages_in
+from ivme_messages import TABLE_KEY, Message, loaded, stored_messages
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -219,12 +219,11 @@ class ResultWriter:
             self.attach(
                 _MESSAGES, pa.table({"message": [each.dumped() for each in self._in_tables.values()]})
             )
-        said = dict.fromkeys(messages_in([self._warnings, self.summary]))
         summary = {
             **head,
             **self.summary,
             "warnings": self._warnings,
-            _MESSAGES: [message.stored() for message in said],
+            _MESSAGES: stored_messages([self._warnings, self.summary]),
             "tables": {name: table.rows for name, table in self._tables.items()},
             "files": self._files,
             "provenance": provenance,

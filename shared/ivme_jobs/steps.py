@@ -7,12 +7,13 @@ from contextlib import contextmanager
 
 from ivme_jobs.errors import BadInputError, JobError
 from ivme_jobs.kinds import Registry, Shard
+from ivme_jobs.language import PLOT_LANGUAGE, plots_in
 from ivme_jobs.objects import digest, document, put_table
 from ivme_jobs.planning import PendingError, Planner
 from ivme_jobs.results import Result, ResultWriter
 from ivme_jobs.specs import JobSpec
 from ivme_jobs.store import ObjectStore
-from ivme_messages import msg
+from ivme_messages import Message, msg, reason
 
 FAILURES = "shards/failures"
 
@@ -32,13 +33,13 @@ def advance(
     if result := Result.find(store, result_id):
         return result
     kind, planner = registry[spec.kind], planner or Planner(store)
-    with _blaming_input(registry):
+    with _blaming_input(registry), plots_in(spec.language):
         try:
             plan = kind.plan(spec, planner)
             planner.wait()
         except PendingError:
             return list(planner.missing.values())
-        content = spec.model_dump(mode="json")
+        content = spec.in_english()
         provenance = {
             "ivme_version": registry.version,
             "algorithm_versions": {kind.name: kind.version}
@@ -58,22 +59,22 @@ def advance(
 
 def run_shard(registry: Registry, store: ObjectStore, shard: Shard) -> None:
     try:
-        with _blaming_input(registry):
+        with _blaming_input(registry), plots_in(shard.params.get(PLOT_LANGUAGE.name, "en")):
             put_table(store, shard.key, registry.task(shard.task).run(store, shard))
     except Exception as error:
-        if not shard.excused or (reason := lasting_fault(error)) is None:
+        if not shard.excused or (fault := lasting_fault(error)) is None:
             raise
-        store.put(failure_key(registry, shard.key), document({"reason": reason}))
+        store.put(failure_key(registry, shard.key), document({"reason": fault.stored()}))
 
 
 def failure_key(registry: Registry, shard_key: str) -> str:
     return f"{FAILURES}/{digest([registry.version, shard_key])}"
 
 
-def lasting_fault(error: Exception) -> str | None:
+def lasting_fault(error: Exception) -> Message | None:
     """Return the reason for a failure that would recur, or None if a machine may be at fault."""
     if isinstance(error, BadInputError):
-        return str(error)
+        return reason(error)
     if isinstance(error, JobError | MemoryError | OSError | ImportError):
         return None
     log.error("a part of a job failed", exc_info=error)
@@ -87,4 +88,4 @@ def _blaming_input(registry: Registry) -> Iterator[None]:
     try:
         yield
     except registry.input_errors as error:
-        raise BadInputError(str(error)) from error
+        raise BadInputError(reason(error)) from error

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from ivme_jobs.objects import Json
 from ivme_jobs.store import ObjectStore
+from ivme_messages import Message
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -29,7 +30,7 @@ class Task:
     """A step that turns one shard into one table. Kinds that use the same task share its outputs."""
 
     name: str
-    label: str
+    label: Message
     """What a progress bar calls it."""
     service: str
     version: int

@@ -9,6 +9,7 @@ from ivme_jobs.jobs import Attempt
 from ivme_jobs.kinds import Registry, Shard
 from ivme_jobs.objects import Json, digest, document, find_document, get_document
 from ivme_jobs.store import ObjectStore
+from ivme_messages import Message, loaded, verbatim
 
 RANKS = 10
 
@@ -51,7 +52,14 @@ class Report:
     task: str = ""
     """What ran. Empty if there was nothing left to do."""
     seconds: float = 0.0
-    error: str = ""
+    error: Message = Message("")  # noqa: RUF009
+
+    def to_json(self) -> Json:
+        return vars(self) | {"error": self.error.stored()}
+
+    @staticmethod
+    def from_json(content: Json) -> "Report":
+        return Report(**content | {"error": loaded(content.get("error", ""))})
 
 
 @dataclass(frozen=True)
@@ -60,7 +68,7 @@ class Stage:
 
     number: int
     release: str
-    label: str
+    label: Message
     keys: list[str]
     services: list[str]
     shards_key: str
@@ -71,7 +79,7 @@ class Stage:
     @staticmethod
     def find(store: ObjectStore, attempt: Attempt, number: int) -> "Stage | None":
         content = find_document(store, stage_key(attempt, number)) if number else None
-        return Stage(**content) if content else None
+        return Stage(**content | {"label": loaded(content["label"])}) if content else None
 
     def shards(self, store: ObjectStore) -> list[Shard]:
         content = get_document(store, self.shards_key)
@@ -92,7 +100,7 @@ def write_stage(store: ObjectStore, registry: Registry, unit: Unit, shards: list
     stage = Stage(
         number=unit.stage,
         release=unit.release,
-        label=registry.task(shards[0].task).label,
+        label=verbatim(registry.task(shards[0].task).label),
         keys=keys,
         services=[registry.task(shard.task).service for shard in shards],
         shards_key=f"{unit.attempt.work_folder}/shards-{digest([unit.release, keys])}.json",
@@ -101,4 +109,4 @@ def write_stage(store: ObjectStore, registry: Registry, unit: Unit, shards: list
     )
     listed = [vars(shard) | {"params": place[id(shard.params)]} for shard in shards]
     store.put(stage.shards_key, document({"params": list(params.values()), "shards": listed}))
-    store.create(stage_key(unit.attempt, unit.stage), document(vars(stage)))
+    store.create(stage_key(unit.attempt, unit.stage), document(vars(stage) | {"label": stage.label.stored()}))

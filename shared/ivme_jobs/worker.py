@@ -24,7 +24,7 @@ from ivme_jobs.results import Result
 from ivme_jobs.steps import advance, run_shard
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.units import Report, Stage, Unit, stage_key, write_stage
-from ivme_messages import msg
+from ivme_messages import Message, loaded, msg, reason
 
 MOST_TRIES = 4
 
@@ -47,7 +47,7 @@ class Worker:
             return Report(unit.name, "done")
         except UnavailableError as error:
             log.info("unit put off", extra=facts | {"error": str(error)})
-            return Report(unit.name, "again", error=str(error))
+            return Report(unit.name, "again", error=reason(error))
         except Exception as error:
             foreseen = isinstance(error, JobError)
             log.error("job failed", extra=facts | {"error": str(error)}, exc_info=not foreseen)
@@ -55,11 +55,11 @@ class Worker:
             try:
                 book.finish(unit.attempt, Outcome.of_error(cause))
             except StoreError:
-                return Report(unit.name, "again", error=str(cause))
-            return Report(unit.name, "failed", error=str(cause))
+                return Report(unit.name, "again", error=reason(cause))
+            return Report(unit.name, "failed", error=reason(cause))
         seconds = time.perf_counter() - start
         log.info(
-            "unit done" if task else msg("unit was done before"), extra=facts | {"seconds": round(seconds, 3)}
+            "unit done" if task else "unit was done before", extra=facts | {"seconds": round(seconds, 3)}
         )
         return Report(unit.name, "done", task, seconds)
 
@@ -105,9 +105,9 @@ class Worker:
         elif before + len(found) > self._most_shards:
             raise TooLargeError(
                 msg(
-                    "the job needs {before:,} shards, over the limit of {most_shards:,} "
+                    "the job needs {count:,} shards, over the limit of {most_shards:,} "
                     "(IVME_MAX_SHARDS); split it into several jobs",
-                    before=before + len(found),
+                    count=before + len(found),
                     most_shards=self._most_shards,
                 )
             )
@@ -125,7 +125,7 @@ class Worker:
 
 
 @contextmanager
-def _counted(store: ObjectStore, unit: Unit, what: str, facts: dict[str, str]) -> Iterator[None]:
+def _counted(store: ObjectStore, unit: Unit, what: Message, facts: dict[str, str]) -> Iterator[None]:
     """Count the starts that came to no end. The count is in the store, so it outlives any crash, and it
     does not rise while the store is down."""
     key = f"{unit.attempt.work_folder}/tries-{unit.stage}-{unit.shard}.json"
@@ -136,26 +136,26 @@ def _counted(store: ObjectStore, unit: Unit, what: str, facts: dict[str, str]) -
                 "{what} was given up after {most_tries} tries: {reason}",
                 what=what,
                 most_tries=MOST_TRIES,
-                reason=earlier["reason"],
+                reason=loaded(earlier["reason"]),
             )
         )
     died = msg(
-        "its worker died, or was stopped, while running it (last on {socket}, process {os}); the "
+        "its worker died, or was stopped, while running it (last on {host}, process {process}); the "
         "usual cause is too little memory",
-        socket=socket.gethostname(),
-        os=os.getpid(),
+        host=socket.gethostname(),
+        process=os.getpid(),
     )
-    store.put(key, document({"tries": earlier["tries"] + 1, "reason": died}))
+    store.put(key, document({"tries": earlier["tries"] + 1, "reason": died.stored()}))
     log.info("unit started", extra=facts)
     try:
         yield
     except UnavailableError as error:
         with suppress(StoreError):
-            store.put(key, document({"tries": earlier["tries"] + 1, "reason": str(error)}))
+            store.put(key, document({"tries": earlier["tries"] + 1, "reason": reason(error).stored()}))
         raise
 
 
-def _unforeseen(error: Exception) -> str:
+def _unforeseen(error: Exception) -> Message:
     if isinstance(error, MemoryError):
         return msg("a worker ran out of memory")
     return msg(

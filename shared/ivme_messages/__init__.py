@@ -5,26 +5,33 @@ The id is the English with its placeholders, as in gettext. `ivme_services.local
 
 import json
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from numbers import Integral, Real
+from string import Formatter
 from typing import Any, Self
 
 __all__ = [
     "LIST",
     "TABLE_KEY",
     "Message",
+    "about",
     "joined",
+    "lines_of",
     "loaded",
     "messages_in",
     "msg",
     "reason",
+    "received",
     "some",
+    "stored_messages",
     "term",
     "verbatim",
 ]
 
 _NAMED = 5
 _LONGEST_VALUE = 2000
+_STYLE = re.compile(r"[-+]?,?(\.\d{1,3})?[dfge%]?")
 LIST = "{separator}{parts}"
 """The id of `joined`."""
 TABLE_KEY = b"ivme.messages"
@@ -100,6 +107,19 @@ def joined(separator: str, parts: Iterable[Message | None]) -> Message:
     return Message(separator.join(kept), LIST, {"separator": separator, "parts": kept})
 
 
+def about(subject: str, message: Message) -> Message:
+    """Return `subject: message`, where the subject, if there is one, is a key, a file or a record."""
+    return msg("{subject}: {message}", subject=subject, message=message) if subject else message
+
+
+def lines_of(message: Message) -> list[Message]:
+    """Return a message's lines. They keep their ids if they were `joined`."""
+    if message.id == LIST and message.values["separator"] == "\n":
+        return [line for part in message.values["parts"] for line in lines_of(verbatim(part))]
+    lines = message.splitlines()
+    return [message] if lines == [message] else list(map(Message, lines))
+
+
 def some(names: Iterable[str], most: int = _NAMED) -> Message:
     """Return the first few names, and how many more there are."""
     every = list(names)
@@ -122,6 +142,37 @@ def loaded(stored: object) -> Message:
         raise ValueError("not a stored message")
     values = {name: _loaded(value) for name, value in stored.get("values", {}).items()}
     return Message(stored["text"], stored.get("id", ""), values)
+
+
+def received(stored: object) -> Message:
+    """Return a stored message that a request holds. One that could not be rendered keeps only its English."""
+    try:
+        message = loaded(stored)
+    except (AttributeError, RecursionError):
+        raise ValueError("not a stored message") from None
+    try:
+        return message if _is_sound(message) else Message(message)
+    except (ValueError, LookupError, TypeError):
+        return Message(message)
+
+
+def _is_sound(message: Message, room: int = 20) -> bool:
+    fields = [field[1:] for field in Formatter().parse(message.id) if field[1] is not None]
+    values = dict(message.values)
+    parts = values.pop("parts") if message.id == LIST else []
+    return (
+        room > 0
+        and len(fields) < 30
+        and {name for name, _, _ in fields} <= message.values.keys()
+        and all(_STYLE.fullmatch(style or "") and how in (None, "r") for _, style, how in fields)
+        and (message.id != LIST or (isinstance(parts, list) and len(values["separator"] + "") < 10))
+        and all(_is_sound(each, room - 1) for each in messages_in([values, parts]))
+    )
+
+
+def stored_messages(content: object) -> list[dict[str, Any]]:
+    """Return the stored form of each message in some content, to go beside its English as `messages`."""
+    return [message.stored() for message in dict.fromkeys(messages_in(content))]
 
 
 def messages_in(content: object) -> Iterator[Message]:

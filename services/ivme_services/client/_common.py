@@ -6,10 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ivme_jobs.errors import (
-    BadInputError,
-    JobError,
-)
+from ivme_jobs.errors import BadInputError, JobError
 from ivme_jobs.specs import JobSpec
 from ivme_jobs.staging import Sink, stage
 from ivme_messages import msg
@@ -36,7 +33,9 @@ def staged(job: Mapping[str, Any] | FilePath, name: str | None, send: Sink) -> t
 def succeeded(status: JobStatus) -> JobStatus:
     if status.state != "succeeded":
         kind = BadInputError if status.bad_input else JobError
-        raise kind(status.error or msg("job {id} was cancelled", id=status.id))
+        raise kind(
+            status.message(status.error) if status.error else msg("job {job} was cancelled", job=status.id)
+        )
     return status
 
 

@@ -12,7 +12,7 @@ from ivme_jobs.errors import (
     TooLargeError,
     UnavailableError,
 )
-from ivme_messages import msg
+from ivme_messages import Message, msg, received
 
 _REFUSALS: dict[int, type[JobError]] = {404: NotFoundError, 409: ConflictError, 413: TooLargeError}
 
@@ -20,7 +20,11 @@ _REFUSALS: dict[int, type[JobError]] = {404: NotFoundError, 409: ConflictError, 
 def error_of(response: httpx.Response) -> JobError:
     status = response.status_code
     try:
-        detail = str(json.loads(response.read())["detail"])
+        problem = json.loads(response.read())
+        text = str(problem["detail"])
+        detail = next(
+            (received(each) for each in problem.get("messages", ()) if each["text"] == text), Message(text)
+        )
     except (ValueError, LookupError, TypeError):
         detail = msg(
             "{url} answered {status} {reason_phrase}, and not as Ivme's gateway does",

@@ -14,7 +14,7 @@ from ivme_jobs.jobs import JobBook
 from ivme_jobs.objects import Json
 from ivme_jobs.specs import FileResolver, JobSpec, Section, resolve_files, validate
 from ivme_jobs.uploads import Upload
-from ivme_messages import msg
+from ivme_messages import joined, lines_of, msg, reason, stored_messages
 from ivme_services.gateway.attachments import Attached
 from ivme_services.gateway.bodies import json_body, whole_characters
 from ivme_services.gateway.context import Book, Caller, TheGateway
@@ -54,6 +54,8 @@ class Validation(BaseModel):
     """Then, the body for `POST /v1/jobs`, without what equals a default."""
     warnings: list[str] = []
     """About values that are accepted but doubtful."""
+    messages: list[Json] = []
+    """The id and values of each fault and warning, from which they can be translated."""
 
 
 class TargetPreview(BaseModel):
@@ -66,6 +68,8 @@ class TargetPreview(BaseModel):
     """None for a spectrum that is reduced by R."""
     summary: Json
     warnings: list[str]
+    messages: list[Json] = []
+    """The id and values of each warning, and of each sentence in the summary."""
 
 
 @router.get("/templates/{kind}", response_class=PlainTextResponse)
@@ -98,10 +102,17 @@ def _validation(draft: Draft, book: JobBook) -> Validation:
         stored_uploads(book, pinned := spec.pinned(book))
         # A study would run its other cases, but whoever is still writing it can attach the file.
         if isinstance(pinned, StudySpec) and (lacking := [each.fault for each in pinned.files if each.fault]):
-            raise BadInputError("\n".join(lacking[:20]))
+            raise BadInputError(joined("\n", lacking[:20]))
     except (BadInputError, InputError) as error:
-        return Validation(faults=str(error).encode(errors="replace").decode().splitlines(), job=None)
-    return Validation(faults=[], job=_shortest(spec), warnings=REGISTRY.warnings(spec))
+        lines = lines_of(reason(error))
+        whole = [line.encode(errors="replace").decode() for line in lines]
+        return Validation(
+            faults=whole, job=None, messages=stored_messages([line for line in lines if line in whole])
+        )
+    warnings = REGISTRY.warnings(spec)
+    return Validation(
+        faults=[], job=_shortest(spec), warnings=[*warnings], messages=stored_messages(warnings)
+    )
 
 
 def _content(text: str) -> object:
@@ -145,10 +156,12 @@ def _preview(content: object, book: JobBook) -> TargetPreview:
     target = load_target(spec.target, book.store)
     period_s = np.union1d(_PREVIEW_PERIODS_S, [*target.corners_s, target.period_range_s[0]])
     period_s = period_s[target.covers(period_s) & (period_s <= max(10, target.period_range_s[0]))]
+    summary, warnings = describe_target(target), [*REGISTRY.warnings(spec), *target.notes]
     return TargetPreview(
         period_s=period_s.tolist(),
         sa_g=target.sa_g(period_s).tolist(),
         sd_m=None if target.reduced else target.sd_m(period_s).tolist(),
-        summary=describe_target(target),
-        warnings=[*REGISTRY.warnings(spec), *target.notes],
+        summary=summary,
+        warnings=[*warnings],
+        messages=stored_messages([warnings, summary]),
     )

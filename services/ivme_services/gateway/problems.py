@@ -12,7 +12,8 @@ from starlette.requests import ClientDisconnect
 
 from ivme.errors import InputError
 from ivme_jobs import errors
-from ivme_messages import msg
+from ivme_jobs.objects import Json
+from ivme_messages import Message, lines_of, msg, stored_messages
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -34,11 +35,14 @@ class Problem(BaseModel):
     title: str
     status: int
     detail: str
+    messages: list[Json] = []
+    """The id and values of `detail` and of each of its lines, from which they can be translated."""
 
 
 def problem(status: int, detail: str, headers: Mapping[str, str] | None = None) -> Response:
     content = {"type": "about:blank", "title": HTTPStatus(status).phrase, "status": status, "detail": detail}
-    return Response(json.dumps(content), status, headers, MEDIA_TYPE)
+    messages = stored_messages([detail, lines_of(detail)] if isinstance(detail, Message) else [])
+    return Response(json.dumps(content | {"messages": messages}), status, headers, MEDIA_TYPE)
 
 
 def explain_errors(app: FastAPI) -> None:

@@ -82,4 +82,4 @@ def perform(unit: Json) -> Json:
     """What Dask calls. The store's address and keys come from the worker's own environment."""
     from ivme_jobs.units import Unit
 
-    return vars(own_worker().perform(Unit.from_json(unit)))
+    return own_worker().perform(Unit.from_json(unit)).to_json()

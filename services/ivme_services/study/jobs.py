@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ivme_jobs.errors import BadInputError
+from ivme_jobs.faults import InvalidSpecError
 from ivme_jobs.objects import Json, digest
-from ivme_jobs.specs import FileResolver, InvalidSpecError, JobSpec
+from ivme_jobs.specs import FileResolver, JobSpec
 from ivme_messages import msg
 from ivme_services.kinds import Kind
 from ivme_services.registry import REGISTRY
@@ -83,9 +84,9 @@ class Job:
             return REGISTRY.parse(_relinked(self.content, link), resolver)
         except InvalidSpecError as error:
             faults = [
-                (where, why)
-                for where, why in error.faults
-                if why.startswith("unknown key") or not any(_related(where, each) for each in unknown)
+                fault
+                for fault in error.faults
+                if fault.unknown_key or not any(_related(fault.where, each) for each in unknown)
             ]
             if faults:
                 raise InvalidSpecError(faults) from None

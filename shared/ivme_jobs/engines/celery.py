@@ -134,7 +134,7 @@ class CeleryEngine:
                 continue
             for _, entries in streams or []:
                 for last, entry in entries:  # noqa: B007
-                    report = Report(**json.loads(entry["report"]))
+                    report = Report.from_json(json.loads(entry["report"]))
                     self._missed_since.pop(report.unit, None)
                     listener(report)
 
@@ -226,7 +226,7 @@ def _marked_running(broker: redis.Redis, name: str) -> Iterator[None]:
 def _release(broker: redis.Redis, report: Report) -> None:
     with suppress(redis.RedisError), broker.pipeline() as pipeline:
         pipeline.delete(_mark(report.unit))
-        pipeline.xadd(_REPORTS, {"report": json.dumps(vars(report))}, maxlen=10_000)
+        pipeline.xadd(_REPORTS, {"report": json.dumps(report.to_json())}, maxlen=10_000)
         pipeline.execute()
 
 

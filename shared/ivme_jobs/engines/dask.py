@@ -76,7 +76,7 @@ class DaskEngine:
 
     def _ended(self, name: str, future: "Future[Json]") -> None:
         try:
-            report = Report(**future.result(timeout=5))
+            report = Report.from_json(future.result(timeout=5))
         except (Exception, CancelledError, asyncio.CancelledError) as error:
             report = Report(
                 name,
