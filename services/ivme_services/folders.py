@@ -18,13 +18,13 @@ from ivme.errors import InputError
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.kinds import Registry, Task
 from ivme_jobs.specs import Section, validate
-from ivme_messages import msg
+from ivme_messages import Message, msg
+from ivme_services import locale
 from ivme_services.kinds import GENERAL_SERVICE, SERVICES, Kind
 
 ENTRY_POINTS = "ivme.kinds"
 
 _NAME = "^[a-z][a-z0-9-]*$"
-_Pair = tuple[str, str]
 _log = logging.getLogger(__name__)
 
 
@@ -32,12 +32,12 @@ class Form(Section):
     """A page of the console: `console/ROUTE.html`, brought to life by `console/ROUTE.js`."""
 
     route: Annotated[str, Field(pattern=_NAME)]
-    label: _Pair
+    label: str
     icon: str = "M5 4h14v16H5zM8 9h8M8 13h8"
     """An SVG path in a box of 24 by 24."""
     place: int = 100
     """In the menu, the lowest first."""
-    step: tuple[_Pair, _Pair] | None = None
+    step: tuple[str, str] | None = None
     """A title and a sentence, if the overview leads to it."""
 
 
@@ -59,9 +59,9 @@ class InConsole(Section):
 
 
 class About(Section):
-    """A kind's `kind.toml`."""
+    """A kind's `kind.toml`. Its texts are English, and ids of the catalogue."""
 
-    title: _Pair
+    title: str
     always_reported: bool = False
     """Whether a report goes with its files, asked for or not."""
     job_files: dict[str, str] = Field(default_factory=dict)
@@ -81,21 +81,17 @@ class Kinds(Registry):
     """A kind from another package that is faulty is refused with its fault, and the others go on."""
 
     def __init__(self, own: Mapping[str, str], **options: Any) -> None:
-        places, self._faults = dict(own), dict[str, str]()
+        places, self._faults = dict(own), dict[str, Message]()
         self._own, self._loaded, self._told = set(own), dict[str, Kind[Any, Any]](), set[str]()
         for point in sorted(entry_points(group=ENTRY_POINTS), key=lambda point: (point.name, point.value)):
             if point.name in own:
                 _log.warning(
-                    msg(
-                        "the kind `{name}` of {value} is ignored, as Ivme has a kind of that name; "
-                        "give it another",
-                        name=point.name,
-                        value=point.value,
-                    )
+                    f"the kind `{point.name}` of {point.value} is ignored, as Ivme has a kind of that name; "
+                    "give it another"
                 )
             elif places.setdefault(point.name, point.value) != point.value:
                 self._faults[point.name] = msg(
-                    "{value} has the same name; rename or uninstall one", value=point.value
+                    "{place} has the same name; rename or uninstall one", place=point.value
                 )
         super().__init__(places, **options)
 
@@ -132,7 +128,7 @@ class Kinds(Registry):
         return Path(str(files(self.package(name))))
 
     def about(self, name: str) -> About:
-        return validate(About, {"title": (name, name)} | toml_in(self.package(name), "kind.toml"))
+        return validate(About, {"title": name} | toml_in(self.package(name), "kind.toml"))
 
     def template(self, name: str) -> str:
         """Return a commented job file, from which `ivme init` and the console's editor start."""
@@ -147,14 +143,10 @@ class Kinds(Registry):
             try:
                 return self._checked(name)
             except (Exception, SystemExit) as error:  # another's code may raise anything
-                self._faults[name] = f"{type(error).__name__}: {error}"
+                self._faults[name] = msg("{sort}: {error}", sort=type(error).__name__, error=error)
+        place, fault = self._kinds[name], self._faults[name]
         raise BadInputError(
-            msg(
-                "the kind `{name}` of {kinds} cannot be used: {faults}",
-                name=name,
-                kinds=self._kinds[name],
-                faults=self._faults[name],
-            )
+            msg("the kind `{name}` of {place} cannot be used: {fault}", name=name, place=place, fault=fault)
         )
 
     def _checked(self, name: str) -> Kind[Any, Any]:
@@ -162,22 +154,18 @@ class Kinds(Registry):
             raise InputError(msg("its entry point should read `lower-case-name = package.module:KIND`"))
         kind = pkgutil.resolve_name(self._kinds[name])
         if not isinstance(kind, Kind):
-            raise TypeError("it should be an ivme_services.kinds.Kind")
+            raise TypeError(msg("it should be an ivme_services.kinds.Kind"))
         if kind.name != name:
             raise InputError(
                 msg("its spec calls it `{name}`; give the entry point the same name", name=kind.name)
             )
         for task in kind.tasks:
             if not _is_ivmes(task) and not task.name.startswith(f"{name}."):
-                raise InputError(
-                    msg(
-                        "name its task `{name}.{name2}`, so that it is no other kind's",
-                        name=name,
-                        name2=task.name,
-                    )
-                )
+                whole = f"{name}.{task.name}"
+                raise InputError(msg("name its task `{name}`, so that it is no other kind's", name=whole))
         kind.spec.model_json_schema()
         self.about(name)
+        locale.add_folder(self.folder(name))
         toml_in(self.package(name), "report.toml")
         tasks = tuple(replace(task, service=_served(task.service)) for task in kind.tasks)
         return replace(kind, service=_served(kind.service), tasks=tasks)

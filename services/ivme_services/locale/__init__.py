@@ -1,9 +1,10 @@
 """The one catalogue: Ivme's messages and phrases in Turkish, and numbers as each language writes them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import cache
+from numbers import Real
 from pathlib import Path
 from string import Formatter
 from typing import Literal, get_args
@@ -14,6 +15,10 @@ Language = Literal["en", "tr"]
 LANGUAGES: tuple[Language, ...] = get_args(Language)
 Piece = tuple[Literal["words", "value", "english"], str]
 """A stretch of a message: the catalogue's words, a value to keep as it is, or untranslated English."""
+
+Entry = str | Mapping[str, str]
+"""A text of a TOML file: its English, or `{ text = "Level", context = "of a building" }` if that English has
+another translation elsewhere."""
 
 TERM = "term"
 """The context of stored words such as `horizontal`."""
@@ -51,6 +56,17 @@ def translated(id: str, language: Language, context: str | None = None) -> str:
     return catalogue(language).get((context, id), id)
 
 
+def key_of(entry: Entry) -> tuple[str | None, str]:
+    """Return an entry's context and id."""
+    return (None, entry) if isinstance(entry, str) else (entry["context"], entry["text"])
+
+
+def wording(entry: Entry, language: Language) -> str:
+    """Return an entry as `translated` does."""
+    context, id = key_of(entry)
+    return translated(id, language, context)
+
+
 def has_words(id: str) -> bool:
     """Return whether there is anything to translate outside the placeholders."""
     return bool(re.search(r"[A-Za-z]{2}", re.sub(r"\{[^{}]*\}|`[^`]*`", "", id)))
@@ -61,17 +77,38 @@ def local_number(text: str, language: Language) -> str:
     return text if language == "en" else text.translate(_marks(language))
 
 
+def list_separator(language: Language) -> str:
+    """A comma cannot part numbers that have a decimal comma."""
+    return "; " if local_number(".", language) == "," else ", "
+
+
 @cache
 def _marks(language: Language) -> dict[int, str]:
-    from babel import numbers
+    from babel.numbers import get_decimal_symbol, get_group_symbol
 
-    return {ord("."): numbers.get_decimal_symbol(language), ord(","): numbers.get_group_symbol(language)}
+    return {ord("."): get_decimal_symbol(language), ord(","): get_group_symbol(language)}
 
 
 def said(message: str, language: Language) -> str:
     """Return a message as plain text. Text with no id stays in English."""
     parts = pieces(message, language)
     return "".join(_SUBSCRIPT.sub(r"\1", text) if sort == "words" else text for sort, text in parts)
+
+
+def own_words(message: str) -> str:
+    """Return the English with `…` for each user's text, so that code can tell what Ivme itself says."""
+    if not (isinstance(message, Message) and message.id) or message.id == "{term}":
+        return message
+    if message.id == LIST:
+        return str(message.values["separator"]).join(map(own_words, message.values["parts"]))
+    parts = []
+    for words, name, spec, _ in _FORMATTER.parse(message.id):
+        value = message.values.get(name, "") if name else ""
+        if isinstance(value, Message):
+            parts += [words, own_words(value)]
+        else:
+            parts += [words, format(value, spec or "") if isinstance(value, Real) else "…" * bool(name)]
+    return "".join(parts)
 
 
 def pieces(message: str, language: Language) -> Iterator[Piece]:

@@ -11,7 +11,6 @@ from ivme_services.output.report.draft import Draft
 from ivme_services.output.report.outline import Shown
 from ivme_services.output.report.source import Row
 from ivme_services.output.report.verdict import WORST_FIRST
-from ivme_services.output.report.words import PLACEHOLDER
 
 _VERDICTS = ("verdict", "static.limits_of_use")
 _MOST_STEPS, _MOST_CASES, _MOST_ROWS, _MOST_READ = 20, 200, 40, 8
@@ -85,7 +84,7 @@ def _method(part: Draft, step: str, jobs: int) -> None:
         part.cite_models(each_job)
     for each in part.outline.method:
         source = next((source for source in sources if each.applies(source)), None)
-        if source and (jobs == 1 or not PLACEHOLDER.search(each.text[0])):
+        if source and (jobs == 1 or not each.paths):
             part.paragraph(each, source)
 
 

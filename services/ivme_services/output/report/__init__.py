@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from ivme_services.output.report.options import FORMATS, LONGEST_FIELD, Language, ReportFormat, ReportOptions
+from ivme_services.locale import Language
+from ivme_services.output.report.options import FORMATS, LONGEST_FIELD, ReportFormat, ReportOptions
 
 if TYPE_CHECKING:
     from ivme_jobs.results import Result

@@ -117,7 +117,7 @@ def _write_table(book: Any, sheet: Any, draft: Draft, name: str, excerpt: Excerp
 
 
 def _text(draft: Draft, column: str, value: object) -> Text:
-    if isinstance(value, str) and (column == "measure" or not draft.is_worded(column)):
+    if isinstance(value, str) and (column == "measure" or not draft.is_worded(column, value)):
         return literal(value, longest=_LONGEST_TEXT)
     return draft.cell(column, value)
 

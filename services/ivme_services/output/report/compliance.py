@@ -3,10 +3,10 @@
 import re
 from collections.abc import Collection
 
+from ivme_services.locale import own_words
 from ivme_services.output.report.document import Prose, Text, Tone, joined, literal, stacked
 from ivme_services.output.report.draft import Draft
 from ivme_services.output.report.source import Row
-from ivme_services.output.report.words import Words
 
 TONES: dict[str, Tone] = {"pass": "good", "provisional": "doubt", "unchecked": "bad", "fail": "bad"}
 
@@ -42,11 +42,11 @@ def clauses(draft: Draft) -> None:
 
 
 def worded(draft: Draft, row: Row) -> Row:
-    limit, value = limit_and_value(draft.words, row)
+    limit, value = limit_and_value(draft, row)
     if row.get("period_s") and "name" not in row:  # beside an isolation check it is a study's parameter
         value = stacked([value, draft.words("at_period", period=row["period_s"])])
     if row.get("name") in ("static_drift", "history_drift"):  # two checks with the same words
-        row = row | {"check": joined(" ", [draft.messages(row["check"]), draft.words(row["name"])])}
+        row = row | {"check": joined(" ", [draft.message(row["check"]), draft.words(row["name"])])}
     return row | {"required": limit, "reached": value, "note": note(draft, row)}
 
 
@@ -54,15 +54,16 @@ def note(draft: Draft, row: Row) -> Text:
     text = row.get("note") or ""
     # This clause's note is an earthquake's name, which is the user's text, or a doubt about it.
     if text and row.get("check") == "most records from one earthquake" and row.get("verdict") != "unchecked":
-        return draft.messages.label(text)
-    return draft.messages(text) if " " in text else literal(text)
+        return draft.label(text)
+    return draft.message(text) if " " in text else draft.label(text)
 
 
-def limit_and_value(words: Words, row: Row) -> tuple[Text, Text]:
+def limit_and_value(draft: Draft, row: Row) -> tuple[Text, Text]:
     """Give as many digits as it takes to tell the two apart, so that rounding never hides a shortfall."""
-    limit, value, check = row["required"], row["reached"], row["check"] or ""
+    words, limit, value = draft.words, row["required"], row["reached"]
     if not isinstance(limit, int | float) or not isinstance(value, int | float | None):
         return words.value(limit), words.value(value)
+    check = own_words(draft.source.message(row["check"] or ""))
     sign = next((f"{sign}\u00a0" for sign, pattern in _SIGNS.items() if pattern.search(check)), "")
     if (ends := _FACTOR_LIMITS.fullmatch(check)) and ends[1] != ends[2]:
         sign = "≥\u00a0" if f"{limit:g}" == ends[1] else "≤\u00a0"

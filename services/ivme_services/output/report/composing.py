@@ -65,12 +65,12 @@ def compose(source: Source, options: ReportOptions) -> Document:
 
 def _with_notices(draft: Draft, banner: Banner | None) -> Banner | None:
     """A failure stands, but no other verdict heads a result that is outdated."""
-    lines = [strong(draft.messages(notice)) for notice in draft.source.notices]
+    lines = [strong(draft.message(notice)) for notice in draft.source.notices]
     if not lines:
         return banner
     if banner and banner.tone == "bad":
         return Banner("bad", banner.headline, [*lines, *(line for line in banner.lines if line not in lines)])
-    return Banner("doubt", draft.messages("OUTDATED: not to be used for design"), lines)
+    return Banner("doubt", draft.words("banner_outdated"), lines)
 
 
 def _of_a_suite(draft: Draft, suite: Suite) -> None:
@@ -114,10 +114,10 @@ def _warnings(draft: Draft, chosen: Collection[str] | None) -> tuple[list[Text],
     others: list[Text] = []
     for text in dict.fromkeys([*said, *own]):
         if row := of_record.get(text):
-            line = joined(": ", [literal(row["record"]), draft.messages(row["warning"])])
+            line = joined(": ", [literal(row["record"]), draft.message(row["warning"])])
             (warnings if chosen is None or row["record"] in chosen else others).append(line)
         else:
-            warnings.append(draft.messages(text) if len(warnings) < _MOST_WARNINGS else ())
+            warnings.append(draft.message(text) if len(warnings) < _MOST_WARNINGS else ())
     return warnings, others
 
 

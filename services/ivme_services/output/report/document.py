@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from ivme_services.output.report.options import Language
+from ivme_services.locale import Language
 
 Style = Literal["", "strong", "sub", "code", "foreign", "break"]
 """`foreign` is English in a Turkish report. `break` is a space at which a new line starts."""

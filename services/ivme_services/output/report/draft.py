@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from ivme.errors import InputError
+from ivme_messages import Message, term
+from ivme_services.locale import Language, list_separator
 from ivme_services.output.report.charts import Axis, Curve, draw
 from ivme_services.output.report.document import (
     Block,
@@ -18,29 +20,17 @@ from ivme_services.output.report.document import (
     literal,
     strong,
 )
-from ivme_services.output.report.messages import Messages
-from ivme_services.output.report.options import Language
-from ivme_services.output.report.outline import Step, every_kinds_messages, outline_of
+from ivme_services.output.report.outline import Step, outline_of
 from ivme_services.output.report.source import Row, Source
-from ivme_services.output.report.words import PLACEHOLDER, Words, load
+from ivme_services.output.report.words import Words, load
 
-_SENTENCES = {"check", "clause", "note", "reason", "warning", "left_out", "error", "site_class_reason"}
+SENTENCES = {"check", "note", "reason", "warning", "left_out", "error", "site_class_reason"}
 """Columns and keys whose text is Ivme's own English."""
 _TERMS = {
     *("measure", "mechanism", "method", "direction", "group", "state", "status", "outcome", "level", "label"),
     *("citation", "rules", "resampling", "reduction", "governing", "component", "bound", "stage"),
-    *(
-        "summation",
-        "epsilon",
-        "averaging",
-        "relation",
-        "type",
-        "not_recorded",
-        "matched",
-        "site_class",
-        "spectrum",
-    ),
-    *("target.label", "distribution", "damping_factor", "target", "best"),
+    *("summation", "epsilon", "averaging", "relation", "type", "not_recorded", "matched", "site_class"),
+    *("target.label", "distribution", "damping_factor", "target", "best", "clause", "spectrum"),
 }
 """Those that hold a term of Ivme's, or else a user's own word."""
 _VERDICTS = ("verdict", "limits_of_use", "static.limits_of_use")
@@ -60,10 +50,6 @@ class Draft:
     def _speak(self, language: Language, kind: str) -> None:
         self.kind, self.outline = kind, outline_of(kind)
         self.words = Words(language, self.outline.names)
-        # A study repeats the warnings of its steps, and a target those of the job that it came from.
-        self.messages = Messages(
-            self.words, [*self.outline.messages, *every_kinds_messages()] if self.words.turkish else []
-        )
 
     def part(self, kind: str) -> "Draft":
         """Return a view that adds to this report, in another kind's words."""
@@ -79,13 +65,13 @@ class Draft:
             self.paragraph(step, self.source)
 
     def paragraph(self, step: Step, source: Source) -> None:
-        values = {path: source.at(path) for path in PLACEHOLDER.findall(step.text[0])}
+        values = {path: source.at(path) for path in step.paths}
         self.blocks.append(Prose(self.words.fill(step.text, values)))
         self.cite(*step.cites)
 
     def cite(self, *keys: str) -> None:
         """Each is a key of the catalogue's references, or a reference written out."""
-        self.cited.update(load("catalogue", "references").get(key, key) for key in keys)
+        self.cited.update(load("references").get(key, key) for key in keys)
 
     def cite_models(self, source: Source) -> None:
         """Cite the ground-motion models that the job used, and that are still installed."""
@@ -105,25 +91,43 @@ class Draft:
         return (*strong(self.words(sort, number=self._counts[sort])), Span(" "), *title)
 
     def table_title(self, name: str) -> Text:
-        entry = self.outline.tables.get(name) or load("catalogue", "tables").get(name)
+        entry = self.outline.tables.get(name) or load("tables").get(name)
         return self.words.fill(entry) if entry else literal(name, "code")
 
-    def is_worded(self, key: str) -> bool:
-        return key in _VERDICTS or key in _SENTENCES or key in _TERMS
+    def message(self, text: str) -> Text:
+        """Return one of the result's sentences. An English report has no need to look it up."""
+        return self.words.message(text if self.words.language == "en" else self.source.message(text))
+
+    def label(self, text: str) -> Text:
+        """Return a text that may just as well be a user's own, and so is not marked if it is unknown."""
+        if f"stored_{text}" in load("phrases"):
+            return self.words(f"stored_{text}")
+        found = self._found(text)
+        return self.words.message(term(text) if found is None else found)
+
+    def _found(self, text: str) -> Message | None:
+        found = text if self.words.language == "en" else self.source.message(text)
+        return found if isinstance(found, Message) and found.id not in ("", "{text}") else None
+
+    def is_worded(self, key: str, text: str) -> bool:
+        """In a column of any other name, only a whole message is: one word could be a record's id."""
+        known = key in _VERDICTS or key in SENTENCES or key in _TERMS
+        return known or (key != "" and " " in text and self._found(text) is not None)
 
     def cell(self, key: str, value: object) -> Text:
         """Return a value of a column or of the summary, in the report's language."""
+        if isinstance(value, list):
+            return self.words.value([self.cell(key, each) for each in value[:12]] + value[12:])
         if isinstance(value, str) and value:
-            if key in _VERDICTS and f"verdict_{value}" in load("catalogue", "phrases"):
+            if key in _VERDICTS and f"verdict_{value}" in load("phrases"):
                 return strong(self.words(f"verdict_{value}"))
-            if key.endswith("measure") and f"measure_{value}" in load("catalogue", "phrases"):
+            if key.endswith("measure") and f"measure_{value}" in load("phrases"):
                 return self.words(f"measure_{value}")
-            if key == "weights" and self.words.turkish:
-                return literal(self.words.local(value.replace(", ", "; ")))
-            if key in _SENTENCES:
-                return self.messages(value)
-            if key in _TERMS:
-                return self.messages.label(value)
+            if self.is_worded(key, value):
+                return self.message(value) if key in SENTENCES else self.label(value)
+            if key == "weights":
+                parts = map(self.words.local, value.split(", "))
+                return literal(list_separator(self.words.language).join(parts))
         if isinstance(value, float) and key in _IN_FULL:
             return literal(self.words.number(value, _IN_FULL[key]))
         return self.words.value(value)

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from ivme_jobs.errors import BadInputError
+from ivme_messages import msg
+from ivme_services.locale import LANGUAGES, Language
 
-Language = Literal["en", "tr"]
 ReportFormat = Literal["html", "pdf", "xlsx"]
 
 FORMATS: tuple[ReportFormat, ...] = get_args(ReportFormat)
@@ -24,11 +25,15 @@ class ReportOptions:
     date: str = ""
 
     def __post_init__(self) -> None:
-        if self.language not in get_args(Language):
-            raise BadInputError(f"language: it is en or tr, not {self.language!r:.40}")
+        if self.language not in LANGUAGES:
+            raise BadInputError(msg("language: it is en or tr, not {given!r:.40}", given=self.language))
         for name in ("project", "engineer", "date"):
             value = getattr(self, name)
             if not isinstance(value, str) or len(value) > LONGEST_FIELD:
-                raise BadInputError(f"{name}: should be text of at most {LONGEST_FIELD} characters")
+                raise BadInputError(
+                    msg("{key}: should be text of at most {most} characters", key=name, most=LONGEST_FIELD)
+                )
             if any("\ud800" <= letter <= "\udfff" for letter in value):
-                raise BadInputError(f"{name}: its letters cannot be read; is the terminal's encoding UTF-8?")
+                raise BadInputError(
+                    msg("{key}: its letters cannot be read; is the terminal's encoding UTF-8?", key=name)
+                )

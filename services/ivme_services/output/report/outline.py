@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
-from functools import cache
 from typing import Any
 
 from ivme_services.folders import toml_in
+from ivme_services.locale import Entry, key_of
 from ivme_services.output.report.source import Source
-from ivme_services.output.report.words import Entry
+from ivme_services.output.report.words import PLACEHOLDER
 from ivme_services.registry import REGISTRY
 
 
@@ -31,6 +31,10 @@ class Step(Part):
 
     text: Entry
     cites: list[str] = field(default_factory=list)
+
+    @property
+    def paths(self) -> list[str]:
+        return PLACEHOLDER.findall(key_of(self.text)[1])
 
 
 @dataclass(frozen=True)
@@ -83,7 +87,6 @@ class Outline:
     names: Mapping[str, Entry] = field(default_factory=dict)
     """Titles of columns and of the summary's keys, which come before the catalogue's. In one such as
     `before_*`, the star is any other name, and `{name}` its title."""
-    messages: list[Entry] = field(default_factory=list)
     hide: list[str] = field(default_factory=list)
     """Paths in the summary that the tables repeat."""
     clauses: str = "compliance"
@@ -107,20 +110,6 @@ def outline_of(kind: str) -> Outline:
     return Outline(**keys | {"main": Shown(**keys["main"]) if "main" in keys else None})
 
 
-@cache
-def every_kinds_messages() -> list[Entry]:
-    return [entry for name in outlined() for entry in _file(name).get("messages", [])]
-
-
-def outlined() -> list[str]:
-    """Return the rooms whose text the kinds share, and then the kinds."""
-    kinds, rooms = sorted(REGISTRY.names()), set()
-    for name in kinds:
-        while "." in (name := _file(name).get("like", "")) and name not in rooms:
-            rooms.add(name)
-    return [*sorted(rooms, key=lambda room: room.split(".")[::-1]), *kinds]
-
-
 def _file(name: str) -> dict[str, Any]:
     if REGISTRY.usable(name):
         return toml_in(REGISTRY.package(name), "report.toml")
@@ -134,7 +123,7 @@ def _keys(kind: str) -> dict[str, Any]:
     for name, value in _keys(base).items() if base else ():
         if name in ("tables", "plots", "names"):
             keys[name] = value | keys.get(name, {})
-        elif name in ("method", "show", "charts", "messages", "hide"):
+        elif name in ("method", "show", "charts", "hide"):
             own = keys.get(name, [])
             keys[name] = value + own if name == "method" and "." in base else own + value
         elif name not in ("layout", "chooses"):

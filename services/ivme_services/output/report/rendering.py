@@ -3,6 +3,7 @@
 from functools import cached_property
 
 from ivme_jobs.errors import BadInputError
+from ivme_messages import msg
 from ivme_services.output.report.composing import compose
 from ivme_services.output.report.document import Document
 from ivme_services.output.report.options import FORMATS, ReportFormat, ReportOptions
@@ -32,4 +33,10 @@ class Report:
             from ivme_services.output.report.as_xlsx import as_xlsx
 
             return as_xlsx(self._source, self.document)
-        raise BadInputError(f"format: a report is one of {', '.join(FORMATS)}, not {report_format!r:.40}")
+        raise BadInputError(
+            msg(
+                "format: a report is one of {formats}, not {given!r:.40}",
+                formats=", ".join(FORMATS),
+                given=report_format,
+            )
+        )

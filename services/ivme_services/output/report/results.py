@@ -4,6 +4,7 @@ import struct
 from collections.abc import Collection, Iterator
 from itertools import islice
 
+from ivme_services.locale import LANGUAGES
 from ivme_services.output.report.charts import COLOURS, Axis, Curve
 from ivme_services.output.report.compliance import TONES
 from ivme_services.output.report.document import Facts, Picture, Prose, Text, joined, literal, plain
@@ -11,7 +12,10 @@ from ivme_services.output.report.draft import Draft
 from ivme_services.output.report.outline import Chart, Shown
 from ivme_services.output.report.source import Excerpt, Row
 
-_SAID_ELSEWHERE = ("kind", "warnings", "tables", "files", "provenance", "target", "verdict", "compliant")
+_SAID_ELSEWHERE = (
+    *("kind", "warnings", "messages", "notices", "tables", "files", "provenance"),
+    *("target", "verdict", "compliant"),
+)
 _OWN_SECTIONS = ("compliance", "rejected", "warnings")
 _MOST_FACTS, _MOST_TABLES, _MOST_COLUMNS = 80, 12, 24
 _MOST_PLOTS, _MOST_PLOT_BYTES, _MOST_PIXELS = 12, 4 << 20, 8_000_000
@@ -58,11 +62,17 @@ def plots(draft: Draft, but: Collection[str] = (), most: int = _MOST_PLOTS) -> N
         if 0 < width * height <= _MOST_PIXELS:
             entry = draft.outline.plot_title(name)
             title = joined(" ", [words.fill(entry) if entry else (), literal(f"({name})", "code")])
-            title = joined(" ", [title, words("plot_in_english") if words.turkish else ()])
+            if (language := _language_of(png)) != words.language:
+                title = joined(" ", [title, words(f"plot_in_{language}")])
             draft.blocks.append(Picture(draft.caption("figure", title), png, (width, height)))
             shown += 1
     if shown < len(names):
         draft.blocks.append(Prose(words("more_plots", count=len(names) - shown), small=True))
+
+
+def _language_of(png: bytes) -> str:
+    """A plot that is not in English says so in its file."""
+    return next((each for each in LANGUAGES if f"tEXtLanguage\0{each}".encode() in png[:500]), "en")
 
 
 def _chart(draft: Draft, chart: Chart) -> bool:

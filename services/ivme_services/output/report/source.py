@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import IO, Any
 
 import pyarrow.parquet as pq
 
 from ivme_jobs.objects import Json
-from ivme_jobs.results import Result
+from ivme_jobs.results import Result, summary_messages
 from ivme_jobs.store import ObjectStore
-from ivme_messages import Message
+from ivme_messages import Message, messages_in
 from ivme_services.outdated import notices
 
 Row = dict[str, Any]
@@ -28,13 +29,21 @@ class Excerpt:
     """False if more rows may match."""
 
 
+def _with_parts(messages: dict[str, Message]) -> dict[str, Message]:
+    """Add the messages within them: a report may show a part by itself, as it does a component's steps."""
+    parts = {part: part for each in messages.values() for part in messages_in(dict(each.values))}
+    return _with_parts(parts) | messages if parts else messages
+
+
 @dataclass(frozen=True)
 class Source:
     job_id: str
     summary: Json
     open_table: Callable[[str], IO[bytes]]
     open_file: Callable[[str], IO[bytes]]
-    notices: Sequence[Message] = ()
+    notices: Sequence[str] = ()
+    messages: Callable[[], Mapping[str, Message]] = dict
+    """Returns the result's messages by their English, and reads them when it is first called."""
 
     @staticmethod
     def stored(job_id: str, store: ObjectStore, result: Result) -> "Source":
@@ -44,7 +53,17 @@ class Source:
             lambda name: store.open(result.table_key(name)),
             lambda name: store.open(result.file_key(name)),
             notices(store, result),
+            cache(lambda: _with_parts(result.messages(store))),
         )
+
+    def message(self, text: str) -> str:
+        """Return the message that a warning or a cell was, or else the text."""
+        return text if isinstance(text, Message) and text.id else self.messages().get(text, text)
+
+    def warnings(self) -> list[str]:
+        """Return the summary's warnings as messages. No table is read."""
+        known = summary_messages(self.summary)
+        return [known.get(text, text) for text in self.summary["warnings"]]
 
     def at(self, path: str) -> Any:
         """Return a value of the summary, such as `target.sds`, or of the job, such as `spec.periods.0`."""

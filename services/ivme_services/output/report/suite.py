@@ -161,7 +161,7 @@ class Suite:
 
     def _steps(self, processing: str) -> Text:
         parts = (part.partition(": ") for part in processing.split(" | ") if part)
-        return stacked([(*literal(f"{role}: "), *self._draft.messages(steps)) for role, _, steps in parts])
+        return stacked([(*literal(f"{role}: "), *self._draft.message(steps)) for role, _, steps in parts])
 
     def _component(self, row: Row, role: str) -> Text:
         azimuth = row.get(f"azimuth_{role}_deg")

@@ -15,15 +15,8 @@ _FIRST = (
     *("sms", "sm1", "sds", "sd1", "a0", "agr", "importance", "ag", "s", "ta_s", "t0_s", "tb_s"),
 )
 _UNSAID = (
-    "compared",
-    "code",
-    "period_range_s",
-    "corners_s",
-    "kind",
-    "warnings",
-    "tables",
-    "files",
-    "provenance",
+    *("compared", "code", "period_range_s", "corners_s"),
+    *("kind", "warnings", "messages", "notices", "tables", "files", "provenance"),
 )
 _TITLES = {"origin": "target_origin", "reduced": "target_reduced"}
 _LAYER = ("thickness_m", "material", "vs_m_s", "n60", "cu_kpa", "plasticity_index", "water_content_pct")
@@ -49,7 +42,7 @@ def site_and_target(draft: Draft) -> None:
         cells.pop("origin", None)
     keys = dict.fromkeys(key for key in (*_FIRST, *cells) if key in cells)
     draft.blocks.append(Facts([(words.name(_TITLES.get(key, key)), cells[key]) for key in keys]))
-    if (code := _origin(about)) in load("catalogue", "references"):
+    if (code := _origin(about)) in load("references"):
         draft.cite(code, *["tbdy2018"] * (code == "ryteie2019"))
     if _is_plain_tbdy(about):
         draft.blocks += [
@@ -68,7 +61,7 @@ def _origin(about: Json) -> object:
 def _meaning(words: Words, about: Json) -> dict[str, Text]:
     """Put in words what the target is, and say so where its source leaves that open."""
     cells = {}
-    if (phrase := f"target_from_{_origin(about)}") in load("catalogue", "phrases"):
+    if (phrase := f"target_from_{_origin(about)}") in load("phrases"):
         cells["origin"] = words(phrase)
     if about.get("reduced") or "r" in about:
         cells["reduced"] = words("target_reduced")

@@ -2,6 +2,7 @@
 
 import re
 
+from ivme_services.locale import own_words
 from ivme_services.output.report.compliance import TONES, findings, limit_and_value
 from ivme_services.output.report.document import Banner, Text, joined, strong
 from ivme_services.output.report.draft import Draft
@@ -19,9 +20,9 @@ def banner(draft: Draft, warnings: int, said: str | None = None) -> Banner | Non
     words = draft.words
     own = _own_verdict(draft)
     said = own or said or _worst_clause(draft)
-    grave = [each for each in draft.summary["warnings"] if _GRAVE.search(each)]
-    grave = [each for each in grave if not (own and each.startswith(_SAID_BY_THE_VERDICT))]
-    lines = [strong(draft.messages(each)) for each in grave[:_MOST_GRAVE]]
+    grave = [each for each in draft.source.warnings() if _GRAVE.search(own_words(each))]
+    grave = [each for each in grave if not (own and own_words(each).startswith(_SAID_BY_THE_VERDICT))]
+    lines = [strong(draft.message(each)) for each in grave[:_MOST_GRAVE]]
     count = [words("banner_warnings", count=warnings)] * bool(warnings)
     # A building's checks that pass under a suite that fails are no pass.
     if not said or (grave and not own and said == "pass"):
@@ -49,7 +50,7 @@ def _clauses(draft: Draft) -> list[Text]:
     words, lines = draft.words, []
     unmet = [row for row in findings(draft, ("fail", "unchecked")) if row.get("decides") is not False]
     for row in sorted(unmet, key=lambda row: row["verdict"] != "fail")[:_MOST_CLAUSES]:
-        limit, value = limit_and_value(words, row)
+        limit, value = limit_and_value(draft, row)
         told = {name: draft.cell(name, row[name]) for name in ("clause", "check")}
         sort = "unchecked" if row["verdict"] == "unchecked" else "unmet" if row["reached"] is None else "fail"
         line = words(f"banner_clause_{sort}", limit=limit, value=value, **told)

@@ -1,24 +1,24 @@
-"""The catalogue, and numbers as each language writes them.
+"""The report's wording in one language, as styled text.
 
-An entry is `key = ["English", "Türkçe"]`. In it `{name}` is a value, `~x~` a subscript, and backticks mark
-a job's key. That markup is read before the values go in, so a user's text is never taken for it.
+An entry of a TOML file is its English, which is its id in `ivme_services.locale`. In it `{name}` is a value,
+`~x~` a subscript, and backticks mark a job's key. A user's text is never read for that markup.
 """
 
 import math
 import re
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
+from ivme_services.locale import Entry, Language, has_words, list_separator, local_number, pieces, wording
 from ivme_services.output.report.document import Span, Text, joined, literal, plain
-from ivme_services.output.report.options import Language
 
-Entry = Sequence[str]
 PLACEHOLDER = re.compile(r"\{([\w.]+)\}")
 
-_MARKUP = re.compile(r"(\{[\w.]+\}|~[^~ ]+~|`[^`]+`)")
+_MARKUP = re.compile(r"(~[^~ ]+~|`)")
+_LONGEST_MESSAGE = 2000
 _UNITS = {
     **{
         "kn_s_m": "kN·s/m",
@@ -36,53 +36,52 @@ _UNITS = {
 
 
 @cache
-def names_in(folder: str) -> list[str]:
-    held = files("ivme_services.output.report").joinpath(folder).iterdir()
-    return sorted(file.name.removesuffix(".toml") for file in held if file.name.endswith(".toml"))
+def load(name: str) -> dict[str, Any]:
+    """Return a file of the folder `catalogue`."""
+    return tomllib.loads((files("ivme_services.output.report") / f"catalogue/{name}.toml").read_text("utf-8"))
 
 
-@cache
-def load(folder: str, name: str) -> dict[str, Any]:
-    """Return a TOML file of the package with its topics, such as `names.sites`; or nothing if it has none."""
-    merged: dict[str, Any] = {}
-    for part in (each for each in names_in(folder) if each.partition(".")[0] == name):
-        content = tomllib.loads(
-            (files("ivme_services.output.report") / folder / f"{part}.toml").read_text("utf-8")
-        )
-        merged |= content | (
-            {"messages": content["messages"] + merged["messages"]} if "messages" in merged else {}
-        )
-    return merged
+def _styled(parts: Iterable[str | Text]) -> Text:
+    """Read the markup of the plain strings. A pair of backticks may have a value between them."""
+    spans: list[Span] = []
+    in_key = False
+    for part in parts:
+        if not isinstance(part, str):
+            spans += [Span(span.text, span.style or "code") for span in part] if in_key else part
+            continue
+        for index, text in enumerate(_MARKUP.split(part)):
+            if text == "`":
+                in_key = not in_key
+            elif text:
+                spans.append(Span(text[1:-1], "sub") if index % 2 else Span(text, "code" if in_key else ""))
+    return tuple(spans)
 
 
 class Words:
     def __init__(self, language: Language, own_names: Mapping[str, Entry] | None = None) -> None:
-        self.language, self.turkish = language, language == "tr"
-        self._names = {**load("catalogue", "names"), **(own_names or {})}
+        self.language = language
+        self._names = {**load("names"), **(own_names or {})}
         self._affixes = [key.split("*") for key in self._names if "*" in key]
 
     def __call__(self, key: str, **values: object) -> Text:
-        return self.fill(load("catalogue", "phrases")[key], values)
+        return self.fill(load("phrases")[key], values)
 
     def text(self, key: str, **values: object) -> str:
         return plain(self(key, **values))
 
     def fill(self, entry: Entry, values: Mapping[str, object] | None = None) -> Text:
-        spans: list[Span] = []
-        for index, part in enumerate(_MARKUP.split(entry[self.turkish])):
-            if index % 2 == 0:
-                spans += [Span(part)] if part else []
-            elif part[0] == "{":
-                spans += self.value((values or {})[part[1:-1]])
-            else:
-                spans.append(Span(part[1:-1], "sub" if part[0] == "~" else "code"))
-        return tuple(spans)
+        parts = enumerate(PLACEHOLDER.split(wording(entry, self.language)))
+        return _styled(self.value((values or {})[part]) if index % 2 else part for index, part in parts)
 
-    def english(self, text: str) -> Text:
-        """Return text that has no translation, marked as such in a Turkish report."""
-        if not self.turkish:
-            return literal(text, longest=2000)
-        return (*literal(text, "foreign", 2000), Span(" "), *self("untranslated_mark"))
+    def message(self, message: str) -> Text:
+        """Return a message. What has no translation stays in English, and is marked as such."""
+        parts: list[str | Text] = []
+        for sort, text in pieces(message, self.language):
+            if sort == "english" and has_words(text):
+                parts += [literal(text, "foreign", _LONGEST_MESSAGE), " ", self("untranslated_mark")]
+            else:
+                parts.append(text if sort == "words" else literal(text, longest=_LONGEST_MESSAGE))
+        return _styled(parts)
 
     def knows(self, key: str) -> bool:
         return self._title(key) is not None
@@ -92,13 +91,13 @@ class Words:
         return self._title(key) or literal(key, "code", 80)
 
     def heading(self, key: str) -> Text:
-        short = load("catalogue", "headings").get(key)
+        short = load("headings").get(key)
         return self.fill(short) if short else self.name(key)
 
     def _title(self, key: str) -> Text | None:
         if key in self._names:
             return self.fill(self._names[key])
-        for suffix, unit in (_UNITS | {"yr": "yıl" if self.turkish else "yr"}).items():
+        for suffix, unit in (_UNITS | {"yr": self.text("unit_yr")}).items():
             if key.endswith(f"_{suffix}") and (title := self._of_stem(key.removesuffix(f"_{suffix}"))):
                 return (*title, Span(f" ({unit})"))
         return self._of_stem(key)
@@ -124,7 +123,7 @@ class Words:
                 return (Span(self.number(value)),)
             case list():
                 rest = [self("and_more", count=len(value) - 12)] * (len(value) > 12)
-                return joined("; " if self.turkish else ", ", [*map(self.value, value[:12]), *rest])
+                return joined(list_separator(self.language), [*map(self.value, value[:12]), *rest])
             case dict():
                 return self.value([(*self.name(key), Span(": "), *self.value(value[key])) for key in value])
         return literal(value)
@@ -142,7 +141,7 @@ class Words:
         return self.local(text)
 
     def local(self, number: str) -> str:
-        return re.sub("^-", "−", number.replace(".", ",") if self.turkish else number)
+        return re.sub("^-", "−", local_number(number, self.language))
 
     def column(self, values: Sequence[float | None], digits: int = 4) -> list[Text]:
         """Write numbers with the same decimals, and no more than they need, so that they line up."""
