@@ -4,11 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from ivme_messages import Message
+from ivme_messages import Message, msg
 
 Verdict = Literal["pass", "provisional", "fail", "unchecked", "engineer"]
 """`provisional` is met on a stand-in. `unchecked` lacks data that the code demands. `engineer` is a matter of
 judgement, or of what Ivme cannot know."""
+
+EMPTY = Message("")
+"""No note, or no reason."""
 
 _WORST_FIRST: tuple[Verdict, ...] = ("fail", "unchecked", "provisional")
 
@@ -27,6 +30,11 @@ class Finding:
     confirmed: bool
     """False if the rule's wording was not confirmed against a source."""
     note: Message
+
+
+def both(one: str, other: str) -> Message:
+    """Return two clauses or names as one."""
+    return msg("{one} and {other}", one=one, other=other)
 
 
 def worst(verdicts: Iterable[Verdict]) -> Verdict:

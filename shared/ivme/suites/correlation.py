@@ -27,12 +27,11 @@ class Condition:
         if period_s.min() < knots_s[0] * (1 - 1e-9) or period_s.max() > knots_s[-1] * (1 + 1e-9):
             raise InputError(
                 msg(
-                    "sigma_ln runs from {knots_s:g} to {knots_s2:g} s, but is needed from {period_s:g} "
-                    "to {period_s2:g} s",
-                    knots_s=knots_s[0],
-                    knots_s2=knots_s[-1],
-                    period_s=period_s.min(),
-                    period_s2=period_s.max(),
+                    "sigma_ln runs from {first:g} to {last:g} s, but is needed from {low:g} to {high:g} s",
+                    first=knots_s[0],
+                    last=knots_s[-1],
+                    low=period_s.min(),
+                    high=period_s.max(),
                 )
             )
         return np.asarray(np.interp(np.log(period_s), np.log(knots_s), values))
@@ -59,7 +58,9 @@ class Condition:
         return replace(
             median,
             code="conditional_mean",
-            label=f"Conditional mean at {self.period_s:g} s of {median.label}",
+            label=msg(
+                "Conditional mean at {period_s:g} s of {label}", period_s=self.period_s, label=median.label
+            ),
             formula=formula,
             period_range_s=(max(low_s, VALID_S[0]), min(high_s, VALID_S[1])),
             corners_s=tuple(sorted({*median.corners_s, self.period_s})),

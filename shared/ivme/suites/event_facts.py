@@ -11,7 +11,6 @@ from typing import Self
 from ivme.records.model import Metadata
 from ivme.suites.event_names import MONTHS, Name, alike, read_name, share_a_word
 from ivme.text.table import name_key
-from ivme_messages import msg
 
 LISTED_EVENT = "listed_event"
 """A fact that holds what a suite's table calls an earthquake that has a name already."""
@@ -44,9 +43,9 @@ _TWINS = {"pazarcik": 1, "elbistan": 2, "ekinozu": 2}
 
 
 class Link(Enum):
-    SAME = msg("they share an id or a name")
-    DOUBT = msg("they may be one earthquake")
-    UNRELATED = msg("nothing joins them, and nothing tells them apart")
+    SAME = "they share an id or a name"
+    DOUBT = "they may be one earthquake"
+    UNRELATED = "nothing joins them, and nothing tells them apart"
     APART = "their facts tell them apart"
 
 

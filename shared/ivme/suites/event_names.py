@@ -7,7 +7,6 @@ from functools import lru_cache
 
 from ivme.text.dates import MONTH_NUMBERS
 from ivme.text.table import name_key
-from ivme_messages import msg
 
 
 def _words(text: str) -> frozenset[str]:
@@ -15,7 +14,7 @@ def _words(text: str) -> frozenset[str]:
 
 
 _FILLERS = _words(
-    msg("earthquake earthquakes eq quake event deprem depremi depremleri main mainshock shock the of")
+    "earthquake earthquakes eq quake event deprem depremi depremleri main mainshock shock the of"
 )
 _LANDS = _words(
     "turkey turkiye italy italya greece yunanistan japan japonya taiwan tayvan iran china mexico meksika usa "

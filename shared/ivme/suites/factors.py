@@ -39,7 +39,7 @@ def log_mean_factor(record_g: ArrayLike, target_g: ArrayLike, weights: ArrayLike
     shares = np.ones(target.size) if weights is None else np.asarray(weights, np.float64)
     if shares.shape != target.shape:
         raise InputError(
-            msg("there are {size} periods but {size2} weights", size=target.size, size2=shares.size)
+            msg("there are {periods} periods but {weights} weights", periods=target.size, weights=shares.size)
         )
     if not (np.isfinite(shares).all() and shares.min() >= 0 and shares.max() > 0):
         raise InputError(msg("weights must be 0 or more, and not all 0"))
@@ -65,8 +65,8 @@ def joint_factors(records_g: ArrayLike, target_g: ArrayLike, limits: Limits) -> 
     if count > MOST_JOINT_RECORDS:
         raise InputError(
             msg(
-                "joint scaling takes at most {most_joint_records} records, not {count}",
-                most_joint_records=MOST_JOINT_RECORDS,
+                "joint scaling takes at most {most} records, not {count}",
+                most=MOST_JOINT_RECORDS,
                 count=count,
             )
         )
@@ -98,13 +98,13 @@ def _checked(record_g: ArrayLike, target_g: ArrayLike) -> tuple[FloatArray, Floa
     if target.ndim != 1 or not record.size or record.shape[-1:] != target.shape:
         raise InputError(
             msg(
-                "the spectra, of shape {shape}, and the target, of shape {shape2}, must have the same "
+                "the spectra, of shape {shape}, and the target, of shape {target_shape}, must have the same "
                 "periods",
                 shape=record.shape,
-                shape2=target.shape,
+                target_shape=target.shape,
             )
         )
-    for name, values in ((msg("a record's spectrum"), record), ("the target", target)):
+    for name, values in ((msg("a record's spectrum"), record), (msg("the target"), target)):
         if not (np.isfinite(values).all() and values.min() > 0):
             raise InputError(msg("{name} must be finite and above 0 at every period", name=name))
     return record, target

@@ -12,7 +12,7 @@ from ivme.errors import InputError
 from ivme.records.model import Metadata
 from ivme.suites.durations import Bracket
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import Message, joined, msg
 
 Indices = NDArray[np.intp]
 
@@ -34,7 +34,7 @@ class Motion:
     brackets: tuple[Bracket, ...] = ()
     """One for each component."""
     dt_s: float = math.nan
-    stand_ins: tuple[str, ...] = ()
+    stand_ins: tuple[Message, ...] = ()
     """What its spectrum is made from, unless it is the wanted measure computed from the waveforms."""
     turned: bool = False
     """Whether h2, rather than h1, acts along the building's X axis."""
@@ -90,8 +90,8 @@ class Motions:
         return len(self.members)
 
     @property
-    def stand_in(self) -> str:
-        return "; ".join(dict.fromkeys(note for member in self.members for note in member.stand_ins))
+    def stand_in(self) -> Message:
+        return joined("; ", dict.fromkeys(note for member in self.members for note in member.stand_ins))
 
     def take(self, rows: Iterable[int]) -> Self:
         chosen = list(rows)
@@ -136,12 +136,12 @@ def interpolated(period_s: FloatArray, psa_g: FloatArray, at_s: FloatArray) -> F
     if ((at_s < period_s[0] * (1 - 1e-9)) | (at_s > period_s[-1] * (1 + 1e-9))).any():
         raise InputError(
             msg(
-                "the tabulated spectra run from {period_s:g} to {period_s2:g} s and are never "
-                "extrapolated, but are needed from {at_s:g} to {at_s2:g} s",
-                period_s=period_s[0],
-                period_s2=period_s[-1],
-                at_s=at_s.min(),
-                at_s2=at_s.max(),
+                "the tabulated spectra run from {first:g} to {last:g} s and are never extrapolated, but are "
+                "needed from {low:g} to {high:g} s",
+                first=period_s[0],
+                last=period_s[-1],
+                low=at_s.min(),
+                high=at_s.max(),
             )
         )
     place = np.interp(np.log(at_s), np.log(period_s), np.arange(period_s.size))

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ivme.findings import EMPTY
 from ivme.suites.motions import Motion
 from ivme.targets.interpolation import tabulated
 from ivme.targets.max_direction import to_maximum_direction
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import Message, msg, verbatim
 
 # The worst that `benchmarks/flatfile_margin.py` finds for suites of 11 from half of the 161 PEER pairs.
 _STAND_IN_ERROR = {"srss": 0.006, "geomean": 0.153, "rotd100": 0.06, "component": 0.076}
@@ -18,7 +19,7 @@ _DIP_PER_STEP = 0.396
 _MOST_MARGIN = 1.3
 """The fit says nothing of tables so coarse that they would ask for more."""
 
-_SAID = {"geomean": msg("the geometric mean"), "rotd50": "RotD50"}
+_SAID = {"geomean": msg("the geometric mean"), "rotd50": verbatim("RotD50")}
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Recipe:
 
     measure: str
     sources: tuple[str, ...]
-    note: str = ""
+    note: Message = EMPTY
     """Empty if the result is the wanted measure itself."""
 
     def made(self, spectra_g: Mapping[str, FloatArray], period_s: FloatArray) -> FloatArray:
@@ -51,11 +52,13 @@ def recipes(wanted: str, held: Collection[str]) -> list[Recipe]:
         return [Recipe(wanted, ("h1", "h2"))]
     for source, said in _SAID.items():
         notes = {
-            "component": msg("{said} stands in for a single component", said=said),
-            "srss": msg("√2 × {said} stands in for the SRSS", said=said),
-            "geomean": msg("{said} stands in for the geometric mean", said=said),
-            "rotd50": msg("{said} stands in for RotD50", said=said),
-            "rotd100": msg("{said} × the ratios of Shahi and Baker (2014) stands in for RotD100", said=said),
+            "component": msg("{measure} stands in for a single component", measure=said),
+            "srss": msg("√2 × {measure} stands in for the SRSS", measure=said),
+            "geomean": msg("{measure} stands in for the geometric mean", measure=said),
+            "rotd50": msg("{measure} stands in for RotD50", measure=said),
+            "rotd100": msg(
+                "{measure} × the ratios of Shahi and Baker (2014) stands in for RotD100", measure=said
+            ),
         }
         if source in held and wanted in notes:
             return [Recipe(source if wanted == "component" else wanted, (source,), notes[wanted])]

@@ -1,15 +1,17 @@
 """A suite that someone has written down: a table of records and their scale factors."""
 
 from dataclasses import dataclass, field
+from functools import reduce
 
 from ivme.errors import InputError
+from ivme.findings import both
 from ivme.text.columns import Column, Sheet, with_units
 from ivme.text.headings import Quantity, Vocabulary
 from ivme.text.left_out import refuse_blank_rows, text_of, without_totals
 from ivme.text.quantities import QUANTITIES
 from ivme.text.ranges import readings
 from ivme.text.table import NoHeaderError, Row, read_table
-from ivme_messages import msg
+from ivme_messages import Message, joined, msg, reason
 
 _NUMBERS = ("scale_factor", "total_factor", "pga_h1_g", "pga_h2_g")
 _FOR_INFORMATION = ("own_factor", "total_factor_h1", "total_factor_h2")
@@ -38,35 +40,39 @@ class Listed:
     """By role: the peaks of the files that were written with the table."""
 
 
-def read_suite(data: bytes) -> tuple[list[Listed], list[str]]:
+def read_suite(data: bytes) -> tuple[list[Listed], list[Message]]:
     """Return the rows of a table, as text or xlsx, and a warning for each line under them that is no row."""
     wanted = msg("the table needs the columns `record` and `scale_factor`")
     try:
         whole = with_units(read_table(data, is_column=_VOCABULARY.knows))
     except NoHeaderError as error:
-        raise InputError(msg("{wanted}; {error}", wanted=wanted, error=error)) from None
+        raise InputError(joined("; ", (wanted, reason(error)))) from None
     table = without_totals(whole)
     sheet = Sheet(table, _VOCABULARY)
     if len(factors := sheet.all("scale_factor")) > 1:
         raise InputError(
             msg(
                 "the columns {names} could each be the factor; keep one",
-                names=" and ".join(each.heading for each in factors),
+                names=reduce(both, (each.heading for each in factors)),
             )
         )
     if not factors and sheet.all("record"):
-        sheet.find("scale_factor", "the factor")
+        sheet.find("scale_factor", msg("the factor"))
     columns = {name: column for name in _VOCABULARY.quantities if (column := sheet.first(name))}
     if "record" not in columns or not columns.keys() & {"scale_factor", "total_factor"}:
         raise InputError(
-            msg("{wanted}, but has: {names:.200}", wanted=wanted, names=", ".join(table.columns))
+            msg(
+                "the table needs the columns `record` and `scale_factor`, but has: {names}",
+                names=", ".join(table.columns)[:200],
+            )
         )
-    refuse_blank_rows(whole, "a record")
+    refuse_blank_rows(whole, msg("a record"))
     if not table.rows:
         raise InputError(msg("the table lists no record"))
     skipped = sorted((*table.notes, *table.rest[:1]), key=lambda row: row.line)
     warnings = [
-        msg("line {line} is taken for a note: {row:.80}", line=row.line, row=text_of(row)) for row in skipped
+        msg("line {line} is taken for a note: {text}", line=row.line, text=text_of(row)[:80])
+        for row in skipped
     ]
     # A suite's table has many facts about its records. Only a further factor could be counted on in vain.
     near = [each for each in sheet.unused if each.match and each.match.quantity.name.endswith("factor")]
@@ -87,10 +93,10 @@ def _listed(sheet: Sheet, row: Row, columns: dict[str, Column]) -> Listed:
     if not cells["record"] or first not in known:
         raise InputError(
             msg(
-                "line {line} needs a record and a factor above 0, not {record!r:.60} and {written!r:.40}",
+                "line {line} needs a record and a factor above 0, not {record} and {factor}",
                 line=row.line,
-                record=cells["record"],
-                written=written[first],
+                record=repr(cells["record"])[:60],
+                factor=repr(written[first])[:40],
             )
         )
     peaks_g = {role: known[f"pga_{role}_g"] for role in ("h1", "h2") if f"pga_{role}_g" in known}

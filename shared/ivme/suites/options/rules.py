@@ -23,7 +23,7 @@ Count = Annotated[int, Field(ge=1, le=200, strict=True)]
 def _rising(pair: list[float]) -> list[float]:
     if pair[0] > pair[-1]:
         raise ValueError(
-            msg("the lesser comes first, not {pair:g} and then {pair2:g}", pair=pair[0], pair2=pair[-1])
+            msg("the lesser comes first, not {first:g} and then {second:g}", first=pair[0], second=pair[-1])
         )
     if pair[-1] == 0:
         raise ValueError(msg("the greater must be above 0"))
@@ -83,16 +83,13 @@ class RulesSection(Options):
     def _however_spelt(cls, value: object) -> str:
         by_key: dict[str, str] = {name_key(code): code for code in get_args(Code)}
         if (key := name_key(str(value))) not in by_key:
-            near = difflib.get_close_matches(key, by_key, 1)
-            hint = f"did you mean `{by_key[near[0]]}`? The" if near else "the"
-            raise ValueError(
-                msg(
-                    "`{value!s:.40}` is unknown; {hint} codes are: {names}",
-                    value=value,
-                    hint=hint,
-                    names=", ".join(by_key.values()),
+            told = {"name": str(value)[:40], "codes": ", ".join(by_key.values())}
+            if near := difflib.get_close_matches(key, by_key, 1):
+                told["near"] = by_key[near[0]]
+                raise ValueError(
+                    msg("`{name}` is unknown; did you mean `{near}`? The codes are: {codes}", **told)
                 )
-            )
+            raise ValueError(msg("`{name}` is unknown; the codes are: {codes}", **told))
         return by_key[key]
 
     @model_validator(mode="after")
@@ -109,7 +106,7 @@ class RulesSection(Options):
                     )
                 )
         if getattr(self, own[0]) is None:
-            raise ValueError(msg("{code} needs `{own}`", code=self.code, own=own[0]))
+            raise ValueError(msg("{code} needs `{key}`", code=self.code, key=own[0]))
         if self.isolated and len(self.period_s or ()) != 2:
             raise ValueError(
                 msg(

@@ -16,9 +16,9 @@ def _in_order(values: list[float]) -> list[float]:
     if values[0] > values[-1]:
         raise ValueError(
             msg(
-                "the lesser comes first, not {values:g} and then {values2:g}",
-                values=values[0],
-                values2=values[-1],
+                "the lesser comes first, not {first:g} and then {second:g}",
+                first=values[0],
+                second=values[-1],
             )
         )
     return values
@@ -28,7 +28,9 @@ def _mechanism(text: str) -> str:
     if not (name := mechanism_named(text)):
         raise ValueError(
             msg(
-                "`{text:.40}` is unknown; the mechanisms are: {names}", text=text, names=", ".join(MECHANISMS)
+                "`{name}` is unknown; the mechanisms are: {names}",
+                name=text[:40],
+                names=", ".join(MECHANISMS),
             )
         )
     return name

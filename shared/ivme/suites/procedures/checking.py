@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ from ivme.suites.rules import Audit, Rules
 from ivme.suites.rules.clauses import FactorLimits
 from ivme.suites.rules.suitability import with_scenario
 from ivme.suites.suite_file import Listed
-from ivme_messages import Message, msg
+from ivme_messages import Message, msg, term
 
 _MOST_RECORDS = 200
 
@@ -40,7 +40,7 @@ def rules_to_check(
     """Add the scenario and the limits on factors to a code's rules. `causes` are a disaggregation's."""
     if scenario:
         rules = with_scenario(rules, scenario_of(scenario, causes))
-    return rules.with_clauses(FactorLimits("scale_limits", limits)) if limits else rules
+    return rules.with_clauses(FactorLimits(term("scale_limits"), limits)) if limits else rules
 
 
 def check_suite(
@@ -61,8 +61,8 @@ def check_suite(
     if len(found.entries) > _MOST_RECORDS:
         raise InputError(
             msg(
-                "a suite has at most {most_records} records, not {count}; see `suite`",
-                most_records=_MOST_RECORDS,
+                "a suite has at most {most} records, not {count}; see `suite`",
+                most=_MOST_RECORDS,
                 count=len(found.entries),
             )
         )
@@ -97,11 +97,12 @@ def _row(members: tuple[Motion, ...], entry: Entry, component: str) -> int:
     names = {role: header.name for role, header in record.components.items()}
     meant = meant_roles(entry, component, rows)
     if len(meant) != 1:
-        choices = " or ".join(f"{role} ({names[role]})" if role in names else role for role in rows)
+        shown = (f"{role} ({names[role]})" if role in names else role for role in rows)
+        choices = reduce(lambda one, other: msg("{one} or {other}", one=one, other=other), shown)
         raise InputError(
             msg(
-                "suite: these rules take single components; give {id} the `component` {choices}",
-                id=record.id,
+                "suite: these rules take single components; give {record} the `component` {choices}",
+                record=record.id,
                 choices=choices,
             )
         )

@@ -24,10 +24,10 @@ from ivme.suites.selection.blocking import NoSuiteError
 from ivme.suites.selection.pool import FLAGGED
 from ivme.suites.selection.ranked import FAHJAN_PERIODS_S, intensity
 from ivme.suites.stand_ins import margin
-from ivme.tables import Sink
+from ivme.tables import Sink, with_messages
 from ivme.targets import Target
 from ivme.units import FloatArray
-from ivme_messages import msg, some
+from ivme_messages import Message, msg, some
 
 _POOR_MISFIT = 0.5
 _POOR_MATCH_PCT = 10
@@ -105,10 +105,10 @@ def _recorded(found: RecordSet) -> RecordSet:
     if len(kept) == len(found.entries):
         return found
     note = msg(
-        "{count} of {count2} motions are left out because they were not recorded, but are "
-        "artificial or simulated; `recorded_only: false` takes them",
+        "{count} of {total} motions are left out because they were not recorded, but are artificial or "
+        "simulated; `recorded_only: false` takes them",
         count=len(found.entries) - len(kept),
-        count2=len(found.entries),
+        total=len(found.entries),
     )
     if not kept:
         raise InputError(msg("records: {note}", note=note))
@@ -159,7 +159,7 @@ def describe_selection(spec: SelectOptions, selection: Selection, writer: Sink) 
         "chosen": np.isin(order, selection.rows),
         "left_out": pool.left_out[order].tolist(),
     }
-    writer.append("candidates", pa.table(candidates))
+    writer.append("candidates", with_messages(pa.table(candidates), pool.left_out))
 
     if selection.audit.suite.stand_in:
         write_spares(selection, pool.brief.count if spec.spares is None else spec.spares, writer)
@@ -180,8 +180,8 @@ def describe_selection(spec: SelectOptions, selection: Selection, writer: Sink) 
         if max(median, sigma) > _POOR_MATCH_PCT:
             writer.warn(
                 msg(
-                    "the suite is up to {median:.0f} % off the conditional median, and {sigma:.0f} % "
-                    "off its standard deviation, after a lift of {lift:.3f}",
+                    "the suite is up to {median:.0f} % off the conditional median, and {sigma:.0f} % off its "
+                    "standard deviation, after a lift of {lift:.3f}",
                     median=median,
                     sigma=sigma,
                     lift=lift,
@@ -190,8 +190,8 @@ def describe_selection(spec: SelectOptions, selection: Selection, writer: Sink) 
     elif poor := [members[row].name for row in selection.rows if pool.misfit[row] > _POOR_MISFIT]:
         writer.warn(
             msg(
-                "the shape is far from the target's, with a misfit over {poor_misfit}, for {names}",
-                poor_misfit=_POOR_MISFIT,
+                "the shape is far from the target's, with a misfit over {misfit}, for {names}",
+                misfit=_POOR_MISFIT,
                 names=some(poor),
             )
         )
@@ -200,13 +200,13 @@ def describe_selection(spec: SelectOptions, selection: Selection, writer: Sink) 
         writer.warn(msg("exclude: no candidate is named {names}", names=some(idle)))
 
 
-def _doubts(selection: Selection) -> Iterator[str]:
+def _doubts(selection: Selection) -> Iterator[Message]:
     pool, members = selection.pool, selection.audit.suite.members
     if pool.brief.released:
         released = ", ".join(f"`{name}`" for name in pool.brief.released)
         yield msg(
-            "no suite was found within the whole scenario, so these only weighed in the choice: {released}",
-            released=released,
+            "no suite was found within the whole scenario, so these only weighed in the choice: {names}",
+            names=released,
         )
     if flagged := [pool.motions.members[row].name for row in np.flatnonzero(pool.left_out == FLAGGED)]:
         yield msg(
@@ -215,7 +215,7 @@ def _doubts(selection: Selection) -> Iterator[str]:
         )
     if again := [member.name for member in members if member.applied != (1.0,) * len(member.applied)]:
         yield msg(
-            "{names} came scaled already; `scale_factor` multiplies them as they came, and "
-            "`total_factor` counts from the motions as recorded",
+            "{names} came scaled already; `scale_factor` multiplies them as they came, and `total_factor` "
+            "counts from the motions as recorded",
             names=some(again),
         )

@@ -15,17 +15,13 @@ from ivme.records.sets import Entry
 from ivme.suites.events import with_listed_event
 from ivme.suites.procedures.past import SAME, listed_marks, written_total
 from ivme.suites.suite_file import Listed
-from ivme_messages import msg, some
+from ivme_messages import Message, msg, some
 
 Meaning = Literal["further", "total"]
 """`further` multiplies a record as it comes. `total` counts from the motion as recorded."""
 
 _ROUNDED = 0.05
 _NAMED_BY_IVME = re.compile(r".*_(?:H1|H2|V)\.(?:AT2|txt)", re.DOTALL)
-_SAY_WHICH = msg(
-    "Say `factors: total` if the factors count from the motions as recorded, or `factors: further` "
-    "if the records are to be scaled again"
-)
 
 
 @dataclass(frozen=True)
@@ -78,7 +74,7 @@ def with_listed_past(entry: Entry, row: Listed) -> Entry:
 
 def further_factors(
     asked: Sequence[Asked], meaning: Meaning | None, common: float = 1.0, key: str = "suite"
-) -> tuple[list[float], list[str]]:
+) -> tuple[list[float], list[Message]]:
     """Return what to multiply each record by, as it comes, and the warnings. `common` multiplies them all.
 
     Raise `InputError` if the job does not say what its factors mean, and a record has its factor already.
@@ -97,22 +93,25 @@ def further_factors(
             factors.append(common * own)
             agrees = not total or _close(own * each.had, total)
             if factors[-1] != 1 and each.had != 1:
-                again.append(
-                    f"{each.name} ({each.had:.4g} × {factors[-1]:.4g} = {each.had * factors[-1]:.4g})"
-                )
+                told = {
+                    "name": each.name,
+                    "had": each.had,
+                    "by": factors[-1],
+                    "total": each.had * factors[-1],
+                }
+                again.append(msg("{name} ({had:.4g} × {by:.4g} = {total:.4g})", **told))
         stale += [each.name] * (not agrees)
         unknown += [each.name] * (factors[-1] != 1 and any(map(_past_unknown, each.headers)))
     used = "total_factor" if meaning == "total" else "scale_factor"
     return factors, [*_of_seeds(asked), *_warnings(again, unknown, stale, used)]
 
 
-def _of_seeds(asked: Sequence[Asked]) -> Iterator[str]:
+def _of_seeds(asked: Sequence[Asked]) -> Iterator[Message]:
     listed = [each for each in asked if MATCHED in listed_marks(each.row)]
     if names := [each.name for each in listed if MATCHED not in marks(each.entry.record.metadata)]:
         yield msg(
-            "the suite's table is of matched records, but the files of {names} are NOT those "
-            "records; they are checked as scaled ones, and the result says nothing of the matched "
-            "suite",
+            "the suite's table is of matched records, but the files of {names} are NOT those records; they "
+            "are checked as scaled ones, and the result says nothing of the matched suite",
             names=some(names),
         )
 
@@ -129,48 +128,46 @@ def _refuse_repeats(asked: Sequence[Asked], common: float, key: str) -> None:
         (first, factor), names = found[0], list(dict.fromkeys(each.name for each, _ in found))
         raise InputError(
             msg(
-                "{key}: these records have been scaled by their factors already: {names}. {name} "
-                "stands at {had:.4g} times the motion as recorded, and would come to {had2:.4g}. "
-                "{say_which}",
+                "{key}: these records have been scaled by their factors already: {names}. {name} stands at "
+                "{had:.4g} times the motion as recorded, and would come to {total:.4g}. Say `factors: total` "
+                "if the factors count from the motions as recorded, or `factors: further` if the records "
+                "are to be scaled again",
                 key=key,
                 names=some(names),
                 name=first.name,
                 had=first.had,
-                had2=first.had * factor,
-                say_which=_SAY_WHICH,
+                total=first.had * factor,
             )
         )
     if old := [e.name for e, own in given if common * own != 1 and any(map(_imported_by_0_1, e.headers))]:
         raise InputError(
             msg(
-                "{key}: {names} came from files that Ivme wrote, and release 0.1.0 did not keep their "
-                "scale factors when it imported them. Import the files into a new library, or say "
-                "`factors: further`",
+                "{key}: {names} came from files that Ivme wrote, and release 0.1.0 did not keep their scale "
+                "factors when it imported them. Import the files into a new library, or say `factors: "
+                "further`",
                 key=key,
                 names=some(old),
             )
         )
 
 
-def _warnings(again: list[str], unknown: list[str], stale: list[str], used: str) -> Iterator[str]:
+def _warnings(again: list[Message], unknown: list[str], stale: list[str], used: str) -> Iterator[Message]:
     if again:
         yield msg(
-            "records that were scaled already are scaled AGAIN, and `total_factor` shows the "
-            "product: {names}; with `factors: total` the job's factors count from the motions as "
-            "recorded",
+            "records that were scaled already are scaled AGAIN, and `total_factor` shows the product: "
+            "{names}; with `factors: total` the job's factors count from the motions as recorded",
             names=some(again),
         )
     if unknown:
         yield msg(
-            "the files of {names} are named as Ivme names its own, but nothing says whether they "
-            "are scaled already; they are taken as recorded, so make sure that they are NOT scaled "
-            "twice",
+            "the files of {names} are named as Ivme names its own, but nothing says whether they are scaled "
+            "already; they are taken as recorded, so make sure that they are NOT scaled twice",
             names=some(unknown),
         )
     if stale:
         yield msg(
-            "the suite's `scale_factor` and `total_factor` do NOT agree with what is known of "
-            "{names}; `{used}` is taken, so make sure that the table was made for these files",
+            "the suite's `scale_factor` and `total_factor` do NOT agree with what is known of {names}; "
+            "`{used}` is taken, so make sure that the table was made for these files",
             names=some(stale),
             used=used,
         )

@@ -11,7 +11,7 @@ from ivme.records.sets import Entry, RecordSet, nothing_usable
 from ivme.suites.procedures.past import with_cells
 from ivme.suites.suite_file import Listed, read_suite
 from ivme.text.table import name_key
-from ivme_messages import msg
+from ivme_messages import Message, joined, lines_of, msg, reason
 
 
 class Member(Options):
@@ -26,10 +26,12 @@ class Member(Options):
     """Names a record's earthquake, or settles a doubt about it."""
 
 
-def listed_in(name: str, data: bytes) -> tuple[list[Listed], list[str]]:
+def listed_in(name: str, data: bytes) -> tuple[list[Listed], list[Message]]:
     """Return the rows of a suite's file, and warnings about it."""
     rows, warnings = read_suite(data)
-    return with_cells(rows, data), [f"{name}: {warning}" for warning in warnings]
+    return with_cells(rows, data), [
+        msg("{file}: {warning}", file=name, warning=warning) for warning in warnings
+    ]
 
 
 def listed_entry(name: str, found: RecordSet, key: str = "suite") -> Entry:
@@ -42,13 +44,12 @@ def listed_entry(name: str, found: RecordSet, key: str = "suite") -> Entry:
     # A number that is nearly right is another record altogether.
     numbered = name_key(name).removeprefix("rsn").isdigit()
     near = alike if alike or numbered else difflib.get_close_matches(name, by_id, 1)
-    lines = [
-        msg("{key}: {name:.80} is not among the records", key=key, name=name)
-        + "".join(msg("; is it {n}?", n=n) for n in near[:1])
-    ]
+    lines = [msg("{key}: {name} is not among the records", key=key, name=name[:80])]
+    if near:
+        lines = [joined("; ", (lines[0], msg("is it {name}?", name=near[0])))]
     if found.rejected:
-        lines += ["These files were rejected:", *str(nothing_usable(found.rejected)).splitlines()[1:]]
-    raise InputError("\n".join(lines))
+        lines += [msg("These files were rejected:"), *lines_of(reason(nothing_usable(found.rejected)))[1:]]
+    raise InputError(joined("\n", lines))
 
 
 def meant_roles(entry: Entry, component: str, roles: Iterable[str]) -> list[str]:

@@ -4,11 +4,13 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Protocol
 
 import numpy as np
 
 from ivme.errors import InputError
+from ivme.findings import both
 from ivme.records.model import Component, Header, Record
 from ivme.records.naming.directions import is_assumed
 from ivme.records.origins import FIRST_ID, MATCHED, NOT_RECORDED, UNCONVERGED, marks, total_factor
@@ -21,7 +23,7 @@ from ivme.suites.motions import Motion, Motions, interpolated
 from ivme.suites.repeats import originals, recording_doubts
 from ivme.suites.stand_ins import Recipe, recipes, table_step
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import Message, msg, reason
 
 _SINGLE = ("h1", "h2", "v")
 
@@ -53,7 +55,7 @@ class Bench(Protocol):
 
     def measured(
         self, entries: list[Entry], bands: Sequence[FloatArray], damping: float, *, brackets: bool
-    ) -> list[Measured | str]:
+    ) -> list[Measured | Message]:
         """Return what is measured of each entry, or why it cannot be."""
 
 
@@ -64,7 +66,7 @@ class MotionSource:
         self, found: RecordSet, bench: Bench, measure: str, damping: float, *, brackets: bool = False
     ) -> None:
         self.entries = {entry.record.id: entry for entry in found.entries}
-        self.refused: dict[str, str] = {}
+        self.refused: dict[str, Message] = {}
         """Why a record gave no motion, by id."""
         self._found, self.bench = found, bench
         self._measure, self._damping, self._brackets = measure, damping, brackets
@@ -80,8 +82,7 @@ class MotionSource:
             if len(reasons := set(self.refused.values())) == 1 and not self._found.rejected:
                 raise InputError(
                     msg(
-                        "records: no record can be used, each for this reason: {reasons}",
-                        reasons=reasons.pop(),
+                        "records: no record can be used, each for this reason: {reason}", reason=reasons.pop()
                     )
                 )
             self.report().require_records()
@@ -94,7 +95,7 @@ class MotionSource:
         for member in members:
             if (member.record, member.measure) not in rows:
                 raise InputError(
-                    msg("{name}: {refused}", name=member.name, refused=self.refused[member.record])
+                    msg("{name}: {reason}", name=member.name, reason=self.refused[member.record])
                 )
         return _joined([rows[member.record, member.measure] for member in members], period_s)
 
@@ -164,7 +165,7 @@ class MotionSource:
             names = [each.measure for each in recipes(self._measure, peaks) if not each.note]
             pair = ["h1", "h2"] if "rotd50" in peaks and (matched or self._measure == "rotd100") else []
             if not names:
-                held = " and ".join(entry.record.components)
+                held = reduce(both, entry.record.components)
                 self.refused[entry.record.id] = msg(
                     "it has no {measure} spectrum, having only {held}", measure=self._measure, held=held
                 )
@@ -208,7 +209,7 @@ class MotionSource:
                     )
                 rows = [row for recipe in ways for row in self._made(recipe, group, period_s)]
             except InputError as error:
-                self.refused |= {entry.record.id: str(error) for entry, _ in group}
+                self.refused |= {entry.record.id: reason(error) for entry, _ in group}
             else:
                 yield from rows
 

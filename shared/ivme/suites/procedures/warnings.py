@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from ivme.records.quality.flags import FLAGS, flags
 from ivme.suites.procedures.source import MotionSource
 from ivme.suites.rules import Audit, Rules
+from ivme.suites.rules.model import named
 from ivme.suites.rules.suitability import SYMBOLS, Suits
 from ivme.suites.scenario import Scenario
-from ivme_messages import Message, msg, some
+from ivme_messages import Message, joined, msg, some
 
 # No code sets these. They are where reviewers begin to ask.
 _SMALL_MW, _FAR_KM, _BRIEF_S, _LARGE_FACTOR = 6.5, 100.0, 5.0, 4.0
@@ -16,49 +17,51 @@ _SMALL_MW, _FAR_KM, _BRIEF_S, _LARGE_FACTOR = 6.5, 100.0, 5.0, 4.0
 
 def suite_warnings(
     rules: Rules, audit: Audit, source: MotionSource, doubts: Sequence[Message], *, chosen: bool
-) -> Iterator[str]:
+) -> Iterator[Message]:
     """`doubts` are about the suite as it was given. `chosen` says that the job could have had a scenario."""
     yield from (*_of_the_verdict(rules, audit), *doubts)
     if suits := next((clause for clause in rules.clauses if isinstance(clause, Suits)), None):
         yield from _of_the_scenario(suits.scenario, audit) if suits.scenario.quantities else ()
-        if chosen and (queries := "; ".join(_queries(suits.scenario, audit))):
+        if chosen and (queries := joined("; ", _queries(suits.scenario, audit))):
             if suits.scenario.quantities:
                 yield msg("a reviewer may query the suite; {queries}", queries=queries)
             else:
                 yield msg(
-                    "no `scenario` shows that the records suit the site, and a reviewer would "
-                    "query it; {queries}",
+                    "no `scenario` shows that the records suit the site, and a reviewer would query it; "
+                    "{queries}",
                     queries=queries,
                 )
-    if doubtful := [f"{each.clause} ({each.check})" for each in audit.findings if not each.confirmed]:
-        yield msg("unconfirmed rules, to compare with the code's text: {names}", names="; ".join(doubtful))
+    if doubtful := joined("; ", (named(each) for each in audit.findings if not each.confirmed)):
+        yield msg("unconfirmed rules, to compare with the code's text: {names}", names=doubtful)
     yield from (*rules.notes, *rules.target.notes)
     yield from _of_the_records(rules, audit, source)
 
 
-def _of_the_verdict(rules: Rules, audit: Audit) -> Iterator[str]:
+def _of_the_verdict(rules: Rules, audit: Audit) -> Iterator[Message]:
     for finding in sorted(audit.findings, key=lambda each: each.verdict != "fail"):
-        what = f"{finding.clause} ({finding.check})"
+        rule, note, at_s = named(finding), finding.note, finding.period_s
         if finding.verdict == "fail" and finding.reached is not None and finding.required is not None:
-            where = msg(" at {period_s:.4g} s", period_s=finding.period_s) if finding.period_s else ""
-            values = f"{finding.reached:.5g}{where}, against {finding.required:.5g}"
-            yield f"the suite FAILS {what}: {values}; {finding.note}".rstrip("; ")
+            told = {"reached": finding.reached, "required": finding.required}
+            values = msg("{reached:.5g}, against {required:.5g}", **told)
+            if at_s:
+                values = msg("{reached:.5g} at {at_s:.4g} s, against {required:.5g}", at_s=at_s, **told)
+            yield msg("the suite FAILS {rule}: {details}", rule=rule, details=joined("; ", (values, note)))
+        elif finding.verdict == "fail" and note:
+            yield msg("the suite FAILS {rule}; {note}", rule=rule, note=note)
         elif finding.verdict == "fail":
-            yield f"the suite FAILS {what}; {finding.note}".rstrip("; ")
+            yield msg("the suite FAILS {rule}", rule=rule)
         elif finding.verdict == "unchecked":
-            yield f"the suite is NOT shown to comply: {what} could not be checked; {finding.note}".rstrip(
-                "; "
-            )
+            why = joined("; ", (msg("{rule} could not be checked", rule=rule), note))
+            yield msg("the suite is NOT shown to comply: {why}", why=why)
     if audit.suite.stand_in:
         yield msg(
-            "the result is PROVISIONAL: {stand_in}. It does not comply until it has been checked "
-            "on the records' waveforms: get them, and select from them or check them, before any "
-            "design",
+            "the result is PROVISIONAL: {stand_in}. It does not comply until it has been checked on the "
+            "records' waveforms: get them, and select from them or check them, before any design",
             stand_in=audit.suite.stand_in,
         )
 
 
-def _of_the_scenario(scenario: Scenario, audit: Audit) -> Iterator[str]:
+def _of_the_scenario(scenario: Scenario, audit: Audit) -> Iterator[Message]:
     for each in scenario.compared(audit.suite.members):
         if each.quantity not in scenario.quantities:
             continue
@@ -77,13 +80,13 @@ def _of_the_scenario(scenario: Scenario, audit: Audit) -> Iterator[str]:
         if each.quantity == "distance_km" and set(each.columns) - {scenario.distance}:
             others = ", ".join(SYMBOLS[name] for name in each.columns if name != scenario.distance)
             yield msg(
-                "for records that lack {symbols}, the scenario is compared with {others}",
-                symbols=SYMBOLS[scenario.distance],
+                "for records that lack {symbol}, the scenario is compared with {others}",
+                symbol=SYMBOLS[scenario.distance],
                 others=others,
             )
 
 
-def _queries(scenario: Scenario, audit: Audit) -> Iterator[str]:
+def _queries(scenario: Scenario, audit: Audit) -> Iterator[Message]:
     members, count = audit.suite.members, len(audit.suite)
     totals = [member.total(factor) for member, factor in zip(members, audit.factors.tolist(), strict=True)]
     usual = Scenario(windows={"mw": (_SMALL_MW, math.inf), "distance_km": (0, _FAR_KM)})
@@ -91,21 +94,21 @@ def _queries(scenario: Scenario, audit: Audit) -> Iterator[str]:
     if "mw" not in scenario.quantities:
         if magnitudes.outside:
             yield msg(
-                "{count} of {count2} records are under Mw {small_mw:g}: {names}",
+                "{count} of {size} records are under Mw {mw:g}: {names}",
                 count=len(magnitudes.outside),
-                count2=count,
-                small_mw=_SMALL_MW,
+                size=count,
+                mw=_SMALL_MW,
                 names=some(magnitudes.outside),
             )
         if magnitudes.unknown:
             yield msg(
-                "Mw is unknown for {count} of {count2} records", count=len(magnitudes.unknown), count2=count
+                "Mw is unknown for {count} of {size} records", count=len(magnitudes.unknown), size=count
             )
     if "distance_km" not in scenario.quantities and distances.outside:
         yield msg(
-            "{count} of {count2} records are from beyond {far_km:g} km: {names}",
+            "{count} of {size} records are from beyond {far_km:g} km: {names}",
             count=len(distances.outside),
-            count2=count,
+            size=count,
             far_km=_FAR_KM,
             names=some(distances.outside),
         )
@@ -122,14 +125,10 @@ def _queries(scenario: Scenario, audit: Audit) -> Iterator[str]:
             total=total,
         )
     if large := [m.name for m, total in zip(members, totals, strict=True) if total > _LARGE_FACTOR * 1.0001]:
-        yield msg(
-            "the total factor is over {large_factor:g} for {names}",
-            large_factor=_LARGE_FACTOR,
-            names=some(large),
-        )
+        yield msg("the total factor is over {most:g} for {names}", most=_LARGE_FACTOR, names=some(large))
 
 
-def _of_the_records(rules: Rules, audit: Audit, source: MotionSource) -> Iterator[str]:
+def _of_the_records(rules: Rules, audit: Audit, source: MotionSource) -> Iterator[Message]:
     members, longest_s = audit.suite.members, rules.range_s[1]
 
     def doubted(doubt: str) -> list[str]:
@@ -137,8 +136,8 @@ def _of_the_records(rules: Rules, audit: Audit, source: MotionSource) -> Iterato
 
     if names := doubted("direction"):
         yield msg(
-            "it is NOT stated that the components of {names} are horizontal; they are taken to be, "
-            "and `file_h1`, `file_h2` and `file_v` in a metadata table would settle it",
+            "it is NOT stated that the components of {names} are horizontal; they are taken to be, and "
+            "`file_h1`, `file_h2` and `file_v` in a metadata table would settle it",
             names=some(names),
         )
     found = {member.name: flags(source.entries[member.record].record, vertical=False) for member in members}

@@ -1,14 +1,15 @@
 """What DBYBHY 2007 and EN 1998-1 have in common: rules for single accelerograms, from 0.2 T1 to 2 T1."""
 
+from ivme.findings import EMPTY
 from ivme.suites.rules.clauses import MeanPga, MeanSpectrum
 from ivme.suites.rules.counts import LeastCount
 from ivme.suites.rules.design_spectrum import own_spectrum, target_notes
 from ivme.suites.rules.matched import IfNotRecorded
-from ivme.suites.rules.model import Periods, Rules, period_range
+from ivme.suites.rules.model import Periods, Rules, period_range, rules_label
 from ivme.suites.rules.soundness import SOUNDNESS
 from ivme.suites.rules.suitability import Suits
 from ivme.targets.target import Target
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 _PAIRS = msg("the code speaks of single accelerograms; a pair counts as the geometric mean of its two")
 
@@ -16,7 +17,7 @@ _PAIRS = msg("the code speaks of single accelerograms; a pair counts as the geom
 def accelerogram_rules(
     code: str,
     origin: str,
-    clause: str,
+    clause: Message,
     target: Target,
     period_s: Periods,
     dimensions: int,
@@ -27,7 +28,7 @@ def accelerogram_rules(
 
     `origin` names the code's own spectrum, as `Target.origin` does.
     """
-    notes, note = target_notes(target, code), _PAIRS * (dimensions == 3)
+    notes, note = target_notes(target, code), _PAIRS if dimensions == 3 else EMPTY
     own_g = float(target.sa_g(0)[0]) / importance if target.covers(0)[0] else None
     if pga_g is None:
         pga_g = own_g
@@ -40,7 +41,7 @@ def accelerogram_rules(
             ),
         )
     return Rules(
-        label=f"{code}, {dimensions}D",
+        label=rules_label(code, dimensions),
         target=target,
         measure="geomean" if dimensions == 3 else "component",
         range_s=period_range(period_s, 0.2, 2.0),

@@ -1,16 +1,17 @@
 """ASCE/SEI 7-10 and 7-16: scaled records by chapter 16, or by chapter 17 for isolated buildings."""
 
 from ivme.errors import InputError
+from ivme.findings import both
 from ivme.suites.rules.clauses import ForEngineer, MeanOnAverage, MeanSpectrum, OneFactor, Unchecked
 from ivme.suites.rules.counts import LeastCount
 from ivme.suites.rules.design_spectrum import own_spectrum, target_notes
 from ivme.suites.rules.directions import DirectionBalance
 from ivme.suites.rules.matched import IfMatched, IfNotRecorded, MatchedMean
-from ivme.suites.rules.model import Clause, Periods, Rules, period_range
+from ivme.suites.rules.model import Clause, Periods, Rules, period_range, rules_label
 from ivme.suites.rules.soundness import SOUNDNESS
 from ivme.suites.rules.suitability import Suits
 from ivme.targets.target import Target
-from ivme_messages import msg
+from ivme_messages import Message, msg, verbatim
 
 _ORIGIN = ("asce7", "nehrp")
 
@@ -23,9 +24,9 @@ def asce7_10(
     if isolated and not pairs:
         raise InputError(msg("ASCE 7-10, 17.3.2 is a rule for pairs: it needs `dimensions: 3`"))
     is_mce = target.parameters.get("level") == "mce"
-    clause = "ASCE 7-10, " + ("17.3.2" if isolated else "16.1.3.2" if pairs else "16.1.3.1")
+    clause = verbatim("ASCE 7-10, " + ("17.3.2" if isolated else "16.1.3.2" if pairs else "16.1.3.1"))
     return Rules(
-        label=f"ASCE 7-10, {dimensions}D" + ", isolated" * isolated,
+        label=rules_label("ASCE 7-10", dimensions, isolated),
         target=target,
         measure="srss" if pairs else "component",
         range_s=period_range(period_s, 0.5, 1.25) if isolated else period_range(period_s, 0.2, 1.5),
@@ -33,7 +34,7 @@ def asce7_10(
         usual_count=7,
         notes=target_notes(target, "ASCE 7-10", "maximum"),
         clauses=(
-            LeastCount("ASCE 7-10, 16.1.3 and 16.1.4", 3, mean_from=7, confirmed=False),
+            LeastCount(both("ASCE 7-10, 16.1.3", "16.1.4"), 3, mean_from=7, confirmed=False),
             MeanSpectrum(clause, 1.0, confirmed=pairs and not isolated),
             *([_near_fault(clause, near_fault)] if pairs else []),
             *_of_any_suite(clause, target, pairs),
@@ -65,7 +66,7 @@ def asce7_16(
             )
         )
     if isolated:
-        clause, range_s = "ASCE 7-16, 17.3.3", period_range(period_s, 0.75, 1.25)
+        clause, range_s = verbatim("ASCE 7-16, 17.3.3"), period_range(period_s, 0.75, 1.25)
         clauses = [
             LeastCount(clause, 7, confirmed=False),
             MeanSpectrum(clause, 1.0, confirmed=False),
@@ -73,16 +74,15 @@ def asce7_16(
             _near_fault(clause, near_fault),
         ]
     else:
-        clause, (low_s, high_s) = "ASCE 7-16, 16.2", period_range(period_s, 0.2, upper_multiple)
+        clause, (low_s, high_s) = verbatim("ASCE 7-16, 16.2"), period_range(period_s, 0.2, upper_multiple)
         range_s = min(low_s, mass_period_s or low_s), high_s
+        matching = verbatim("ASCE 7-16, 16.2.3.3")
         general = msg("Ivme's reading of a mean that matches or exceeds the target in general")
         clauses = [
             LeastCount(clause, 11),
             MeanSpectrum(clause, 0.9),
-            MatchedMean("ASCE 7-16, 16.2.3.3", 1.1, confirmed=False),
-            IfMatched(
-                "ASCE 7-16, 16.2.3.3", msg("near a fault, the pulses survive matching"), confirmed=False
-            ),
+            MatchedMean(matching, 1.1, confirmed=False),
+            IfMatched(matching, msg("near a fault, the pulses survive matching"), confirmed=False),
             MeanOnAverage(clause, confirmed=False, note=general),
             _near_fault(clause, near_fault),
         ]
@@ -96,7 +96,7 @@ def asce7_16(
     if target.parameters.get("level") != "mce":
         clauses.append(ForEngineer(clause, msg("the target is the MCER spectrum")))
     return Rules(
-        label="ASCE 7-16, 3D" + ", isolated" * isolated,
+        label=rules_label("ASCE 7-16", 3, isolated),
         target=target,
         measure="srss" if isolated else "rotd100",
         range_s=range_s,
@@ -108,7 +108,7 @@ def asce7_16(
     )
 
 
-def _of_any_suite(clause: str, target: Target, pairs: bool) -> list[Clause]:
+def _of_any_suite(clause: Message, target: Target, pairs: bool) -> list[Clause]:
     averaged = target.direction == "horizontal"
     return [
         Suits(clause),
@@ -124,7 +124,7 @@ def _of_any_suite(clause: str, target: Target, pairs: bool) -> list[Clause]:
     ]
 
 
-def _near_fault(clause: str, near_fault: bool) -> Clause:
+def _near_fault(clause: Message, near_fault: bool) -> Clause:
     if near_fault:
         note = msg("Ivme does not rotate records to a fault's strike")
         return Unchecked(

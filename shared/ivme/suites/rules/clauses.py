@@ -6,16 +6,15 @@ from typing import Literal
 
 import numpy as np
 
-from ivme.findings import Finding
+from ivme.findings import EMPTY, Finding
 from ivme.spectra import grids
 from ivme.suites.factors import Limits
 from ivme.suites.motions import Motion, Motions
 from ivme.suites.rules.model import Clause, Constraints
 from ivme.units import FloatArray
-from ivme_messages import msg, some
+from ivme_messages import Message, joined, msg, some
 
 _ROUNDING = 1e-9
-_NAMED = 5
 
 
 def _reaches(reached: float, required: float) -> bool:
@@ -29,7 +28,7 @@ class MeanSpectrum(Clause):
     ratio: float
 
     @property
-    def check(self) -> str:
+    def check(self) -> Message:
         return msg("least ratio of the mean spectrum to the target")
 
     def constraints(self, motions: Motions, target_g: FloatArray, margin: float) -> Constraints:
@@ -39,18 +38,14 @@ class MeanSpectrum(Clause):
         ratio = suite.mean_g(factors) / target_g
         least, period_s = float(ratio.min()), float(suite.period_s[ratio.argmin()])
         met = _reaches(least, self.ratio)
-        note = msg(
-            "from {period_s:g} to {period_s2:g} s", period_s=suite.period_s[0], period_s2=suite.period_s[-1]
-        )
+        notes = [msg("from {low:g} to {high:g} s", low=suite.period_s[0], high=suite.period_s[-1])]
         if not met:
             lift = math.ceil(1000 * (1 + grids.RESOLUTION) * self.ratio / least) / 1000
-            note += msg("; multiplying every factor by {lift:g} would meet it", lift=lift)
+            notes.append(msg("multiplying every factor by {lift:g} would meet it", lift=lift))
         elif not _reaches(least, self.ratio * (1 + grids.RESOLUTION)):
-            note += msg(
-                "; met by less than the check's resolution of {resolution:g} %",
-                resolution=100 * grids.RESOLUTION,
-            )
-        return self._finding(met, self.ratio, least, period_s, note, suite.stand_in)
+            percent = 100 * grids.RESOLUTION
+            notes.append(msg("met by less than the check's resolution of {percent:g} %", percent=percent))
+        return self._finding(met, self.ratio, least, period_s, joined("; ", notes), suite.stand_in)
 
 
 @dataclass(frozen=True)
@@ -58,7 +53,7 @@ class MeanOnAverage(Clause):
     """The mean spectrum reaches the target on average over the range, in ln T."""
 
     @property
-    def check(self) -> str:
+    def check(self) -> Message:
         return msg("average ratio of the mean spectrum to the target")
 
     def constraints(self, motions: Motions, target_g: FloatArray, margin: float) -> Constraints:
@@ -76,8 +71,8 @@ class MeanPga(Clause):
     """None where neither the target nor the user gives it."""
 
     @property
-    def check(self) -> str:
-        return "least mean PGA (g)"
+    def check(self) -> Message:
+        return msg("least mean PGA (g)")
 
     def knows(self, motion: Motion) -> bool:
         return self.least_g is None or motion.pga_g > 0
@@ -97,7 +92,7 @@ class MeanPga(Clause):
                 None, self.least_g, note=msg("the PGA of {names} is unknown", names=some(unknown))
             )
         mean_g = float(np.mean(factors * [member.pga_g for member in suite.members]))
-        return self._finding(_reaches(mean_g, self.least_g), self.least_g, mean_g, 0.0, "", suite.stand_in)
+        return self._finding(_reaches(mean_g, self.least_g), self.least_g, mean_g, 0.0, EMPTY, suite.stand_in)
 
 
 @dataclass(frozen=True)
@@ -109,13 +104,10 @@ class Duration(Clause):
     threshold_g: float
 
     @property
-    def check(self) -> str:
-        over = (
-            msg(" over {threshold_g:g} g", threshold_g=self.threshold_g)
-            if self.definition == "bracketed"
-            else ", 5 to 95 %"
-        )
-        return f"least {self.definition} duration{over} (s)"
+    def check(self) -> Message:
+        if self.definition == "significant":
+            return msg("least significant duration, 5 to 95 % (s)")
+        return msg("least bracketed duration over {threshold_g:g} g (s)", threshold_g=self.threshold_g)
 
     def knows(self, motion: Motion) -> bool:
         return not math.isnan(self._duration_s(motion, 1))
@@ -130,14 +122,15 @@ class Duration(Clause):
         unknown = [name for name, value in lasts.items() if math.isnan(value)]
         known = sorted((value, name) for name, value in lasts.items() if name not in unknown)
         if short := [name for value, name in known if not _reaches(value, self.least_s)]:
-            return self._finding(False, self.least_s, known[0][0], note=f"too short: {some(short)}")
+            note = msg("too short: {names}", names=some(short))
+            return self._finding(False, self.least_s, known[0][0], note=note)
         if unknown:
             note = msg(
                 "this duration is unknown for {names}; check the suite on its waveforms", names=some(unknown)
             )
             return self._finding(None, self.least_s, note=note)
         return self._finding(
-            True, self.least_s, known[0][0], note=msg("the shortest is {known}", known=known[0][1])
+            True, self.least_s, known[0][0], note=msg("the shortest is {name}", name=known[0][1])
         )
 
     def _duration_s(self, motion: Motion, factor: float) -> float:
@@ -153,10 +146,8 @@ class FactorLimits(Clause):
     limits: Limits
 
     @property
-    def check(self) -> str:
-        return msg(
-            "scale factors from {limits:g} to {limits2:g}", limits=self.limits[0], limits2=self.limits[1]
-        )
+    def check(self) -> Message:
+        return msg("scale factors from {low:g} to {high:g}", low=self.limits[0], high=self.limits[1])
 
     def judge(self, suite: Motions, factors: FloatArray, target_g: FloatArray) -> Finding:
         low, high = self.limits
@@ -164,7 +155,8 @@ class FactorLimits(Clause):
         outside = [n for n, t in totals.items() if not (_reaches(t.min(), low) and _reaches(high, t.max()))]
         least, largest = (float(pick(np.concatenate([*totals.values()]))) for pick in (min, max))
         nearer = (low, least) if low / least > largest / high else (high, largest)
-        return self._finding(not outside, *nearer, note=f"outside: {some(outside)}" if outside else "")
+        note = msg("outside: {names}", names=some(outside)) if outside else EMPTY
+        return self._finding(not outside, *nearer, note=note)
 
 
 @dataclass(frozen=True)
@@ -172,7 +164,7 @@ class OneFactor(Clause):
     """Both horizontals of a pair have one total factor. Those of a matched pair have no such meaning."""
 
     @property
-    def check(self) -> str:
+    def check(self) -> Message:
         return msg("most pairs whose two horizontals have different factors")
 
     def applies(self, suite: Motions) -> bool:
@@ -183,7 +175,7 @@ class OneFactor(Clause):
 
     def judge(self, suite: Motions, factors: FloatArray, target_g: FloatArray) -> Finding:
         uneven = [member.name for member in suite.members if not self.admits(member)]
-        note = msg("the horizontals were scaled apart for {names}", names=some(uneven)) if uneven else ""
+        note = msg("the horizontals were scaled apart for {names}", names=some(uneven)) if uneven else EMPTY
         return self._finding(not uneven, 0, len(uneven), note=note)
 
 
@@ -191,10 +183,10 @@ class OneFactor(Clause):
 class Unchecked(Clause):
     """A numerical rule that applies, and that Ivme cannot check. No suite complies with it."""
 
-    what: str
+    what: Message
 
     @property
-    def check(self) -> str:
+    def check(self) -> Message:
         return self.what
 
     def judge(self, suite: Motions, factors: FloatArray, target_g: FloatArray) -> Finding:

@@ -3,12 +3,12 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from ivme.findings import Finding
+from ivme.findings import EMPTY, Finding
 from ivme.suites.motions import Motion, Motions
 from ivme.suites.repeats import recordings
 from ivme.suites.rules.model import Clause
 from ivme.units import FloatArray
-from ivme_messages import msg, some
+from ivme_messages import Message, msg, some, verbatim
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class LeastCount(Clause):
     """With fewer records than this, the design takes the largest response instead of the mean."""
 
     @property
-    def check(self) -> str:
+    def check(self) -> Message:
         return msg("least number of records")
 
     def judge(self, suite: Motions, factors: FloatArray, target_g: FloatArray) -> Finding:
@@ -29,25 +29,27 @@ class LeastCount(Clause):
             if (earlier.recording, earlier.recording_doubt) != (member.recording, member.recording_doubt):
                 doubts.append(f"{earlier.record} = {member.record}")
             elif earlier.record != member.record:
-                repeats.append(f"{member.record} repeats {earlier.record}")
+                repeats.append(
+                    msg("{record} repeats {earlier}", record=member.record, earlier=earlier.record)
+                )
         different = len(suite) - len(repeats) - len(doubts)
         if repeats:
             note = msg("a recording may be in the suite only once, but {names}", names=some(repeats))
             return self._finding(False, self.least, different, note=note)
         if doubts:
             note = msg(
-                "these may be one recording, by their station, their peaks or the shape of their "
-                "spectra, and count as one: {names}. Replace one of each pair, or if they do "
-                "differ, give each its own `rsn`, `event` or station coordinates in the metadata",
+                "these may be one recording, by their station, their peaks or the shape of their spectra, "
+                "and count as one: {names}. Replace one of each pair, or if they do differ, give each its "
+                "own `rsn`, `event` or station coordinates in the metadata",
                 names=some(doubts),
             )
             return self._finding(False, self.least, different, note=note)
         note = msg(
-            "with fewer than {mean_from}, design for the largest response, not the mean",
-            mean_from=self.mean_from,
+            "with fewer than {count}, design for the largest response, not the mean", count=self.mean_from
         )
+        size = len(suite)
         return self._finding(
-            len(suite) >= self.least, self.least, len(suite), note=note * (len(suite) < self.mean_from)
+            size >= self.least, self.least, size, note=note if size < self.mean_from else EMPTY
         )
 
 
@@ -56,7 +58,7 @@ class MostFromEvent(Clause):
     most: int
 
     @property
-    def check(self) -> str:
+    def check(self) -> Message:
         return msg("most records from one earthquake")
 
     def knows(self, motion: Motion) -> bool:
@@ -73,12 +75,12 @@ class MostFromEvent(Clause):
             )
             return self._finding(None, self.most, note=note)
         names = dict.fromkeys(m.event_doubt or event for m in suite.members if m.event == event)
-        note = event
+        note = verbatim(event)
         if len(names) > 1:
             note = msg(
-                "{names} may be one earthquake, and count as one. If they do differ, give each its "
-                "own origin `time` or `event_id` in the metadata, or number them in the column "
-                "`event` of the metadata or of the suite, as in Name-01 and Name-02",
+                "{names} may be one earthquake, and count as one. If they do differ, give each its own "
+                "origin `time` or `event_id` in the metadata, or number them in the column `event` of the "
+                "metadata or of the suite, as in Name-01 and Name-02",
                 names=" / ".join(names),
             )
         return self._finding(most <= self.most, self.most, max(most, 1), note=note)

@@ -6,8 +6,9 @@ from ivme.suites.rules.counts import LeastCount, MostFromEvent
 from ivme.suites.rules.model import Clause, Measure, Rules
 from ivme.suites.rules.soundness import SOUNDNESS
 from ivme.targets.target import Target
+from ivme_messages import msg
 
-_CLAUSE = "user's rule"
+_CLAUSE = msg("user's rule")
 
 
 def custom(
@@ -26,7 +27,7 @@ def custom(
     if ratio is not None:
         clauses.append(MeanSpectrum(_CLAUSE, ratio))
     return Rules(
-        label="custom rules",
+        label=msg("custom rules"),
         target=target,
         measure=measure,
         range_s=range_s,

@@ -6,8 +6,9 @@ from ivme.suites.rules._accelerograms import accelerogram_rules
 from ivme.suites.rules.clauses import Duration
 from ivme.suites.rules.model import Periods, Rules, period_range
 from ivme.targets.target import Target
+from ivme_messages import verbatim
 
-_CLAUSE = "DBYBHY 2007 (Fahjan 2008, 5.4)"
+_CLAUSE = verbatim("DBYBHY 2007 (Fahjan 2008, 5.4)")
 
 
 def dbybhy2007(

@@ -1,12 +1,12 @@
 """What a code's rules for records ask of the target itself."""
 
 from ivme.errors import InputError
-from ivme.findings import Finding
+from ivme.findings import EMPTY, Finding
 from ivme.targets.target import Target
-from ivme_messages import msg
+from ivme_messages import Message, msg, term
 
 
-def target_notes(target: Target, code: str, direction: str = "horizontal") -> tuple[str, ...]:
+def target_notes(target: Target, code: str, direction: str = "horizontal") -> tuple[Message, ...]:
     """Refuse a target that a code's rules cannot apply to. Return the doubts about one that they can."""
     if target.damping != 0.05:
         raise InputError(
@@ -21,9 +21,9 @@ def target_notes(target: Target, code: str, direction: str = "horizontal") -> tu
     if target.reduced:
         raise InputError(
             msg(
-                "{code} compares records with the elastic spectrum, but the target is reduced by R; "
-                "give the elastic one (a table of Sae, or a code's spectrum without `r`), and divide "
-                "the factors by R for a linear analysis",
+                "{code} compares records with the elastic spectrum, but the target is reduced by R; give the "
+                "elastic one (a table of Sae, or a code's spectrum without `r`), and divide the factors by "
+                "R for a linear analysis",
                 code=code,
             )
         )
@@ -31,10 +31,10 @@ def target_notes(target: Target, code: str, direction: str = "horizontal") -> tu
     if target.direction != direction:
         notes.append(
             msg(
-                "the rules of {code} expect a {direction} spectrum, but the target is {direction2}",
+                "the rules of {code} expect a {expected} spectrum, but the target is {direction}",
                 code=code,
-                direction=direction,
-                direction2=target.direction,
+                expected=term(direction),
+                direction=term(target.direction),
             )
         )
     if (factor := float(target.parameters.get("factor", 1))) < 1:
@@ -56,15 +56,15 @@ def target_notes(target: Target, code: str, direction: str = "horizontal") -> tu
     return tuple(notes)
 
 
-def own_spectrum(target: Target, origin: str | tuple[str, ...], clause: str, least: float = 1.0) -> Finding:
+def own_spectrum(
+    target: Target, origin: str | tuple[str, ...], clause: Message, least: float = 1.0
+) -> Finding:
     """Return the row that asks whether the target is the code's spectrum, `origin`, and is not lowered."""
     if not target.origin.startswith(origin):
         check = msg(
             "the target is the code's elastic spectrum for the site, or one that the code allows in its place"
         )
-        return Finding(clause, check, None, None, None, "engineer", True, "")
-    factor, check = (
-        float(target.parameters.get("factor", 1)),
-        msg("least ratio of the target to the code's spectrum"),
-    )
-    return Finding(clause, check, least, factor, None, "pass" if factor >= least else "fail", True, "")
+        return Finding(clause, check, None, None, None, "engineer", True, EMPTY)
+    factor = float(target.parameters.get("factor", 1))
+    check = msg("least ratio of the target to the code's spectrum")
+    return Finding(clause, check, least, factor, None, "pass" if factor >= least else "fail", True, EMPTY)

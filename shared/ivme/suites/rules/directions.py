@@ -9,7 +9,7 @@ from ivme.findings import Finding
 from ivme.suites.motions import Motions
 from ivme.suites.rules.model import Clause, Constraints
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 _BLOCK = 11
 """Every way to turn this many pairs is tried at once."""
@@ -23,7 +23,7 @@ class DirectionBalance(Clause):
     tolerance: float
 
     @property
-    def check(self) -> str:
+    def check(self) -> Message:
         return msg("largest departure of one direction's mean from that of both")
 
     def constraints(self, motions: Motions, target_g: FloatArray, margin: float) -> Constraints:
@@ -60,11 +60,9 @@ class DirectionBalance(Clause):
         departure = np.abs(factors @ difference) / (factors @ both)
         worst, period_s = float(departure.max()), float(suite.period_s[departure.argmax()])
         turned = ", ".join(member.record for member in suite.members if member.turned)
-        note = (
-            msg("with h2 along X for {turned}, and h1 for the rest", turned=turned)
-            if turned
-            else "with h1 along X"
-        )
+        note = msg("with h1 along X")
+        if turned:
+            note = msg("with h2 along X for {names}, and h1 for the rest", names=turned)
         return self._finding(worst <= self.tolerance, self.tolerance, worst, period_s, note, suite.stand_in)
 
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ivme.findings import Finding
+from ivme.findings import EMPTY, Finding
 from ivme.spectra import grids
 from ivme.suites.motions import Motions
 from ivme.suites.rules.clauses import ForEngineer, MeanSpectrum
 from ivme.suites.rules.model import Clause, Constraints
 from ivme.units import FloatArray
-from ivme_messages import msg, some
+from ivme_messages import Message, joined, msg, some, term
 
 _SHORTEST_S = 0.05
 _LONGEST_S = 6.0
@@ -26,9 +26,10 @@ class MatchedMean(MeanSpectrum):
     """Whether a pair counts as its two components, and not as its measure."""
 
     @property
-    def check(self) -> str:
-        what = "components" if self.of_components else "records"
-        return msg("least ratio of the matched {what}' mean spectrum to the target", what=what)
+    def check(self) -> Message:
+        if self.of_components:
+            return msg("least ratio of the matched components' mean spectrum to the target")
+        return msg("least ratio of the matched records' mean spectrum to the target")
 
     def applies(self, suite: Motions) -> bool:
         return any(member.matched for member in suite.members)
@@ -75,7 +76,7 @@ class MatchedEverywhere(MatchedMean):
             advice = msg(
                 "matching with a `period_range` from {low:g} to {high:g} s would cover it", low=low, high=high
             )
-            return replace(finding, note=f"{finding.note}; {advice}")
+            return replace(finding, note=joined("; ", (finding.note, advice)))
         if finding.verdict in ("fail", "unchecked") or np.allclose(suite.period_s[[0, -1]], (low, high)):
             return finding
         lack = msg(
@@ -83,7 +84,8 @@ class MatchedEverywhere(MatchedMean):
             low=low,
             high=high,
         )
-        return replace(finding, verdict="unchecked", note=f"{finding.note}; {lack}" if self.wanted_s else "")
+        note = joined("; ", (finding.note, lack)) if self.wanted_s else EMPTY
+        return replace(finding, verdict="unchecked", note=note)
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,7 @@ class IfMatched(ForEngineer):
         finding = super().judge(suite, factors, target_g)
         if len(names) == len(suite):
             return finding
-        return replace(finding, note=f"of the suite, only these are matched: {some(names)}")
+        return replace(finding, note=msg("of the suite, only these are matched: {names}", names=some(names)))
 
 
 @dataclass(frozen=True)
@@ -123,7 +125,9 @@ class IfNotRecorded(ForEngineer):
         return any(member.not_recorded for member in suite.members)
 
     def judge(self, suite: Motions, factors: FloatArray, target_g: FloatArray) -> Finding:
-        kinds = ", ".join(sorted({member.not_recorded for member in suite.members} - {"", "yes"}))
+        kinds = sorted({member.not_recorded for member in suite.members} - {"", "yes"})
         names = some([member.name for member in suite.members if member.not_recorded])
-        note = f"not recorded{f' ({kinds})' * bool(kinds)}: {names}"
+        note = msg("not recorded: {names}", names=names)
+        if kinds:
+            note = msg("not recorded ({kinds}): {names}", kinds=joined(", ", map(term, kinds)), names=names)
         return replace(super().judge(suite, factors, target_g), note=note)

@@ -8,12 +8,12 @@ from typing import Literal
 import numpy as np
 
 from ivme.errors import InputError
-from ivme.findings import Finding, Verdict, worst
+from ivme.findings import EMPTY, Finding, Verdict, worst
 from ivme.spectra import grids
 from ivme.suites.motions import Motion, Motions
 from ivme.targets.target import Target
 from ivme.units import FloatArray
-from ivme_messages import Message, msg
+from ivme_messages import Message, joined, msg
 
 Measure = Literal["component", "geomean", "srss", "rotd50", "rotd100", "v"]
 """`component` is either horizontal of a record, alone."""
@@ -29,13 +29,13 @@ _RANGE_S = (0.002, 100.0)
 class Clause(ABC):
     """A named check. It also tells a selection what it asks for."""
 
-    clause: str
+    clause: Message
     confirmed: bool = field(default=True, kw_only=True)
-    note: str = field(default="", kw_only=True)
+    note: Message = field(default=EMPTY, kw_only=True)
 
     @property
     @abstractmethod
-    def check(self) -> str:
+    def check(self) -> Message:
         """What is compared, in a few words."""
 
     @abstractmethod
@@ -83,14 +83,14 @@ class Clause(ABC):
         required: float | None = None,
         reached: float | None = None,
         period_s: float | None = None,
-        note: str = "",
-        stand_in: str = "",
+        note: Message = EMPTY,
+        stand_in: Message = EMPTY,
     ) -> Finding:
         verdict: Verdict = "provisional" if stand_in else "pass"
         if not met:
             verdict = "unchecked" if met is None else "fail"
-        doubt = "" if self.confirmed else msg("this rule is unconfirmed: compare it with the code's text")
-        notes = "; ".join(filter(None, (note, stand_in, self.note, doubt)))
+        doubt = EMPTY if self.confirmed else msg("this rule is unconfirmed: compare it with the code's text")
+        notes = joined("; ", (note, stand_in, self.note, doubt))
         return Finding(self.clause, self.check, required, reached, period_s, verdict, self.confirmed, notes)
 
 
@@ -126,7 +126,7 @@ class Audit:
 class Rules:
     """A code's clauses for one building and one target."""
 
-    label: str
+    label: Message
     target: Target
     measure: Measure
     range_s: grids.Range
@@ -146,12 +146,12 @@ class Rules:
         if not (_RANGE_S[0] <= low and low * 1.001 < high <= _RANGE_S[1]):
             raise InputError(
                 msg(
-                    "the rules would hold from {low:g} to {high:g} s; the range must rise, and lie "
-                    "within {range_s:g} to {range_s2:g} s",
+                    "the rules would hold from {low:g} to {high:g} s; the range must rise, and lie within "
+                    "{least:g} to {most:g} s",
                     low=low,
                     high=high,
-                    range_s=_RANGE_S[0],
-                    range_s2=_RANGE_S[1],
+                    least=_RANGE_S[0],
+                    most=_RANGE_S[1],
                 )
             )
         self.target.sa_g(self.range_s)
@@ -192,9 +192,9 @@ class Rules:
         if not np.allclose(suite.period_s[[0, -1]], self.range_s, rtol=1e-8, atol=0):
             raise InputError(
                 msg(
-                    "the spectra must run from {range_s:g} to {range_s2:g} s",
-                    range_s=self.range_s[0],
-                    range_s2=self.range_s[1],
+                    "the spectra must run from {low:g} to {high:g} s",
+                    low=self.range_s[0],
+                    high=self.range_s[1],
                 )
             )
         if factors.shape != (len(suite),) or not (np.isfinite(factors) & (factors > 0)).all():
@@ -235,6 +235,16 @@ class Rules:
         """Check a suite at periods so close that no dip hides. `spectra_at` gives it at any periods."""
         close = self.refined(spectra_at(self.check_periods(suite)), factors, spectra_at)
         return self.completed(self.judge(close, factors), spectra_at)
+
+
+def named(row: Finding | Clause) -> Message:
+    return msg("{clause} ({check})", clause=row.clause, check=row.check)
+
+
+def rules_label(code: str, dimensions: int, isolated: bool = False) -> Message:
+    if isolated:
+        return msg("{code}, {dimensions}D, isolated", code=code, dimensions=dimensions)
+    return msg("{code}, {dimensions}D", code=code, dimensions=dimensions)
 
 
 def period_range(period_s: Periods, lower: float, upper: float) -> grids.Range:

@@ -6,7 +6,7 @@ from ivme.findings import Finding
 from ivme.suites.motions import Motions
 from ivme.suites.rules.clauses import ForEngineer
 from ivme.units import FloatArray
-from ivme_messages import msg, some
+from ivme_messages import msg, some, term
 
 
 @dataclass(frozen=True)
@@ -20,12 +20,13 @@ class IfDoubted(ForEngineer):
 
     def judge(self, suite: Motions, factors: FloatArray, target_g: FloatArray) -> Finding:
         names = some([member.name for member in suite.members if self.doubt in member.doubts])
-        return replace(super().judge(suite, factors, target_g), note=f"in doubt: {names}")
+        return replace(super().judge(suite, factors, target_g), note=msg("in doubt: {names}", names=names))
 
 
+_CLAUSE = term("records")
 SOUNDNESS = (
-    IfDoubted("records", msg("the components whose direction nothing states are horizontal"), "direction"),
-    IfDoubted("records", msg("the records that the quality screening flags are fit for use"), "quality"),
-    IfDoubted("records", msg("the uncorrected records are fit for use at these periods"), "uncorrected"),
-    IfDoubted("records", msg("the records whose matching did not converge are fit for use"), "unconverged"),
+    IfDoubted(_CLAUSE, msg("the components whose direction nothing states are horizontal"), "direction"),
+    IfDoubted(_CLAUSE, msg("the records that the quality screening flags are fit for use"), "quality"),
+    IfDoubted(_CLAUSE, msg("the uncorrected records are fit for use at these periods"), "uncorrected"),
+    IfDoubted(_CLAUSE, msg("the records whose matching did not converge are fit for use"), "unconverged"),
 )

@@ -8,23 +8,24 @@ import numpy as np
 
 from ivme.errors import InputError
 from ivme.suites.motions import Motions
+from ivme.suites.rules.model import named
 from ivme.suites.selection.method import Method
 from ivme.suites.selection.optimal import Optimal
-from ivme.suites.selection.pool import FLAGGED, Brief, Pool, least_count
-from ivme_messages import msg, some
+from ivme.suites.selection.pool import FLAGGED, Brief, Pool, least_count, unusable
+from ivme_messages import Message, joined, msg, some, verbatim
 
 _WIDER = (1.1, 1.25, 1.5, 2, 3, 5, 10, 25, 100)
 _MARGIN = 0.015
 """A remedy must clear the rules by this much in the search, so that it holds at close periods too."""
 
-_Change = tuple[str, Brief, Method]
+_Change = tuple[Message, Brief, Method]
 
 
 class NoSuiteError(InputError):
     """No suite was found. The message says what blocks one, and what would free it."""
 
 
-def no_suite(library: Motions, pool: Pool, method: Method, asked: Method, cause: str) -> NoSuiteError:
+def no_suite(library: Motions, pool: Pool, method: Method, asked: Method, cause: Message) -> NoSuiteError:
     """`asked` is the method before it was resolved. `cause` is what a proposed suite failed on, if any."""
     rules, brief = pool.rules, pool.brief
     lines = [
@@ -38,7 +39,9 @@ def no_suite(library: Motions, pool: Pool, method: Method, asked: Method, cause:
     reasons = Counter(pool.left_out.tolist())
     if reasons.pop("", 0) < len(library):
         lines.append(msg("Of {count} candidates, these are left out:", count=len(library)))
-        lines += (f"  {count}: {reason}" for reason, count in reasons.most_common())
+        lines += (
+            msg("  {count}: {reason}", count=count, reason=reason) for reason, count in reasons.most_common()
+        )
 
     def works(change: _Change) -> bool:
         trial = Pool.of(library, rules, change[1])
@@ -52,41 +55,34 @@ def no_suite(library: Motions, pool: Pool, method: Method, asked: Method, cause:
         both = (_with_limits(brief, asked, brief.limits[0] / k, brief.limits[1] * k) for k in _WIDER)
         found = [change[0] for change in [next(filter(works, both), None)] if change]
     if found:
-        lines += [msg("Any one of these changes gives a suite:"), *(f"  {change}" for change in found)]
+        lines.append(msg("Any one of these changes gives a suite:"))
+        lines += (msg("  {change}", change=change) for change in found)
     else:
         lines.append(msg("No one setting frees it: add records, or widen the filters in `records.where`."))
-    return NoSuiteError("\n".join(lines))
+    return NoSuiteError(joined("\n", lines))
 
 
-def _cause(pool: Pool) -> str:
+def _cause(pool: Pool) -> Message:
     members, count = pool.motions.members, pool.brief.count
     taken = pool.first(pool.ranking, count)
     barred = np.flatnonzero(pool.forced & ~np.isin(pool.record, pool.record[taken]))
     if barred.size:
         crowded = msg(
-            "more than {most_from_event} of the included records are from its earthquake",
-            most_from_event=pool.most_from_event,
+            "more than {most} of the included records are from its earthquake", most=pool.most_from_event
         )
-        return msg("{names} cannot be in it: ", names=some([members[row].name for row in barred])) + (
-            pool.left_out[barred[0]] or crowded
+        names = some([members[row].name for row in barred])
+        return msg(
+            "{names} cannot be in it: {reason}", names=names, reason=pool.left_out[barred[0]] or crowded
         )
     records = np.unique(pool.record[pool.ranking]).size
     if len(taken) < count:
-        cap = msg(
-            ", and {count} with at most {most_from_event} from an earthquake",
-            count=len(taken),
-            most_from_event=pool.most_from_event,
-        )
-        copies = len({members[row].record for row in pool.ranking}) > records
-        once = ", counting each recording once" * copies
-        short = count - len(taken)
-        return msg(
-            "only {records} of the records qualify{once}{cap}: {short} short",
-            records=records,
-            once=once,
-            cap=cap * (len(taken) < records),
-            short=short,
-        )
+        qualify = msg("only {count} of the records qualify", count=records)
+        if len({members[row].record for row in pool.ranking}) > records:
+            qualify = msg("only {count} of the records qualify, counting each recording once", count=records)
+        if len(taken) < records:
+            told = {"qualify": qualify, "count": len(taken), "most": pool.most_from_event}
+            qualify = msg("{qualify}, and {count} with at most {most} from an earthquake", **told)
+        return msg("{qualify}: {count} short", qualify=qualify, count=count - len(taken))
     motions = pool.motions.take(pool.ranking)
     target_g = pool.rules.target.sa_g(motions.period_s)
     for clause in pool.rules.clauses:
@@ -94,16 +90,15 @@ def _cause(pool: Pool) -> str:
         if least.size and least.min() > 0:
             reach = np.sort(rows * pool.high[pool.ranking], axis=1)[:, -count:].mean(axis=1) / least
             if reach.min() < 1:
-                where = msg(" at {period_s:.3g} s", period_s=motions.period_s[reach.argmin()]) * (
-                    reach.size > 1
-                )
+                what = msg("{rule} is out of reach", rule=named(clause))
+                if reach.size > 1:
+                    at_s = motions.period_s[reach.argmin()]
+                    what = msg("{rule} is out of reach at {at_s:.3g} s", rule=named(clause), at_s=at_s)
                 return msg(
-                    "{clause} ({check}) is out of reach{where}: the strongest records, at their "
-                    "largest factors, give {reach:g} % of what it asks",
-                    clause=clause.clause,
-                    check=clause.check,
-                    where=where,
-                    reach=np.floor(1000 * reach.min()) / 10,
+                    "{what}: the strongest records, at their largest factors, give {percent:g} % of what it "
+                    "asks",
+                    what=what,
+                    percent=np.floor(1000 * reach.min()) / 10,
                 )
     return msg("within the limits on the factors, no choice that was tried keeps the mean up at every period")
 
@@ -116,30 +111,27 @@ def _ladders(pool: Pool, method: Method, asked: Method) -> Iterator[list[_Change
     fewest = max(least_count(pool.rules), np.unique(pool.record[pool.forced]).size, 2)
     most = min(brief.count - 1, len(pool.first(pool.ranking, brief.count)))
     counts = range(most, fewest - 1, -max(1, (most - fewest) // 5))
-    yield [(f"count: {count}", replace(brief, count=count), asked) for count in counts]
-    if brief.usable_only and any(reason.startswith("not usable") for reason in pool.left_out):
-        unusable = msg("usable_only: false (a filtered record is too weak at long periods)")
-        yield [(unusable, replace(brief, usable_only=False), asked)]
+    yield [(verbatim(f"count: {count}"), replace(brief, count=count), asked) for count in counts]
+    if brief.usable_only and unusable(pool.rules) in pool.left_out:
+        words = msg("usable_only: false (a filtered record is too weak at long periods)")
+        yield [(words, replace(brief, usable_only=False), asked)]
     if FLAGGED in pool.left_out:
-        yield [
-            (
-                msg("sound_only: false (look at the flagged records first)"),
-                replace(brief, sound_only=False),
-                asked,
-            )
-        ]
+        words = msg("sound_only: false (look at the flagged records first)")
+        yield [(words, replace(brief, sound_only=False), asked)]
     if brief.strict:
-        yield [("scenario: {strict: false}", replace(brief, released=brief.scenario.quantities), asked)]
+        yield [
+            (verbatim("scenario: {strict: false}"), replace(brief, released=brief.scenario.quantities), asked)
+        ]
     if brief.exclude:
-        yield [("no `exclude`", replace(brief, exclude=()), asked)]
+        yield [(msg("no `{key}`", key="exclude"), replace(brief, exclude=()), asked)]
     if brief.include:
-        yield [("no `include`", replace(brief, include=()), asked)]
+        yield [(msg("no `{key}`", key="include"), replace(brief, include=()), asked)]
     for ladder in method.looser():
         yield [(words, brief, looser) for words, looser in ladder]
     if not isinstance(method, Optimal) and pool.rules.constraints(pool.motions.take([0]), 0)[1].size:
-        yield [("method: optimal", brief, Optimal())]
+        yield [(verbatim("method: optimal"), brief, Optimal())]
 
 
 def _with_limits(brief: Brief, method: Method, low: float, high: float) -> _Change:
     low, high = float(f"{low:.3g}"), float(f"{high:.3g}")
-    return f"scale_limits: [{low:g}, {high:g}]", replace(brief, limits=(low, high)), method
+    return verbatim(f"scale_limits: [{low:g}, {high:g}]"), replace(brief, limits=(low, high)), method

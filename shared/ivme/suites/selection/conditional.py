@@ -51,11 +51,11 @@ class Conditional(Method):
         if not low_s <= at_s <= high_s:
             raise InputError(
                 msg(
-                    "the conditioning period, {at_s:g} s, is outside the rules' range, {low_s:g} to "
-                    "{high_s:g} s",
-                    at_s=at_s,
-                    low_s=low_s,
-                    high_s=high_s,
+                    "the conditioning period, {period_s:g} s, is outside the rules' range, {low:g} to "
+                    "{high:g} s",
+                    period_s=at_s,
+                    low=low_s,
+                    high=high_s,
                 )
             )
         if pool.brief.count < 2:

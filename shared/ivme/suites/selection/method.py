@@ -10,6 +10,7 @@ from ivme.suites.motions import Motions
 from ivme.suites.rules.model import Audit, Rules
 from ivme.suites.selection.pool import Pool
 from ivme.units import FloatArray
+from ivme_messages import Message, msg
 
 _DIGITS = 4
 
@@ -59,7 +60,7 @@ class Method(ABC):
         start = self.factors(pool, rows, audit.suite)
         return {} if start is None else {"lift": float(np.median(audit.factors / start))}
 
-    def looser(self) -> Iterator[list[tuple[str, "Method"]]]:
+    def looser(self) -> Iterator[list[tuple[Message, "Method"]]]:
         """Yield a ladder for each of the method's own settings: ever looser values, each with its wording."""
         yield from ()
 
@@ -89,7 +90,8 @@ def liftable(pool: Pool, choose: Callable[[Pool], list[int] | None], margin: flo
         if (factors <= high).all():
             return Proposal([rows])
         # The lift is the suite's, not a record's: another suite may need less. So only the worst goes.
-        pool = pool.without(np.arange(len(pool.motions)) == rows[(factors / high).argmax()], "lifted too far")
+        worst = np.arange(len(pool.motions)) == rows[(factors / high).argmax()]
+        pool = pool.without(worst, msg("lifted too far"))
     return Proposal([])
 
 

@@ -16,7 +16,7 @@ from ivme.suites.selection._program import Program, best_factors
 from ivme.suites.selection.method import Method, Proposal, liftable, lifted, rounded
 from ivme.suites.selection.pool import PENALTY_PCT, Pool
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import Message, msg, verbatim
 
 _SPREAD = 1.3
 _MISFIT = 0.3
@@ -111,11 +111,13 @@ class Optimal(Method):
             "max_misfit": self.max_misfit or _MISFIT,
         }
 
-    def looser(self) -> Iterator[list[tuple[str, Method]]]:
+    def looser(self) -> Iterator[list[tuple[Message, Method]]]:
         spreads = [each for each in (1.3, 1.5, 2, 3, 5, 10) if each > (self.factor_spread or _SPREAD)]
-        yield [(f"optimal: {{factor_spread: {v:g}}}", replace(self, factor_spread=v)) for v in spreads]
+        yield [
+            (verbatim(f"optimal: {{factor_spread: {v:g}}}"), replace(self, factor_spread=v)) for v in spreads
+        ]
         misfits = [each for each in (0.3, 0.4, 0.5, 0.7, 1, 2) if each > (self.max_misfit or _MISFIT)]
-        yield [(f"optimal: {{max_misfit: {v:g}}}", replace(self, max_misfit=v)) for v in misfits]
+        yield [(verbatim(f"optimal: {{max_misfit: {v:g}}}"), replace(self, max_misfit=v)) for v in misfits]
 
     def _searched(
         self, pool: Pool, margin: float, known: list[list[int]], any_suite: bool, *, turning: bool

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ivme.errors import InputError
+from ivme.findings import EMPTY
 from ivme.spectra import grids
 from ivme.suites.factors import Limits, log_mean_factor
 from ivme.suites.motions import Indices, Motion, Motions
@@ -18,7 +19,7 @@ from ivme.suites.rules.counts import LeastCount, MostFromEvent
 from ivme.suites.rules.model import Rules
 from ivme.suites.scenario import Scenario
 from ivme.units import FloatArray
-from ivme_messages import msg, some
+from ivme_messages import Message, msg, some
 
 OVER_LIMIT = msg("needs a factor over the upper of `scale_limits`")
 UNDER_LIMIT = msg("needs a factor under the lower of `scale_limits`")
@@ -73,7 +74,7 @@ class Pool:
     forced: NDArray[np.bool_]
     """The suite holds one of these of each record that has any."""
     left_out: NDArray[np.object_]
-    """The reason, or an empty string."""
+    """The reason, as a `Message`; empty for those that are left in."""
     record: Indices
     """A number for each recording. The suite takes one component, of one of its copies, at most."""
     event: Indices
@@ -90,7 +91,7 @@ class Pool:
         lasting = [max(clause.least_factor(member) for clause in rules.clauses) for member in members]
         least, high = _further_limits(members, brief.limits)
         low = np.maximum(lasting, least)
-        forced, reasons = _named(members, brief.include), np.full(len(members), "", object)
+        forced, reasons = _named(members, brief.include), np.array([EMPTY] * len(members), object)
         record = _numbered(recordings(motions, leeway=1.5))
         event = _numbered(member.event or (member.recording,) for member in members)
         penalty = np.array([brief.scenario.penalty(member.facts) for member in members], np.float64)
@@ -120,7 +121,7 @@ class Pool:
             )
         if brief.usable_only:
             beyond = [member.usable_s * (1 + 1e-6) < rules.range_s[1] for member in members]
-            pool = pool.without(beyond, msg("not usable up to {range_s:g} s", range_s=rules.range_s[1]))
+            pool = pool.without(beyond, unusable(rules))
         for clause in rules.clauses:
             unknown = [not clause.knows(member) for member in members]
             known = pool.without(unknown, msg("lacks the facts for the check: {check}", check=clause.check))
@@ -139,9 +140,10 @@ class Pool:
         order = np.argsort(self.score, kind="stable")
         return np.asarray(order[self.left_out[order] == ""])
 
-    def without(self, which: ArrayLike, reason: str, *, forced_too: bool = False) -> Self:
+    def without(self, which: ArrayLike, reason: Message, *, forced_too: bool = False) -> Self:
         newly = np.asarray(which, bool) & (self.left_out == "") & (forced_too | ~self.forced)
-        return replace(self, left_out=np.where(newly, reason, self.left_out))
+        # Outside an array of objects, NumPy would make plain text of the message.
+        return replace(self, left_out=np.where(newly, np.array([reason], object), self.left_out))
 
     def near(self, fit: FloatArray, spread: float) -> Self:
         """Leave out those that can take no factor within `spread` times their own fit."""
@@ -171,6 +173,10 @@ class Pool:
         return rows if whole else None
 
 
+def unusable(rules: Rules) -> Message:
+    return msg("not usable up to {period_s:g} s", period_s=rules.range_s[1])
+
+
 def least_count(rules: Rules) -> int:
     return max((clause.least for clause in rules.clauses if isinstance(clause, LeastCount)), default=1)
 
@@ -185,10 +191,10 @@ def _check(library: Motions, rules: Rules, brief: Brief) -> None:
     if brief.count < least_count(rules):
         raise InputError(
             msg(
-                "count is {count}, but {label} asks for at least {rules}",
+                "count is {count}, but {label} asks for at least {least}",
                 count=brief.count,
                 label=rules.label,
-                rules=least_count(rules),
+                least=least_count(rules),
             )
         )
     if not (0 <= brief.limits[0] <= brief.limits[1] < math.inf and brief.limits[1] >= _LEAST_FACTOR):
@@ -215,9 +221,7 @@ def _check(library: Motions, rules: Rules, brief: Brief) -> None:
             )
     if len(claimed) > brief.count:
         raise InputError(
-            msg(
-                "include names {count} records, but count is {count2}", count=len(claimed), count2=brief.count
-            )
+            msg("include names {named} records, but count is {count}", named=len(claimed), count=brief.count)
         )
     for name in brief.include:
         if all(_is_named(m, brief.exclude) for m in library.members if _is_named(m, (name,))):

@@ -13,7 +13,7 @@ from ivme.suites.rules.clauses import MeanPga
 from ivme.suites.selection.method import Method, Proposal, liftable
 from ivme.suites.selection.pool import Pool
 from ivme.targets.target import Target
-from ivme_messages import msg
+from ivme_messages import Message, msg, verbatim
 
 FAHJAN_PERIODS_S = np.arange(1, 501) / 100
 _MOST_SHAPE_FACTOR = 20
@@ -38,10 +38,7 @@ class Ranked(Method):
         shape_factor = fit / intensity(target)
         pool = replace(pool, score=relative_error_pct(fit[:, None] * psa_g, target_g)).without(
             np.maximum(shape_factor, 1 / shape_factor) > _MOST_SHAPE_FACTOR,
-            msg(
-                "its αST is outside 1/{most_shape_factor} to {most_shape_factor}",
-                most_shape_factor=_MOST_SHAPE_FACTOR,
-            ),
+            msg("its αST is outside 1/{most} to {most}", most=_MOST_SHAPE_FACTOR),
         )
         pool, pga_g = pool.near(fit, 1), fit * [member.pga_g for member in library.members]
         for clause in pool.rules.clauses:
@@ -57,9 +54,9 @@ class Ranked(Method):
             return liftable(pool, Pool.best, margin)
         return Proposal([rows] if (rows := pool.best()) else [])
 
-    def looser(self) -> Iterator[list[tuple[str, Method]]]:
+    def looser(self) -> Iterator[list[tuple[Message, Method]]]:
         if self.fit != "log_mean":
-            yield [("ranked: {fit: log_mean}", replace(self, fit="log_mean"))]
+            yield [(verbatim("ranked: {fit: log_mean}"), replace(self, fit="log_mean"))]
 
 
 def intensity(target: Target) -> float:

@@ -6,15 +6,16 @@ from functools import partial
 
 import numpy as np
 
+from ivme.findings import EMPTY
 from ivme.spectra import grids
 from ivme.suites.motions import Motions
 from ivme.suites.rules.clauses import FactorLimits
-from ivme.suites.rules.model import Audit, Rules
+from ivme.suites.rules.model import Audit, Rules, named
 from ivme.suites.selection.blocking import no_suite
 from ivme.suites.selection.method import Method, Proposal, lifted, rounded
 from ivme.suites.selection.pool import Brief, Pool
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import Message, msg, term
 
 SpectraAt = Callable[[list[int], FloatArray], Motions]
 """Gives some rows of the library at any periods."""
@@ -51,8 +52,8 @@ def select(
     says so. Without `spectra_at`, the suite is checked on the library's spectra, interpolated.
     """
     spectra_at = spectra_at or (lambda rows, period_s: library.take(rows).at(period_s))
-    rules = rules.with_clauses(FactorLimits("scale_limits", brief.limits))
-    quantities, causes = brief.scenario.quantities, [""]
+    rules = rules.with_clauses(FactorLimits(term("scale_limits"), brief.limits))
+    quantities, causes = brief.scenario.quantities, [EMPTY]
     for held in range(len(quantities), len(quantities) - 1 if brief.strict else -1, -1):
         unscreened = Pool.of(library, rules, replace(brief, released=quantities[held:]))
         for way in method.resolved(unscreened):
@@ -69,7 +70,7 @@ def select(
 
 
 def _best(
-    pool: Pool, method: Method, proposal: Proposal, spectra_at: SpectraAt, causes: list[str]
+    pool: Pool, method: Method, proposal: Proposal, spectra_at: SpectraAt, causes: list[Message]
 ) -> tuple[list[int], Audit] | None:
     """Return the best of the proposed suites that holds at close periods. Add any failure to `causes`."""
     settled = []
@@ -82,13 +83,7 @@ def _best(
             each for each in audit.findings if each.verdict == "fail" and each not in pool.rules.standing
         ]
         if failed and method.lifts:
-            causes.append(
-                msg(
-                    "the suite that was chosen fails {clause} ({check})",
-                    clause=failed[0].clause,
-                    check=failed[0].check,
-                )
-            )
+            causes.append(msg("the suite that was chosen fails {rule}", rule=named(failed[0])))
         else:
             settled.append((rows, audit))
     return min(settled, key=lambda each: method.objective(pool, *each), default=None)
