@@ -8,7 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from ivme.errors import InputError
-from ivme_messages import msg
+from ivme_messages import Message, joined, msg, reason, verbatim
 
 
 def _not_boolean(value: object) -> object:
@@ -38,16 +38,17 @@ class Options(BaseModel):
         try:
             return cls.model_validate(_plain(keywords))
         except ValidationError as error:
-            raise InputError("\n".join(map(cls._explained, error.errors()))) from None
+            raise InputError(joined("\n", map(cls._explained, error.errors()))) from None
 
     @classmethod
-    def _explained(cls, fault: ErrorDetails) -> str:
+    def _explained(cls, fault: ErrorDetails) -> Message:
         where = ".".join(str(part) for part in fault["loc"] if not str(part).startswith("<"))
         if fault["type"] == "extra_forbidden":
             near = difflib.get_close_matches(where, cls.model_fields, 1) if len(fault["loc"]) == 1 else []
-            return f"{where}: unknown key; did you mean `{near[0]}`?" if near else f"{where}: unknown key"
-        why = str(fault["ctx"]["error"]) if fault["type"] == "value_error" else fault["msg"]
-        return f"{where}: {why}" if where else why
+            hint = msg("did you mean `{key}`?", key=near[0]) if near else None
+            return joined("; ", [msg("{where}: unknown key", where=where), hint])
+        why = reason(fault["ctx"]["error"]) if fault["type"] == "value_error" else verbatim(fault["msg"])
+        return msg("{where}: {error}", where=where, error=why) if where else why
 
 
 def _plain(value: object) -> object:

@@ -24,7 +24,7 @@ class Sink(Protocol):
 
     def add_file(self, name: str, data: bytes) -> None: ...
 
-    def warn(self, message: str) -> None: ...
+    def warn(self, message: Message) -> None: ...
 
 
 class Collected:
@@ -44,7 +44,7 @@ class Collected:
     def add_file(self, name: str, data: bytes) -> None:
         self.files[name] = data
 
-    def warn(self, message: str) -> None:
+    def warn(self, message: Message) -> None:
         self.warnings.append(message)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ivme.errors import InputError
-from ivme_messages import msg
+from ivme_messages import joined, msg, term
 
 FloatArray = NDArray[np.float64]
 
@@ -72,13 +72,11 @@ def one_g_in(unit: str) -> float:
     """Return standard gravity in a unit of acceleration, however it is spelt (`CM/SEC/SEC`, `m/s^2`)."""
     if not is_acceleration(unit):
         other = other_quantity(unit)
-        hint = msg("; it is one of {other}", other=other) if other else ""
-        raise InputError(
-            msg(
-                "{unit!r} is not a known unit of acceleration (g, mg, %g, gal, m/s2, cm/s2, mm/s2, "
-                "nm/s2, in/s2, ft/s2){hint}",
-                unit=unit[:40],
-                hint=hint,
-            )
+        unknown = msg(
+            "{unit!r} is not a known unit of acceleration (g, mg, %g, gal, m/s2, cm/s2, mm/s2, nm/s2, in/s2, "
+            "ft/s2)",
+            unit=unit[:40],
         )
+        hint = msg("it is one of {quantity}", quantity=term(other)) if other else None
+        raise InputError(joined("; ", [unknown, hint]))
     return _ONE_G[_spelling(unit)]

@@ -16,6 +16,7 @@ from ivme_jobs.store import ObjectStore
 from ivme_messages import Message, msg
 from ivme_services.sections.records.catalogue import Catalogue, next_version
 from ivme_services.sections.records.where import Where
+from ivme_services.library.replies import Said, WithMessages
 
 if TYPE_CHECKING:
     from ivme_services.library.viewing import RecordView
@@ -31,7 +32,7 @@ class Library(BaseModel):
     changed: datetime
 
 
-class RecordPage(BaseModel):
+class RecordPage(WithMessages):
     model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 
     library: Library
@@ -40,7 +41,10 @@ class RecordPage(BaseModel):
     columns: list[str]
     records: list[dict[str, str | int | float]]
     """A fact that a record lacks has no key."""
-    warnings: list[Message]
+    warnings: list[Said]
+
+    def _sentences(self) -> list[object]:
+        return [self.warnings]
 
 
 class _Query(Section):
@@ -115,7 +119,7 @@ class Shelf:
             entries = Catalogue.load(self._store, base).entries()
             if unknown := unwanted - {entry.record.id for entry in entries}:
                 raise NotFoundError(
-                    msg("the library `{name}` has no record `{least:.80}`", name=name, least=min(unknown))
+                    msg("the library `{name}` has no record `{record:.80}`", name=name, record=min(unknown))
                 )
             kept = [entry for entry in entries if entry.record.id not in unwanted]
             version = next_version(self._store, base, kept, "removal")
@@ -123,11 +127,11 @@ class Shelf:
                 return _described(version)
 
 
-def _unscreened(catalogue: Catalogue) -> list[str]:
+def _unscreened(catalogue: Catalogue) -> list[Message]:
     warning = msg(
-        "{unscreened} records were stored before Ivme screened for quality, so their flags are "
-        "empty here; a job screens those that it uses",
-        unscreened=catalogue.unscreened,
+        "{count} records were stored before Ivme screened for quality, so their flags are empty here; a job "
+        "screens those that it uses",
+        count=catalogue.unscreened,
     )
     return [warning] if catalogue.unscreened else []
 

@@ -8,9 +8,11 @@ from ivme.records.model import Component
 from ivme.spectra.resampling import linear_parts
 from ivme.units import FloatArray
 from ivme_jobs.store import ObjectStore
-from ivme_messages import Message, msg
+from ivme_messages import msg
 from ivme_services.sections.records.catalogue import facts_of
 from ivme_services.sections.records.record_set import Entry, record_loader, tabulated_spectra
+from ivme_services.library.replies import Said, WithMessages
+from ivme.records.model import UNCORRECTED, prefixed
 
 MOST_STEPS = 30_000_000
 """Of all oscillators, on one component: about a second."""
@@ -35,7 +37,7 @@ class ComponentView(_Shown):
     npts: int
     dt_s: float
     azimuth_deg: float | None
-    processing: list[str]
+    processing: list[Said]
     intensity: dict[str, float]
     thinned: bool
     """Whether the histories hold only the least and the greatest sample of each short stretch."""
@@ -51,12 +53,15 @@ class SpectrumView(_Shown):
     psa_g: list[float]
 
 
-class RecordView(_Shown):
+class RecordView(_Shown, WithMessages):
     facts: dict[str, str | int | float]
     components: list[ComponentView]
     spectra: list[SpectrumView]
     """From the waveforms at 5 % damping, or else as a flatfile gave them."""
-    warnings: list[Message]
+    warnings: list[Said]
+
+    def _sentences(self) -> list[object]:
+        return [self.warnings, *(part.processing for part in self.components)]
 
 
 def view_record(store: ObjectStore, entry: Entry, points: int) -> RecordView:
@@ -64,9 +69,7 @@ def view_record(store: ObjectStore, entry: Entry, points: int) -> RecordView:
     parts = record_loader(store)(entry).components
     warnings = [*entry.record.warnings, *(each for part in parts.values() for each in part.header.warnings)]
     if any(part.header.corrected is False for part in parts.values()):
-        warnings.append(
-            msg("it is uncorrected, so its long periods, velocity and displacement cannot be trusted")
-        )
+        warnings.append(UNCORRECTED)
     if not parts:
         found = tabulated_spectra(store, [entry])[entry.record.id]
         spectra = [_spectrum(each.measure, each.damping, each.period_s, each.psa_g) for each in found]

@@ -10,7 +10,7 @@ from ivme_jobs.errors import BadInputError
 from ivme_jobs.staging import UNREADABLE, natural_order
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 _FILES_IN_PART = 128
 _PART_BYTES = 48 << 20
@@ -69,7 +69,7 @@ def _whole(name: str, file: IO[bytes]) -> File:
     return bounded(name, size, lambda: file.read(size))
 
 
-def _contents(file: IO[bytes]) -> list[ZipInfo] | str | None:
+def _contents(file: IO[bytes]) -> list[ZipInfo] | Message | None:
     """In the order of their names, whatever the zip's own, so that a record's files are read by one shard."""
     found = zip_listing(file)
     return (
@@ -78,7 +78,7 @@ def _contents(file: IO[bytes]) -> list[ZipInfo] | str | None:
 
 
 def _members(
-    file: IO[bytes], name: str, contents: list[ZipInfo] | str | None, wanted: slice
+    file: IO[bytes], name: str, contents: list[ZipInfo] | Message | None, wanted: slice
 ) -> Iterator[File]:
     label = name or "(unnamed upload)"
     if contents is None:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 
-from ivme_messages import Message, msg
+from ivme_messages import msg
 
 _MOST_ROWS, _MOST_WARNINGS = 24, 12
 _CELL = 'style="text-align:left;padding:2px 12px 2px 0"'
@@ -16,7 +16,7 @@ class Card:
     title: str
     lines: Sequence[str] = ()
     rows: Sequence[Mapping[str, object]] = ()
-    warnings: Sequence[Message] = ()
+    warnings: Sequence[str] = ()
 
     def text(self) -> str:
         grid = [list(map(_printable, row)) for row in self._grid()]
@@ -48,7 +48,9 @@ class Card:
         return [names, *([_cell(row.get(name)) for name in names] for row in rows)] if rows else []
 
     def _footnotes(self) -> list[str]:
-        lines = [f"Warning: {warning}" for warning in self.warnings[:_MOST_WARNINGS]]
+        lines: list[str] = [
+            msg("Warning: {warning}", warning=each) for each in self.warnings[:_MOST_WARNINGS]
+        ]
         if len(self.rows) > _MOST_ROWS:
             lines.insert(0, msg("{count} more rows are not shown.", count=len(self.rows) - _MOST_ROWS))
         if len(self.warnings) > _MOST_WARNINGS:

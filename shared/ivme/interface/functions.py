@@ -29,7 +29,7 @@ from ivme.suites.suite_file import Listed
 from ivme.tables import Collected, table_of
 from ivme.targets import Target
 from ivme.targets.plausibility import ordinate_notes
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 _Records = Record[Component] | Iterable[Record[Component]]
 _Listing = Mapping[str, float] | Sequence[Mapping[str, Any]] | FilePath
@@ -114,12 +114,12 @@ def match(
 def _examined(target: object) -> Target:
     if not isinstance(target, Target):
         raise InputError(
-            msg("target: give a spectrum from `ivme.targets`, not a {name}", name=type(target).__name__)
+            msg("target: give a spectrum from `ivme.targets`, not a {type}", type=type(target).__name__)
         )
     return target.annotated(*ordinate_notes(target))
 
 
-def _listed(suite: _Listing | None) -> tuple[list[Listed], list[str]]:
+def _listed(suite: _Listing | None) -> tuple[list[Listed], list[Message]]:
     if suite is None:
         return [], []
     if isinstance(suite, str | os.PathLike):
@@ -127,7 +127,7 @@ def _listed(suite: _Listing | None) -> tuple[list[Listed], list[str]]:
             return listed_in(Path(suite).name, Path(suite).read_bytes())
         except OSError as error:
             raise InputError(
-                msg("suite: cannot read {suite}: {strerror}", suite=suite, strerror=error.strerror)
+                msg("suite: cannot read {file}: {error}", file=suite, error=error.strerror)
             ) from None
         except InputError as error:
             raise InputError(msg("{name}: {error}", name=Path(suite).name, error=error)) from None

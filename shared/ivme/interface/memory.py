@@ -18,7 +18,7 @@ from ivme.records.sets import Entry, Place, RecordSet, Tabulated
 from ivme.suites.durations import Bracket
 from ivme.suites.procedures.source import Measured
 from ivme.units import FloatArray
-from ivme_messages import msg, some
+from ivme_messages import Message, msg, reason, some
 
 
 class MemoryBench:
@@ -32,8 +32,8 @@ class MemoryBench:
         if twice := [name for name, count in Counter(e.record.id for e in entries).items() if count > 1]:
             raise InputError(
                 msg(
-                    "records: the list holds more than one record under the id {names}; keep one of "
-                    "each, or read all the files in one call, which gives each record an id of its own",
+                    "records: the list holds more than one record under the id {names}; keep one of each, or "
+                    "read all the files in one call, which gives each record an id of its own",
                     names=some(twice),
                 )
             )
@@ -43,16 +43,16 @@ class MemoryBench:
     def _entry(self, record: Record[Component]) -> Entry:
         if not isinstance(record, Record):
             raise InputError(
-                msg("records: give records from `ivme.read`, not a {name}", name=type(record).__name__)
+                msg("records: give records from `ivme.read`, not a {type}", type=type(record).__name__)
             )
         places = {}
         for role, part in record.components.items():
             if samples_digest(part.header.dt_s, part.accel_g) != part.header.digest:
                 raise InputError(
                     msg(
-                        "records: the samples of {id} are not those that its header describes, so its "
+                        "records: the samples of {record} are not those that its header describes, so its "
                         "total factor is unknown; change a record only through `scaled` and `processed`",
-                        id=record.id,
+                        record=record.id,
                     )
                 )
             places[role] = part.header.digest, 0, role
@@ -69,10 +69,10 @@ class MemoryBench:
 
     def measured(
         self, entries: list[Entry], bands: Sequence[FloatArray], damping: float, *, brackets: bool
-    ) -> list[Measured | str]:
+    ) -> list[Measured | Message]:
         from ivme.records.intensity import intensity_measures
 
-        def one(entry: Entry) -> Measured | str:
+        def one(entry: Entry) -> Measured | Message:
             record = self.load(entry)
             parts = {role: (part.accel_g, part.header.dt_s) for role, part in record.components.items()}
             try:
@@ -82,20 +82,20 @@ class MemoryBench:
                     {role: Bracket.of(*part) for role, part in parts.items() if brackets},
                 )
             except InputError as error:
-                return str(error)
+                return reason(error)
 
         with ThreadPoolExecutor(cpu_count()) as pool:
             return list(pool.map(one, entries))
 
-    def matched(self, seeds: list[Seed], goal: Json, method: Method) -> list[Made | str]:
-        def one(seed: Seed) -> Made | str:
+    def matched(self, seeds: list[Seed], goal: Json, method: Method) -> list[Made | Message]:
+        def one(seed: Seed) -> Made | Message:
             entry, roles, kept = seed
             seeds_g = {role: self._samples[entry.samples[role]] for role in kept}
             dt_s = entry.record.components[roles[0]].dt_s
             try:
                 accel_g, about = matched_motion(seeds_g, dt_s, roles, goal, method)
             except InputError as error:
-                return str(error)
+                return reason(error)
             self._samples.update({(entry.record.id, 1, role): each for role, each in accel_g.items()})
             return (entry.record.id, 1), with_headers(about, accel_g, dt_s)
 

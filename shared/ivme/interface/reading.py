@@ -9,6 +9,7 @@ from ivme.records.formats import ReadOptions
 from ivme.records.reading.loading import read_records
 from ivme.records.sets import nothing_usable
 from ivme_messages import msg
+from ivme.records.model import UNCORRECTED, prefixed
 
 _MOST_WARNINGS = 20
 
@@ -38,7 +39,7 @@ def read(
         rejected = others
 
     lost = [msg("{file} is left out: {reason}", file=each.file, reason=each.reason) for each in rejected]
-    doubts = [f"{record.id}: {doubt}" for record in found for doubt in doubts_of(record)]
+    doubts = [doubt for record in found for doubt in prefixed(record.id, doubts_of(record))]
     said = [*general, *lost[:_MOST_WARNINGS], *doubts[:_MOST_WARNINGS]]
     if len(lost) > _MOST_WARNINGS:
         said.append(

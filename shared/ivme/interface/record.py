@@ -17,7 +17,8 @@ from ivme.records import model, origins
 from ivme.records.model import Component, Header, Rejection, samples_digest
 from ivme.records.quality.flags import flags
 from ivme.units import FloatArray
-from ivme_messages import Message, msg
+from ivme_messages import Message, msg, verbatim
+from ivme.records.model import UNCORRECTED, prefixed
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -73,9 +74,9 @@ class Record(Shown, model.Record[Component]):
         usable_hz = self.metadata.get("lowest_usable_freq_hz")
         if isinstance(usable_hz, float | int) and usable_hz * period_s.max() > 1.000001:
             warning = msg(
-                "{id} is usable only up to {usable_hz:.3g} s; its filter lowers the spectrum beyond",
-                id=self.id,
-                usable_hz=1 / usable_hz,
+                "{record} is usable only up to {period_s:.3g} s; its filter lowers the spectrum beyond",
+                record=self.id,
+                period_s=1 / usable_hz,
             )
             warnings.warn(warning, InputWarning, stacklevel=2)
         psa_g = psa_by_measure(self, period_s, float(damping))
@@ -102,10 +103,9 @@ class Record(Shown, model.Record[Component]):
             label = figures.plain(f"{role} ({part.header.name})")
             history.plot(self.dt_s * np.arange(part.accel_g.size), part.accel_g, linewidth=0.6, label=label)
             spectra.plot(period_s, psa_g[role])
-        history.set(
-            title=f"Total factor {self.total_factor:.4g}", xlabel="Time (s)", ylabel="Acceleration (g)"
-        )
-        spectra.set(title="Spectra at 5 % damping", ylabel="PSA (g)", ylim=(0, None))
+        title = msg("Total factor {factor:.4g}", factor=self.total_factor)
+        history.set(title=title, xlabel=msg("Time (s)"), ylabel=msg("Acceleration (g)"))
+        spectra.set(title=msg("Spectra at 5 % damping"), ylabel="PSA (g)", ylim=(0, None))
         figures.period_axis(spectra, period_s)
         return figures.finished(figure, path)
 
@@ -115,7 +115,7 @@ class Record(Shown, model.Record[Component]):
             | {"total_factor": origins.total_factor(h)}
             for role, h in headers_of(self).components.items()
         ]
-        return Card(f"Record {self.id}", [pairs(_facts(self))], rows, doubts_of(self))
+        return Card(msg("Record {record}", record=self.id), [pairs(_facts(self))], rows, doubts_of(self))
 
 
 class Records(Shown, list[Record]):
@@ -125,10 +125,10 @@ class Records(Shown, list[Record]):
         self,
         records: Iterable[Record] = (),
         rejected: Sequence[Rejection] = (),
-        warnings: Sequence[Message] = (),
+        warnings: Sequence[str] = (),
     ) -> None:
         super().__init__(records)
-        self.rejected, self.warnings = tuple(rejected), tuple(warnings)
+        self.rejected, self.warnings = tuple(rejected), tuple(map(verbatim, warnings))
 
     def __getitem__(self, key: Any) -> Any:
         """Take a place, a slice or an id."""
@@ -161,8 +161,8 @@ class Records(Shown, list[Record]):
         doubts = [
             msg("{file} is left out: {reason}", file=each.file, reason=each.reason) for each in self.rejected
         ]
-        doubts += [f"{record.id}: {doubt}" for record in self for doubt in doubts_of(record)]
-        return Card(f"Records: {len(self)}", [], rows, [*self.warnings, *doubts])
+        doubts += [doubt for record in self for doubt in prefixed(record.id, doubts_of(record))]
+        return Card(msg("Records: {count}", count=len(self)), [], rows, [*self.warnings, *doubts])
 
 
 def held(record: model.Record[Component]) -> Record:
@@ -176,13 +176,11 @@ def headers_of(record: model.Record[Component]) -> model.Record[Header]:
     return record.with_components({role: part.header for role, part in record.components.items()})
 
 
-def doubts_of(record: model.Record[Component]) -> list[str]:
+def doubts_of(record: model.Record[Component]) -> list[Message]:
     headers = headers_of(record).components.values()
-    doubts = [*record.warnings, *(f"{h.file}: {warning}" for h in headers for warning in h.warnings)]
+    doubts = [*record.warnings, *(warning for h in headers for warning in prefixed(h.file, h.warnings))]
     if any(header.corrected is False for header in headers):
-        doubts.append(
-            msg("it is uncorrected, so its long periods, velocity and displacement cannot be trusted")
-        )
+        doubts.append(UNCORRECTED)
     return list(dict.fromkeys(doubts))
 
 

@@ -54,7 +54,7 @@ class Suite(_Result):
 
         return finished(audit_figure(self._rules, self._audit), path)
 
-    def _title(self) -> str:
+    def _title(self) -> Message:
         size, rules = len(self._audit.suite), self._rules.label
         if self.compliant:
             return msg("The suite of {size} COMPLIES with {rules}", size=size, rules=rules)
@@ -99,7 +99,8 @@ class Matched(_Result):
         figure, (panel,) = figures.panels(
             msg("Matched spectra at {damping:g} % damping", damping=100 * target.damping), 1
         )
-        panel.plot(period_s, target.sa_g(period_s), label=f"Target: {figures.plain(target.label)}", zorder=3)
+        label = msg("Target: {label}", label=figures.plain(target.label))
+        panel.plot(period_s, target.sa_g(period_s), label=label, zorder=3)
         draw_scaled(panel, "v" if target.direction == "vertical" else self._goal.measure, period_s, psa_g)
         return figures.finished(figure, path)
 

@@ -13,11 +13,13 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from ivme.units import FloatArray
-from ivme_messages import Message
+from ivme_messages import Message, msg, about
+from collections.abc import Iterable
 
 Metadata = Mapping[str, str | float | int]
 """Facts by column name (`event`, `station`, `mw`, `rrup_km`, ...). A missing fact has no key."""
 
+UNCORRECTED = msg("it is uncorrected, so its long periods, velocity and displacement cannot be trusted")
 ORIGIN_LENGTH = 16
 
 
@@ -105,6 +107,11 @@ class Rejection:
 
     file: str
     reason: Message
+
+
+def prefixed(name: str, warnings: Iterable[str]) -> list[Message]:
+    """Return each warning behind the name of the file or record that it is about."""
+    return [about(name, verbatim(warning)) for warning in warnings]
 
 
 def samples_digest(dt_s: float, accel_g: FloatArray) -> str:

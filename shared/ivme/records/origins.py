@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from ivme.records.model import ORIGIN_LENGTH, Header, Record
-from ivme_messages import Message, msg
+from ivme_messages import Message, msg, verbatim
 
 NOT_RECORDED = "not_recorded"
 """A fact whose value is `artificial` or `simulated`; or `yes`, where a user's table says no more."""
@@ -45,7 +45,17 @@ def factors_of(header: Header) -> tuple[float, ...]:
     return tuple(step for step in header.factors or factors_in(header.history) if step != 1)
 
 
-def factors_in(history: Iterable[Message]) -> list[float]:
+def recalled(step: str) -> Message:
+    """Return a step of processing from an exported file, which holds only its English."""
+    found = _SCALING_STEP.fullmatch(step)
+    return scaling if found and (scaling := _scaling_step(float(found[1]))) == step else verbatim(step)
+
+
+def _scaling_step(factor: float) -> Message:
+    return msg("scaled by {factor!r}", factor=factor)
+
+
+def factors_in(history: Iterable[str]) -> list[float]:
     return [float(found[1]) for found in map(_SCALING_STEP.fullmatch, history) if found]
 
 
@@ -76,5 +86,5 @@ def scaled(header: Header, factor: float) -> Header:
         pga_g=factor * header.pga_g,
         factors=(*factors_of(header), factor),
         origin=origin_of(header),
-        history=(*header.history, msg("scaled by {factor!r}", factor=factor)),
+        history=(*header.history, _scaling_step(factor)),
     )

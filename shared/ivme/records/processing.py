@@ -11,7 +11,8 @@ from ivme.errors import InputError
 from ivme.records.model import Component, Header, Metadata, Record, samples_digest
 from ivme.records.origins import origin_of
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import Message, msg, term
+from ivme.records.model import UNCORRECTED, prefixed
 
 _USABLE = "lowest_usable_freq_hz"
 _USABLE_GAIN = 10 ** (-0.5 / 20)
@@ -105,7 +106,7 @@ def process(component: Component, processing: Processing) -> Component:
 
     if count := int(processing.taper_fraction * accel_g.size):
         tapered_g = accel_g * _taper(accel_g.size, count)
-        steps.append(msg("tapered {count:g} s at each end with half a cosine", count=count * header.dt_s))
+        steps.append(msg("tapered {time_s:g} s at each end with half a cosine", time_s=count * header.dt_s))
         if tapered_g @ tapered_g < (1 - _TAPER_LOSS) * (accel_g @ accel_g):
             loss = 1 - (tapered_g @ tapered_g) / (accel_g @ accel_g)
             doubts.append(
@@ -115,11 +116,11 @@ def process(component: Component, processing: Processing) -> Component:
 
     pad = math.ceil(round(processing.pad_s / header.dt_s, 6))
     accel_g = _filtered(np.pad(accel_g, pad), header.dt_s, processing)
-    steps.append(msg("added {pad:g} s of zeros at each end", pad=pad * header.dt_s))
+    steps.append(msg("added {time_s:g} s of zeros at each end", time_s=pad * header.dt_s))
     steps += [
         msg(
             "{kind} Butterworth filter at {corner_hz:g} Hz, order {order}, forward and backward",
-            kind=kind,
+            kind=term(kind),
             corner_hz=corner_hz,
             order=processing.order,
         )
@@ -132,8 +133,8 @@ def process(component: Component, processing: Processing) -> Component:
         accel_g = accel_g - _baseline(accel_g, int(processing.baseline_degree))
         steps.append(
             msg(
-                "took a polynomial of degree {baseline_degree} from the displacement",
-                baseline_degree=processing.baseline_degree,
+                "took a polynomial of degree {degree} from the displacement",
+                degree=processing.baseline_degree,
             )
         )
 
@@ -169,9 +170,11 @@ def process_record(record: Record[Component], processing: Processing) -> Record[
     """Process every component alike, which keeps them aligned. The record gains their new warnings."""
     parts = {role: process(part, processing) for role, part in record.components.items()}
     warnings = [
-        f"{part.header.file}: {warning}"
+        warning
         for role, part in parts.items()
-        for warning in part.header.warnings[len(record.components[role].header.warnings) :]
+        for warning in prefixed(
+            part.header.file, part.header.warnings[len(record.components[role].header.warnings) :]
+        )
     ]
     usable_hz = max(float(part.header.metadata[_USABLE]) for part in parts.values())
     return replace(
@@ -187,27 +190,25 @@ def process_record(record: Record[Component], processing: Processing) -> Record[
 def _check(component: Component, processing: Processing) -> None:
     dt_s = component.header.dt_s
     if component.accel_g.size < _LEAST_SAMPLES or not np.isfinite(component.accel_g).all():
-        raise InputError(
-            msg("processing needs at least {least_samples} samples, all finite", least_samples=_LEAST_SAMPLES)
-        )
+        raise InputError(msg("processing needs at least {least} samples, all finite", least=_LEAST_SAMPLES))
     for kind, corner_hz in _corners(processing):
         if corner_hz * dt_s >= 0.5:
             raise InputError(
                 msg(
-                    "{kind}_hz ({corner_hz:g}) must be below {dt_s:g} Hz, half the record's sampling rate",
-                    kind=kind,
+                    "{key} ({corner_hz:g}) must be below {limit_hz:g} Hz, half the record's sampling rate",
+                    key=f"{kind}_hz",
                     corner_hz=corner_hz,
-                    dt_s=0.5 / dt_s,
+                    limit_hz=0.5 / dt_s,
                 )
             )
     if processing.pad_s / dt_s > _MAX_PAD_SAMPLES:
         raise InputError(
             msg(
-                "a highpass_hz of {highpass_hz:g} needs {pad_s:.3g} s of zeros at each end, over the "
-                "limit of {max_pad_samples:,} samples; raise it",
+                "a highpass_hz of {highpass_hz:g} needs {pad_s:.3g} s of zeros at each end, over the limit "
+                "of {limit:,} samples; raise it",
                 highpass_hz=processing.highpass_hz,
                 pad_s=processing.pad_s,
-                max_pad_samples=_MAX_PAD_SAMPLES,
+                limit=_MAX_PAD_SAMPLES,
             )
         )
 
@@ -262,16 +263,16 @@ def _usable_from(metadata: Metadata, frequency_hz: float) -> Metadata:
     return {**metadata, _USABLE: max(frequency_hz, 0 if isinstance(earlier, str) else earlier)}
 
 
-def _doubts(header: Header, processing: Processing) -> Iterator[str]:
+def _doubts(header: Header, processing: Processing) -> Iterator[Message]:
     if header.corrected:
         yield msg("it was corrected already, and has been filtered again")
     duration_s = header.npts * header.dt_s
     if duration_s * processing.lowest_usable_freq_hz < 1:
         yield msg(
-            "the record lasts {duration_s:g} s, less than the longest period that the filter "
-            "passes ({lowest_usable_freq_hz:.3g} s); raise highpass_hz",
+            "the record lasts {duration_s:g} s, less than the longest period that the filter passes "
+            "({period_s:.3g} s); raise highpass_hz",
             duration_s=duration_s,
-            lowest_usable_freq_hz=1 / processing.lowest_usable_freq_hz,
+            period_s=1 / processing.lowest_usable_freq_hz,
         )
     if processing.pads == "remove" and processing.baseline_degree is None:
         yield msg("with the pads removed and no baseline step, the velocity and displacement may drift")

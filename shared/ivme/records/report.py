@@ -8,7 +8,8 @@ from ivme.records.origins import factor_columns
 from ivme.records.quality.flags import flag_columns
 from ivme.records.sets import RecordSet, nothing_usable
 from ivme.tables import Sink, table_of
-from ivme_messages import msg
+from ivme_messages import Message, joined, msg, verbatim
+from ivme.records.model import UNCORRECTED, prefixed
 
 _WARNINGS_IN_SUMMARY = 20
 
@@ -32,7 +33,7 @@ class RecordReport:
         self._warnings: list[dict[str, object]] = []
         self._beyond_usable = self._uncorrected = 0
 
-    def reject(self, record: Record[Header], reason: str) -> None:
+    def reject(self, record: Record[Header], reason: Message) -> None:
         files = dict.fromkeys(header.file for header in record.components.values())
         self._rejected += (Rejection(file, reason) for file in files or [record.id])
 
@@ -43,16 +44,17 @@ class RecordReport:
             row.setdefault("dt_s", header.dt_s)
             row[f"file_{role}"], row[f"npts_{role}"] = header.file, header.npts
             row[f"azimuth_{role}_deg"] = header.azimuth_deg
-            warnings += (f"{header.file}: {warning}" for warning in header.warnings)
+            warnings += prefixed(header.file, header.warnings)
         row.pop("azimuth_v_deg", None)
         if histories := [
-            (role, header.history) for role, header in record.components.items() if header.history
+            msg("{role}: {steps}", role=role, steps=joined("; ", map(verbatim, header.history)))
+            for role, header in record.components.items()
+            if header.history
         ]:
-            row["processing"] = " | ".join(f"{role}: {'; '.join(steps)}" for role, steps in histories)
+            row["processing"] = joined(" | ", histories)
         if any(header.corrected is False for header in record.components.values()):
             self._uncorrected += 1
-            raw = msg("it is uncorrected, so its long periods, velocity and displacement cannot be trusted")
-            self._warnings.append({"record": record.id, "warning": raw, "routine": True})
+            self._warnings.append({"record": record.id, "warning": UNCORRECTED, "routine": True})
         row |= {name: value for name, value in own_columns(record).items() if name not in row}
         self._rows.append(row | {name: value for name, value in record.metadata.items() if name not in row})
 
@@ -60,8 +62,8 @@ class RecordReport:
         if isinstance(frequency_hz, float | int) and frequency_hz * self._longest_period_s > 1.000001:
             self._beyond_usable += 1
             usable = msg(
-                "usable only up to {frequency_hz:.3g} s; its filter lowers the spectrum beyond",
-                frequency_hz=1 / frequency_hz,
+                "usable only up to {period_s:.3g} s; its filter lowers the spectrum beyond",
+                period_s=1 / frequency_hz,
             )
             self._warnings.append({"record": record.id, "warning": usable, "routine": True})
         self._warnings += ({"record": record.id, "warning": warning} for warning in dict.fromkeys(warnings))
@@ -85,9 +87,8 @@ class RecordReport:
         if self._uncorrected:
             writer.warn(
                 msg(
-                    "{uncorrected} of {count} records are uncorrected, and their long periods cannot "
-                    "be trusted; `records.processing` corrects them, and the table `warnings` names "
-                    "them",
+                    "{uncorrected} of {count} records are uncorrected, and their long periods cannot be "
+                    "trusted; `records.processing` corrects them, and the table `warnings` names them",
                     uncorrected=self._uncorrected,
                     count=len(self._rows),
                 )
@@ -106,8 +107,8 @@ class RecordReport:
         if self._beyond_usable:
             writer.warn(
                 msg(
-                    "periods up to {longest_period_s:g} s go beyond the usable range of "
-                    "{beyond_usable} of {count} records; the table `warnings` names them",
+                    "periods up to {longest_period_s:g} s go beyond the usable range of {beyond_usable} of "
+                    "{count} records; the table `warnings` names them",
                     longest_period_s=self._longest_period_s,
                     beyond_usable=self._beyond_usable,
                     count=len(self._rows),
@@ -128,8 +129,8 @@ class RecordReport:
         if assumed := sum(row["direction_assumed"] == "yes" for row in self._rows):
             writer.warn(
                 msg(
-                    "{assumed} of {total} records have a component that is only assumed to be "
-                    "horizontal; the table `records` shows which",
+                    "{assumed} of {total} records have a component that is only assumed to be horizontal; "
+                    "the table `records` shows which",
                     assumed=assumed,
                     total=total,
                 )

@@ -6,7 +6,7 @@ from functools import cached_property
 from ivme.errors import InputError
 from ivme.records.model import Header, Record, Rejection
 from ivme.units import FloatArray
-from ivme_messages import Message, msg
+from ivme_messages import Message, joined, msg
 
 MEASURES = (
     *("pga_g", "pgv_cm_s", "pgd_cm", "arias_m_s", "cav_m_s"),
@@ -52,6 +52,7 @@ class Tabulated:
 
 
 def nothing_usable(rejected: list[Rejection]) -> InputError:
-    lines = [f"  {rejection.file}: {rejection.reason}" for rejection in rejected[:20]]
-    more = [msg("  and {count} more", count=len(rejected) - 20)] if len(rejected) > 20 else []
-    return InputError("\n".join([msg("records: no usable record was found"), *lines, *more]))
+    lines = [msg("  {file}: {reason}", file=each.file, reason=each.reason) for each in rejected[:20]]
+    more = msg("and {count} more", count=len(rejected) - 20)
+    lines += [msg("  {text}", text=more)] if len(rejected) > 20 else []
+    return InputError(joined("\n", [msg("records: no usable record was found"), *lines]))

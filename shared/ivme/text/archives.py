@@ -12,7 +12,7 @@ from typing import IO
 from ivme.errors import InputError
 from ivme.text.compression import MAX_UNPACKED_BYTES, TooMuchError, open_zip, unpack
 from ivme.text.workbook import is_workbook
-from ivme_messages import msg
+from ivme_messages import Message, msg, reason, verbatim
 
 _DEEPEST = 3
 # Records pack to a tenth at best. An archive that claims far more is damaged, or built to exhaust memory.
@@ -21,6 +21,7 @@ _COST_OF_A_FILE = 1024
 _CLUTTER = {"__macosx", "thumbs.db", "desktop.ini"}
 _ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
 _OFFICE_PART = "[Content_Types].xml"
+_TAR = msg("tar file")
 _UTF8_FLAG, _PASSWORD_FLAG = 0x800, 0x1
 _DAMAGE = (
     *(zipfile.BadZipFile, tarfile.TarError, zlib.error),
@@ -37,7 +38,7 @@ class File:
 
     name: str
     data: bytes = b""
-    fault: str | None = None
+    fault: Message | None = None
 
 
 def is_hidden(name: str) -> bool:
@@ -70,7 +71,7 @@ def _opened(file: File, budget: Budget, depth: int) -> Iterator[File]:
         data = unpack(file.data, limit)
     except InputError as error:
         budget.left -= limit * isinstance(error, TooMuchError)
-        yield File(file.name, fault=str(error))
+        yield File(file.name, fault=reason(error))
         return
     budget.left -= max(0, len(data) - len(file.data))
     zipped = data.startswith(_ZIP_MARKS) and not is_workbook(data)
@@ -82,7 +83,7 @@ def _opened(file: File, budget: Budget, depth: int) -> Iterator[File]:
             file.name, fault=msg("it lies within {deepest} archives; unpack the outer ones", deepest=_DEEPEST)
         )
         return
-    kind, count = "zip" if zipped else "tar file", 0
+    kind, count = "zip" if zipped else _TAR, 0
     try:
         for name, size, read in _zip_entries(data) if zipped else _tar_entries(data):
             budget.left -= _COST_OF_A_FILE + (size if 0 < size <= MAX_UNPACKED_BYTES else 0)
@@ -97,28 +98,31 @@ def _opened(file: File, budget: Budget, depth: int) -> Iterator[File]:
                 yield from _opened(_member(f"{file.name}/{name}", size, read), budget, depth + 1)
     except _DAMAGE as error:
         yield File(
-            file.name, fault=msg("the {kind} is damaged or cut short ({error!s:.80})", kind=kind, error=error)
+            file.name,
+            fault=msg("the {kind} is damaged or cut short ({error})", kind=kind, error=_cause(error)),
         )
         return
     if not count:
         yield File(file.name, fault=msg("the {kind} holds no files", kind=kind))
 
 
+def _cause(error: Exception) -> Message:
+    whole = reason(error)
+    return whole if len(whole) <= 80 else verbatim(whole[:80])
+
+
 def _member(name: str, size: int, read: Callable[[], bytes]) -> File:
     if size > MAX_UNPACKED_BYTES:
+        limit_mib = MAX_UNPACKED_BYTES >> 20
         return File(
-            name,
-            fault=msg(
-                "it unpacks to more than the limit of {max_unpacked_bytes} MiB",
-                max_unpacked_bytes=MAX_UNPACKED_BYTES >> 20,
-            ),
+            name, fault=msg("it unpacks to more than the limit of {limit_mib:.3g} MiB", limit_mib=limit_mib)
         )
     try:
         return File(name, read())
     except InputError as error:
-        return File(name, fault=str(error))
+        return File(name, fault=reason(error))
     except _DAMAGE as error:
-        return File(name, fault=msg("the file is damaged inside its archive ({error!s:.80})", error=error))
+        return File(name, fault=msg("the file is damaged inside its archive ({error})", error=_cause(error)))
 
 
 class _Listed(zipfile.ZipFile):
@@ -128,7 +132,7 @@ class _Listed(zipfile.ZipFile):
         pass
 
 
-def zip_listing(file: IO[bytes]) -> list[zipfile.ZipInfo] | str | None:
+def zip_listing(file: IO[bytes]) -> list[zipfile.ZipInfo] | Message | None:
     """Return a zip's files, or why they cannot be listed; or None for any other file, such as a workbook."""
     file.seek(0)
     if file.read(4) not in _ZIP_MARKS:
@@ -150,7 +154,7 @@ def zip_files(file: IO[bytes], entries: Sequence[zipfile.ZipInfo], folder: str) 
         try:
             found = bounded(name, entry.file_size, partial(_unzipped, archive, entry))
         except InputError as error:
-            found = File(name, fault=str(error))
+            found = File(name, fault=reason(error))
         except _DAMAGE as error:
             found = File(name, fault=msg("the file is damaged inside its zip ({error})", error=error))
         yield found
@@ -159,14 +163,12 @@ def zip_files(file: IO[bytes], entries: Sequence[zipfile.ZipInfo], folder: str) 
 def bounded(name: str, size: int, read: Callable[[], bytes]) -> File:
     """Return a file, unless it is too large to hold in memory."""
     if size > MAX_UNPACKED_BYTES:
-        return File(
-            name,
-            fault=msg(
-                "the file has {size:,} bytes, over the limit of {max_unpacked_bytes:,} for one file",
-                size=size,
-                max_unpacked_bytes=MAX_UNPACKED_BYTES,
-            ),
+        fault = msg(
+            "the file has {size:,} bytes, over the limit of {limit:,} for one file",
+            size=size,
+            limit=MAX_UNPACKED_BYTES,
         )
+        return File(name, fault=fault)
     return File(name, read())
 
 

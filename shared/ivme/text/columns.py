@@ -15,7 +15,8 @@ from ivme.text.ranges import Range, readings
 from ivme.text.table import NoHeaderError, Row, Table, name_key, read_table
 from ivme.text.workbook import is_workbook
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import Message, joined, msg, verbatim
+from functools import reduce
 
 # Spaces part cells, except after a comment mark and before a unit in brackets.
 _SPACES = re.compile(r"(?<=[^\s#$]) +(?=[^\s(\[])")
@@ -61,7 +62,7 @@ class Sheet:
         """Return the likeliest column for a quantity that several may give, as a name or a date."""
         return next(map(self.use, self.all(name)), None)
 
-    def find(self, name: str, what: str) -> Column | None:
+    def find(self, name: str, what: Message) -> Column | None:
         """Return the one column of a quantity that bears on the answer.
 
         If there is none, an unknown column that speaks of the quantity, or has one of its `hints`, is refused
@@ -73,10 +74,10 @@ class Sheet:
             if column.match and not column.match.usable:
                 raise InputError(
                     msg(
-                        "the column {heading!r} must be in {unit}, not {unit2}",
+                        "the column {heading!r} must be in {unit}, not {stated}",
                         heading=column.heading,
                         unit=quantity.range.unit,
-                        unit2=column.unit,
+                        stated=column.unit,
                     )
                 )
             return self.use(column)
@@ -107,7 +108,7 @@ class Sheet:
         numeric = any(char.isdigit() for cell in self.cells(column)[:1000] for char in cell)
         return (numeric or quantity.kind is str) and "error" not in meanings(column.heading)
 
-    def need(self, name: str, what: str) -> Column:
+    def need(self, name: str, what: Message) -> Column:
         """Return the one column of a quantity that the table must have."""
         if (column := self.find(name, what)) is None:
             raise InputError(
@@ -142,16 +143,14 @@ class Sheet:
         plausible, size = _plausible(column)
         if (value := number(self.table, row, column, plausible)) not in plausible:
             cell = row.cells[column.index]
-            raise InputError(
-                msg(
-                    "line {line}: {heading} is {cell}; it must be {plausible}",
-                    line=row.line,
-                    heading=column.heading,
-                    cell=cell,
-                    plausible=plausible,
-                )
-                + advice(cell, plausible)
+            fault = msg(
+                "line {line}: {heading} is {cell}; it must be {range}",
+                line=row.line,
+                heading=column.heading,
+                cell=cell,
+                range=str(plausible),
             )
+            raise InputError(joined("; ", [fault, advice(cell, plausible)]))
         return value if size == 1 else round(value / size, 12)
 
     def values(self, column: Column, *, blanks: Collection[str] = (), marker: float = np.nan) -> FloatArray:
@@ -174,10 +173,16 @@ def number(table: Table, row: Row, column: Column, within: Range | None = None) 
         value = table.number(without_unit(cell, column.unit), within=within)
     except InputError as error:
         raise InputError(msg("line {line}: {error}", line=row.line, error=error)) from None
+    if value is None and not cell:
+        raise InputError(msg("line {line}: {heading} is empty", line=row.line, heading=column.heading))
     if value is None:
-        fault = msg("is {cell!r}, not a number", cell=cell[:40]) if cell else "is empty"
         raise InputError(
-            msg("line {line}: {heading} {fault}", line=row.line, heading=column.heading, fault=fault)
+            msg(
+                "line {line}: {heading} is {cell!r}, not a number",
+                line=row.line,
+                heading=column.heading,
+                cell=cell[:40],
+            )
         )
     return value
 
@@ -195,10 +200,15 @@ def _plausible(column: Column) -> tuple[Range, float]:
     return plausible if size == 1 else plausible.times(size, column.unit or ""), size
 
 
-def advice(cell: str, plausible: Range) -> str:
+def advice(cell: str, plausible: Range) -> Message | None:
     """Return the end of the message for a number that is out of range, if its other reading is not."""
     fitting = [value for value in readings(cell) if value in plausible]
-    return msg("; if {fitting:g} is meant, write it so", fitting=fitting[0]) if fitting else ""
+    return msg("if {number} is meant, write it so", number=f"{fitting[0]:g}") if fitting else None
+
+
+def with_and(parts: Iterable[Message]) -> Message:
+    """Return the parts with `and` between each two."""
+    return reduce(lambda first, second: msg("{first} and {second}", first=first, second=second), parts)
 
 
 def quoted(texts: Iterable[str]) -> str:
@@ -237,9 +247,9 @@ def _table(data: bytes, is_column: Callable[[str], bool]) -> Table:
             break
     raise InputError(
         msg(
-            "line {short} has fewer cells than the header, and spaces do not show which is missing; "
-            "save the table as CSV",
-            short=short and short.line,
+            "line {line} has fewer cells than the header, and spaces do not show which is missing; save the "
+            "table as CSV",
+            line=short and short.line,
         )
     )
 
@@ -267,14 +277,9 @@ def with_units(table: Table, *, rows_have_numbers: bool = False) -> Table:
     return replace(table, columns=tuple(headings), rows=table.rows[1:])
 
 
-def only(columns: list[Column], what: str, advice: str = "keep one") -> Column:
+def only(columns: list[Column], what: Message, advice: Message | None = None) -> Column:
     if len(columns) > 1:
-        raise InputError(
-            msg(
-                "{names} could each be {what}; {advice}",
-                names=" and ".join(repr(c.heading) for c in columns[:4]),
-                what=what,
-                advice=advice,
-            )
-        )
+        names = with_and(verbatim(repr(column.heading)) for column in columns[:4])
+        doubt = msg("{names} could each be {what}", names=names, what=what)
+        raise InputError(joined("; ", [doubt, advice or msg("keep one")]))
     return columns[0]

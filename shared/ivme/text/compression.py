@@ -30,7 +30,7 @@ def unpack(data: bytes, limit_bytes: int = MAX_UNPACKED_BYTES) -> bytes:
         raise InputError(msg("the gzip data is damaged or cut short ({error})", error=error)) from None
     if len(content) > limit_bytes:
         raise TooMuchError(
-            msg("it unpacks to more than the limit of {limit_bytes:.3g} MiB", limit_bytes=limit_bytes / 2**20)
+            msg("it unpacks to more than the limit of {limit_mib:.3g} MiB", limit_mib=limit_bytes / 2**20)
         )
     return content
 
@@ -39,9 +39,6 @@ def open_zip(file: IO[bytes]) -> zipfile.ZipFile:
     end = zipfile._EndRecData(file)  # type: ignore[attr-defined]
     if end and end[zipfile._ECD_SIZE] > _LARGEST_DIRECTORY:  # type: ignore[attr-defined]
         raise zipfile.BadZipFile(
-            msg(
-                "its list of files is over the limit of {largest_directory:,} bytes",
-                largest_directory=_LARGEST_DIRECTORY,
-            )
+            msg("its list of files is over the limit of {limit:,} bytes", limit=_LARGEST_DIRECTORY)
         )
     return zipfile.ZipFile(file)

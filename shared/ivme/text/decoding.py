@@ -18,7 +18,7 @@ _MARKS = (
 _SIGNATURES = {
     b"PK\x03\x04": msg("a zip archive or an Excel workbook"),
     b"\xd0\xcf\x11\xe0": msg("an Excel or Word file"),
-    b"\x1f\x8b": "gzip-compressed",
+    b"\x1f\x8b": msg("gzip-compressed"),
     b"%PDF-": msg("a PDF document"),
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")

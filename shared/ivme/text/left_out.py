@@ -7,7 +7,7 @@ from ivme.errors import InputError
 from ivme.text.headings import fold, meanings
 from ivme.text.ranges import readings
 from ivme.text.table import Row, Table
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 _NOTE = re.compile(
     r"[*†(\[]|[^:]{1,30}:(?:\s|$)|.*[.!]$|(?:notes?|not(?:lar)?|sources?|kaynak|dipnot|aciklama)\b"
@@ -25,7 +25,7 @@ def sentences(table: Table) -> list[Row]:
     return [row for row in table.notes if not row.cells[0].startswith(("#", "```", "--"))]
 
 
-def refuse_blank_rows(table: Table, what: str) -> None:
+def refuse_blank_rows(table: Table, what: Message) -> None:
     """Refuse a line that has only words, does not read as a note, and stands where a row could."""
     last = table.rows[-1].line if table.rows else 0
     for row in sentences(table):
@@ -36,10 +36,10 @@ def refuse_blank_rows(table: Table, what: str) -> None:
         if (row.line < last or (has_cells and of_names)) and not _NOTE.match(fold(text_of(row))):
             raise InputError(
                 msg(
-                    "line {line}, {row!r}, may be {what} with blank cells; fill them in, or begin the "
-                    "line with # if it is a note",
+                    "line {line}, {text!r}, may be {what} with blank cells; fill them in, or begin the line "
+                    "with # if it is a note",
                     line=row.line,
-                    row=text_of(row)[:60],
+                    text=text_of(row)[:60],
                     what=what,
                 )
             )
@@ -54,11 +54,11 @@ def without_totals(table: Table) -> Table:
     return table
 
 
-def note_warnings(table: Table) -> list[str]:
+def note_warnings(table: Table) -> list[Message]:
     """Return a warning for each of the first ten notes, and one for the rest."""
     notes = sentences(table)
     warnings = [
-        msg("line {line} is taken for a note: {row:.80}", line=row.line, row=text_of(row))
+        msg("line {line} is taken for a note: {text:.80}", line=row.line, text=text_of(row))
         for row in notes[:10]
     ]
     if notes[10:]:

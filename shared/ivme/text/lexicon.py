@@ -7,13 +7,11 @@ spaces. Plurals and Turkish endings are understood, and need no entry.
 import re
 from functools import cache
 
-from ivme_messages import msg
-
 _WORDS = {
     # What names a thing.
     "name": "ad adi isim ismi label etiket",
     "id": "identifier kimlik",
-    "number": msg("no nr num numara"),
+    "number": "no nr num numara",
     "code": "kod",
     "type": "tip tur cins kind style",
     "class": "sinif category",
@@ -108,8 +106,8 @@ _WORDS = {
     "velocity": "vel speed hiz",
     "layer": "stratum tabaka katman",
     "thickness": "thick thk kal kalinlik",
-    "top": msg("from upper start ust baslangic"),
-    "bottom": msg("to lower base end alt taban bitis"),
+    "top": "from upper start ust baslangic",
+    "bottom": "to lower base end alt taban bitis",
     "soil": "ground zemin",
     "material": "malzeme",
     "lithology": "litoloji formation formasyon uscs",

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ivme.errors import InputError
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import joined, msg
 
 MOST_NUMBERS = 10_000_000
 
@@ -67,9 +67,7 @@ def parse_numbers(text: str, *, decimal_comma: bool = False, first_line: int = 1
     values, spans = np.empty(capacity), np.empty((capacity, 2), np.int64)
     count, fault = scan(np.frombuffer(data, np.uint8), ord("," if decimal_comma else "."), values, spans)
     if fault >= 0 and count == MOST_NUMBERS:
-        raise InputError(
-            msg("it holds more than the limit of {most_numbers:,} numbers", most_numbers=MOST_NUMBERS)
-        )
+        raise InputError(msg("it holds more than the limit of {limit:,} numbers", limit=MOST_NUMBERS))
     if fault >= 0:
         raise _refusal(data, fault, first_line)
     values, spans = values[:count].copy(), spans[:count]
@@ -80,20 +78,23 @@ def parse_numbers(text: str, *, decimal_comma: bool = False, first_line: int = 1
         values[hard] = [float(plain[start:end]) for start, end in spans[hard].tolist()]
         overflowed = hard[np.isinf(values[hard])]
         if overflowed.size:
-            raise _refusal(data, int(spans[overflowed[0], 0]), first_line, msg("is too large a number"))
+            raise _refusal(data, int(spans[overflowed[0], 0]), first_line, too_large=True)
     return Numbers(values, _cut_short(data, values, spans), data, spans[:, 0])
 
 
-def _refusal(data: bytes, offset: int, first_line: int, fault: str = "") -> InputError:
+def _refusal(data: bytes, offset: int, first_line: int, *, too_large: bool = False) -> InputError:
     before = re.split(rb"[\s;]", data[max(0, offset - _SHOWN) : offset])[-1]
     after = re.split(rb"[\s;]", data[offset : offset + _SHOWN])[0]
     word = (before + after).decode(errors="replace")
-    if not fault:
-        fault = msg("is not a finite number") if _NOT_FINITE.search(word) else msg("is not a number")
-        if offset + len(after) == len(data):
-            fault += msg("; the file seems cut short")
     line = first_line + data.count(b"\n", 0, offset)
-    return InputError(msg("line {line}: {word!r} {fault}", line=line, word=word, fault=fault))
+    if too_large:
+        return InputError(msg("line {line}: {word!r} is too large a number", line=line, word=word))
+    if _NOT_FINITE.search(word):
+        fault = msg("line {line}: {word!r} is not a finite number", line=line, word=word)
+    else:
+        fault = msg("line {line}: {word!r} is not a number", line=line, word=word)
+    at_end = offset + len(after) == len(data)
+    return InputError(joined("; ", [fault, msg("the file seems cut short") if at_end else None]))
 
 
 def _cut_short(data: bytes, values: FloatArray, spans: NDArray[np.int64]) -> bool:

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from ivme.text.headings import Quantity
 from ivme.text.ranges import Range
-from ivme_messages import msg
 
 
 def _text(name: str, forms: str, allowed: str = "") -> Quantity:
@@ -117,7 +116,7 @@ _OF_SPECTRA = (
     Quantity("ss", "ss", "", Range(0, 10, "g")),
     Quantity("s1", "s1", "", Range(0, 10, "g")),
     Quantity("return_period_yr", "return period", "", Range(10, 1e8, "years")),
-    Quantity("scale_factor", "scale factor|factor|scale|sf", msg("amplitude genlik α a f k"), Range(0, 999)),
+    Quantity("scale_factor", "scale factor|factor|scale|sf", "amplitude genlik α a f k", Range(0, 999)),
     Quantity("total_factor", "total factor|total scale|total sf", "", Range(0, 999)),
 )
 _OF_SITES = (

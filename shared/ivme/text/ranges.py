@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 
 from ivme.errors import InputError
-from ivme_messages import msg
+from ivme_messages import Message, msg, term
 
 PLAIN = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][+-]?\d+)?", re.ASCII)
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
@@ -32,8 +32,11 @@ class Range:
     def __contains__(self, value: float) -> bool:
         return self.least <= value <= self.most
 
-    def __str__(self) -> str:
-        return f"from {self.least:.10g} to {self.most:.10g} {self.unit}".rstrip("- ")
+    def __str__(self) -> Message:
+        ends = {"least": self.least, "most": self.most}
+        if self.unit in ("", "-"):
+            return msg("from {least:.10g} to {most:.10g}", **ends)
+        return msg("from {least:.10g} to {most:.10g} {unit}", **ends, unit=term(self.unit))
 
     def times(self, factor: float, unit: str = "") -> "Range":
         """Return the same range in another unit."""
@@ -52,10 +55,10 @@ class Range:
         if len(inside) != 1:
             raise InputError(
                 msg(
-                    "{text!r} could be {values:g} or {values2:g}; write the one that is meant",
+                    "{text!r} could be {first:g} or {second:g}; write the one that is meant",
                     text=text,
-                    values=values[0],
-                    values2=values[1],
+                    first=values[0],
+                    second=values[1],
                 )
             )
         return inside[0]

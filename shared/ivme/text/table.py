@@ -73,8 +73,8 @@ class Table:
             return inside[0]
         raise InputError(
             msg(
-                "{cell!r} could be a decimal or a number of thousands; write the table with one "
-                "decimal mark and no thousands separator",
+                "{cell!r} could be a decimal or a number of thousands; write the table with one decimal mark "
+                "and no thousands separator",
                 cell=cell,
             )
         )
@@ -192,9 +192,13 @@ def _from_sheets(sheets: list[tuple[str, list[list[str]]]], is_column: Callable[
         raise _no_header(" ".join(cells) for cells in sheets[0][1])
     best = [index for index, each in enumerate(scores) if max(each)[0] == most]
     if len(best) > 1:
-        names = " and ".join(repr(sheets[index][0]) for index in best[:2])
+        first, second = (sheets[index][0] for index in best[:2])
         raise InputError(
-            msg("the sheets {names} could each be the table; hide or delete all but one", names=names)
+            msg(
+                "the sheets {first!r} and {second!r} could each be the table; hide or delete all but one",
+                first=first,
+                second=second,
+            )
         )
     rows, score = sheets[best[0]][1], scores[best[0]]
     start = score.index(max(score))
@@ -242,9 +246,7 @@ def _table(titles: list[_Record], records: Iterator[_Record], delimiter: str) ->
         if any(cells):
             (rest if rest or section_title(cells) is not None else body).append((line, cells))
     if len(body) * len(names) > _MAX_CELLS:
-        raise InputError(
-            msg("the table has more than the limit of {max_cells:,} cells", max_cells=_MAX_CELLS)
-        )
+        raise InputError(msg("the table has more than the limit of {limit:,} cells", limit=_MAX_CELLS))
 
     footer = _footer_start(body, len(names))
     rows, notes = [], []
@@ -255,8 +257,8 @@ def _table(titles: list[_Record], records: Iterator[_Record], delimiter: str) ->
         if delimiter and any(cells[width:]):
             raise InputError(
                 msg(
-                    "line {line} has {count} cells but the header has {width}; put quotes around a "
-                    "cell that holds {delimiter!r}",
+                    "line {line} has {count} cells but the header has {width}; put quotes around a cell that "
+                    "holds {delimiter!r}",
                     line=line,
                     count=len(cells),
                     width=width,

@@ -75,8 +75,8 @@ def _check_parts(data: bytes) -> None:
         if size > min(MAX_UNPACKED_BYTES, max(_SMALL_PART_BYTES, _MAX_PACKING * len(data))):
             raise InputError(
                 msg(
-                    "the workbook unpacks to {size:.0f} MiB, over the limit; save the table as CSV",
-                    size=size / 2**20,
+                    "the workbook unpacks to {size_mib:.0f} MiB, over the limit; save the table as CSV",
+                    size_mib=size / 2**20,
                 )
             )
         never_calculated = _NEVER_CALCULATED in archive.read("xl/workbook.xml")
@@ -95,9 +95,9 @@ def _check_formulas(sheet: bytes, never_calculated: bool) -> None:
             place = re.search(rb' r="([A-Z0-9]{2,10})"', attributes)
             raise InputError(
                 msg(
-                    "the formula in {place} has no saved value; open the workbook in a spreadsheet "
-                    "program and save it again",
-                    place=place[1].decode() if place else "a cell",
+                    "the formula in {place} has no saved value; open the workbook in a spreadsheet program "
+                    "and save it again",
+                    place=place[1].decode() if place else msg("a cell"),
                 )
             )
 

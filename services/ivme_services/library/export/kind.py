@@ -7,7 +7,7 @@ from ivme.records.report import RecordReport
 from ivme.tables import table_of
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
-from ivme_messages import msg
+from ivme_messages import msg, reason
 from ivme_services.kinds import Headline, Kind
 from ivme_services.library.export.spec import ExportSpec
 from ivme_services.sections.records.record_files import add_record_files
@@ -26,7 +26,7 @@ def _combine(spec: ExportSpec, found: RecordSet, writer: ResultWriter) -> None:
         try:
             files = add_record_files(writer, load(entry), spec.formats, spec.units)
         except InputError as error:
-            report.reject(entry.record, str(error))
+            report.reject(entry.record, reason(error))
         else:
             report.accept(entry.record)
             rows += ({"record": entry.record.id, "file": file} for file in files)

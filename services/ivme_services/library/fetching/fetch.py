@@ -6,7 +6,7 @@ import secrets
 import time
 from collections.abc import Callable
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import ConfigDict, Field
 
 from ivme.records.naming.labels import direction_of
 from ivme.text.quantities import range_of
@@ -14,10 +14,11 @@ from ivme_jobs.errors import BadInputError, JobError
 from ivme_jobs.objects import Json, digest, document, find_document
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload, find_upload, store_upload
-from ivme_messages import Message, msg
+from ivme_messages import loaded, msg, reason
 from ivme_services.library.fetching.search import FACTS, Found, Row, Search, number, run_search
 from ivme_services.library.fetching.service import Service, ServiceError
 from ivme_services.library.fetching.waveforms import NoWaveformsError, download
+from ivme_services.library.replies import Said, WithMessages
 
 _FOLDER = "shards/fetched"
 _MOST_FAILURES = 3
@@ -33,22 +34,25 @@ class FetchRequest(Search):
     """Search, and download nothing."""
 
 
-class FetchRound(BaseModel):
+class FetchRound(WithMessages):
     model_config = ConfigDict(use_attribute_docstrings=True)
 
     session: str
     found: int
     left: int
     """While any are, send the request again with this `session`."""
-    missing: dict[str, str] = {}
+    missing: dict[str, Said] = {}
     """By id, why ESM does not give a record."""
-    failed: dict[str, str] = {}
+    failed: dict[str, Said] = {}
     """By id, why a download failed that may succeed in another session."""
-    warnings: list[Message] = []
+    warnings: list[Said] = []
     listed: list[dict[str, str]] = []
     """With `list_only`, what was found."""
     records: Json | None = None
     """Once none are left, the section `records` of the job that imports them."""
+
+    def _sentences(self) -> list[object]:
+        return [self.warnings, self.missing, self.failed]
 
 
 def fetch_round(
@@ -58,7 +62,7 @@ def fetch_round(
     until = time.monotonic() + seconds
     key = f"{_FOLDER}/{digest([service.address, request.model_dump()])}"
     if (saved := find_document(store, f"{key}-search")) is None:
-        saved = run_search(request, service).model_dump()
+        saved = run_search(request, service).model_dump(mode="json")
         store.put(f"{key}-search", document(saved))
     found = Found(**saved)
     state = FetchRound(session=request.session, found=len(found.rows), left=0, warnings=found.warnings)
@@ -68,8 +72,8 @@ def fetch_round(
     if state.found > request.most:
         raise BadInputError(
             msg(
-                "the search finds {found:,} records, over the limit of {most:,}; narrow it, or raise "
-                "the limit with --most",
+                "the search finds {found:,} records, over the limit of {most:,}; narrow it, or raise the "
+                "limit with --most",
                 found=state.found,
                 most=request.most,
             )
@@ -84,16 +88,16 @@ def fetch_round(
             if progress["failures"] >= _MOST_FAILURES:
                 raise JobError(
                     msg(
-                        "{failed}. What was fetched is kept: run the same command to resume",
-                        failed=notes[record]["failed"],
+                        "{reason}. What was fetched is kept: run the same command to resume",
+                        reason=loaded(notes[record]["failed"]),
                     )
                 )
             if time.monotonic() >= until:
                 break
     store.put(key, document(progress))
     state.left = state.found - len(notes)
-    state.missing = {record: note["missing"] for record, note in notes.items() if "missing" in note}
-    state.failed = {record: note["failed"] for record, note in notes.items() if "failed" in note}
+    state.missing = {record: loaded(note["missing"]) for record, note in notes.items() if "missing" in note}
+    state.failed = {record: loaded(note["failed"]) for record, note in notes.items() if "failed" in note}
     if not state.left and (got := {record: note for record, note in notes.items() if "upload" in note}):
         table = store_upload(store, io.BytesIO(_table(found, got)), "esm.csv")
         state.records = {"path": [note["upload"] for note in got.values()], "metadata": table.reference}
@@ -119,9 +123,9 @@ def _fetched(record: str, row: Row, processing: str, service: Service, store: Ob
     try:
         waveforms = download(row, processing, service)
     except NoWaveformsError as error:
-        return {"missing": str(error)}
+        return {"missing": reason(error).stored()}
     except ServiceError as error:
-        return {"failed": str(error)}
+        return {"failed": reason(error).stored()}
     upload = store_upload(store, waveforms.zipped(), "")
     note = {"upload": upload.reference, "facts": _roles(sorted(waveforms.files)) | waveforms.terms()}
     store.put(key, document(note))

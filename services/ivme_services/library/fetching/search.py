@@ -15,7 +15,7 @@ from ivme.text.dates import ORDERS, span_of
 from ivme.text.table import name_key
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.specs import Section, listed
-from ivme_messages import Message, msg
+from ivme_messages import Message, joined, msg, term
 from ivme_services.library.fetching.service import Service, ServiceError
 from ivme_services.sections.fields import Number
 
@@ -79,8 +79,8 @@ def _event(text: str) -> str:
     if not re.fullmatch(r"[\w*?-]{1,60}", text, re.ASCII) or not re.search(r"[\d*?]", text):
         raise InputError(
             msg(
-                "`{text:.60}` is not an id of ESM's, such as INT-20230206_0000008 or TK-1999-0077; "
-                "without one, give the earthquake's date",
+                "`{text:.60}` is not an id of ESM's, such as INT-20230206_0000008 or TK-1999-0077; without "
+                "one, give the earthquake's date",
                 text=text,
             )
         )
@@ -124,7 +124,7 @@ class Search(Section):
                 raise InputError(
                     msg(
                         "the range of {name} runs backwards, from {low} to {high}",
-                        name=name,
+                        name=term(name),
                         low=low,
                         high=high,
                     )
@@ -225,18 +225,18 @@ def run_search(search: Search, service: Service) -> Found:
         elif False not in verdicts.values():
             lacking.update(name for name, verdict in verdicts.items() if verdict is None)
     warnings = [
-        msg("ESM gives no {name} for {count} records, which were left out", name=name, count=count)
+        msg("ESM gives no {name} for {count} records, which were left out", name=term(name), count=count)
         for name, count in lacking.items()
     ]
     others = sum(magnitude(row)[0] not in _MAGNITUDES[:2] for row in rows.values())
     if others and (search.min_magnitude or search.max_magnitude):
         warnings.append(
-            msg("{others} records have no moment magnitude, and were chosen by Ms, ML or mb", others=others)
+            msg("{count} records have no moment magnitude, and were chosen by Ms, ML or mb", count=others)
         )
     if absent := [record for record in search.records if record not in rows]:
         warnings.append(msg("the search did not find {names}", names=", ".join(absent)))
     if not rows:
-        raise BadInputError("; ".join([msg("ESM has no record that meets the search"), *warnings]))
+        raise BadInputError(joined("; ", [msg("ESM has no record that meets the search"), *warnings]))
     return Found(rows=dict(sorted(rows.items())), warnings=warnings)
 
 

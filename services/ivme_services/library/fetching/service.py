@@ -72,7 +72,10 @@ class Service:
             else:
                 if reply.status not in _PASSING:
                     return reply
-                trouble, wanted = f"status {reply.status}", reply.headers.get("retry-after", "")
+                trouble, wanted = (
+                    msg("status {status}", status=reply.status),
+                    reply.headers.get("retry-after", ""),
+                )
             wanted_s = int(wanted) if wanted.isdecimal() and len(wanted) < 10 else 0
             if wanted_s > _LONGEST_WAIT_S:
                 raise JobError(
@@ -108,8 +111,8 @@ class Service:
             if (url.scheme, url.host, url.port) != (self._base.scheme, self._base.host, self._base.port):
                 raise JobError(
                     msg(
-                        "{address} redirects to another address, which Ivme does not follow; if the "
-                        "service has moved, set IVME_ESM_URL",
+                        "{address} redirects to another address, which Ivme does not follow; if the service "
+                        "has moved, set IVME_ESM_URL",
                         address=self.address,
                     )
                 )
@@ -134,9 +137,9 @@ class Service:
                 if len(body) > _MOST_BYTES or time.monotonic() - began > _LONGEST_REPLY_S:
                     raise ServiceError(
                         msg(
-                            "the reply is over {most_bytes} MiB or {longest_reply_s} s; ask for less",
-                            most_bytes=_MOST_BYTES >> 20,
-                            longest_reply_s=_LONGEST_REPLY_S,
+                            "the reply is over {limit_mib} MiB or {limit_s} s; ask for less",
+                            limit_mib=_MOST_BYTES >> 20,
+                            limit_s=_LONGEST_REPLY_S,
                         )
                     )
             return Reply(response.status_code, bytes(body), response.headers)

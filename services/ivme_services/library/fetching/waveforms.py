@@ -63,8 +63,9 @@ def download(row: Row, processing: str, service: Service) -> Waveforms:
     for each in ("MP", "MB", "AP") if processing == "best" else (processing,):
         if files := _files(query | {"processing-type": each}, service):
             return Waveforms(files)
-    wanted = "processed" if processing == "best" else processing
-    raise NoWaveformsError(msg("ESM has no {wanted} waveforms of it that are open to you", wanted=wanted))
+    if processing == "best":
+        raise NoWaveformsError(msg("ESM has no processed waveforms of it that are open to you"))
+    raise NoWaveformsError(msg("ESM has no {type} waveforms of it that are open to you", type=processing))
 
 
 def _files(query: dict[str, str], service: Service) -> dict[str, bytes]:
@@ -95,9 +96,7 @@ def _unpacked(body: bytes, query: dict[str, str]) -> dict[str, bytes]:
             name = re.split(r"[/\\]", member.filename)[-1]
             if _is_asked_for(name, query):
                 if (room := room - member.file_size) < 0:
-                    raise ServiceError(
-                        msg("its files are over {most_bytes} MiB", most_bytes=_MOST_BYTES >> 20)
-                    )
+                    raise ServiceError(msg("its files are over {limit_mib} MiB", limit_mib=_MOST_BYTES >> 20))
                 files[name] = _STAMP.sub(rb"\1 ", archive.read(member), 1)
     return files
 

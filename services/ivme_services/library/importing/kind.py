@@ -42,15 +42,15 @@ def _combine(spec: ImportSpec, found: RecordSet, writer: ResultWriter) -> None:
     if renamed := sum(each.renamed for each in imported):
         writer.warn(
             msg(
-                "{renamed} records have the id of another in the library, and were given `@2` or the like",
-                renamed=renamed,
+                "{count} records have the id of another in the library, and were given `@2` or the like",
+                count=renamed,
             )
         )
     if copies := [each for each in imported if each.rescaled]:
         writer.warn(
             msg(
-                "{count} records, such as {record}, are in the library at another scale too; "
-                "`total_factor` tells the copies apart, and is 1 for a motion as recorded",
+                "{count} records, such as {record}, are in the library at another scale too; `total_factor` "
+                "tells the copies apart, and is 1 for a motion as recorded",
                 count=len(copies),
                 record=copies[0].record,
             )
@@ -58,8 +58,8 @@ def _combine(spec: ImportSpec, found: RecordSet, writer: ResultWriter) -> None:
     if changed := [each for each in imported if each.overwritten]:
         writer.warn(
             msg(
-                "the table changed what the library said of {count} records, such as {record} "
-                "({note}); the table `imported` lists them",
+                "the table changed what the library said of {count} records, such as {record} ({note}); the "
+                "table `imported` lists them",
                 count=len(changed),
                 record=changed[0].record,
                 note=changed[0].note,

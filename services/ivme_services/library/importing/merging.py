@@ -12,9 +12,11 @@ from ivme.records.naming.filenames import natural_key
 from ivme.records.origins import factor_columns, factors_of, marks, marks_in, origin_of
 from ivme.records.quality.flags import is_screened, with_flags
 from ivme.text.table import name_key
-from ivme_messages import msg
+from ivme_messages import Message, joined, msg
 from ivme_services.sections.records.preparing import MEASURES, with_measures
 from ivme_services.sections.records.record_set import Entry
+
+_NO_NOTE = Message("")
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Imported:
     record: str
     """Its id in the library."""
     outcome: Literal["added", "updated", "duplicate"]
-    note: str = ""
+    note: Message = _NO_NOTE
     overwritten: bool = False
     """Whether a fact that the library had has changed."""
     renamed: bool = False
@@ -53,10 +55,8 @@ class Merger:
         olds = [same] if same else list(self._same_recording(new))[: 1 if new.samples else None]
         outcomes = [self._update(old, new, from_table) for old in olds] or [self._add_new(new)]
         if strays := self._strays(new, outcomes[0].record):
-            note = "; ".join(
-                filter(
-                    None, [outcomes[0].note, msg("it takes the place of {names}", names=", ".join(strays))]
-                )
+            note = joined(
+                "; ", [outcomes[0].note, msg("it takes the place of {names}", names=", ".join(strays))]
             )
             outcome = outcomes[0].outcome
             return [replace(outcomes[0], note=note, outcome="updated" if outcome == "duplicate" else outcome)]
@@ -75,17 +75,17 @@ class Merger:
     def _update(self, old: Entry, new: Entry, from_table: bool) -> Imported:
         merged = _merged(old, new, from_table)
         self._keep(merged)
-        notes = [msg("it came as {id}", id=new.record.id)] * (new.record.id != old.record.id)
+        notes = [msg("it came as {record}", record=new.record.id)] if new.record.id != old.record.id else []
         if merged == old and list(merged.tabulated) == list(old.tabulated):
-            return Imported(old.record.id, "duplicate", "; ".join(notes))
+            return Imported(old.record.id, "duplicate", joined("; ", notes))
         before, after = old.record.metadata, merged.record.metadata
         notes += [msg("it gained {role}", role=role) for role in merged.samples if role not in old.samples]
-        notes += [msg("it was screened")] * (
-            bool(old.samples) and is_screened(merged.record) != is_screened(old.record)
-        )
-        notes += [msg("it gained spectra")] * (len(merged.tabulated) > len(old.tabulated))
+        if old.samples and is_screened(merged.record) != is_screened(old.record):
+            notes.append(msg("it was screened"))
+        if len(merged.tabulated) > len(old.tabulated):
+            notes.append(msg("it gained spectra"))
         changes = [
-            msg("{name} was {was}", name=name, was=was)
+            msg("{name} was {value}", name=name, value=was)
             for name, was in before.items()
             if after.get(name) != was
         ]
@@ -93,28 +93,29 @@ class Merger:
             changes.insert(0, msg("h1 is now h2"))
         notes += changes[:10]
         if gained := len(after.keys() - before.keys()):
-            notes.append(msg("it gained {gained} facts", gained=gained))
-        return Imported(old.record.id, "updated", "; ".join(notes), bool(changes) and from_table)
+            notes.append(msg("it gained {count} facts", count=gained))
+        return Imported(old.record.id, "updated", joined("; ", notes), bool(changes) and from_table)
 
     def _add_new(self, new: Entry) -> Imported:
         name = new.record.id
         ids = (f"{name}@{number}" if number > 1 else name for number in count(1))
         free = next(each for each in ids if each.casefold() not in self._entries)
-        notes = [msg("the library has another record called {name}", name=name)] * (free != name)
+        notes = [msg("the library has another record called {name}", name=name)] if free != name else []
         level = new.record.h1 or new.record.h2
         twin = self._entries.get(self._by_origin.get(origin_of(level), "")) if level else None
         if rescaled := bool(twin and _factor(twin) != _factor(new)):
             assert twin
             notes.append(
                 msg(
-                    "it is the recording of {id} times {new:.6g}, where that one is times {twin:.6g}",
-                    id=twin.record.id,
-                    new=_factor(new),
-                    twin=_factor(twin),
+                    "it is the recording of {record} times {factor:.6g}, where that one is times "
+                    "{other_factor:.6g}",
+                    record=twin.record.id,
+                    factor=_factor(new),
+                    other_factor=_factor(twin),
                 )
             )
         self._keep(replace(new, record=replace(new.record, id=free)))
-        return Imported(free, "added", "; ".join(notes), renamed=free != name, rescaled=rescaled)
+        return Imported(free, "added", joined("; ", notes), renamed=free != name, rescaled=rescaled)
 
     def _same_motion(self, new: Entry) -> Entry | None:
         """Find a record with the same horizontals, or of which one has both and the other either."""

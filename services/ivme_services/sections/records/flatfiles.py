@@ -8,7 +8,7 @@ import pyarrow as pa
 from pydantic import TypeAdapter
 
 from ivme.errors import InputError
-from ivme.records.model import Header, Record, Rejection
+from ivme.records.model import Header, Record
 from ivme.release import version
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.kinds import Shard, Task
@@ -20,8 +20,10 @@ from ivme_messages import msg
 from ivme_services.sections import uploaded
 from ivme_services.sections.arrays import packed
 from ivme_services.sections.records.record_set import BLOCKS, Entry, RecordSet
+from ivme.records.model import UNCORRECTED, prefixed
+from dataclasses import replace
 
-_RECORD = TypeAdapter(Record[Header])
+_RECORD, _RECORD_SET = TypeAdapter(Record[Header]), TypeAdapter(RecordSet)
 _SCHEMA = pa.schema({"record": pa.large_binary(), "digest": pa.string(), "spectra": pa.large_binary()})
 _FINDINGS = b"ivme.findings"
 
@@ -46,8 +48,8 @@ def _read(store: ObjectStore, shard: Shard) -> pa.Table:
         cell = None if np.isnan(psa_g[index]).all() else packed(psa_g[index])
         digest = cell and hashlib.sha256(blocks + cell).hexdigest()[:32]
         rows.append({"record": _RECORD.dump_json(record), "digest": digest, "spectra": cell})
-    findings = {"rejected": [vars(each) for each in flatfile.rejected], "warnings": flatfile.warnings}
-    schema = _SCHEMA.with_metadata({BLOCKS: blocks, _FINDINGS: json.dumps(findings)})
+    findings = RecordSet([], list(flatfile.rejected), prefixed(upload.name, flatfile.warnings))
+    schema = _SCHEMA.with_metadata({BLOCKS: blocks, _FINDINGS: _RECORD_SET.dump_json(findings)})
     return pa.Table.from_pylist(rows, schema)
 
 
@@ -67,6 +69,4 @@ def plan_flatfile(reference: str, options: Json, planner: Planner) -> RecordSet:
         )
         for index, row in enumerate(rows)
     ]
-    findings, name = json.loads(table.schema.metadata[_FINDINGS]), Upload.of(reference).name
-    rejected = [Rejection(**each) for each in findings["rejected"]]
-    return RecordSet(entries, rejected, [f"{name}: {warning}" for warning in findings["warnings"]])
+    return replace(_RECORD_SET.validate_json(table.schema.metadata[_FINDINGS]), entries=entries)

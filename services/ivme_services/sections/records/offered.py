@@ -15,7 +15,7 @@ from ivme_jobs.objects import digest, get_table
 from ivme_jobs.planning import Item, Planner
 from ivme_jobs.results import Result, ResultWriter, attachment_key
 from ivme_jobs.store import ObjectStore
-from ivme_messages import msg
+from ivme_messages import msg, term
 from ivme_services.sections.arrays import packed
 from ivme_services.sections.records.preparing import MEASURES
 from ivme_services.sections.records.record_set import Entry, RecordSet, record_loader
@@ -54,8 +54,8 @@ def offered(store: ObjectStore, result_id: str, job: str) -> list[tuple[Entry, d
         raise BadInputError(
             msg(
                 "records.job: job {job} has no records to take. Those that do are `select`, `check`, "
-                "`match`, `simulate`, and `scale` with one `measure`; one from an earlier release must "
-                "be run again",
+                "`match`, `simulate`, and `scale` with one `measure`; one from an earlier release must be "
+                "run again",
                 job=job,
             )
         )
@@ -76,7 +76,7 @@ def _run(store: ObjectStore, shard: Shard) -> pa.Table:
     return pa.Table.from_pylist(rows, _SCHEMA)
 
 
-APPLY_FACTORS = Task("apply-factors", "Scaling records", "scaling", version=2, run=_run)
+APPLY_FACTORS = Task("apply-factors", msg("Scaling records"), "scaling", version=2, run=_run)
 
 
 def plan_offered(result_id: str, job: str, planner: Planner) -> RecordSet:
@@ -103,11 +103,13 @@ def plan_offered(result_id: str, job: str, planner: Planner) -> RecordSet:
         entries[name] = Entry(record, {role: (key, index, role) for role in record.components})
     result = Result.find(planner.store, result_id)
     verdict = result and result.summary.get("compliant") is False and result.summary["verdict"]
-    warnings = [
-        msg(
-            "the suite of job {job} is NOT shown to comply with its rules (verdict: {verdict})",
-            job=job,
-            verdict=verdict,
+    warnings = []
+    if verdict:
+        warnings.append(
+            msg(
+                "the suite of job {job} is NOT shown to comply with its rules (verdict: {verdict})",
+                job=job,
+                verdict=term(verdict),
+            )
         )
-    ]
-    return RecordSet(list(entries.values()), rejected, warnings if verdict else [])
+    return RecordSet(list(entries.values()), rejected, warnings)

@@ -17,7 +17,7 @@ from ivme_jobs.objects import digest
 from ivme_jobs.planning import Item, Planner
 from ivme_jobs.specs import Section
 from ivme_jobs.store import ObjectStore
-from ivme_messages import msg
+from ivme_messages import loaded, msg, reason
 from ivme_services.sections.arrays import table_with_samples
 from ivme_services.sections.fields import Number
 from ivme_services.sections.records.record_set import Entry, RecordSet, record_loader
@@ -80,13 +80,13 @@ def _run(store: ObjectStore, shard: Shard) -> pa.Table:
                 record = process_record(record, steps.steps())
             row = {"record": _RECORD.dump_json(_measured(record, shard.params["measured"]))}
         except InputError as error:
-            rows.append({"reason": str(error).encode()})
+            rows.append({"reason": reason(error).dumped()})
         else:
             rows.append({**row, **{role: part.accel_g for role, part in record.components.items()}})
     return table_with_samples(rows, _SCHEMA, ("h1", "h2", "v"))
 
 
-PREPARE = Task("prepare", "Preparing records", "spectra", version=3, run=_run, folder="records")
+PREPARE = Task("prepare", msg("Preparing records"), "spectra", version=3, run=_run, folder="records")
 
 
 def plan_prepared(
@@ -118,7 +118,7 @@ def plan_prepared(
     ):
         if row["reason"]:
             files = dict.fromkeys(header.file for header in entry.record.components.values())
-            rejected += (Rejection(file, row["reason"]) for file in files)
+            rejected += (Rejection(file, loaded(row["reason"])) for file in files)
         else:
             samples_at = {role: (key, index, role) for role in entry.samples}
             prepared[entry.record.id] = replace(
@@ -131,8 +131,8 @@ def plan_prepared(
     if processing and (spared := sum(not processing.covers(entry.record) for entry in waveforms)):
         warnings.append(
             msg(
-                "processing left {spared} of {count} records as they were, since their files say that "
-                "they are corrected; `apply_to: all` would process them too",
+                "processing left {spared} of {count} records as they were, since their files say that they "
+                "are corrected; `apply_to: all` would process them too",
                 spared=spared,
                 count=len(waveforms),
             )

@@ -25,7 +25,7 @@ from ivme_jobs.objects import Json, get_table
 from ivme_jobs.planning import Planner
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
-from ivme_messages import msg
+from ivme_messages import loaded, msg
 from ivme_services.sections import uploaded
 from ivme_services.sections.arrays import table_with_samples
 from ivme_services.sections.records.record_set import Entry, Place, RecordSet
@@ -81,7 +81,7 @@ def _rows(reading: Reading) -> list[dict[str, object]]:
     if reading.waiting is not None:
         return [{"waiting": _SPANS.dump_json(reading.waiting)}]
     if reading.reason:
-        return [{"reason": reading.reason}]
+        return [{"reason": reading.reason.dumped()}]
     return [{"header": _HEADER.dump_json(c.header), "accel_g": c.accel_g} for c in reading.components]
 
 
@@ -89,7 +89,7 @@ def _warm_up() -> None:
     screen(parse_numbers("0 1").values, 0.01)
 
 
-READ = Task("read", "Reading files", service="spectra", version=6, run=_read, warm_up=_warm_up)
+READ = Task("read", msg("Reading files"), service="spectra", version=6, run=_read, warm_up=_warm_up)
 
 
 def plan_files(paths: list[str], table: str | None, options: ReadOptions, planner: Planner) -> RecordSet:
@@ -202,7 +202,7 @@ def _grouped(
             if row["fingerprint"] == fingerprint:  # the metadata table, lying among the records
                 continue
             if row["reason"]:
-                unreadable.append(Rejection(row["file"], row["reason"]))
+                unreadable.append(Rejection(row["file"], loaded(row["reason"])))
                 inside += [File(row["file"], row["table"])] if row["table"] else []
             elif row["header"]:
                 headers.append(_HEADER.validate_json(row["header"]))

@@ -12,6 +12,7 @@ from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.objects import digest
 from ivme_jobs.planning import Item, Planner
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.sections.records.record_set import Entry, RecordSet, record_loader
 
 _ENTRY, _RECORD = TypeAdapter(Entry), TypeAdapter(Record[Header])
@@ -24,7 +25,7 @@ def _run(store: ObjectStore, shard: Shard) -> pa.Table:
     return pa.table({"record": pa.array(cells, pa.large_binary())})
 
 
-SCREEN = Task("screen", "Screening records", "spectra", version=1, run=_run)
+SCREEN = Task("screen", msg("Screening records"), "spectra", version=1, run=_run)
 
 
 def plan_screened(found: RecordSet, planner: Planner) -> RecordSet:

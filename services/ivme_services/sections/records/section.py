@@ -18,7 +18,7 @@ from ivme_jobs.libraries import Libraries, check_library_name
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import manifest_key
 from ivme_jobs.specs import InputFile, InputFiles
-from ivme_messages import msg
+from ivme_messages import Message, joined, msg
 from ivme_services.sections.fields import Number, ReadingOptions
 from ivme_services.sections.records.catalogue import OWN_COLUMNS, Catalogue, facts_of
 from ivme_services.sections.records.flatfiles import FLATFILE, plan_flatfile
@@ -75,9 +75,16 @@ class RecordSource(ReadingOptions):
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         given = [name for name in _KEYS_OF if getattr(self, name) is not None]
-        if len(given) != 1:
-            both = msg(", not {given} and {given2}", given=given[0], given2=given[1]) if given else ""
-            raise InputError(msg("give one of path, flatfile, library and job{both}", both=both))
+        if not given:
+            raise InputError(msg("give one of path, flatfile, library and job"))
+        if len(given) > 1:
+            raise InputError(
+                msg(
+                    "give one of path, flatfile, library and job, not {first} and {second}",
+                    first=given[0],
+                    second=given[1],
+                )
+            )
         for key in (key for keys in _KEYS_OF.values() for key in keys if key not in _KEYS_OF[given[0]]):
             if getattr(self, key) not in (None, []):
                 raise InputError(msg("`{key}` has no use with `{given}`", key=key, given=given[0]))
@@ -164,18 +171,17 @@ def _from_library(
     return replace(found, warnings=found.warnings + _namesakes(found.entries))
 
 
-def _namesakes(entries: list[Entry]) -> list[str]:
+def _namesakes(entries: list[Entry]) -> list[Message]:
     names = Counter(entry.record.id.partition("@")[0] for entry in entries)
     shared = [name for name, count in names.items() if count > 1]
     if not shared:
         return []
     return [
         msg(
-            "{count} ids, such as {shared}, belong to more than one record. If those are versions of "
-            "one recording, such as raw and processed, it counts more than once; `where` can leave "
-            "some out",
+            "{count} ids, such as {example}, belong to more than one record. If those are versions of one "
+            "recording, such as raw and processed, it counts more than once; `where` can leave some out",
             count=len(shared),
-            shared=shared[0],
+            example=shared[0],
         )
     ]
 
@@ -194,7 +200,9 @@ def _filtered(found: RecordSet, where: Mapping[str, Condition]) -> RecordSet:
 
 def _some(passed: Passed, size: int) -> Passed:
     if size and not len(passed.rows):
-        alone = ", ".join(f"{name} {count:,}" for name, count in passed.counts.items())
+        alone = joined(
+            ", ", (msg("{name} {count:,}", name=name, count=n) for name, n in passed.counts.items())
+        )
         raise BadInputError(
             msg(
                 "records.where: none of the {size:,} records meets every condition; each alone leaves: "

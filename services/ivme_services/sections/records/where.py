@@ -31,6 +31,7 @@ from ivme_jobs.specs import Section, listed
 from ivme_messages import Message, msg
 from ivme_services.sections.fields import Number
 from ivme_services.sections.records.where_dates import DateTest
+from ivme.records.model import UNCORRECTED, prefixed
 
 _NUMERAL = re.compile(r"[+-]?[0-9]{1,24}(?:\.[0-9]{1,24})?")
 
@@ -147,25 +148,25 @@ def apply_where(
 ) -> Passed:
     """Filter `size` records that have these columns. Text is compared without case, accents or spacing."""
     keep = possible = pa.repeat(True, size)
-    counts, lacking, warnings = {}, {}, list[str]()
+    counts, lacking, warnings = {}, {}, list[Message]()
     for asked, condition in where.items():
         name = find_column(asked, names)
         if name is None:
             near = difflib.get_close_matches(asked.lower(), names, 1)
             hint = (
-                f"did you mean `{near[0]}`?"
+                msg("did you mean `{key}`?", key=near[0])
                 if near
                 else msg("the columns are {names}", names=", ".join(names[:60]))
             )
             raise BadInputError(
-                msg("where.{asked}: no record has such a column; {hint}", asked=asked, hint=hint)
+                msg("where.{column}: no record has such a column; {hint}", column=asked, hint=hint)
             )
         values = column(name).combine_chunks()
         try:
             met, doubts = _judged(name, values, condition)
         except ValueError as error:
-            raise BadInputError(msg("where.{asked}: {error}", asked=asked, error=error)) from None
-        warnings += (f"where.{asked}: {doubt}" for doubt in doubts)
+            raise BadInputError(msg("where.{column}: {error}", column=asked, error=error)) from None
+        warnings += prefixed(f"where.{asked}", doubts)
         missing = values.is_null()
         passes = pc.if_else(missing, condition.keep_missing, met)
         keep, possible = pc.and_(keep, passes), pc.and_(possible, pc.or_(missing, passes))
@@ -184,7 +185,7 @@ def apply_where(
     return Passed(pc.indices_nonzero(keep), warnings, counts)
 
 
-def _judged(name: str, values: pa.Array, condition: Condition) -> tuple[pa.Array, list[str]]:
+def _judged(name: str, values: pa.Array, condition: Condition) -> tuple[pa.Array, list[Message]]:
     """Return which values meet the condition, and warnings."""
     first, last = (None if end is None else _text(end) for end in (condition.min, condition.max))
     any_of, none_of = (list(map(_text, some or [])) for some in (condition.any_of, condition.none_of))

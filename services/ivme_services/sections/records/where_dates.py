@@ -7,7 +7,7 @@ from itertools import product
 
 from ivme.errors import InputError
 from ivme.text.dates import Order, Span, has_clock, orders_of, span_of
-from ivme_messages import msg
+from ivme_messages import Message, joined, msg
 
 
 @dataclass(frozen=True)
@@ -17,12 +17,12 @@ class DateTest:
     any_of: Sequence[str]
     none_of: Sequence[str]
 
-    def applied(self, texts: list[str]) -> tuple[list[bool], list[str]]:
+    def applied(self, texts: list[str]) -> tuple[list[bool], list[Message]]:
         """Return which texts pass, and warnings. Raise `ValueError` if that hangs on a guess."""
         asked = [text for text in (self.first, self.last, *self.any_of, *self.none_of) if text is not None]
         if odd := [text for text in asked if not span_of(text) and not (text in texts and self._is_list())]:
             raise InputError(
-                msg("`{odd:.80}` is not a date; write one like 2023-02-06 or 06.02.2023", odd=odd[0])
+                msg("`{text:.80}` is not a date; write one like 2023-02-06 or 06.02.2023", text=odd[0])
             )
         theirs, ours = orders_of(texts), orders_of(asked)
         if len(ours) > 1 and any(
@@ -35,16 +35,12 @@ class DateTest:
         if any(outcome != outcomes[0] for outcome in outcomes):
             doubtful = next(filter(_either_way, [*(texts if len(theirs) > 1 else []), *asked]))
             day, month = (_span(doubtful, order)[0] for order in ("day", "month"))
-            whose = "" if doubtful in asked and doubtful not in texts else "the records' "
-            raise InputError(
-                msg(
-                    "{whose}`{doubtful}` could be {day} or {month}; write the one that is meant",
-                    whose=whose,
-                    doubtful=doubtful,
-                    day=day,
-                    month=month,
-                )
-            )
+            values = {"text": doubtful, "first": str(day), "second": str(month)}
+            if doubtful in asked and doubtful not in texts:
+                fault = msg("`{text}` could be {first} or {second}", **values)
+            else:
+                fault = msg("the records' `{text}` could be {first} or {second}", **values)
+            raise InputError(joined("; ", [fault, msg("write the one that is meant")]))
         if self.first and self.last and _span(self.first, pairs[0][1])[0] > _span(self.last, pairs[0][1])[1]:
             raise InputError(
                 msg(
@@ -68,26 +64,26 @@ class DateTest:
             for text in texts
         ]
 
-    def _warnings(self, texts: list[str], asked: list[str], theirs: Order, ours: Order) -> list[str]:
+    def _warnings(self, texts: list[str], asked: list[str], theirs: Order, ours: Order) -> list[Message]:
         listed = [*self.any_of, *self.none_of]
         absent = [f"`{each}`" for each in listed if not any(_is_in(t, theirs, each, ours) for t in texts)]
         warnings = [msg("no record has {names}", names=", ".join(absent[:10]))] if absent else []
         if unread := [text for text in texts if not span_of(text) and text not in listed]:
             warnings.append(
                 msg(
-                    "{count} values, such as `{unread:.80}`, are not dates, and match none",
+                    "{count} values, such as `{example:.80}`, are not dates, and match none",
                     count=len(unread),
-                    unread=unread[0],
+                    example=unread[0],
                 )
             )
         if timed := next(filter(has_clock, asked), None):
-            warnings.append(msg("only the day of `{timed}` is compared, and not its time", timed=timed))
+            warnings.append(msg("only the day of `{text}` is compared, and not its time", text=timed))
         if len(orders_of(texts)) == 1 and (doubtful := next(filter(_either_way, texts), None)):
             day = _span(doubtful, theirs)[0]
             warnings.append(
                 msg(
-                    "`{doubtful}` is read as {day}, in the order that the column's other dates show",
-                    doubtful=doubtful,
+                    "`{text}` is read as {day}, in the order that the column's other dates show",
+                    text=doubtful,
                     day=day,
                 )
             )

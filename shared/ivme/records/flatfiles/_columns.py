@@ -28,8 +28,8 @@ def wide_blocks(table: Table, columns: dict[int, Ordinate], labels: Labels, foun
         if by_measure[ordinate.measure].setdefault(ordinate.period_s, place) != place:
             raise InputError(
                 msg(
-                    "the column {columns!r} repeats the period {period_s:g} s; keep one",
-                    columns=table.columns[index],
+                    "the column {name!r} repeats the period {period_s:g} s; keep one",
+                    name=table.columns[index],
                     period_s=ordinate.period_s,
                 )
             )
@@ -83,7 +83,7 @@ def long_blocks(table: Table, header: list[str], labels: Labels, found: Findings
 def _column(table: Table, index: int, found: Findings) -> FloatArray:
     values, faults = ordinates(table, [row.cells[index] for row in table.rows])
     for row, fault in faults.items():
-        found.faults.setdefault(row, f"column {table.columns[index]}: {fault}")
+        found.faults.setdefault(row, msg("column {name}: {fault}", name=table.columns[index], fault=fault))
     return values
 
 

@@ -52,7 +52,7 @@ def rows_by_record(
         fault = (
             None
             if bad is None
-            else msg("its record, {ids}, has a fault on line {lines}", ids=ids[bad], lines=lines[bad])
+            else msg("its record, {record}, has a fault on line {line}", record=ids[bad], line=lines[bad])
         )
         firsts: dict[object, int] = {}
         for row in rows if len(rows) > 1 and not fault else ():
@@ -61,10 +61,14 @@ def rows_by_record(
             if first != row:
                 same = all(column[first] == column[row] for column in facts.columns.values())
                 if same and values == contents.get(first, ((), b""))[1]:
-                    found.faults[row] = msg("a duplicate of line {lines}", lines=lines[first])
+                    found.faults[row] = msg("a duplicate of line {line}", line=lines[first])
                 else:
-                    both = msg("lines {lines} and {lines2}", lines=lines[first], lines2=lines[row])
-                    fault = msg("{both} are both for {ids} and disagree; keep one", both=both, ids=ids[row])
+                    fault = msg(
+                        "lines {first} and {second} are both for {record} and disagree; keep one",
+                        first=lines[first],
+                        second=lines[row],
+                        record=ids[row],
+                    )
         if fault:
             found.faults |= {row: fault for row in rows if row not in found.faults}
         else:

@@ -103,16 +103,16 @@ class Labels:
         if len(named) != 1:
             raise InputError(
                 msg(
-                    "the table does not say which measure its spectra are; give the option measure, as "
-                    "one of {names}",
+                    "the table does not say which measure its spectra are; give the option measure, as one "
+                    "of {names}",
                     names=", ".join(MEASURES),
                 )
             )
         (measure,) = named
         self._found.warnings.append(
             msg(
-                "the spectra are taken as {measure}, as the file's name says; the option measure "
-                "overrides that",
+                "the spectra are taken as {measure}, as the file's name says; the option measure overrides "
+                "that",
                 measure=measure,
             )
         )
@@ -126,8 +126,8 @@ class Labels:
             if stated is None:
                 self._found.warnings.append(
                     msg(
-                        "the table does not state its damping, so 5 % is taken; the option damping "
-                        "gives another"
+                        "the table does not state its damping, so 5 % is taken; the option damping gives "
+                        "another"
                     )
                 )
             return [_USUAL_DAMPING if stated is None else stated] * len(self._table.rows)
@@ -141,8 +141,8 @@ class Labels:
                 self._found.faults.setdefault(
                     row,
                     msg(
-                        "the damping is {cells!r}; write 0.05 under 'damping', or 5 under 'damping (%)'",
-                        cells=cells[row][:40],
+                        "the damping is {cell!r}; write 0.05 under 'damping', or 5 under 'damping (%)'",
+                        cell=cells[row][:40],
                     ),
                 )
         return ratios
@@ -194,15 +194,15 @@ class Labels:
                     if math.log(_SHORT_OVER_PGA[0]) <= ratio <= math.log(_SHORT_OVER_PGA[1]):
                         self._found.warnings.append(
                             msg(
-                                "the spectra state no unit; they agree with the column {name!r} and "
-                                "are taken in its unit; the option units overrides that",
+                                "the spectra state no unit; they agree with the column {name!r} and are "
+                                "taken in its unit; the option units overrides that",
                                 name=name,
                             )
                         )
                         return known.divisor
         raise InputError(
             msg(
-                "the table does not say what unit its spectra are in; give the option units (g, m/s2 "
-                "or cm/s2)"
+                "the table does not say what unit its spectra are in; give the option units (g, m/s2 or "
+                "cm/s2)"
             )
         )

@@ -7,7 +7,7 @@ import numpy as np
 from ivme.records.flatfiles.model import Spectra
 from ivme.records.metadata.facts import Value
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 _MOST_PGA_G = 5.0
 _PLAUSIBLE_PEAK_G = (1e-7, 15.0)
@@ -17,7 +17,7 @@ _NEAR_PERIODS = 1.5
 _JUMP = 8.0
 
 
-def amplitude_doubts(spectra: Sequence[Spectra], pgas: Sequence[Value | None]) -> dict[int, str]:
+def amplitude_doubts(spectra: Sequence[Spectra], pgas: Sequence[Value | None]) -> dict[int, Message]:
     """Return the first doubt about each record that has one, by its index."""
     pga_g = np.array([np.nan if pga is None else pga for pga in pgas], dtype=float)
     doubts = {
@@ -30,42 +30,38 @@ def amplitude_doubts(spectra: Sequence[Spectra], pgas: Sequence[Value | None]) -
     return doubts
 
 
-def _doubts(spectra: Spectra, pga_g: FloatArray) -> Iterator[tuple[int, str]]:
+def _doubts(spectra: Spectra, pga_g: FloatArray) -> Iterator[tuple[int, Message]]:
     name, periods_s, psa_g = spectra.measure, spectra.periods_s, spectra.psa_g
     peak_g = np.fmax.reduce(psa_g, axis=1)
     least, most = _PLAUSIBLE_PEAK_G
     for index in np.flatnonzero((peak_g < least) | (peak_g > most)).tolist():
-        yield (
-            index,
-            msg(
-                "its {name} spectrum peaks at {peak_g:.4g} g, which is implausible; check the unit",
-                name=name,
-                peak_g=peak_g[index],
-            ),
+        doubt = msg(
+            "its {measure} spectrum peaks at {peak_g:.4g} g, which is implausible; check the unit",
+            measure=name,
+            peak_g=peak_g[index],
         )
+        yield index, doubt
 
     if periods_s[0] <= _RIGID_PERIOD_S and name not in ("v", "rotd00"):
         least, most = _RIGID_OVER_PGA
         for index in np.flatnonzero((psa_g[:, 0] < least * pga_g) | (psa_g[:, 0] / most > pga_g)).tolist():
-            yield (
-                index,
-                msg(
-                    "its {name} spectrum starts at {psa_g:.4g} g but its PGA is {pga_g:.4g} g",
-                    name=name,
-                    psa_g=psa_g[index, 0],
-                    pga_g=pga_g[index],
-                ),
+            doubt = msg(
+                "its {measure} spectrum starts at {psa_g:.4g} g but its PGA is {pga_g:.4g} g",
+                measure=name,
+                psa_g=psa_g[index, 0],
+                pga_g=pga_g[index],
             )
+            yield index, doubt
 
     near = periods_s[1:] / _NEAR_PERIODS <= periods_s[:-1]
     jumps = near & (np.abs(np.diff(np.log(psa_g), axis=1)) > np.log(_JUMP))
     for index in np.flatnonzero(jumps.any(axis=1)).tolist():
         at = jumps[index].argmax()
-        ends = (
-            msg("{psa_g:.4g} g at {periods_s:g} s", psa_g=psa_g[index, end], periods_s=periods_s[end])
-            for end in (at, at + 1)
+        start, end = (
+            msg("{psa_g:.4g} g at {period_s:g} s", psa_g=psa_g[index, i], period_s=periods_s[i])
+            for i in (at, at + 1)
         )
         yield (
             index,
-            msg("its {name} spectrum jumps from {names}", name=name, names=" to ".join(ends)),
+            msg("its {measure} spectrum jumps from {start} to {end}", measure=name, start=start, end=end),
         )

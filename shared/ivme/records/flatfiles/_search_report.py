@@ -81,10 +81,10 @@ def _blocks(
         if any(row.cells[width:]) or (table.delimiter and len(row.cells) < width):
             raise InputError(
                 msg(
-                    "line {line} does not have the {width} cells of its header, line {line2}",
+                    "line {line} does not have the {width} cells of its header, line {header_line}",
                     line=row.line,
                     width=width,
-                    line2=head.line,
+                    header_line=head.line,
                 )
             )
     periods_s = table.numbers([row.cells[0] for row in rows])
@@ -99,11 +99,11 @@ def _blocks(
         measure, place = measure_named(column[2]), places.get(int(column[1]))
         if measure is None:
             found.warnings.append(
-                msg("the {column} spectra are left out: Ivme has no such measure", column=column[2])
+                msg("the {measure} spectra are left out: Ivme has no such measure", measure=column[2])
             )
         elif place is None:
             found.warnings.append(
-                msg("RSN {column} has spectra but no row of metadata; it is left out", column=column[1])
+                msg("RSN {rsn} has spectra but no row of metadata; it is left out", rsn=column[1])
             )
         else:
             values, faults = ordinates(table, ["".join(row.cells[index : index + 1]) for row in rows])

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ivme.errors import InputError
 from ivme.records.model import Metadata, Rejection
 from ivme.units import FloatArray
-from ivme_messages import Message, msg
+from ivme_messages import Message, joined, msg
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ class Flatfile:
     spectra: tuple[Spectra, ...]
     warnings: tuple[Message, ...]
     """About the table as a whole."""
-    record_warnings: Mapping[str, tuple[str, ...]]
+    record_warnings: Mapping[str, tuple[Message, ...]]
     """By id, for the records that have any."""
     rejected: tuple[Rejection, ...]
     """The rows left out. Each reason begins with the line."""
@@ -50,13 +50,11 @@ class Flatfile:
         for spectra in self.spectra:
             if spectra.measure == measure and math.isclose(spectra.damping, damping):
                 return spectra
-        held = (
-            ", ".join(
-                msg("{measure} at {damping:g}", measure=each.measure, damping=each.damping)
-                for each in self.spectra
-            )
-            or "only metadata"
+        each_held = (
+            msg("{measure} at {damping:g}", measure=each.measure, damping=each.damping)
+            for each in self.spectra
         )
+        held = joined(", ", each_held) or msg("only metadata")
         raise InputError(
             msg(
                 "{file} has no {measure} spectra at a damping of {damping:g}; it has {held}",

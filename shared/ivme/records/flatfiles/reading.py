@@ -22,7 +22,7 @@ from ivme.records.model import Rejection
 from ivme.text.columns import with_units
 from ivme.text.headings import meanings
 from ivme.text.table import NoHeaderError, Table, read_table
-from ivme_messages import msg
+from ivme_messages import joined, msg
 
 _KEY_ADVICE = msg("the table needs a column that identifies records: rsn, record, file, or event and station")
 _BARE_PEAKS = {"pga": "g", "pgv": "cm/s", "pgd": "cm"}
@@ -41,7 +41,7 @@ def read_flatfile(
         return _flatfile(with_units(read_table(data, is_column=VOCABULARY.knows)), file, options)
     except NoHeaderError as error:
         raise InputError(
-            msg("{file}: {error}; {key_advice}", file=file, error=error, key_advice=_KEY_ADVICE)
+            msg("{file}: {error}; {advice}", file=file, error=error, advice=_KEY_ADVICE)
         ) from None
     except InputError as error:
         raise InputError(msg("{file}: {error}", file=file, error=error)) from None
@@ -55,14 +55,17 @@ def _flatfile(table: Table, file: str, options: Options) -> Flatfile:
     ids = row_ids(facts)
     if not any(ids) and not facts.faults:
         raise InputError(
-            msg("{key_advice}; it has {names}", key_advice=_KEY_ADVICE, names=", ".join(table.columns[:12]))
+            msg("{advice}; it has {columns}", advice=_KEY_ADVICE, columns=", ".join(table.columns[:12]))
         )
     _check_rows(table, blocks, found)
     lines = [row.line for row in table.rows]
     records = rows_by_record(ids, lines, facts, blocks, found)
-    reasons = [f"line {lines[row]}: {fault}" for row, fault in sorted(found.faults.items())]
+    reasons = [
+        msg("line {line}: {error}", line=lines[row], error=fault)
+        for row, fault in sorted(found.faults.items())
+    ]
     if not records:
-        raise InputError(msg("no row can be used; {reasons}", reasons=reasons[0]))
+        raise InputError(msg("no row can be used; {reason}", reason=reasons[0]))
 
     names = tuple(str(ids[rows[0]]) for rows in records)
     columns = {
@@ -75,10 +78,10 @@ def _flatfile(table: Table, file: str, options: Options) -> Flatfile:
         index, doubt = min(implausible.items())
         found.warnings.append(
             msg(
-                "{count} of {count2} records have doubtful amplitudes, such as {names}: {doubt}",
+                "{count} of {total} records have doubtful amplitudes, such as {record}: {doubt}",
                 count=len(implausible),
-                count2=len(names),
-                names=names[index],
+                total=len(names),
+                record=names[index],
                 doubt=doubt,
             )
         )
@@ -123,14 +126,10 @@ def _contents(
             blocks = long_blocks(table, header, labels, found)
         _check_header(header, options, found, has_spectra=bool(blocks))
         if passed := [str(row.line) for row in (*table.notes, *table.rest[:1])]:
-            end = msg(", and all below line {passed}", passed=passed[-1]) if table.rest else ""
-            found.warnings.append(
-                msg(
-                    "lines taken as notes and not as records: {names}{end}",
-                    names=", ".join(passed[:10]),
-                    end=end,
-                )
-            )
+            notes = msg("lines taken as notes and not as records: {lines}", lines=", ".join(passed[:10]))
+            if table.rest:
+                notes = msg("{notes}, and all below line {line}", notes=notes, line=passed[-1])
+            found.warnings.append(notes)
 
     facts = typed_facts(table, header)
     complete(facts, dialect)
@@ -154,10 +153,9 @@ def _check_header(header: list[str], options: Options, found: Findings, *, has_s
                 continue
             found.warnings.append(
                 msg(
-                    "the column {name!r} states no unit and is kept as it is; name it like '{name} "
-                    "({bare_peaks})'",
+                    "the column {name!r} states no unit and is kept as it is; name it like '{name} ({unit})'",
                     name=name,
-                    bare_peaks=_BARE_PEAKS[key],
+                    unit=_BARE_PEAKS[key],
                 )
             )
         elif has_spectra and meanings(name) == {"scale", "factor"}:
@@ -197,7 +195,7 @@ def _check_options(spectra: Sequence[Spectra], options: Options) -> None:
         and options.damping is not None
         and not any(math.isclose(options.damping, each) for each in ratios)
     ):
-        listed = ", ".join(f"{ratio:g}" for ratio in ratios)
+        listed = joined(", ", (msg("{number:g}", number=ratio) for ratio in ratios))
         raise InputError(
             msg(
                 "the option damping is {damping:g}, but the table's spectra are at {listed}",

@@ -30,7 +30,7 @@ from ivme.records.formats.source import Source
 from ivme.records.formats.stationxml import StationXML, is_stationxml, read_stationxml
 from ivme.records.model import Component
 from ivme.text.compression import unpack
-from ivme_messages import msg
+from ivme_messages import msg, reason
 
 __all__ = [
     "Info",
@@ -87,7 +87,8 @@ def read_components(data: bytes, file: str, options: ReadOptions = _NO_OPTIONS) 
     except OverruledError as overruled:
         parts = read_components(source.data, file, overruled.without)
         return [
-            replace(p, header=replace(p.header, warnings=(str(overruled), *p.header.warnings))) for p in parts
+            replace(p, header=replace(p.header, warnings=(reason(overruled), *p.header.warnings)))
+            for p in parts
         ]
     except NoNumbersError:
         pass

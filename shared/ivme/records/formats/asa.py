@@ -107,10 +107,10 @@ def _labels(headings: str, oriented: list[str]) -> list[str]:
             if first and second and first.vertical != second.vertical:
                 raise InputError(
                     msg(
-                        "the header's ORIENTACION is {names} but the columns are headed {names2}; mend "
+                        "the header's ORIENTACION is {stated} but the columns are headed {headings}; mend "
                         "the one that is wrong",
-                        names="/".join(stated),
-                        names2="/".join(above),
+                        stated="/".join(stated),
+                        headings="/".join(above),
                     )
                 )
         return [one if direction_of(one) else other for one, other in zip(above, stated, strict=True)]
@@ -170,8 +170,8 @@ def _time_step(keys: dict[str, str], place: int, npts: int) -> float | None:
     if decimated and dt_s and not math.isclose(npts * dt_s, duration_s or 0, rel_tol=_STEP_ROUNDING):
         raise InputError(
             msg(
-                "the record was decimated, and its duration does not confirm the time step of {dt_s:g} "
-                "s; mend INTERVALO DE MUESTREO",
+                "the record was decimated, and its duration does not confirm the time step of {dt_s:g} s; "
+                "mend INTERVALO DE MUESTREO",
                 dt_s=dt_s,
             )
         )

@@ -5,7 +5,7 @@ import numpy as np
 from ivme.errors import InputError
 from ivme.text.numbers import Numbers, parse_numbers, uses_decimal_comma
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import Message, joined, msg, term
 
 _MOST_MISSING_ROWS = 10
 
@@ -28,10 +28,10 @@ def even_columns(body: str, width: int, *, first_line: int, field: int) -> Float
     if (odd := np.flatnonzero(counts != width)).size:
         raise InputError(
             msg(
-                "line {first_line} has {counts} values where the header names {width} columns: the "
-                "file is damaged or cut short",
-                first_line=first_line + lines[odd[0]],
-                counts=counts[odd[0]],
+                "line {line} has {count} values where the header names {width} columns: the file is damaged "
+                "or cut short",
+                line=first_line + lines[odd[0]],
+                count=counts[odd[0]],
                 width=width,
             )
         )
@@ -57,20 +57,17 @@ def free_or_fixed(body: str, first_line: int, width: int = 0) -> Numbers:
 def check_count(found: int, stated: int, key: str, what: str = "values") -> None:
     """Refuse a file whose header and samples disagree."""
     if found != stated:
-        hint = msg(": it may be cut short") if found < stated else ""
-        raise InputError(
-            msg(
-                "the header says {stated} points ({key}) but the file holds {found} {what}{hint}",
-                stated=stated,
-                key=key,
-                found=found,
-                what=what,
-                hint=hint,
-            )
+        fault = msg(
+            "the header says {stated} points ({key}) but the file holds {found} {what}",
+            stated=stated,
+            key=key,
+            found=found,
+            what=term(what),
         )
+        raise InputError(joined(": ", [fault, msg("it may be cut short") if found < stated else None]))
 
 
-def roughly_counted(found: int, stated: int, key: str) -> tuple[str, ...]:
+def roughly_counted(found: int, stated: int, key: str) -> tuple[Message, ...]:
     """Warn of a count that is a little off, in a format whose real files have such. Refuse a cut file."""
     if found < stated - _MOST_MISSING_ROWS:
         check_count(found, stated, key, "rows")

@@ -18,7 +18,7 @@ from ivme_messages import msg
 
 class Kind(Enum):
     TIME = "time"
-    COUNTER = msg("a row number")
+    COUNTER = "a row number"
     ACCELERATION = "acceleration"
     VELOCITY = "velocity"
     DISPLACEMENT = "displacement"
@@ -98,7 +98,7 @@ def _cells(title: str, places: Sequence[int], delimiter: str) -> list[str] | Non
     if stating or (len(places) == 1 and titling):
         return None
     if len(places) == 1 and (named := sum(map(_is_quantity, re.split("[\t;,]", line)))) > 1:
-        raise InputError(msg("the headings name {named} columns, but the numbers fill 1", named=named))
+        raise InputError(msg("the headings name {count} columns, but the numbers fill 1", count=named))
     for mark in dict.fromkeys(delimiter.strip(" ") + "\t;,"):
         try:
             cells = [cell.strip() for cell in next(csv.reader([line], delimiter=mark), [])]

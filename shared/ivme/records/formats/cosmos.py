@@ -66,8 +66,8 @@ def read(source: Source) -> list[Component]:
         title = " ".join(text[starts[0] : marks[0].start()].split())[:40]
         raise InputError(
             msg(
-                "a COSMOS file ({title}) with no acceleration history; use the record's `acc.V2c` or "
-                "V1c file",
+                "a COSMOS file ({title}) with no acceleration history; use the record's `acc.V2c` or V1c "
+                "file",
                 title=title,
             )
         )
@@ -80,15 +80,18 @@ def _counts() -> InputError:
     )
 
 
+def _damaged(line: int) -> InputError:
+    return InputError(msg("the COSMOS header at line {line} is damaged or cut short", line=line))
+
+
 def _header(block: str, version: float, line: int) -> tuple[CosmosHeader, re.Match[str]]:
     """Return the header, and the line that announces the samples."""
-    damaged = InputError(msg("the COSMOS header at line {line} is damaged or cut short", line=line))
     integers = _TABLE.search(block)
     reals = integers and _TABLE.search(block, integers.end())
     comments = reals and _COMMENTS.search(block, reals.end())
     series = comments and _SERIES.search(block, comments.end())
     if not (integers and reals and comments and series):
-        raise damaged
+        raise _damaged(line)
     text = block[: integers.start()]
     stated = re.search(r"unspecified *:(.*)", text, _FLAGS)
     unknown = {-999, *map(facts.number, re.findall(facts.NUMBER, stated[1] if stated else ""))}
@@ -97,7 +100,7 @@ def _header(block: str, version: float, line: int) -> tuple[CosmosHeader, re.Mat
         first_line = line + block.count("\n", 0, table.end())
         values = free_or_fixed(block[table.end() : following.start()], first_line, _width(table[0])).values
         if values.size != int(table[1]):
-            raise damaged
+            raise _damaged(line)
         tables.append({at: n for at, n in enumerate(values.tolist(), 1) if n not in unknown and abs(n) < 1e9})
     return CosmosHeader(version, text, tables[0], tables[1], comments[0]), series
 
@@ -165,7 +168,7 @@ def _unit(line: str, header: CosmosHeader) -> str | None:
         and (other_quantity(coded) or one_g_in(name) != one_g_in(coded))
     ):
         raise InputError(
-            msg("the header names more than one unit ({name}, {coded}); keep one", name=name, coded=coded)
+            msg("the header names more than one unit ({names}); keep one", names=f"{name}, {coded}")
         )
     return name if is_acceleration(name) or other_quantity(name) or not coded else coded
 

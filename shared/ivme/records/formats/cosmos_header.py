@@ -7,7 +7,7 @@ from datetime import datetime
 from ivme.records.formats import facts, sensors
 from ivme.records.formats.samples import Treatment
 from ivme.records.naming.labels import Direction, direction_of
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 _FLAGS = re.IGNORECASE | re.MULTILINE | re.ASCII
 _CODES = re.compile(
@@ -59,8 +59,8 @@ _AXES = {
     700: "H1",
     701: "H2",
 }
-_STRUCTURES = {5: "a building", 10: "a building", 11: "a bridge", 12: "a dam"}
-_STRUCTURES |= dict.fromkeys((13, 14, 15, 20), "a structure")
+_STRUCTURES = {5: sensors.BUILDING, 10: sensors.BUILDING, 11: sensors.BRIDGE, 12: sensors.DAM}
+_STRUCTURES |= dict.fromkeys((13, 14, 15, 20), msg("a structure"))
 _UNFIXED_PROBLEM = 2
 
 
@@ -97,7 +97,7 @@ class CosmosHeader:
         found = _LOCATION.search(self.text)
         return " ".join(found[1].strip(facts.PADDING).split()) if found else ""
 
-    def orientation(self) -> tuple[str, Direction | None, tuple[str, ...]]:
+    def orientation(self) -> tuple[str, Direction | None, tuple[Message, ...]]:
         """Return a label, its direction and any warning. A vertical by any of four accounts is a vertical.
 
         Real verticals have an azimuth of 0 and the word `Other`, and only their SEED channel tells.
@@ -117,11 +117,11 @@ class CosmosHeader:
         level = [each for each in stated if not each[1].vertical and each[0].strip("0")]
         if vertical and level:
             doubt = msg(
-                "the header gives the direction both as {vertical} and as {level}",
+                "the header gives the direction both as {vertical} and as {level}; it is taken as vertical",
                 vertical=vertical[0][0],
                 level=level[0][0],
             )
-            return *vertical[0], (msg("{doubt}; it is taken as vertical", doubt=doubt),)
+            return *vertical[0], (doubt,)
         if stated:
             return *(vertical or stated)[0], ()
         return "", None, ()
@@ -178,16 +178,14 @@ class CosmosHeader:
         start, zone = self._moment("start time")
         return start.timestamp() if start and not zone else None
 
-    def doubts(self) -> tuple[str, ...]:
+    def doubts(self) -> tuple[Message, ...]:
         """Warn of a sensor off the ground, and of a problem that the network did not mend."""
         doubts = sensors.location_doubts(self.location)
         if not self.is_current:
             return doubts
         structure = _STRUCTURES.get(int(self.integers.get(_STATION_TYPE, 0)))
         if structure and not doubts and not re.search("free.?field", self.location, _FLAGS):
-            doubts = (
-                msg("recorded at {structure}: it may not be the motion of the ground", structure=structure),
-            )
+            doubts = (sensors.recorded_at(structure),)
         return doubts + (sensors.FLAGGED,) * (self.integers.get(_PROBLEM) == _UNFIXED_PROBLEM)
 
     def _when(self) -> tuple[datetime | None, str]:

@@ -13,7 +13,7 @@ from ivme.records.model import Component
 from ivme.records.naming.filenames import parse_file_name
 from ivme.records.naming.labels import direction_of
 from ivme.units import one_g_in, other_quantity
-from ivme_messages import msg
+from ivme_messages import msg, term
 
 _FLAGS = re.IGNORECASE | re.MULTILINE
 _KEY_LINE = re.compile(r'^[ \t"]*#.*', _FLAGS)
@@ -48,7 +48,7 @@ def read(source: Source) -> list[Component]:
         raise InputError(
             msg(
                 "a CWA {quantity} file, not an acceleration history; use an accelerometer's file",
-                quantity=quantity,
+                quantity=term(quantity),
             )
         )
     unit = source.options.unit_for(stated_unit)

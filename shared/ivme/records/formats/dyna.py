@@ -12,7 +12,7 @@ from ivme.records.model import Component
 from ivme.records.naming.filenames import FileName, parse_file_name
 from ivme.records.naming.labels import direction_of
 from ivme.units import is_acceleration, one_g_in, other_quantity
-from ivme_messages import msg
+from ivme_messages import msg, term
 
 _OWN_KEY = re.compile(
     r'^[ \t"]*(EVENT_NAME|EVENT_DATE_YYYYMMDD|STATION_CODE|SAMPLING_INTERVAL_S|NDATA) *:', re.I | re.M
@@ -104,7 +104,7 @@ def _check_quantity(keys: dict[str, str]) -> None:
         raise InputError(
             msg(
                 "an AFAD or ESM {quantity} file, not an acceleration history; use the ACC file",
-                quantity=quantity,
+                quantity=term(quantity),
             )
         )
 

@@ -13,7 +13,7 @@ from ivme.records.model import Component
 from ivme.records.naming.filenames import parse_file_name
 from ivme.records.naming.labels import direction_of
 from ivme.text.workbook import is_workbook, sheet_rows
-from ivme_messages import msg
+from ivme_messages import joined, msg
 
 _INFO_SHEET = "Info"
 _WITH_COMMA = re.compile(r"[+-]?\d*,\d+(?:[eE][+-]?\d+)?", re.ASCII)
@@ -30,11 +30,7 @@ def read(source: Source) -> list[Component]:
     sheets, faults = {}, {}
     tables = dict(sheet_rows(source.data))
     described = "".join(": ".join(row) + "\n" for row in tables.get(_INFO_SHEET, ())).encode(errors="replace")
-    info = (
-        read_info(described, msg("the sheet {info_sheet}", info_sheet=_INFO_SHEET))
-        if is_info(described)
-        else None
-    )
+    info = read_info(described, msg("the sheet {name}", name=_INFO_SHEET)) if is_info(described) else None
     for sheet, rows in tables.items():
         if info and sheet == _INFO_SHEET:
             continue
@@ -44,9 +40,9 @@ def read(source: Source) -> list[Component]:
         except NoNumbersError:
             continue
         except InputError as error:
-            faults[sheet] = f"sheet {sheet!r}: {error}"
+            faults[sheet] = msg("sheet {sheet!r}: {error}", sheet=sheet, error=error)
     if not sheets:
-        raise InputError("; ".join(list(faults.values())[:3]) or msg("no sheet has a column of numbers"))
+        raise InputError(joined("; ", list(faults.values())[:3]) or msg("no sheet has a column of numbers"))
 
     stem = parse_file_name(source.file).stem
     passed = tuple(msg("passed over {fault}", fault=fault) for fault in faults.values())
@@ -76,10 +72,7 @@ def _as_text(rows: list[list[str]]) -> str:
     decimals = set(pasted) if not all(map(_MAYBE_THOUSANDS.fullmatch, pasted)) else set()
     if pasted and not decimals:
         raise InputError(
-            msg(
-                "the text {pasted!r} could be a decimal or thousands; make the cell a number",
-                pasted=pasted[0],
-            )
+            msg("the text {text!r} could be a decimal or thousands; make the cell a number", text=pasted[0])
         )
     return "".join(
         "\t".join(cell.replace(",", ".") if cell in decimals else " ".join(cell.split()) for cell in row)

@@ -57,9 +57,7 @@ def exact_number(text: str | None, what: str) -> float | None:
     if not text:
         return None
     if not _NUMBER.fullmatch(text) or (value := number(text)) is None:
-        raise InputError(
-            msg("the header's {what} should be a number, not {text!r}", what=what, text=text[:40])
-        )
+        raise InputError(msg("the header's {key} should be a number, not {text!r}", key=what, text=text[:40]))
     return value
 
 
@@ -68,7 +66,7 @@ def count(text: str | None, what: str) -> int:
     value = exact_number(text, what)
     if value is None or not value.is_integer():
         raise InputError(
-            msg("the header gives no number of samples ({what}): it is damaged or cut short", what=what)
+            msg("the header gives no number of samples ({key}): it is damaged or cut short", key=what)
         )
     return int(value)
 

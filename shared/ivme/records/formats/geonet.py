@@ -36,6 +36,7 @@ _FIGURES = {"repi_km": "Dist", "depth_km": "Depth", "mw": "Mw", "ml": "ML", "ms"
 _WIDTH, _PER_LINE, _NUMERIC_LINES, _TEXT_WITHIN = 8, 10, 10, 4096
 # Places among the header's hundred numbers, from 0.
 _INTEGRAL_COUNTS, _DT = slice(34, 36), 65
+_TOO_FEW = msg("a GeoNet file has three components, and this has fewer: it may be cut short")
 _PRINTED_STEP_S = 0.000501
 
 
@@ -49,9 +50,8 @@ def read(source: Source) -> list[Component]:
     text = source.text
     starts = list(_START.finditer(text))
     ends = [start.start() for start in starts[1:]] + [len(text)]
-    doubts = (msg("a GeoNet file has three components, and this has fewer: it may be cut short"),)
     return [
-        _component(source, start, end, doubts if len(starts) < 3 else ())
+        _component(source, start, end, (_TOO_FEW,) if len(starts) < 3 else ())
         for start, end in zip(starts, ends, strict=True)
     ]
 
@@ -110,29 +110,23 @@ def _numbers(body: str, npts: int, first_line: int) -> tuple[FloatArray, FloatAr
     rows = [at for at, line in enumerate(lines) if line.strip(facts.PADDING)]
     if len(rows) <= _NUMERIC_LINES:
         raise InputError(
-            msg(
-                "the GeoNet header above line {first_line} has no samples: the file is cut short",
-                first_line=first_line,
-            )
+            msg("the GeoNet header above line {line} has no samples: the file is cut short", line=first_line)
         )
     top = rows[_NUMERIC_LINES]
     numbers = free_or_fixed("\n".join(lines[:top]), first_line, _WIDTH).values
     if numbers.size != _NUMERIC_LINES * _PER_LINE:
         raise InputError(
-            msg(
-                "the GeoNet header's table at line {first_line} does not have 100 numbers",
-                first_line=first_line + 1,
-            )
+            msg("the GeoNet header's table at line {line} does not have 100 numbers", line=first_line + 1)
         )
     after = rows[_NUMERIC_LINES + math.ceil(npts / _PER_LINE) :]
     series = "\n".join([*lines[top : after[0]], ""] if after else lines[top:])
-    samples = counted_values(series, npts, msg("Number of points"), first_line=first_line + top, width=_WIDTH)
+    samples = counted_values(series, npts, "Number of points", first_line=first_line + top, width=_WIDTH)
     if len(after) not in (0, sum(math.ceil(count / _PER_LINE) for count in numbers[_INTEGRAL_COUNTS])):
         raise InputError(
             msg(
-                "the series from line {first_line} are not as long as the header says: the file is "
-                "damaged or cut short",
-                first_line=first_line + top,
+                "the series from line {line} are not as long as the header says: the file is damaged or cut "
+                "short",
+                line=first_line + top,
             )
         )
     return numbers, samples

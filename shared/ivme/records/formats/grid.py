@@ -10,7 +10,7 @@ from ivme.errors import InputError
 from ivme.records.formats.facts import NUMBER, PADDING
 from ivme.text.numbers import Numbers, parse_numbers, uses_decimal_comma
 from ivme.units import FloatArray
-from ivme_messages import Message, msg
+from ivme_messages import msg
 
 COMMENT_MARKS = "#%$!/*`"
 
@@ -49,7 +49,7 @@ class Grid:
     """The line of each number in the file."""
     delimiter: str
     """What separates the cells; a space stands for any run of blanks."""
-    notes: list[Message]
+    notes: list[str]
     """The comments among the numbers, and the lines below them."""
 
     @property
@@ -80,10 +80,10 @@ class Grid:
             )
         raise InputError(
             msg(
-                "line {rows} has {widths} values where most have {usual}: a value is missing, or the "
-                "file is cut short",
-                rows=self.rows[firsts[odd[0]]],
-                widths=widths[odd[0]],
+                "line {line} has {count} values where most have {usual}: a value is missing, or the file is "
+                "cut short",
+                line=self.rows[firsts[odd[0]]],
+                count=widths[odd[0]],
                 usual=usual,
             )
         )
@@ -192,7 +192,7 @@ def _is_footer(text: str, lines: list[tuple[int, int]]) -> bool:
 def _not_a_number(text: str, start: int, end: int) -> InputError:
     line = text.count("\n", 0, start) + 1
     shown = " ".join(text[start:end].split())[:60]
-    return InputError(msg("line {line}: {shown!r} is not a row of finite numbers", line=line, shown=shown))
+    return InputError(msg("line {line}: {text!r} is not a row of finite numbers", line=line, text=shown))
 
 
 def _with_one_mark(body: str) -> tuple[str, bool]:
@@ -210,8 +210,8 @@ def _with_one_mark(body: str) -> tuple[str, bool]:
             return body, True
         raise InputError(
             msg(
-                "commas stand inside numbers, beside points or other commas; save the file with one "
-                "decimal mark and no thousands separator"
+                "commas stand inside numbers, beside points or other commas; save the file with one decimal "
+                "mark and no thousands separator"
             )
         )
     return body, False

@@ -13,6 +13,7 @@ from ivme.records.origins import factors_in
 from ivme.text import decode
 from ivme.text.table import name_key
 from ivme_messages import msg
+from ivme.records.origins import recalled
 
 # An editor or a spreadsheet may have saved it again, in another encoding or with other quotes and delimiters.
 _START = re.compile(
@@ -100,7 +101,7 @@ def read_info(data: bytes, file: str) -> Info:
 def _lineage(role: str, keys: dict[str, str], lines: list[str]) -> Lineage:
     """Release 0.1.0 wrote only the last factor, and told of the earlier ones among the steps."""
     pairs = [(found[1], found[2].strip()) for found in map(_FACT.match, lines) if found]
-    history = tuple(value for name, value in pairs if name == f"{role}_processing")
+    history = tuple(recalled(value) for name, value in pairs if name == f"{role}_processing")
     factors = keys.get(f"{role}factors") or keys.get(f"{role}totalfactor")
     if factors is None:
         factors = "*".join([*map(repr, factors_in(history)), keys.get("scalefactorapplied", "1")])

@@ -10,7 +10,7 @@ from ivme.records.formats.source import Source
 from ivme.records.model import Component
 from ivme.records.naming.filenames import parse_file_name
 from ivme.units import is_acceleration, one_g_in, other_quantity
-from ivme_messages import msg
+from ivme_messages import msg, term
 
 _FLAGS = re.IGNORECASE | re.MULTILINE
 _OWN_KEYS = ("event date & time", "station code / name", "filter cut-off frequency (hz)")
@@ -36,14 +36,14 @@ def read(source: Source) -> list[Component]:
         raise InputError(
             msg(
                 "an ITACA {quantity} file, not an acceleration history; use the `.acc` file",
-                quantity=quantity,
+                quantity=term(quantity),
             )
         )
     lines = header.split("\n")
     keys = facts.keyed_lines(lines)
-    npts = facts.count(keys.get("numberofdata"), msg("Number of Data"))
+    npts = facts.count(keys.get("numberofdata"), "Number of Data")
     samples = counted_values(
-        source.text[series.end() :], npts, msg("Number of Data"), first_line=len(lines), width=_WIDTH
+        source.text[series.end() :], npts, "Number of Data", first_line=len(lines), width=_WIDTH
     )
 
     name = parse_file_name(source.file)

@@ -52,11 +52,9 @@ def read(source: Source) -> list[Component]:
     per_count, unit = _scale(_value(header, "Scale Factor"))
 
     counts = free_or_fixed(source.text[last.end() :], header.count("\n") + 1).values
-    check_count(
-        counts.size,
-        round(rate_hz * duration_s),
-        msg("{duration_s:g} s at {rate_hz:g} Hz", duration_s=duration_s, rate_hz=rate_hz),
-    )
+    if counts.size != (stated_npts := round(rate_hz * duration_s)):
+        key = msg("{duration_s:g} s at {rate_hz:g} Hz", duration_s=duration_s, rate_hz=rate_hz)
+        check_count(counts.size, stated_npts, key)
     if not counts.size or np.abs(counts).max() > _LARGEST_COUNT or (counts % 1).any():
         raise InputError(msg("the samples of a K-NET file should be whole counts: it is damaged"))
     if _ends_inside_a_field(source.text):

@@ -11,7 +11,7 @@ from ivme.records.formats.options import ACCELERATION, SKIP, TIME, WRAPPED, Read
 from ivme.records.formats.statements import Statements, factor_warnings, seconds_in, statements
 from ivme.records.naming.labels import direction_of
 from ivme.units import FloatArray, one_g_in
-from ivme_messages import Message, msg
+from ivme_messages import Message, joined, msg, term
 
 _Column = tuple[Caption, FloatArray]
 
@@ -68,16 +68,16 @@ def layout_of(grid: Grid, options: ReadOptions) -> Layout:
             grid.columns()
         raise InputError(
             msg(
-                "a line has {widths} values; a record file has at most {most_columns} columns",
-                widths=widths.max(),
-                most_columns=_MOST_COLUMNS,
+                "a line has {count} values; a record file has at most {limit} columns",
+                count=widths.max(),
+                limit=_MOST_COLUMNS,
             )
         )
 
     columns = [_by_sign(*column) for column in zip(captions, by_place.values(), strict=True)]
     if len(columns) > 1 and widths[-1] < widths[-2:][0] and not grid.numbers.data.endswith(b"\n"):
         raise InputError(
-            msg("line {rows} lacks some of its values: the file is cut short", rows=grid.rows[-1])
+            msg("line {line} lacks some of its values: the file is cut short", line=grid.rows[-1])
         )
     if len(roles) == len(columns) and roles != [WRAPPED]:
         columns, conflicts = _as_told(columns, options.columns)
@@ -86,9 +86,9 @@ def layout_of(grid: Grid, options: ReadOptions) -> Layout:
         if roles and len(columns) > 1 and not named:
             raise InputError(
                 msg(
-                    "the option describes {count} columns, but the file has {count2}",
-                    count=len(roles),
-                    count2=len(columns),
+                    "the option describes {described} columns, but the file has {count}",
+                    described=len(roles),
+                    count=len(columns),
                 )
             )
         if roles and named:
@@ -118,7 +118,7 @@ def _by_sign(caption: Caption, values: FloatArray) -> _Column:
     return caption, values
 
 
-def _without_repeat(columns: list[_Column]) -> tuple[list[_Column], tuple[str, ...]]:
+def _without_repeat(columns: list[_Column]) -> tuple[list[_Column], tuple[Message, ...]]:
     """Two unnamed columns pass for two horizontals, but may be one motion in two units or at two scales."""
     if len(columns) != 2 or any(caption.label for caption, _ in columns):
         return columns, ()
@@ -129,14 +129,14 @@ def _without_repeat(columns: list[_Column]) -> tuple[list[_Column], tuple[str, .
         ratio = np.abs(first).max() / one_g_in(one.unit) / (np.abs(second).max() / one_g_in(other.unit))
         if abs(ratio - 1) < _G_ROUNDING:
             return columns[:1], (
-                msg("the column in {unit} repeats the first, and was passed over", unit=other.unit),
+                msg("the column in {unit} repeats the first, and was passed over", unit=other.unit)
             )
     return columns, (
         msg(
-            "the second column of acceleration is a multiple of the first; if they are one component, "
-            "`skip` one with {value}",
-            value=option("columns"),
-        ),
+            "the second column of acceleration is a multiple of the first; if they are one component, `skip` "
+            "one with {option}",
+            option=option("columns"),
+        )
     )
 
 
@@ -157,7 +157,7 @@ def _without_size_line(grid: Grid) -> tuple[Grid, list[float]]:
 
 def _wrapped(
     grid: Grid, stated: Statements, roles: list[str]
-) -> tuple[FloatArray | None, FloatArray, tuple[str, ...]] | None:
+) -> tuple[FloatArray | None, FloatArray, tuple[Message, ...]] | None:
     """Return any times, the samples and any warning, if one component's values run across the lines."""
     widths, values = grid.widths, grid.numbers.values
     width = int(widths[0])
@@ -181,10 +181,10 @@ def _wrapped(
     if widths[-1] < width:
         raise InputError(
             msg(
-                "line {rows} has fewer values than the others. If the values run across the lines, say "
-                "`wrapped` with {value}; if they are columns, the file is cut short",
-                rows=grid.rows[-1],
-                value=option("columns"),
+                "line {line} has fewer values than the others. If the values run across the lines, say "
+                "`wrapped` with {option}; if they are columns, the file is cut short",
+                line=grid.rows[-1],
+                option=option("columns"),
             )
         )
     return None
@@ -209,7 +209,7 @@ def _runs_across(whole: FloatArray) -> bool:
     return down > 1.2 * max(across, turning) and turning < _ROUGHER * across
 
 
-def _as_told(columns: list[_Column], roles: tuple[str, ...]) -> tuple[list[_Column], tuple[str, ...]]:
+def _as_told(columns: list[_Column], roles: tuple[str, ...]) -> tuple[list[_Column], tuple[Message, ...]]:
     told, conflicts = [], []
     for place, ((caption, values), role) in enumerate(zip(columns, roles, strict=True), 1):
         kind = {TIME: Kind.TIME, SKIP: Kind.OTHER}.get(role.casefold(), Kind.ACCELERATION)
@@ -229,7 +229,7 @@ def _as_told(columns: list[_Column], roles: tuple[str, ...]) -> tuple[list[_Colu
     return told, tuple(conflicts)
 
 
-def _as_evident(columns: list[_Column]) -> tuple[list[_Column], tuple[str, ...]]:
+def _as_evident(columns: list[_Column]) -> tuple[list[_Column], tuple[Message, ...]]:
     """Give a kind to each column that has none."""
     kinds = [caption.evident_kind for caption, _ in columns]
     if any(caption.kind is Kind.ACCELERATION and not caption.label for caption, _ in columns):
@@ -255,10 +255,10 @@ def _as_evident(columns: list[_Column]) -> tuple[list[_Column], tuple[str, ...]]
         elif len(open_) > 2 or _is_integral(*samples[::-1]) or not (timed or _run_down(*samples)):
             raise InputError(
                 msg(
-                    "nothing says what the file's {count} columns are; name each (like time,h1,h2,v), "
-                    "or say `wrapped` if one component's values run across the lines, with {value}",
+                    "nothing says what the file's {count} columns are; name each (like time,h1,h2,v), or say "
+                    "`wrapped` if one component's values run across the lines, with {option}",
                     count=len(columns),
-                    value=option("columns"),
+                    option=option("columns"),
                 )
             )
     for place in open_ if Kind.ACCELERATION not in kinds else ():
@@ -292,7 +292,7 @@ def _accelerations(columns: list[_Column]) -> list[_Column]:
     if Kind.SPECTRUM in kinds:
         raise InputError(msg("the columns' headings are those of a spectrum, not of an acceleration history"))
     if Kind.ACCELERATION not in kinds:
-        held = ", ".join(dict.fromkeys(kind.value for kind in kinds if kind))
+        held = joined(", ", (term(kind.value) for kind in dict.fromkeys(kinds) if kind))
         raise InputError(msg("no column holds acceleration: the headings name {held}", held=held))
     found = [column for column in columns if column[0].kind is Kind.ACCELERATION]
     if (
@@ -302,9 +302,9 @@ def _accelerations(columns: list[_Column]) -> list[_Column]:
     ):
         raise InputError(
             msg(
-                "a column taken as acceleration only rises, as times do; mend its heading, or say what "
-                "each column is with {value}",
-                value=option("columns"),
+                "a column taken as acceleration only rises, as times do; mend its heading, or say what each "
+                "column is with {option}",
+                option=option("columns"),
             )
         )
     return found

@@ -76,8 +76,8 @@ class Lineage:
         except ValueError:
             raise InputError(
                 msg(
-                    "the record's description is damaged: its scale factor ({factors!r:.60}) and its "
-                    "peak must be numbers above 0",
+                    "the record's description is damaged: its scale factor ({factors!r:.60}) and its peak "
+                    "must be numbers above 0",
                     factors=factors,
                 )
             ) from None
@@ -144,14 +144,13 @@ class Lineage:
             warnings = (
                 msg(
                     "its peak is {change:.4g} times the one that Ivme wrote, so the samples have been "
-                    "changed since; that is taken for a further factor, which makes {factors:.4g} in "
-                    "all",
+                    "changed since; that is taken for a further factor, which makes {total:.4g} in all",
                     change=change,
-                    factors=math.prod(factors),
+                    total=math.prod(factors),
                 ),
             )
         warnings += tuple(
-            msg("it was flagged before it was exported: {flags}", flags=FLAGS[flag])
+            msg("it was flagged before it was exported: {flag}", flag=FLAGS[flag])
             for flag in self.flags
             if flag not in (header.flags or ())
         )

@@ -13,7 +13,7 @@ from ivme.errors import InputError
 from ivme.records.formats import facts
 from ivme.records.formats.options import ReadOptions
 from ivme.units import FloatArray, is_acceleration, one_g_in
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 _I = re.IGNORECASE
 _N = r"(?:\d+(?:[.,]\d+)?|[.,]\d+)(?:e[+-]?\d{1,2})?"
@@ -84,7 +84,7 @@ _STEPS_S = (1e-4, 0.1)
 _STEP_ROUNDING = 0.02
 
 
-def check_unit(lines: Sequence[str], samples: FloatArray, options: ReadOptions) -> tuple[str, ...]:
+def check_unit(lines: Sequence[str], samples: FloatArray, options: ReadOptions) -> tuple[Message, ...]:
     """Refuse the option's unit if the lines speak of another. Warn of a unit that means nothing to Ivme."""
     if options.units is None:
         return ()
@@ -101,9 +101,9 @@ def check_unit(lines: Sequence[str], samples: FloatArray, options: ReadOptions) 
     if disagreeing and not agreeing:
         raise InputError(
             msg(
-                "the header's line {disagreeing!r} speaks of another unit than the option's, {units}; "
-                "give the unit that it names, or take the line out if it is wrong",
-                disagreeing=disagreeing[0][:80],
+                "the header's line {text!r} speaks of another unit than the option's, {units}; give the unit "
+                "that it names, or take the line out if it is wrong",
+                text=disagreeing[0][:80],
                 units=options.units,
             )
         )
@@ -112,8 +112,8 @@ def check_unit(lines: Sequence[str], samples: FloatArray, options: ReadOptions) 
     if unread and not agreeing:
         return (
             msg(
-                "the header's line {unread!r} was not understood; the unit is taken as {units}",
-                unread=unread[0][:80],
+                "the header's line {text!r} was not understood; the unit is taken as {units}",
+                text=unread[0][:80],
                 units=options.units,
             ),
         )
@@ -128,9 +128,9 @@ def check_step(lines: Sequence[str], options: ReadOptions) -> None:
     if steps and not any(math.isclose(step_s, options.dt_s, rel_tol=_STEP_ROUNDING) for step_s, _ in steps):
         raise InputError(
             msg(
-                "the header's line {steps!r} speaks of another time step than the option's, {dt_s:g} "
-                "s; give the step that it names, or take the line out if it is wrong",
-                steps=steps[0][1][:80],
+                "the header's line {text!r} speaks of another time step than the option's, {dt_s:g} s; give "
+                "the step that it names, or take the line out if it is wrong",
+                text=steps[0][1][:80],
                 dt_s=options.dt_s,
             )
         )

@@ -11,11 +11,11 @@ from ivme.errors import InputError
 from ivme.records.formats.source import Source
 from ivme.records.formats.traces import Trace, components_of, obspy_reading
 from ivme.records.model import Component
-from ivme_messages import msg
+from ivme_messages import msg, verbatim
 
 _RECORD = re.compile(rb"[0-9 \0]{6}[DRQM][ \0][ -~\0]{12}(?:[\x07\x08].[\0\x01].|.[\x07\x08].[\0\x01])", re.S)
 _OTHER_VERSIONS = {
-    re.compile(rb"MS\x03"): "miniSEED 3",
+    re.compile(rb"MS\x03"): verbatim("miniSEED 3"),
     re.compile(rb"\d{6}V 0(?:05|08|10)"): msg("a full or dataless SEED volume"),
 }
 _HARMLESS = re.compile("has a fractional second|Number of blockettes in fixed header")
@@ -41,10 +41,7 @@ def traces(source: Source) -> list[Trace]:
     for pattern, version in _OTHER_VERSIONS.items():
         if pattern.match(source.data):
             raise InputError(
-                msg(
-                    "{version}, which is not read; download miniSEED 2 and StationXML instead",
-                    version=version,
-                )
+                msg("{format}, which is not read; download miniSEED 2 and StationXML instead", format=version)
             )
     _check_records(source.data)
     with obspy_reading("miniSEED"), warnings.catch_warnings(record=True) as caught:
@@ -59,7 +56,7 @@ def traces(source: Source) -> list[Trace]:
                 str(warning.message)
             ):
                 raise InputError(
-                    msg("the miniSEED file is damaged ({message})", message=str(warning.message)[:120])
+                    msg("the miniSEED file is damaged ({cause})", cause=str(warning.message)[:120])
                 )
         return [
             Trace(

@@ -9,14 +9,14 @@ from ivme.records.formats.samples import check_time_step
 from ivme.records.formats.stationxml import StationXML
 from ivme.records.naming.labels import direction_of
 from ivme.units import one_g_in
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 TIME, SKIP, ACCELERATION, WRAPPED = "time", "skip", "acc", "wrapped"
 # A user types 0.0039 for 1/256 s.
 _STEP_ROUNDING = 0.005
 
 
-def option(name: str) -> str:
+def option(name: str) -> Message:
     """Name an option, for a message that may be read in either place."""
     return msg("`--{name}` on the command line or `records.{name}` in a job", name=name)
 
@@ -36,7 +36,7 @@ class Span:
 class OverruledError(Exception):
     """A file states what an option was to supply, and differently. It is to be read without that option."""
 
-    def __init__(self, warning: str, without: "ReadOptions") -> None:
+    def __init__(self, warning: Message, without: "ReadOptions") -> None:
         super().__init__(warning)
         self.without = without
 
@@ -100,18 +100,19 @@ class ReadOptions:
     @staticmethod
     def lacking(*, unit: bool = False, step: bool = False) -> InputError:
         """Return the refusal of a file that states no unit, no time step, or neither."""
-        missing = {
-            "no unit": f"the unit (g, m/s2, cm/s2, ...) with {option('units')}" if unit else "",
-            "no time step": msg("the step in seconds with {value}", value=option("dt")) if step else "",
-        }
-        missing = {what: advice for what, advice in missing.items() if advice}
-        return InputError(
-            msg(
-                "the file states {names}; give {names2}",
-                names=" and ".join(missing),
-                names2=", and ".join(missing.values()),
+        unit_advice = msg("the unit (g, m/s2, cm/s2, ...) with {option}", option=option("units"))
+        step_advice = msg("the step in seconds with {option}", option=option("dt"))
+        if unit and step:
+            return InputError(
+                msg(
+                    "the file states no unit and no time step; give {unit}, and {step}",
+                    unit=unit_advice,
+                    step=step_advice,
+                )
             )
-        )
+        if unit:
+            return InputError(msg("the file states no unit; give {unit}", unit=unit_advice))
+        return InputError(msg("the file states no time step; give {step}", step=step_advice))
 
 
 def _check_columns(columns: list[str]) -> None:
@@ -121,8 +122,8 @@ def _check_columns(columns: list[str]) -> None:
         if column not in (TIME, SKIP, ACCELERATION) and direction_of(column) is None:
             raise InputError(
                 msg(
-                    "{column!r} does not describe a column; use time, skip, acc or a direction (h1, "
-                    "h2, v, NS, EW, 140, ...) for each column, or wrapped alone",
+                    "{column!r} does not describe a column; use time, skip, acc or a direction (h1, h2, v, "
+                    "NS, EW, 140, ...) for each column, or wrapped alone",
                     column=column,
                 )
             )

@@ -13,7 +13,7 @@ from ivme.records.formats.source import Source
 from ivme.records.model import Component
 from ivme.records.naming.filenames import FileName, parse_file_name
 from ivme.records.naming.labels import direction_of
-from ivme_messages import msg
+from ivme_messages import msg, term
 
 _HEADER_WITHIN = 4096
 
@@ -88,17 +88,18 @@ def read(source: Source) -> list[Component]:
 def _acceleration_unit(line: str, name: FileName) -> str | None:
     quantity = _QUANTITY.search(line)
     if quantity and quantity.lastgroup != "acceleration":
+        quantity_name = term(quantity.lastgroup or "")
         raise InputError(
             msg(
-                "a PEER {lastgroup} file, not acceleration; use the AT2 file of the record",
-                lastgroup=quantity.lastgroup,
+                "a PEER {quantity} file, not acceleration; use the AT2 file of the record",
+                quantity=quantity_name,
             )
         )
     if name.other_quantity:
         raise InputError(
             msg(
-                "named as a PEER {other_quantity} file; if it does hold acceleration, rename it to .AT2",
-                other_quantity=name.other_quantity,
+                "named as a PEER {quantity} file; if it does hold acceleration, rename it to .AT2",
+                quantity=term(name.other_quantity),
             )
         )
     unit = _UNIT.search(line)
@@ -124,10 +125,10 @@ def _size(line: str, line_number: int) -> tuple[int, float]:
     if match is None:
         raise InputError(
             msg(
-                "line {line_number} should give the count and the time step in seconds, like 'NPTS= "
-                "2000, DT= .0050 SEC', not {line!r}",
-                line_number=line_number,
-                line=line[:80],
+                "line {line} should give the count and the time step in seconds, like 'NPTS= 2000, DT= .0050 "
+                "SEC', not {text!r}",
+                line=line_number,
+                text=line[:80],
             )
         )
     dt_s = float(match["dt"].lower().replace(",", ".").replace("d", "e"))

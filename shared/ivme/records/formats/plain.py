@@ -21,7 +21,7 @@ from ivme.records.model import Component
 from ivme.records.naming.filenames import FileName, parse_file_name
 from ivme.records.naming.labels import Direction, direction_of
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import Message, msg, term
 
 _ENOUGH_TO_JUDGE = 20
 _CHANNEL_NUMBER = re.compile(r"0?[1-9]|")
@@ -58,8 +58,8 @@ def read_columns(text: str, file: str, options: ReadOptions, context: Context) -
     if name.other_quantity:
         raise InputError(
             msg(
-                "named as a PEER {other_quantity} file; if it holds acceleration, rename it",
-                other_quantity=name.other_quantity,
+                "named as a PEER {quantity} file; if it holds acceleration, rename it",
+                quantity=term(name.other_quantity),
             )
         )
     info = next((info for info in options.infos if info.file == info_name(file)), context.info)
@@ -86,9 +86,9 @@ def read_columns(text: str, file: str, options: ReadOptions, context: Context) -
         if name.hinted_quantity and not (caption.unit or stated.unit):
             raise InputError(
                 msg(
-                    "the name suggests {hinted_quantity}, and the file states no unit of acceleration; "
-                    "if it does hold acceleration, rename it",
-                    hinted_quantity=name.hinted_quantity,
+                    "the name suggests {quantity}, and the file states no unit of acceleration; if it does "
+                    "hold acceleration, rename it",
+                    quantity=term(name.hinted_quantity),
                 )
             )
         _check_thousands(values)
@@ -100,12 +100,9 @@ def read_columns(text: str, file: str, options: ReadOptions, context: Context) -
         processing, direction = context.processing, None
         written = info and written_as(info, file, label)
         if info and written:
-            check_count(
-                values.size,
-                written.npts,
-                msg("{role}_npts in {file}", role=written.role, file=info.file),
-                "samples",
-            )
+            if values.size != written.npts:
+                key = msg("{key} in {file}", key=f"{written.role}_npts", file=info.file)
+                check_count(values.size, written.npts, key, "samples")
             processing = Treatment(written.corrected, written.highpass_hz, written.lowpass_hz)
             direction = Direction(written.azimuth_deg, vertical=written.role == "v")
         component = make_component(
@@ -137,7 +134,7 @@ def _laid_out(text: str, options: ReadOptions) -> tuple[Grid, Layout]:
     return grid, layout_of(grid, options)
 
 
-def _maybe_lost(grid: Grid, layout: Layout) -> tuple[str, ...]:
+def _maybe_lost(grid: Grid, layout: Layout) -> tuple[Message, ...]:
     """Warn of lines that were passed over and may have been samples, where no count can tell."""
     doubts = []
     title = " ".join("".join(grid.titles[-1:]).split())
@@ -150,14 +147,12 @@ def _maybe_lost(grid: Grid, layout: Layout) -> tuple[str, ...]:
         )
     if note := next((note for note in grid.notes if note[:1] != "#" and _like_a_sample(note)), None):
         doubts.append(
-            msg(
-                "the line {names!r} is taken as a note and not as a sample", names=" ".join(note.split())[:40]
-            )
+            msg("the line {text!r} is taken as a note and not as a sample", text=" ".join(note.split())[:40])
         )
     skips = np.flatnonzero(np.diff(grid.rows) > 1)
     if layout.times_s is None and 0 < skips.size < grid.widths.size / 4:
         doubts.append(
-            msg("line {rows} has no value; the samples around it are joined up", rows=grid.rows[skips[0]] + 1)
+            msg("line {line} has no value; the samples around it are joined up", line=grid.rows[skips[0]] + 1)
         )
     return tuple(doubts)
 
@@ -226,14 +221,14 @@ def _check_thousands(values: FloatArray) -> None:
     ):
         raise InputError(
             msg(
-                "the values are whole numbers but for some like {marked:.3f}, whose mark seems to part "
+                "the values are whole numbers but for some like {example}, whose mark seems to part "
                 "thousands; save the file with no thousands separator",
-                marked=marked.max(),
+                example=f"{marked.max():.3f}",
             )
         )
 
 
-def _one_sided(values: FloatArray) -> tuple[str, ...]:
+def _one_sided(values: FloatArray) -> tuple[Message, ...]:
     if (
         values.size >= _ENOUGH_TO_JUDGE
         and values.any()

@@ -15,7 +15,7 @@ from ivme.records.formats.source import Source
 from ivme.records.formats.traces import Trace, components_of, obspy_reading
 from ivme.records.model import Component
 from ivme.records.naming.labels import Direction
-from ivme_messages import msg
+from ivme_messages import msg, term
 
 _HEADER_BYTES = 632
 _VERSION_AT, _COUNT_AT, _TYPE_AT, _EVEN_AT = 304, 316, 340, 420
@@ -57,7 +57,7 @@ def traces(source: Source) -> list[Trace]:
 
         sac = SACTrace.read(io.BytesIO(_without_distances(source.data)))
         if quantity := _OTHER_QUANTITIES.get(sac.idep):
-            raise InputError(msg("a SAC file of {quantity}, not acceleration", quantity=quantity))
+            raise InputError(msg("a SAC file of {quantity}, not acceleration", quantity=term(quantity)))
         codes = (sac.knetwk, sac.kstnm, sac.khole, sac.kcmpnm)
         reference_s = 0 if sac.nzyear is None else sac.reftime.timestamp
         stated = {fact: _single(getattr(sac, key)) for fact, key in _NUMBERS.items()}

@@ -128,20 +128,20 @@ def _corner(frequency_hz: float | None) -> float | None:
     return frequency_hz if frequency_hz and 0 < frequency_hz < 1 / _POSSIBLE_DT_S[0] else None
 
 
-def _peak_conflict(pga_g: float, stated_g: float | None) -> tuple[str, ...]:
+def _peak_conflict(pga_g: float, stated_g: float | None) -> tuple[Message, ...]:
     if stated_g is None or abs(pga_g - abs(stated_g)) <= _PEAK_TOLERANCE * pga_g + _PEAK_ROUNDING_G:
         return ()
     return (
         msg(
-            "the samples' peak is {pga_g:.4g} g but the header says {stated_g:.4g} g; the samples are "
-            "used, and may have been changed since the header was written",
+            "the samples' peak is {pga_g:.4g} g but the header says {stated_g:.4g} g; the samples are used, "
+            "and may have been changed since the header was written",
             pga_g=pga_g,
             stated_g=abs(stated_g),
         ),
     )
 
 
-def _doubts(pga_g: float, dt_s: float, unit: str) -> tuple[str, ...]:
+def _doubts(pga_g: float, dt_s: float, unit: str) -> tuple[Message, ...]:
     doubts = []
     if pga_g and not PLAUSIBLE_PGA_G[0] <= pga_g <= PLAUSIBLE_PGA_G[1]:
         doubts.append(

@@ -6,15 +6,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ivme.records.model import Component
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 FLAGGED = msg("the header flags a problem with this record; see the comments in the file")
+BUILDING, BRIDGE, DAM = msg("a building"), msg("a bridge"), msg("a dam")
 ONE_OF_SEVERAL = msg("one of several sensors at a station; it may be on a structure")
 
 _ON_THE_GROUND = re.compile(r"FREE.?FIELD|SURFACE|GROUND", re.IGNORECASE)
 
 
-def location_doubts(location: str) -> tuple[str, ...]:
+def recorded_at(structure: Message) -> Message:
+    return msg("recorded at {structure}: it may not be the motion of the ground", structure=structure)
+
+
+def location_doubts(location: str) -> tuple[Message, ...]:
     """Warn of a sensor whose place, where the header gives one, is not plainly the ground."""
     if location and not _ON_THE_GROUND.search(location):
         return (

@@ -13,7 +13,7 @@ from ivme.records.model import Component
 from ivme.records.naming.labels import Direction
 from ivme.text.numbers import parse_numbers
 from ivme.units import G_CM_S2
-from ivme_messages import msg
+from ivme_messages import Message, msg, term
 
 _KINDS = (
     r"0 UNKNOWN|1 UNCORRECTED ACCELEROGRAM|2 CORRECTED ACCELEROGRAM|3 VELOCITY|4 DISPLACEMENT"
@@ -30,7 +30,8 @@ _STATION = re.compile(r"station *=(.*?)component *=(.*)", _FLAGS)
 _TEXT_BYTES = 11 * 82
 _NUMERIC_LINES = 16
 _NO_INTEGER, _NO_REAL = -32768, 1e38
-_STRUCTURES = {1: "a building", 2: "a bridge", 3: "a dam"}
+_STRUCTURES = {1: sensors.BUILDING, 2: sensors.BRIDGE, 3: sensors.DAM}
+_DAMAGED = msg("the SMC header does not have 48 integers and 50 reals: it is damaged or cut short")
 # Places in the two tables, counted from 1 as the format's description does.
 _YEAR, _DAY, _HOUR, _MINUTE = 2, 3, 4, 5
 _FROM_UP, _AZIMUTH, _COUNT, _PROBLEM, _STRUCTURE = 13, 14, 17, 18, 19
@@ -66,7 +67,7 @@ def read(source: Source) -> list[Component]:
     kind = first[1].lower() if first else "0 unknown"
     if kind[0] not in "12":
         raise InputError(
-            msg("an SMC file whose content is {kind}, not an acceleration history", kind=kind[2:])
+            msg("an SMC file whose content is {kind}, not an acceleration history", kind=term(kind[2:]))
         )
     titles, integers, reals, end = _header(text)
     values = counted_values(
@@ -107,23 +108,20 @@ def read(source: Source) -> list[Component]:
 
 def _header(text: str) -> tuple[str, dict[int, float], dict[int, float], int]:
     """Return the text lines, the defined integers and reals by their places, and where the samples begin."""
-    damaged = InputError(
-        msg("the SMC header does not have 48 integers and 50 reals: it is damaged or cut short")
-    )
     start = _INTEGERS.search(text, 0, 4 * _TEXT_BYTES)
     if start is None:
-        raise damaged
+        raise InputError(_DAMAGED)
     end = start.start()
     for _ in range(_NUMERIC_LINES):
         line = _NEXT_LINE.match(text, end)
         if line is None:
-            raise damaged
+            raise InputError(_DAMAGED)
         end = line.end()
     first_line = text.count("\n", 0, start.start()) + 1
     table = text[start.start() : end]
     numbers = parse_numbers(table, decimal_comma="." not in table, first_line=first_line).values.tolist()
     if len(numbers) != 98:
-        raise damaged
+        raise InputError(_DAMAGED)
     integers = {at: n for at, n in enumerate(numbers[:48], 1) if n != _NO_INTEGER and abs(n) < 1e10}
     reals = {at: n for at, n in enumerate(numbers[48:], 1) if abs(n) < _NO_REAL}
     comments = _COMMENTS.match(text, end)
@@ -147,12 +145,10 @@ def _direction(integers: dict[int, float]) -> Direction | None:
     return None
 
 
-def _doubts(integers: dict[int, float]) -> tuple[str, ...]:
+def _doubts(integers: dict[int, float]) -> tuple[Message, ...]:
     doubts = []
     if integers.get(_PROBLEM) == 1:
         doubts.append(sensors.FLAGGED)
     if structure := _STRUCTURES.get(int(integers.get(_STRUCTURE, 0))):
-        doubts.append(
-            msg("recorded at {structure}: it may not be the motion of the ground", structure=structure)
-        )
+        doubts.append(sensors.recorded_at(structure))
     return tuple(doubts)

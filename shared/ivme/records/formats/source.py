@@ -34,8 +34,8 @@ class Source:
             if len(self.data) > _LARGEST_TEXT_MIB << 20:
                 raise InputError(
                     msg(
-                        "it is larger than any record in text: over {largest_text_mib} MiB",
-                        largest_text_mib=_LARGEST_TEXT_MIB,
+                        "it is larger than any record in text: over {limit_mib} MiB",
+                        limit_mib=_LARGEST_TEXT_MIB,
                     )
                 )
             self._text = plainly(decode(self.data))

@@ -9,7 +9,8 @@ from ivme.records.formats import facts
 from ivme.records.formats.grid import COMMENT_MARKS
 from ivme.records.formats.stated_directions import listed_directions, stated_direction
 from ivme.units import is_acceleration, one_g_in, other_quantity
-from ivme_messages import msg
+from ivme_messages import Message, msg, term
+from ivme.text.columns import with_and
 
 COUNTS = re.compile(
     r"counts?|volts?|mv|.?m/s.*|.*(?:\d ?[x*×]? ?(?:g|gal|c?m/s.*)|(?:g|gal|s2|²) ?[/*x×] ?\d+)", re.I
@@ -112,12 +113,12 @@ def statements(titles: Sequence[str]) -> Statements:
     )
 
 
-def factor_warnings(titles: Sequence[str]) -> tuple[str, ...]:
+def factor_warnings(titles: Sequence[str]) -> tuple[Message, ...]:
     """Warn of a factor in the titles: nothing tells whether the values already have it."""
     for found in filter(None, (_FACTOR.search(_plain(title)) for title in titles)):
         if facts.number(found["value"]) != 1:
             return (
-                msg("the header mentions a factor ({value}); it is not applied", value=found[0].strip(" )]")),
+                msg("the header mentions a factor ({text}); it is not applied", text=found[0].strip(" )]")),
             )
     return ()
 
@@ -157,7 +158,7 @@ def _unit(lines: list[str]) -> str | None:
     titled = next(filter(None, map(_OTHER_TITLE.match, lines)), None)
     if quantity := (titled and titled.lastgroup) or next(filter(None, map(other_quantity, stated)), None):
         raise InputError(
-            msg("the header says that the file holds {quantity}, not acceleration", quantity=quantity)
+            msg("the header says that the file holds {quantity}, not acceleration", quantity=term(quantity))
         )
     return next(filter(COUNTS.fullmatch, stated), None)
 
@@ -171,7 +172,7 @@ def _time_step(lines: list[str]) -> float | None:
         rates = (facts.number(rate) for line in lines for rate in _PER_SECOND.findall(line))
         steps = steps or {1 / rate_hz for rate_hz in rates if rate_hz}
     if len(steps) > 1:
-        listed = " and ".join(f"{step:g}" for step in sorted(steps)[:3])
+        listed = with_and(msg("{number:g}", number=step) for step in sorted(steps)[:3])
         raise InputError(
             msg("the header names more than one time step ({listed} s); keep one", listed=listed)
         )

@@ -57,9 +57,9 @@ def sampling_of(times_s: FloatArray, stated_s: float | None, options: ReadOption
         at = int(steps_s.argmin())
         raise InputError(
             msg(
-                "the times do not rise: {times_s:g} s follows {times_s2:g} s",
-                times_s=times_s[at + 1],
-                times_s2=times_s[at],
+                "the times do not rise: {later_s:g} s follows {earlier_s:g} s",
+                later_s=times_s[at + 1],
+                earlier_s=times_s[at],
             )
         )
 
@@ -80,25 +80,26 @@ def sampling_of(times_s: FloatArray, stated_s: float | None, options: ReadOption
 
     at = int(np.abs(steps_s - np.median(steps_s)).argmax())
     uneven = msg(
-        "the time steps are uneven, from {steps_s:.4g} to {steps_s2:.4g} s ({times_s:g} s follows "
-        "{times_s2:g} s)",
-        steps_s=steps_s.min(),
-        steps_s2=steps_s.max(),
-        times_s=times_s[at + 1],
-        times_s2=times_s[at],
+        "the time steps are uneven, from {least_s:.4g} to {most_s:.4g} s ({later_s:g} s follows "
+        "{earlier_s:g} s)",
+        least_s=steps_s.min(),
+        most_s=steps_s.max(),
+        later_s=times_s[at + 1],
+        earlier_s=times_s[at],
     )
     if options.dt_s is None:
         raise InputError(
             msg(
-                "{uneven}; mend the times, or give a step to interpolate to with {value}",
+                "{uneven}; mend the times, or give a step to interpolate to with {option}",
                 uneven=uneven,
-                value=option("dt"),
+                option=option("dt"),
             )
         )
     done = msg("interpolated linearly to {dt_s:g} s", dt_s=options.dt_s)
-    return Sampling(
-        options.dt_s, times_s, (done,), (msg("{uneven}; the samples were {done}", uneven=uneven, done=done),)
+    warning = msg(
+        "{uneven}; the samples were interpolated linearly to {dt_s:g} s", uneven=uneven, dt_s=options.dt_s
     )
+    return Sampling(options.dt_s, times_s, (done,), (warning,))
 
 
 def _offsets(times_s: FloatArray, dt_s: float) -> FloatArray:

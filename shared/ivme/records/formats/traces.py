@@ -18,7 +18,7 @@ from ivme.records.formats.stationxml import ACCELEROMETERS, Channel
 from ivme.records.model import Component
 from ivme.records.naming.labels import Direction, direction_of
 from ivme.units import FloatArray, is_acceleration
-from ivme_messages import Message, msg
+from ivme_messages import Message, joined, msg, reason
 
 # Channels whose starts differ by more than this share of their length are different recordings.
 _MOST_TRIMMED = 0.25
@@ -45,7 +45,9 @@ class Trace:
 
     def __post_init__(self) -> None:
         if not abs(self.start_s) < _LAST_TIME_S / 2:
-            raise InputError(msg("the start time of {id} is impossible: the file is damaged", id=self.id))
+            raise InputError(
+                msg("the start time of {channel} is impossible: the file is damaged", channel=self.id)
+            )
 
     @property
     def code(self) -> str:
@@ -84,23 +86,21 @@ def components_of(traces: Sequence[Trace], source: Source) -> list[Component]:
     """Return the accelerometers' channels, less their means. Other instruments' channels are passed over."""
     spans = [*source.options.spans, *(trace.span for trace in traces)]
     kept: list[tuple[Trace, Channel | None]] = []
-    others: dict[str, str] = {}
+    others: dict[str, Message] = {}
     for trace in traces:
         channel = _described(trace, source)
         try:
             _check_instrument(trace, channel)
             kept.append((trace, channel))
         except _NotAccelerationError as error:
-            others[trace.id] = str(error)
+            others[trace.id] = reason(error)
     if not kept:
         raise InputError(next(iter(others.values()), msg("the file holds no samples")))
     _check_unbroken([trace for trace, _ in kept])
-    skipped = ", ".join(list(others)[:6])
-    passed = (
-        (msg("channels that are not acceleration were passed over: {skipped}", skipped=skipped),)
-        if others
-        else ()
-    )
+    passed: tuple[Message, ...] = ()
+    if others:
+        names = ", ".join(list(others)[:6])
+        passed = (msg("channels that are not acceleration were passed over: {names}", names=names),)
     return [_component(trace, channel, source, spans, passed) for trace, channel in kept]
 
 
@@ -109,16 +109,13 @@ def _check_unbroken(traces: list[Trace]) -> None:
     for trace in sorted(traces, key=lambda trace: trace.start_s):
         if before := last.get(trace.id):
             gap_s = trace.start_s - before.span.end_s - before.dt_s
-            raise InputError(
-                msg(
-                    "{id} has {value} of {gap_s:.4g} s at {least:%Y-%m-%d %H:%M:%S}; a record must be "
-                    "continuous",
-                    id=trace.id,
-                    value="a gap" if gap_s > 0 else "an overlap",
-                    gap_s=abs(gap_s),
-                    least=_utc(min(trace.start_s, before.span.end_s)),
-                )
-            )
+            when = f"{_utc(min(trace.start_s, before.span.end_s)):%Y-%m-%d %H:%M:%S}"
+            values = {"channel": trace.id, "length_s": abs(gap_s), "time": when}
+            if gap_s > 0:
+                fault = msg("{channel} has a gap of {length_s:.4g} s at {time}", **values)
+            else:
+                fault = msg("{channel} has an overlap of {length_s:.4g} s at {time}", **values)
+            raise InputError(joined("; ", [fault, msg("a record must be continuous")]))
         last[trace.id] = trace
 
 
@@ -138,9 +135,9 @@ def _described(trace: Trace, source: Source) -> Channel | None:
         files = ", ".join(sorted({file for file, _ in found}))
         raise InputError(
             msg(
-                "the StationXML ({files}) describes {id} in different ways; keep one",
+                "the StationXML ({files}) describes {channel} in different ways; keep one",
                 files=files,
-                id=trace.id,
+                channel=trace.id,
             )
         )
     return found[0][1] if found else None
@@ -152,11 +149,18 @@ def _check_instrument(trace: Trace, channel: Channel | None) -> None:
     if channel and channel.unit:
         if not is_acceleration(channel.unit):
             raise _NotAccelerationError(
-                msg("{id} is not an accelerometer: it measures {unit}", id=trace.id, unit=channel.unit)
+                msg(
+                    "{channel} is not an accelerometer: it measures {unit}",
+                    channel=trace.id,
+                    unit=channel.unit,
+                )
             )
     elif len(trace.code) == 3 and trace.code[1] not in ACCELEROMETERS and not trace.code.isdigit():
         raise _NotAccelerationError(
-            msg("{id} is not an accelerometer, by its channel code; use a channel such as HNE", id=trace.id)
+            msg(
+                "{channel} is not an accelerometer, by its channel code; use a channel such as HNE",
+                channel=trace.id,
+            )
         )
 
 
@@ -166,20 +170,14 @@ def _component(
     check_time_step(trace.dt_s)
     if trace.samples.size < 2 or not (np.abs(trace.samples) < 1e30).all():
         raise InputError(
-            msg("{id} has fewer than 2 samples, or some that are not finite numbers", id=trace.id)
+            msg("{channel} has fewer than 2 samples, or some that are not finite numbers", channel=trace.id)
         )
     unit, sensitivity, doubts = _calibration(trace, channel, source)
-    history = (
-        [
-            msg(
-                "divided by the sensitivity, {sensitivity:g} counts per {unit}",
-                sensitivity=sensitivity,
-                unit=unit,
-            )
-        ]
-        if sensitivity
-        else []
-    )
+    history = []
+    if sensitivity:
+        history.append(
+            msg("divided by the sensitivity, {counts:g} counts per {unit}", counts=sensitivity, unit=unit)
+        )
     samples = (trace.samples - trace.samples.mean()) / (sensitivity or 1)
     history.append(msg("removed the mean"))
 
@@ -187,14 +185,12 @@ def _component(
     start_s = max(mate.start_s for mate in mates)
     if early := round((start_s - trace.start_s) / trace.dt_s):
         history.append(
-            msg("dropped the first {early} samples, to begin with the sensor's other channels", early=early)
+            msg("dropped the first {count} samples, to begin with the sensor's other channels", count=early)
         )
         if np.abs(samples[:early]).max() > _NOTABLE_TRIMMED * np.abs(samples).max():
+            dropped_s = early * trace.dt_s
             doubts += (
-                msg(
-                    "its first {early:g} s, which another channel lacks, were dropped",
-                    early=early * trace.dt_s,
-                ),
+                msg("its first {time_s:g} s, which another channel lacks, were dropped", time_s=dropped_s),
             )
     network, station = (*trace.id.split("."), "")[:2]
     location = "+".join(sorted({_location(mate.channel) for mate in mates}))
@@ -226,7 +222,7 @@ def _component(
 
 def _calibration(
     trace: Trace, channel: Channel | None, source: Source
-) -> tuple[str, float | None, tuple[str, ...]]:
+) -> tuple[str, float | None, tuple[Message, ...]]:
     """Return the unit, the counts in one of it if the samples are counts, and any warning."""
     steps = np.diff(trace.samples)
     counts = not trace.in_units and bool(
@@ -243,17 +239,15 @@ def _calibration(
         return channel.unit, channel.sensitivity, doubts
     if not counts:
         raise InputError(
-            msg(
-                "{options}; if they are counts, add the StationXML", options=source.options.lacking(unit=True)
-            )
+            msg("{lack}; if they are counts, add the StationXML", lack=source.options.lacking(unit=True))
         )
     if channel:
         lack = msg("its StationXML gives no overall sensitivity; download it at the level `response`")
     elif any(known.id == trace.id for station in source.options.stations for known in station.channels):
-        lack = msg("its StationXML has no response for {start_s:%Y-%m-%d %H:%M}", start_s=_utc(trace.start_s))
+        lack = msg("its StationXML has no response for {time}", time=f"{_utc(trace.start_s):%Y-%m-%d %H:%M}")
     else:
         lack = msg("no StationXML gives its response; put the station's StationXML among the files")
-    raise InputError(msg("{id} is in counts, and {lack}", id=trace.id, lack=lack))
+    raise InputError(msg("{channel} is in counts, and {lack}", channel=trace.id, lack=lack))
 
 
 def instrument_of(channel: str) -> str:
@@ -325,8 +319,8 @@ def _direction(trace: Trace, channel: Channel | None) -> Direction | None:
     if abs(channel.dip_deg) > _MOST_TILT_DEG:
         raise InputError(
             msg(
-                "{id} dips {dip_deg:g}°: it is neither horizontal nor vertical",
-                id=trace.id,
+                "{channel} dips {dip_deg:g}°: it is neither horizontal nor vertical",
+                channel=trace.id,
                 dip_deg=channel.dip_deg,
             )
         )

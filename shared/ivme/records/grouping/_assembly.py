@@ -17,7 +17,8 @@ from ivme.records.naming.filenames import natural_key, parse_file_name
 from ivme.records.naming.labels import angle_between_deg, direction_of
 from ivme.records.origins import marks_in
 from ivme.records.quality.flags import judged
-from ivme_messages import msg, some
+from ivme_messages import Message, msg, some
+from ivme.records.model import UNCORRECTED, prefixed
 
 _RIGHT_ANGLE_TOLERANCE_DEG = 0.5
 _LENGTH_TOLERANCE = 0.1
@@ -91,7 +92,7 @@ def _name(parts: Sequence[Candidate]) -> str:
     return "_".join(described.split()) or first.name.folder.rpartition("/")[2] or first.name.stem
 
 
-def _roles(parts: Sequence[Candidate], row: MetadataRow | None) -> tuple[dict[str, Candidate], list[str]]:
+def _roles(parts: Sequence[Candidate], row: MetadataRow | None) -> tuple[dict[str, Candidate], list[Message]]:
     """Give `h1` to the horizontal that the row says; failing that, to the first by name or column."""
     level = sorted(horizontals(parts), key=lambda part: natural_key(part.name.stem))
     order, warnings = ["h1", "h2"], []
@@ -103,7 +104,7 @@ def _roles(parts: Sequence[Candidate], row: MetadataRow | None) -> tuple[dict[st
         if swapped > as_sorted:
             order.reverse()
         if any(part.role is None for part in level) and len(listed) >= len(level):
-            rule = msg("the order of the file names") if swapped == as_sorted else "their directions"
+            rule = msg("the order of the file names") if swapped == as_sorted else msg("their directions")
             files = some(listed.values(), 4)
             warnings.append(
                 msg(
@@ -129,9 +130,9 @@ def _role_by_direction(part: Candidate, listed: Mapping[str, str]) -> str | None
     return None
 
 
-def _doubts(roles: Mapping[str, Candidate]) -> Iterator[str]:
+def _doubts(roles: Mapping[str, Candidate]) -> Iterator[Message]:
     for part in roles.values():
-        yield from (f"{part.header.file}: {warning}" for warning in part.header.warnings)
+        yield from prefixed(part.header.file, part.header.warnings)
     level = horizontals(roles.values())
     yield from (assumed_warning(part.header) for part in level if part.header.direction_assumed)
     if len(level) == 1:
@@ -149,17 +150,17 @@ def _doubts(roles: Mapping[str, Candidate]) -> Iterator[str]:
         and 90 - angle_between_deg(one_deg, other_deg) > _RIGHT_ANGLE_TOLERANCE_DEG
     ):
         yield msg(
-            "the horizontals' azimuths, {one_deg:g}° and {other_deg:g}°, are not 90° apart; they "
-            "are rotated as if they were",
+            "the horizontals' azimuths, {one_deg:g}° and {other_deg:g}°, are not 90° apart; they are rotated "
+            "as if they were",
             one_deg=one_deg,
             other_deg=other_deg,
         )
     if abs(first.npts - second.npts) > _LENGTH_TOLERANCE * max(first.npts, second.npts):
         yield msg(
-            "the horizontals differ in length, {npts} and {npts2} points; measures of the pair use "
-            "the shorter length",
+            "the horizontals differ in length, {npts} and {other_npts} points; measures of the pair use the "
+            "shorter length",
             npts=first.npts,
-            npts2=second.npts,
+            other_npts=second.npts,
         )
     if first.start_s is not None and second.start_s is not None:
         apart_s = abs(first.start_s - second.start_s)
@@ -172,23 +173,24 @@ def _doubts(roles: Mapping[str, Candidate]) -> Iterator[str]:
         yield msg("the two horizontals have identical samples")
     elif alike(first, second):
         yield msg(
-            "the two horizontals are one motion: h2 is h1 times {pga_g:.4g}", pga_g=second.pga_g / first.pga_g
+            "the two horizontals are one motion: h2 is h1 times {times:.4g}", times=second.pga_g / first.pga_g
         )
     if first.file != second.file and not all(part.role for part in level):
         yield from _pairing_doubts(*level)
 
 
-def _pairing_doubts(one: Candidate, other: Candidate) -> Iterator[str]:
+def _pairing_doubts(one: Candidate, other: Candidate) -> Iterator[Message]:
     """Flag a pair that may join two versions of a recording, or two recordings."""
-    both = msg("{file} and {file2}", file=one.header.file, file2=other.header.file)
+    files = {"first": one.header.file, "second": other.header.file}
     if one.name.folder != other.name.folder:
-        yield msg("the horizontals come from different folders: {both}", both=both)
+        yield msg("the horizontals come from different folders: {first} and {second}", **files)
     elif one.rsn is not None and one.version_name != other.version_name:
-        yield msg("the horizontals' names differ in more than the component: {both}", both=both)
+        yield msg("the horizontals' names differ in more than the component: {first} and {second}", **files)
     elif one.rsn is None and not one.has_origin:
         yield msg(
-            "{both} are paired by their names alone: their headers do not name an event and a station",
-            both=both,
+            "{first} and {second} are paired by their names alone: their headers do not name an event and a "
+            "station",
+            **files,
         )
 
 
@@ -209,26 +211,26 @@ def _header_facts(parts: Sequence[Candidate], table: MetadataTable | None) -> di
     return facts
 
 
-def _disagreements(row: MetadataRow, roles: Mapping[str, Candidate]) -> Iterator[str]:
+def _disagreements(row: MetadataRow, roles: Mapping[str, Candidate]) -> Iterator[Message]:
     for role, part in roles.items():
         header = part.header
         if row.dt_s is not None and abs(row.dt_s - header.dt_s) > _DT_TOLERANCE * header.dt_s:
             yield msg(
-                "the time step is {dt_s:g} s but the metadata table says {dt_s2:g} s",
+                "the time step is {dt_s:g} s but the metadata table says {listed_s:g} s",
                 dt_s=header.dt_s,
-                dt_s2=row.dt_s,
+                listed_s=row.dt_s,
             )
         if row.npts.get(role, header.npts) != header.npts:
             yield msg(
-                "{file} has {npts} points but the metadata table says {npts2}",
+                "{file} has {npts} points but the metadata table says {listed}",
                 file=header.file,
                 npts=header.npts,
-                npts2=row.npts[role],
+                listed=row.npts[role],
             )
         year, listed = header.metadata.get("year"), row.facts.get("year")
         if year and listed and year != listed:
             yield msg(
                 "the earthquake's year is {year} in the files but {listed} in the metadata table",
-                year=year,
-                listed=listed,
+                year=str(year),
+                listed=str(listed),
             )

@@ -9,7 +9,7 @@ from ivme.records.formats.facts import slug
 from ivme.records.grouping._candidates import Candidate, horizontals, partition
 from ivme.records.naming.filenames import without
 from ivme.records.naming.labels import SQUARE_DEG, Direction, angle_between_deg, direction_of, plain_letters
-from ivme_messages import msg, some
+from ivme_messages import Message, msg, some
 
 _WORD = re.compile(r"[0-9]+|[^\W\d_]+")
 _MIXED = re.compile(r"[^\W_]+")
@@ -19,9 +19,9 @@ Member = tuple[int, str, str]
 """A component's place in the list, the part of its name that differs within a family, and the rest."""
 
 
-def with_neighbours(parts: list[Candidate]) -> tuple[list[Candidate], list[tuple[Candidate, str]]]:
+def with_neighbours(parts: list[Candidate]) -> tuple[list[Candidate], list[tuple[Candidate, Message]]]:
     """Settle what neighbours can. Return apart, with the reason, those among which a vertical may hide."""
-    parts, settled, doubtful = list(parts), set[int](), dict[int, str]()
+    parts, settled, doubtful = list(parts), set[int](), dict[int, Message]()
     families = _families(parts)
     for family in families:
         members = [member for member in family if direction_of(member[1])]
@@ -52,9 +52,8 @@ def with_neighbours(parts: list[Candidate]) -> tuple[list[Candidate], list[tuple
                 unsure = [index for index in places if not parts[index].told]
         files = some(dict.fromkeys(part.header.file for part in three), 4)
         reason = msg(
-            "three components of one name and length ({files}) may include a vertical, and nothing "
-            "says which; name them as file_h1, file_h2 and file_v in a metadata table, or give "
-            "each its direction",
+            "three components of one name and length ({files}) may include a vertical, and nothing says "
+            "which; name them as file_h1, file_h2 and file_v in a metadata table, or give each its direction",
             files=files,
         )
         doubtful |= dict.fromkeys(unsure, reason)

@@ -17,7 +17,8 @@ from ivme.records.model import Header, Rejection
 from ivme.records.naming.filenames import FileName, parse_file_name
 from ivme.records.naming.labels import Direction, angle_between_deg, direction_of
 from ivme.records.origins import factors_of
-from ivme_messages import msg, some
+from ivme_messages import Message, msg, some, verbatim
+from ivme.text.columns import with_and
 
 _MOST_COMPARED = 24
 
@@ -66,7 +67,7 @@ class Pairing:
     def __init__(self, unreadable: Unreadable) -> None:
         self._unreadable = unreadable
         self.duplicates: list[Rejection] = []
-        self.unpaired: list[tuple[Candidate, str]] = []
+        self.unpaired: list[tuple[Candidate, Message]] = []
         """The components that form no record, each with the reason."""
 
     def without_duplicates(self, parts: Sequence[Candidate]) -> list[Candidate]:
@@ -121,14 +122,12 @@ class Pairing:
                 )
             else:
                 times = header.pga_g / first.header.pga_g
-                self._reject(
-                    [part],
-                    msg(
-                        "a copy of {file}, times {times:.4g}, and so not its partner",
-                        file=first.header.file,
-                        times=times,
-                    ),
+                why = msg(
+                    "a copy of {file}, times {times:.4g}, and so not its partner",
+                    file=first.header.file,
+                    times=times,
                 )
+                self._reject([part], why)
         return [kept[part] for part in parts if part in kept]
 
     def _chosen_by_table(self, parts: list[Candidate]) -> list[Candidate]:
@@ -137,12 +136,12 @@ class Pairing:
             return parts
         needs_vertical = len(horizontals(named)) == len(named)
         origins = {part.origin for part in named}
-        files = some((part.header.file for part in named), 4)
         chosen = []
         for part in parts:
             if part.role or (needs_vertical and part.header.vertical and part.origin in origins):
                 chosen.append(part)
             else:
+                files = some((each.header.file for each in named), 4)
                 self._reject(
                     [part], msg("the metadata table names other files for this record: {files}", files=files)
                 )
@@ -208,7 +207,7 @@ class Pairing:
             return level
         return level + verticals
 
-    def _reject(self, parts: Sequence[Candidate], reason: str) -> None:
+    def _reject(self, parts: Sequence[Candidate], reason: Message) -> None:
         self.unpaired.extend((part, reason) for part in parts)
 
 
@@ -228,13 +227,13 @@ def _same_version(one: Header, other: Header) -> bool:
     return same_size(one, other) and not told_apart and one.file != other.file
 
 
-def _fault(level: Sequence[Candidate]) -> str | None:
+def _fault(level: Sequence[Candidate]) -> Message | None:
     """Return why these cannot be the horizontals of one record."""
     if len(level) > 2:
         files = some((part.header.file for part in level), 4)
         return msg(
-            "one record has {count} horizontal components ({files}); keep two, or name them as "
-            "file_h1 and file_h2 in a metadata table",
+            "one record has {count} horizontal components ({files}); keep two, or name them as file_h1 and "
+            "file_h2 in a metadata table",
             count=len(level),
             files=files,
         )
@@ -243,57 +242,56 @@ def _fault(level: Sequence[Candidate]) -> str | None:
     if mismatch := _mismatch(*level):
         return msg("the horizontals cannot be paired: {mismatch}", mismatch=mismatch)
     first, second = (part.header for part in level)
-    both = f"{first.file} ({first.name}) and {second.file} ({second.name})"
     if first.azimuth_deg is None or second.azimuth_deg is None:
         parallel = level[0].axis == level[1].axis and direction_of(first.name) is not None
-        return msg("the horizontals are parallel: {both}", both=both) if parallel else None
+        return msg("the horizontals are parallel: {both}", both=_both(first, second)) if parallel else None
     angle = angle_between_deg(first.azimuth_deg, second.azimuth_deg)
-    if angle < LEAST_ANGLE_DEG:
-        return msg(
-            "the horizontals are {value}parallel: {both}",
-            value=f"only {angle:g}° from " if angle else "",
-            both=both,
-        )
-    return None
+    if angle >= LEAST_ANGLE_DEG:
+        return None
+    both = _both(first, second)
+    if angle:
+        return msg("the horizontals are only {angle:g}° from parallel: {both}", angle=angle, both=both)
+    return msg("the horizontals are parallel: {both}", both=both)
 
 
-def _mismatch(one: Candidate, other: Candidate) -> str | None:
+def _both(*headers: Header) -> Message:
+    return with_and(verbatim(f"{header.file} ({header.name})") for header in headers)
+
+
+def _mismatch(one: Candidate, other: Candidate) -> Message | None:
     first, second = one.header, other.header
     if one.origin != other.origin:
-        return msg(
-            "{file} is of {one} but {file2} is of {other}",
-            file=first.file,
-            one=_described(one),
-            file2=second.file,
-            other=_described(other),
-        )
+        return _of_two(first, _described(one), second, _described(other))
     if {first.corrected, second.corrected} == {True, False}:
         raw, processed = (second, first) if first.corrected else (first, second)
-        return msg("{file} is uncorrected but {file2} is processed", file=raw.file, file2=processed.file)
-    if first.recording and second.recording and first.recording != second.recording and one.has_origin:
         return msg(
-            "{file} is of {recording} but {file2} is of {recording2}",
-            file=first.file,
-            recording=first.recording,
-            file2=second.file,
-            recording2=second.recording,
+            "{raw} is uncorrected but {processed} is processed", raw=raw.file, processed=processed.file
         )
+    if first.recording and second.recording and first.recording != second.recording and one.has_origin:
+        return _of_two(first, first.recording, second, second.recording)
     if first.dt_s != second.dt_s:
         return msg(
-            "the time step is {dt_s} s in {file} but {dt_s2} s in {file2}",
+            "the time step is {dt_s} s in {file} but {other_dt_s} s in {other_file}",
             dt_s=first.dt_s,
             file=first.file,
-            dt_s2=second.dt_s,
-            file2=second.file,
+            other_dt_s=second.dt_s,
+            other_file=second.file,
         )
     return None
 
 
-def _described(part: Candidate) -> str:
+def _of_two(first: Header, origin: str, second: Header, other_origin: str) -> Message:
+    return msg(
+        "{file} is of {origin} but {other_file} is of {other_origin}",
+        file=first.file,
+        origin=origin,
+        other_file=second.file,
+        other_origin=other_origin,
+    )
+
+
+def _described(part: Candidate) -> Message:
     facts = part.header.metadata
     event = " ".join(str(facts[name]) for name in ("event", "date", "time") if name in facts)
-    return msg(
-        "{event} at {value}",
-        event=event or "an unnamed event",
-        value=facts.get("station", "an unnamed station"),
-    )
+    station = str(facts["station"]) if "station" in facts else msg("an unnamed station")
+    return msg("{event} at {station}", event=event or msg("an unnamed event"), station=station)

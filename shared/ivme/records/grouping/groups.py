@@ -11,7 +11,7 @@ from ivme.records.grouping._pairing import Pairing, Unreadable
 from ivme.records.metadata.table import MetadataTable
 from ivme.records.model import Header, Record, Rejection
 from ivme.records.naming.filenames import natural_key, parse_file_name
-from ivme_messages import msg, some
+from ivme_messages import Message, msg, some
 
 
 @dataclass(frozen=True)
@@ -48,19 +48,17 @@ def group(
     records = []
     for recording in partition(distinct, lambda part: part.recording):
         versions = pairing.versions(recording)
-        files = some((parts[0].header.file for parts in versions), 4)
         for parts in versions:
             record = assemble(parts, table)
             if len(versions) > 1:
-                record = _warned(
-                    record,
-                    msg(
-                        "{count} sets of files claim to be this recording ({files}); each is a record "
-                        "of its own, and counts in any statistics",
-                        count=len(versions),
-                        files=files,
-                    ),
+                files = some((each[0].header.file for each in versions), 4)
+                warning = msg(
+                    "{count} sets of files claim to be this recording ({files}); each is a record of its "
+                    "own, and counts in any statistics",
+                    count=len(versions),
+                    files=files,
                 )
+                record = _warned(record, warning)
             if record.v is None and (verticals := lost.beside(parts[0], vertical=True)):
                 record = _warned(
                     record, msg("its vertical, {names}, could not be read", names=some(verticals, 4))
@@ -79,7 +77,7 @@ def group(
     return Grouping(_with_repeats_flagged(records), rejected)
 
 
-def _warned(record: Record[Header], warning: str) -> Record[Header]:
+def _warned(record: Record[Header], warning: Message) -> Record[Header]:
     return replace(record, warnings=(*record.warnings, warning))
 
 
@@ -123,10 +121,7 @@ def _with_repeats_flagged(records: list[Record[Header]]) -> list[Record[Header]]
     for record in records:
         motion = frozenset(header.digest for header in (record.h1, record.h2) if header)
         original = first.setdefault(motion, record.id) if motion else record.id
-        repeated = original != record.id
-        flagged.append(
-            _warned(record, msg("it has the same samples as {original}", original=original))
-            if repeated
-            else record
-        )
+        if original != record.id:
+            record = _warned(record, msg("it has the same samples as {original}", original=original))
+        flagged.append(record)
     return flagged

@@ -59,7 +59,7 @@ def _dates(facts: Facts) -> None:
         facts.fill("year", (year for _, _, year in parts))
         if unsure := next((date for date, _, year in parts if date and not year), None):
             facts.warnings.append(
-                msg("dates such as {unsure!r} are kept as text; write them like 2023-02-06", unsure=unsure)
+                msg("dates such as {example!r} are kept as text; write them like 2023-02-06", example=unsure)
             )
 
 
@@ -93,9 +93,9 @@ def _mechanisms(facts: Facts, dialect: Dialect) -> None:
     if strange := sorted(repr(text) for text, name in names.items() if name is None):
         facts.warnings.append(
             msg(
-                "mechanisms kept as written: {names}; Ivme's are {names2}",
+                "mechanisms kept as written: {names}; Ivme's are {known}",
                 names=", ".join(strange[:5]),
-                names2=", ".join(MECHANISMS),
+                known=", ".join(MECHANISMS),
             )
         )
     facts.put("mechanism", (text if names.get(text) is None else names[text] or None for text in written))
@@ -156,8 +156,8 @@ def _egsim(facts: Facts) -> None:
     if swapped:
         facts.warnings.append(
             msg(
-                "in {swapped} rows the date has the day and month of the record's id swapped; the id's "
-                "are used",
-                swapped=swapped,
+                "in {count} rows the date has the day and month of the record's id swapped; the id's are "
+                "used",
+                count=swapped,
             )
         )

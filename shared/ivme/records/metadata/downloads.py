@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 _ESM = re.compile(r"[A-Za-z]+-[\w-]+_\w{1,2}\.\w+(?:\.\w*){0,2}", re.ASCII)
 _TADAS = re.compile(r"(\d{14})_(?:TK[.-])?(\d{3,4})(?:_\w+)?", re.ASCII)
@@ -21,8 +21,8 @@ _PROVIDERS = {
         10,
         ", ",
         msg(
-            "At tadas.afad.gov.tr, download a line at a time: a guest may take ten records. Each name is "
-            "the earthquake's time in UTC, which may be a few seconds off AFAD's, and the station's code."
+            "At tadas.afad.gov.tr, download a line at a time: a guest may take ten records. Each name is the "
+            "earthquake's time in UTC, which may be a few seconds off AFAD's, and the station's code."
         ),
     ),
     "esm": (20, ",", msg("These commands bring the records from ESM into the library `esm`.")),
@@ -35,7 +35,7 @@ _PROVIDERS = {
 class DownloadList:
     provider: str
     """`peer`, `afad`, `esm` or `other`."""
-    advice: str
+    advice: Message
     lines: list[str]
     """Each is as much as the archive takes at a time."""
     records: list[str]

@@ -11,7 +11,7 @@ from ivme.text.columns import BLANKS, advice, without_unit
 from ivme.text.headings import Match
 from ivme.text.ranges import Range
 from ivme.text.table import Table
-from ivme_messages import Message, msg
+from ivme_messages import Message, joined, msg, reason
 
 Value = str | float | int
 
@@ -31,7 +31,7 @@ class Facts:
     size: int
     columns: dict[str, list[Value | None]] = field(default_factory=dict)
     kinds: dict[str, type[Value]] = field(default_factory=dict)
-    faults: dict[int, str] = field(default_factory=dict)
+    faults: dict[int, Message] = field(default_factory=dict)
     """The first bad cell of each row that has one, by the row's index."""
     warnings: list[Message] = field(default_factory=list)
 
@@ -71,11 +71,11 @@ def typed_facts(table: Table, header: Sequence[str]) -> Facts:
             facts.warnings += _beyond(header[index], values, known.quantity.range)
         for row, cell in enumerate(cells if faults else ()):
             if cell in faults:
-                facts.faults.setdefault(row, f"column {name}: {faults[cell]}")
+                facts.faults.setdefault(row, msg("column {name}: {fault}", name=name, fault=faults[cell]))
     return facts
 
 
-def _beyond(heading: str, peaks: Mapping[str, Value], plausible: Range) -> list[str]:
+def _beyond(heading: str, peaks: Mapping[str, Value], plausible: Range) -> list[Message]:
     """A record with a wild peak is kept, since its samples or its spectra may be sound."""
     cell = max(peaks, key=lambda each: float(peaks[each]), default=None)
     if cell is None or float(peaks[cell]) in plausible:
@@ -102,9 +102,9 @@ def _layout(header: Sequence[str], warnings: list[Message]) -> dict[str, tuple[i
             elif header_key(header[index]) == header_key(header[best[name][1]]):
                 raise InputError(
                     msg(
-                        "columns {best} and {index} are both {name!r}; rename one",
-                        best=best[name][1] + 1,
-                        index=index + 1,
+                        "columns {first} and {second} are both {name!r}; rename one",
+                        first=best[name][1] + 1,
+                        second=index + 1,
                         name=name,
                     )
                 )
@@ -118,16 +118,18 @@ def _layout(header: Sequence[str], warnings: list[Message]) -> dict[str, tuple[i
             if near and near.complete and near.quantity.name in _DECISIVE - best.keys():
                 warnings.append(
                     msg(
-                        "the column {name!r} is kept under its own name and is not taken for "
-                        "`{name2}`, whose name it needs if that is what it holds",
+                        "the column {name!r} is kept under its own name and is not taken for `{known}`, "
+                        "whose name it needs if that is what it holds",
                         name=name[:60],
-                        name2=near.quantity.name,
+                        known=near.quantity.name,
                     )
                 )
     return layout
 
 
-def _known_values(table: Table, cells: list[str], known: Match) -> tuple[Mapping[str, Value], dict[str, str]]:
+def _known_values(
+    table: Table, cells: list[str], known: Match
+) -> tuple[Mapping[str, Value], dict[str, Message]]:
     """Return the cells' values, and what is wrong with those that are bad."""
     if known.quantity.kind is str:
         blank = BLANKS if known.quantity.name.startswith(("file", "mechanism")) else ()
@@ -139,7 +141,7 @@ def _known_values(table: Table, cells: list[str], known: Match) -> tuple[Mapping
                 if (value := _known_number(table, cell, known)) is not None:
                     values[cell] = value
             except InputError as error:
-                faults[cell] = str(error)
+                faults[cell] = reason(error)
     return values, faults
 
 
@@ -162,17 +164,18 @@ def _known_number(table: Table, cell: str, known: Match) -> float | None:
     if value == -999 or (value == 0 and column.name in _NEVER_ZERO):
         return None
     if value is None or (column.kind is int and not (value.is_integer() and abs(value) < 2**53)):
-        raise InputError(
-            msg("{cell!r} is not a {value}number", cell=cell, value="whole " if column.kind is int else "")
-        )
+        if column.kind is int:
+            raise InputError(msg("{cell!r} is not a whole number", cell=cell))
+        raise InputError(msg("{cell!r} is not a number", cell=cell))
     if column.name.startswith(_PEAKS):  # Some tables give a peak with its sign.
         value = abs(value)
     elif not plausible.least <= value <= plausible.most:
-        bound = f"below {plausible.least:g}" if value < plausible.least else f"above {plausible.most:g}"
-        fix = advice(cell, plausible) or msg(
-            "; check its unit, and write -999 or nothing for a missing value"
-        )
-        raise InputError(msg("{cell} is {bound}{fix}", cell=cell, bound=bound, fix=fix))
+        if value < plausible.least:
+            fault = msg("{cell} is below {least:g}", cell=cell, least=plausible.least)
+        else:
+            fault = msg("{cell} is above {most:g}", cell=cell, most=plausible.most)
+        fix = advice(cell, plausible) or msg("check its unit, and write -999 or nothing for a missing value")
+        raise InputError(joined("; ", [fault, fix]))
     return int(value) if column.kind is int else value / known.divisor
 
 

@@ -14,7 +14,7 @@ from ivme.records.model import Metadata
 from ivme.text.columns import with_units
 from ivme.text.left_out import note_warnings
 from ivme.text.table import NoHeaderError, Row, Table, name_key, read_table
-from ivme_messages import Message, msg
+from ivme_messages import Message, msg, verbatim
 
 _FILE_COLUMNS = {"file_h1": "h1", "file_h2": "h2", "file_v": "v", "file": ""}
 _NPTS_COLUMNS = {"npts_h1": "h1", "npts_h2": "h2", "npts_v": "v"}
@@ -68,9 +68,10 @@ class MetadataTable:
 
     def _index(self, row: MetadataRow) -> None:
         if row.rsn is not None:
-            _same_row(self._by_rsn.setdefault(row.rsn, row), row, f"RSN {row.rsn}")
-        elif row.record is not None:
-            _same_row(self._by_record.setdefault(row.record.casefold(), row), row, f"record {row.record!r}")
+            if (first := self._by_rsn.setdefault(row.rsn, row)) is not row:
+                raise _repeated(first, row, verbatim(f"RSN {row.rsn}"))
+        elif row.record is not None and (other := self._by_record.get(row.record.casefold(), row)) is not row:
+            raise _repeated(other, row, msg("record {record!r}", record=row.record))
         if row.record is not None:
             self._by_record.setdefault(row.record.casefold(), row)
         for file in row.files.values():
@@ -81,8 +82,8 @@ class MetadataTable:
                     raise InputError(
                         msg("line {line} names the file {file!r} twice", line=row.line, file=file)
                     )
-                if row.rsn is None or other.rsn is None:
-                    _same_row(other, row, msg("the file {file!r}", file=file))
+                if other is not row and (row.rsn is None or other.rsn is None):
+                    raise _repeated(other, row, msg("the file {file!r}", file=file))
             self._by_path[path].append(row)
             for end in ends:
                 self._by_path_end[end].append(row)
@@ -122,20 +123,19 @@ def path_ends(file: str) -> list[str]:
     return ["/".join(parts[start:]) for start in range(len(parts))]
 
 
-def _same_row(first: MetadataRow, second: MetadataRow, key: str) -> None:
-    if first is second:
-        return
+def _repeated(first: MetadataRow, second: MetadataRow, key: Message) -> InputError:
     differing = [
         name for name in {**first.facts, **second.facts} if first.facts.get(name) != second.facts.get(name)
     ]
-    conflict = msg(" and disagree on {names}", names=", ".join(differing[:5])) if differing else ""
-    raise InputError(
+    values = {"first": first.line, "second": second.line, "key": key}
+    if not differing:
+        return InputError(msg("lines {first} and {second} are both for {key}; keep one", **values))
+    names = ", ".join(differing[:5])
+    return InputError(
         msg(
-            "lines {line} and {line2} are both for {key}{conflict}; keep one",
-            line=first.line,
-            line2=second.line,
-            key=key,
-            conflict=conflict,
+            "lines {first} and {second} are both for {key} and disagree on {names}; keep one",
+            **values,
+            names=names,
         )
     )
 
@@ -150,7 +150,7 @@ def read_metadata(data: bytes, file: str) -> MetadataTable:
         return _metadata(with_units(read_table(data, is_column=VOCABULARY.knows)), file)
     except NoHeaderError as error:
         raise InputError(
-            msg("{file}: {error}; {key_advice}", file=file, error=error, key_advice=_KEY_ADVICE)
+            msg("{file}: {error}; {advice}", file=file, error=error, advice=_KEY_ADVICE)
         ) from None
     except InputError as error:
         raise InputError(msg("{file}: {error}", file=file, error=error)) from None
@@ -165,15 +165,13 @@ def _metadata(table: Table, file: str) -> MetadataTable:
     complete(facts, dialect)
     if not any(name in facts.columns for name in _KEY_COLUMNS):
         raise InputError(
-            msg("{key_advice}; it has {names}", key_advice=_KEY_ADVICE, names=", ".join(table.columns[:12]))
+            msg("{advice}; it has {columns}", advice=_KEY_ADVICE, columns=", ".join(table.columns[:12]))
         )
     if not table.rows:
         raise InputError(msg("the table has a header but no rows"))
     if facts.faults:
         first = min(facts.faults)
-        raise InputError(
-            msg("line {line}, {faults}", line=table.rows[first].line, faults=facts.faults[first])
-        )
+        raise InputError(msg("line {line}, {fault}", line=table.rows[first].line, fault=facts.faults[first]))
     rows = [
         _row(
             row, {name: value for name, value in zip(facts.columns, values, strict=True) if value is not None}
@@ -188,7 +186,9 @@ def _metadata(table: Table, file: str) -> MetadataTable:
 def _row(row: Row, facts: dict[str, Value]) -> MetadataRow:
     if not any(name in facts for name in _KEY_COLUMNS):
         raise InputError(msg("line {line} has no RSN, record id or file name", line=row.line))
-    short = msg("line {line} of the metadata table has fewer cells than its header", line=row.line)
+    warnings: tuple[Message, ...] = ()
+    if row.short:
+        warnings = (msg("line {line} of the metadata table has fewer cells than its header", line=row.line),)
     return MetadataRow(
         line=row.line,
         rsn=int(facts["rsn"]) if "rsn" in facts else None,
@@ -197,5 +197,5 @@ def _row(row: Row, facts: dict[str, Value]) -> MetadataRow:
         npts={role: int(facts.pop(name)) for name, role in _NPTS_COLUMNS.items() if name in facts},
         dt_s=float(facts.pop("dt_s")) if "dt_s" in facts else None,
         facts=facts,
-        warnings=(short,) if row.short else (),
+        warnings=warnings,
     )

@@ -3,7 +3,7 @@
 from ivme.records.model import Header
 from ivme.records.naming.filenames import parse_file_name
 from ivme.records.naming.labels import direction_of
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 
 def is_assumed(header: Header) -> bool:
@@ -31,16 +31,16 @@ def reads_as_vertical(header: Header) -> bool:
     return bool(named and named.vertical)
 
 
-def assumed_warning(header: Header) -> str:
+def assumed_warning(header: Header) -> Message:
     """Say that a component is taken as horizontal on no evidence, or against it."""
     if reads_as_vertical(header):
         return msg(
-            "{file} is used as a horizontal, but its name or its label says that it is vertical; "
-            "correct the metadata table, or import the record's files again",
+            "{file} is used as a horizontal, but its name or its label says that it is vertical; correct the "
+            "metadata table, or import the record's files again",
             file=header.file,
         )
     return msg(
-        "no direction is stated for {file}, so it is assumed to be horizontal; if it is, name it "
-        "as file_h1 or file_h2 in a metadata table",
+        "no direction is stated for {file}, so it is assumed to be horizontal; if it is, name it as file_h1 "
+        "or file_h2 in a metadata table",
         file=header.file,
     )

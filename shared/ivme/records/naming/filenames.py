@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from ivme.records.naming.labels import direction_of, plain_letters
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 SEPARATORS = "-_. "
 
@@ -81,7 +81,7 @@ class FileName:
         found = _OTHER_WORD.search(self.stem + self.extension)
         return found and found.lastgroup
 
-    def conflict_with(self, label: str) -> tuple[str, ...]:
+    def conflict_with(self, label: str) -> tuple[Message, ...]:
         """Return a warning if only one of the name and the header's label is vertical."""
         stated, named = direction_of(label), direction_of(self.component)
         if stated and named and stated.vertical != named.vertical:

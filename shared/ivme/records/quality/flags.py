@@ -8,12 +8,13 @@ from ivme.records.naming.directions import assumed_warning, is_assumed, reads_as
 from ivme.records.naming.labels import SQUARE_DEG, angle_between_deg
 from ivme.records.origins import total_factor
 from ivme.records.quality.screening import screen
-from ivme_messages import msg
+from ivme_messages import Message, msg
+from ivme.records.model import UNCORRECTED, prefixed
 
 FLAGS = {
     "stops_early": msg("stops during the shaking"),
-    "starts_late": "starts late",
-    "clipped": "clipped",
+    "starts_late": msg("starts late"),
+    "clipped": msg("clipped"),
     "spike": msg("a lone spike"),
     "dead_channel": msg("a dead channel"),
     "unbalanced": msg("a partner out of all proportion"),
@@ -68,7 +69,7 @@ def judged(record: Record[Header]) -> Record[Header]:
     for role, flag, warning in faults:
         if headers[role].flags is not None:
             headers[role] = with_flags(headers[role], [flag])
-        warnings += [warning] * bool(warning)
+        warnings += [warning] if warning else []
     return replace(record.with_components(headers), warnings=tuple(dict.fromkeys(warnings)))
 
 
@@ -87,7 +88,7 @@ def screened(record: Record[Component]) -> Record[Header]:
             found = screening.faults
             header = replace(header, shape=screening.shape, warnings=(*header.warnings, *found.values()))
             header = with_flags(header, found)
-            warnings += (f"{header.file}: {warning}" for warning in found.values())
+            warnings += prefixed(header.file, found.values())
         headers[role] = header
     return judged(replace(record.with_components(headers), warnings=tuple(warnings)))
 
@@ -102,12 +103,12 @@ def _vouched_for(record: Record[Component], role: str) -> bool:
     )
 
 
-def _peak_faults(headers: dict[str, Header]) -> Iterator[tuple[str, str, str]]:
+def _peak_faults(headers: dict[str, Header]) -> Iterator[tuple[str, str, Message | None]]:
     """Yield a role, its flag and a warning. The reader has warned of an impossible amplitude already."""
     peaks = {role: header.pga_g / total_factor(header) for role, header in headers.items()}
     for role, peak_g in peaks.items():
         if peak_g and not PLAUSIBLE_PGA_G[0] <= peak_g <= PLAUSIBLE_PGA_G[1]:
-            yield role, "impossible_amplitude", ""
+            yield role, "impossible_amplitude", None
     # A spike's height, or a dead channel's offset, says nothing of the shaking.
     peaks = {
         r: peak for r, peak in peaks.items() if not {"spike", "dead_channel"} & {*(headers[r].flags or ())}
@@ -120,23 +121,23 @@ def _peak_faults(headers: dict[str, Header]) -> Iterator[tuple[str, str, str]]:
         weak, partner = headers[role], headers[other]
         if peaks[other] > _DEAD * peak_g:
             warning = msg(
-                "{file} ({role}) is a dead channel, or in another unit: it peaks at {pga_g:.3g} g, "
-                "and {other} at {pga_g2:.3g} g",
+                "{file} ({role}) is a dead channel, or in another unit: it peaks at {pga_g:.3g} g, and "
+                "{other} at {other_pga_g:.3g} g",
                 file=weak.file,
                 role=role,
                 pga_g=weak.pga_g,
                 other=other,
-                pga_g2=partner.pga_g,
+                other_pga_g=partner.pga_g,
             )
             yield role, "dead_channel", warning
         elif peaks[other] > limit * peak_g:
             warning = msg(
-                "{file} ({role}) is out of all proportion to its partner: it peaks at {pga_g:.3g} "
-                "g, and {other} at {pga_g2:.3g} g; check their units and gains",
+                "{file} ({role}) is out of all proportion to its partner: it peaks at {pga_g:.3g} g, and "
+                "{other} at {other_pga_g:.3g} g; check their units and gains",
                 file=weak.file,
                 role=role,
                 pga_g=weak.pga_g,
                 other=other,
-                pga_g2=partner.pga_g,
+                other_pga_g=partner.pga_g,
             )
             yield role, "unbalanced", warning

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 _LEAST_SAMPLES, _LEAST_S = 100, 2.0
 # Shares of the strongest shaking: the root mean square of the strongest two seconds.
@@ -21,7 +21,7 @@ _PILED, _LEAST_PILED, _LEAST_VISITS = 3.5, 16, 5
 
 @dataclass(frozen=True)
 class Screening:
-    faults: dict[str, str]
+    faults: dict[str, Message]
     """A warning for each flag that the samples earn."""
     shape: tuple[float, ...]
     """The peak's place, the energy and the roughness: what a copy keeps, at any scale or rounding."""
@@ -36,14 +36,9 @@ def screen(accel_g: FloatArray, dt_s: float, *, vertical: bool = False) -> Scree
     (top, energy, lagged), (least, most), spike, levels = signs(accel_g, float(dt_s), motion, counts)
     square = float(accel_g[top]) ** 2
     if (least == most and not spike[1]) or not square:
-        return Screening(
-            {
-                "dead_channel": msg(
-                    "a dead channel: every sample is {value}", value="the same" if square else "zero"
-                )
-            },
-            (),
-        )
+        if square:
+            return Screening({"dead_channel": msg("a dead channel: every sample is the same")}, ())
+        return Screening({"dead_channel": msg("a dead channel: every sample is zero")}, ())
     shape = (top, round(energy / square, 4), float(f"{1 - lagged / energy:.6g}"))
     if accel_g.size < _LEAST_SAMPLES or accel_g.size * dt_s < _LEAST_S:
         return Screening({}, shape)
@@ -51,9 +46,9 @@ def screen(accel_g: FloatArray, dt_s: float, *, vertical: bool = False) -> Scree
     faults = _breaks(*levels, dt_s, vertical)
     if spike[1]:
         faults["spike"] = msg(
-            "a lone spike of {spike:.3g} g at {spike2:.2f} s is unlike the motion around it",
-            spike=spike[1],
-            spike2=spike[0] * dt_s,
+            "a lone spike of {height_g:.3g} g at {time_s:.2f} s is unlike the motion around it",
+            height_g=spike[1],
+            time_s=spike[0] * dt_s,
         )
     for extreme, beneath in zip((most, least), counts.tolist(), strict=True):
         if abs(extreme) > max(most, -least) / 3 and (count := _clipped(motion, extreme, beneath)):
@@ -101,23 +96,23 @@ def _breaks(
     gap: int,
     dt_s: float,
     vertical: bool,
-) -> dict[str, str]:
+) -> dict[str, Message]:
     faults = {}
     endings = ((last, _LAST_BLOCK), (last_second, _LAST_SECOND), (before_taper, _BEFORE_TAPER))
     if levels := [level for level, limit in endings if level >= limit]:
         faults["stops_early"] = msg(
-            "it ends in strong shaking: it stops at {end:.1f} s, while the motion is at "
-            "{least:.0f} % of its strongest",
-            end=end * dt_s,
-            least=min(max(levels), 1) * 100,
+            "it ends in strong shaking: it stops at {time_s:.1f} s, while the motion is at {percent:.0f} % "
+            "of its strongest",
+            time_s=end * dt_s,
+            percent=min(max(levels), 1) * 100,
         )
     if first >= (_FIRST_BLOCK_VERTICAL if vertical else _FIRST_BLOCK):
         faults["starts_late"] = msg(
-            "it starts late: the motion is at {least:.0f} % of its strongest from the outset",
-            least=min(first, 1) * 100,
+            "it starts late: the motion is at {percent:.0f} % of its strongest from the outset",
+            percent=min(first, 1) * 100,
         )
     if gap >= 0:
         faults["dead_channel"] = msg(
-            "a dead channel: it records nothing for a time, from about {gap:.1f} s", gap=gap * dt_s
+            "a dead channel: it records nothing for a time, from about {time_s:.1f} s", time_s=gap * dt_s
         )
     return faults

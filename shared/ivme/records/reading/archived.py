@@ -10,7 +10,8 @@ from ivme.records.metadata.table import MetadataTable, read_metadata
 from ivme.records.model import Header, Rejection
 from ivme.records.naming.filenames import parse_file_name
 from ivme.text.archives import File, files_in
-from ivme_messages import Message, msg
+from ivme_messages import Message, msg, reason
+from ivme.records.model import UNCORRECTED, prefixed
 
 _ARCHIVE = re.compile(r".*\.(?:zip|tar|tgz|tar\.gz)(?=/)", re.IGNORECASE | re.DOTALL)
 _EXTENSIONS = (".csv", ".tsv", ".txt", ".xlsx")
@@ -68,7 +69,7 @@ def described(
     """Group the headers by the user's table; failing that, by those `inside` that describe some of them."""
     used: list[str] = [table.file] if table else []
     warnings: list[Message] = []
-    reasons: dict[str, str] = {}
+    reasons: dict[str, Message] = {}
     if table is None and inside:
         tables, reasons = _read(inside)
         chosen = _chosen([each for each in tables if _describes(each, headers)], reasons)
@@ -85,11 +86,11 @@ def described(
                 for file in used
             ]
         warnings += [
-            msg("{file} is not used as metadata: {reason}", file=file, reason=reason)
-            for file, reason in reasons.items()
+            msg("{file} is not used as metadata: {reason}", file=file, reason=why)
+            for file, why in reasons.items()
         ]
     if table:
-        warnings += [f"{table.file}: {warning}" for warning in table.warnings]
+        warnings += prefixed(table.file, table.warnings)
     left = [
         replace(each, reason=reasons.get(each.file, each.reason))
         for each in unreadable
@@ -99,7 +100,7 @@ def described(
     return Described(group(headers, table, lost, keep_unpaired=keep_unpaired), left, warnings)
 
 
-def _read(files: Sequence[File]) -> tuple[list[MetadataTable], dict[str, str]]:
+def _read(files: Sequence[File]) -> tuple[list[MetadataTable], dict[str, Message]]:
     """Return the tables, and the fault of each file that is named as one but is none."""
     tables, faults = [], {}
     for file in sorted(files, key=lambda file: file.name):
@@ -107,7 +108,7 @@ def _read(files: Sequence[File]) -> tuple[list[MetadataTable], dict[str, str]]:
             tables.append(read_metadata(file.data, file.name))
         except InputError as error:
             if _is_named_so(file.name):
-                faults[file.name] = str(error)
+                faults[file.name] = reason(error)
     return tables, faults
 
 
@@ -133,7 +134,7 @@ def _describes(table: MetadataTable, headers: Sequence[Header]) -> bool:
     return False
 
 
-def _chosen(tables: list[MetadataTable], reasons: dict[str, str]) -> list[MetadataTable]:
+def _chosen(tables: list[MetadataTable], reasons: dict[str, Message]) -> list[MetadataTable]:
     """Take one table from each folder of an archive. Between several, only the user can choose."""
     folders: dict[str, list[MetadataTable]] = {}
     for table in tables:
@@ -143,11 +144,11 @@ def _chosen(tables: list[MetadataTable], reasons: dict[str, str]) -> list[Metada
         if len(rivals) == 1:
             chosen += rivals
         else:
-            reason = msg(
+            why = msg(
                 "it is one of {count} tables in its folder; name the right one as `records.metadata`",
                 count=len(rivals),
             )
-            reasons |= {table.file: reason for table in rivals}
+            reasons |= {table.file: why for table in rivals}
     return chosen
 
 

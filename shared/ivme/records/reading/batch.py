@@ -10,7 +10,7 @@ from ivme.records.formats.traces import instrument_of
 from ivme.records.metadata.search_results import SearchResults, is_search_results, read_search_results
 from ivme.records.model import Component, Rejection
 from ivme.text.archives import File
-from ivme_messages import msg
+from ivme_messages import Message, msg, reason
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +19,7 @@ class Reading:
 
     file: str
     components: list[Component] = field(default_factory=list)
-    reason: str | None = None
+    reason: Message | None = None
     """Why the file was refused."""
     companion: StationXML | Info | SearchResults | None = None
     """What the file says of others."""
@@ -34,7 +34,7 @@ def first_pass(file: File, options: ReadOptions) -> Reading:
             return Reading(file.name, companion=read_search_results(file.data, file.name))
         found = None if file.fault else survey(file.data, file.name)
     except InputError as error:
-        return Reading(file.name, reason=str(error))
+        return Reading(file.name, reason=reason(error))
     if isinstance(found, StationXML | Info):
         return Reading(file.name, companion=found)
     if found or info_name(file.name):
@@ -49,7 +49,7 @@ def second_pass(file: File, options: ReadOptions) -> Reading:
             raise InputError(file.fault)
         return Reading(file.name, read_components(file.data, file.name, options))
     except InputError as error:
-        return Reading(file.name, reason=str(error))
+        return Reading(file.name, reason=reason(error))
 
 
 class Companions:

@@ -15,7 +15,7 @@ from ivme.records.naming.filenames import natural_key
 from ivme.records.reading.archived import described, may_be_table, named_table
 from ivme.records.reading.batch import Companions, Reading, first_pass, second_pass
 from ivme.text.archives import File, decode_name, files_in, is_hidden
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 _Path = str | os.PathLike[str]
 _NO_OPTIONS = ReadOptions()
@@ -43,7 +43,7 @@ def read_records(
     options: ReadOptions,
     *,
     keep_unpaired: bool = False,
-) -> tuple[list[Record[Component]], list[Rejection], list[str]]:
+) -> tuple[list[Record[Component]], list[Rejection], list[Message]]:
     """Return what `load_records` does, and the warnings about the files as a whole."""
     files = _files([paths] if isinstance(paths, str | os.PathLike) else paths)
     table_data = None
@@ -52,9 +52,7 @@ def read_records(
         try:
             table_data = table_path.read_bytes()
         except OSError as error:
-            raise InputError(
-                msg("{table_path}: {strerror}", table_path=table_path, strerror=error.strerror)
-            ) from None
+            raise InputError(msg("{file}: {error}", file=table_path, error=error.strerror)) from None
         metadata = named_table(table_data, table_path.as_posix())
         if metadata.file == table_path.as_posix():  # an archive may hold the records too
             files.pop(table_path.resolve(), None)
@@ -109,16 +107,13 @@ def _opened(path: Path) -> File:
         if not stat.S_ISREG(status.st_mode):
             return File(name, fault=msg("it is not an ordinary file"))
         if status.st_size > _LARGEST_FILE_BYTES:
+            limit_gib = _LARGEST_FILE_BYTES >> 30
             return File(
-                name,
-                fault=msg(
-                    "it is larger than the limit of {largest_file_bytes} GiB",
-                    largest_file_bytes=_LARGEST_FILE_BYTES >> 30,
-                ),
+                name, fault=msg("it is larger than the limit of {limit_gib} GiB", limit_gib=limit_gib)
             )
         return File(name, path.read_bytes())
     except OSError as error:
-        return File(name, fault=msg("it could not be opened: {strerror}", strerror=error.strerror))
+        return File(name, fault=msg("it could not be opened: {error}", error=error.strerror))
 
 
 def _files(patterns: Iterable[_Path]) -> dict[Path, Path]:
@@ -141,7 +136,7 @@ def _files(patterns: Iterable[_Path]) -> dict[Path, Path]:
 
 def _walk(folder: Path) -> list[Path]:
     def refuse(error: OSError) -> None:
-        raise InputError(msg("{filename}: {strerror}", filename=error.filename, strerror=error.strerror))
+        raise InputError(msg("{file}: {error}", file=error.filename, error=error.strerror))
 
     files, seen = [], set()
     for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):

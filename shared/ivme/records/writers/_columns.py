@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from ivme.records.writers._export import Export
 from ivme.records.writers._names import one_line
-from ivme_messages import msg
 
 
 @dataclass(frozen=True)
@@ -35,22 +34,17 @@ class Columns:
         return (self.line_end.join(lines) + self.line_end).encode()
 
 
-ONE_COLUMN = Columns(msg("acceleration, one value a line"), ascii_names=False)
-TWO_COLUMNS = Columns(msg("time in s and acceleration, one pair a line"), first_step=0, ascii_names=False)
+ONE_COLUMN = Columns("acceleration, one value a line", ascii_names=False)
+TWO_COLUMNS = Columns("time in s and acceleration, one pair a line", first_step=0, ascii_names=False)
 CSI = Columns(
-    msg(
-        "SAP2000 and ETABS: time and function values, free format, 1 point a line, no lines to skip; "
-        "the load case's scale factor must only convert the unit below to the model's"
-    ),
+    "SAP2000 and ETABS: time and function values, free format, 1 point a line, no lines to skip; "
+    "the load case's scale factor must only convert the unit below to the model's",
     first_step=0,
     line_end="\r\n",
 )
 SEISMOSTRUCT = Columns(
-    msg(
-        "SeismoStruct: time in column 1 and acceleration in column 2, from line 1; the first sample is "
-        "at dt, since times must be above 0; the curve multiplier must only convert the unit below to "
-        "the model's"
-    ),
+    "SeismoStruct: time in column 1 and acceleration in column 2, from line 1; the first sample is at dt, "
+    "since times must be above 0; the curve multiplier must only convert the unit below to the model's",
     first_step=1,
     line_end="\r\n",
 )

@@ -55,14 +55,17 @@ class Export:
             )
         steps = {part.header.dt_s for part in record.components.values()}
         if len(steps) != 1:
-            raise InputError(msg("{id} must have components, all with one time step", id=record.id))
+            raise InputError(msg("{record} must have components, all with one time step", record=record.id))
         dt_s = float(steps.pop())
         check_time_step(dt_s)
         with np.errstate(over="ignore", invalid="ignore"):
             samples = {role: part.accel_g * scale_factor * one_g for role, part in record.components.items()}
         if not all(values.size >= 2 and np.isfinite(values).all() for values in samples.values()):
             raise InputError(
-                msg("each component of {id} needs at least 2 samples, all finite once scaled", id=record.id)
+                msg(
+                    "each component of {record} needs at least 2 samples, all finite once scaled",
+                    record=record.id,
+                )
             )
         return cls(record, _UNITS.get(one_g, one_line(units)), float(scale_factor), dt_s, samples)
 

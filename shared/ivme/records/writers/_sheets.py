@@ -13,7 +13,7 @@ from ivme.records.writers._export import Export
 from ivme.records.writers._names import one_line
 from ivme_messages import msg
 
-_LAYOUT = msg("time in s, then a column of acceleration for each component; a shorter one ends in blanks")
+_LAYOUT = "time in s, then a column of acceleration for each component; a shorter one ends in blanks"
 _SHEET_ROWS = 2**20
 _CREATED = datetime.datetime(2000, 1, 1)  # Fixed, so that a record always gives the same bytes.
 
@@ -58,7 +58,7 @@ def write_xlsx(export: Export) -> dict[str, bytes]:
     times = _times(export)
     if len(times) >= _SHEET_ROWS:
         raise InputError(
-            msg("{id} has more samples than a sheet has rows; write it as CSV", id=export.record.id)
+            msg("{record} has more samples than a sheet has rows; write it as CSV", record=export.record.id)
         )
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
