@@ -14,9 +14,9 @@ from ivme_jobs.objects import get_table
 from ivme_jobs.specs import Section, validate
 from ivme_jobs.store import ObjectStore
 from ivme_messages import Message, msg
+from ivme_services.library.replies import Said, WithMessages
 from ivme_services.sections.records.catalogue import Catalogue, next_version
 from ivme_services.sections.records.where import Where
-from ivme_services.library.replies import Said, WithMessages
 
 if TYPE_CHECKING:
     from ivme_services.library.viewing import RecordView

@@ -4,15 +4,14 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from ivme.records.intensity import intensity_measures, velocity_and_displacement
-from ivme.records.model import Component
+from ivme.records.model import UNCORRECTED, Component
 from ivme.spectra.resampling import linear_parts
 from ivme.units import FloatArray
 from ivme_jobs.store import ObjectStore
 from ivme_messages import msg
+from ivme_services.library.replies import Said, WithMessages
 from ivme_services.sections.records.catalogue import facts_of
 from ivme_services.sections.records.record_set import Entry, record_loader, tabulated_spectra
-from ivme_services.library.replies import Said, WithMessages
-from ivme.records.model import UNCORRECTED, prefixed
 
 MOST_STEPS = 30_000_000
 """Of all oscillators, on one component: about a second."""

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from ivme.errors import InputWarning
 from ivme.interface.record import FilePath, Records, doubts_of, held
 from ivme.records.formats import ReadOptions
+from ivme.records.model import prefixed
 from ivme.records.reading.loading import read_records
 from ivme.records.sets import nothing_usable
 from ivme_messages import msg
-from ivme.records.model import UNCORRECTED, prefixed
 
 _MOST_WARNINGS = 20
 

@@ -14,11 +14,10 @@ from numpy.typing import ArrayLike
 from ivme.display.cards import Card, Shown, pairs
 from ivme.errors import InputError, InputWarning
 from ivme.records import model, origins
-from ivme.records.model import Component, Header, Rejection, samples_digest
+from ivme.records.model import UNCORRECTED, Component, Header, Rejection, prefixed, samples_digest
 from ivme.records.quality.flags import flags
 from ivme.units import FloatArray
 from ivme_messages import Message, msg, verbatim
-from ivme.records.model import UNCORRECTED, prefixed
 
 if TYPE_CHECKING:
     import pyarrow as pa

@@ -6,15 +6,14 @@ grouped into records with none of their samples in memory.
 
 import hashlib
 import struct
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 import numpy as np
 
 from ivme.units import FloatArray
-from ivme_messages import Message, msg, about
-from collections.abc import Iterable
+from ivme_messages import Message, about, msg, verbatim
 
 Metadata = Mapping[str, str | float | int]
 """Facts by column name (`event`, `station`, `mw`, `rrup_km`, ...). A missing fact has no key."""

@@ -8,11 +8,10 @@ from typing import Literal
 import numpy as np
 
 from ivme.errors import InputError
-from ivme.records.model import Component, Header, Metadata, Record, samples_digest
+from ivme.records.model import Component, Header, Metadata, Record, prefixed, samples_digest
 from ivme.records.origins import origin_of
 from ivme.units import FloatArray
 from ivme_messages import Message, msg, term
-from ivme.records.model import UNCORRECTED, prefixed
 
 _USABLE = "lowest_usable_freq_hz"
 _USABLE_GAIN = 10 ** (-0.5 / 20)

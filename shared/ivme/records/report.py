@@ -2,14 +2,13 @@
 
 import pyarrow as pa
 
-from ivme.records.model import Header, Record, Rejection
+from ivme.records.model import UNCORRECTED, Header, Record, Rejection, prefixed
 from ivme.records.naming.directions import is_assumed
 from ivme.records.origins import factor_columns
 from ivme.records.quality.flags import flag_columns
 from ivme.records.sets import RecordSet, nothing_usable
 from ivme.tables import Sink, table_of
 from ivme_messages import Message, joined, msg, verbatim
-from ivme.records.model import UNCORRECTED, prefixed
 
 _WARNINGS_IN_SUMMARY = 20
 

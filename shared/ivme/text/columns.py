@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
@@ -16,7 +17,6 @@ from ivme.text.table import NoHeaderError, Row, Table, name_key, read_table
 from ivme.text.workbook import is_workbook
 from ivme.units import FloatArray
 from ivme_messages import Message, joined, msg, verbatim
-from functools import reduce
 
 # Spaces part cells, except after a comment mark and before a unit in brackets.
 _SPACES = re.compile(r"(?<=[^\s#$]) +(?=[^\s(\[])")

@@ -6,7 +6,7 @@ import secrets
 import time
 from collections.abc import Callable
 
-from pydantic import ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from ivme.records.naming.labels import direction_of
 from ivme.text.quantities import range_of
@@ -34,7 +34,7 @@ class FetchRequest(Search):
     """Search, and download nothing."""
 
 
-class FetchRound(WithMessages):
+class FetchRound(WithMessages, BaseModel):
     model_config = ConfigDict(use_attribute_docstrings=True)
 
     session: str

@@ -2,13 +2,14 @@
 
 import hashlib
 import json
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 from pydantic import TypeAdapter
 
 from ivme.errors import InputError
-from ivme.records.model import Header, Record
+from ivme.records.model import Header, Record, prefixed
 from ivme.release import version
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.kinds import Shard, Task
@@ -20,8 +21,6 @@ from ivme_messages import msg
 from ivme_services.sections import uploaded
 from ivme_services.sections.arrays import packed
 from ivme_services.sections.records.record_set import BLOCKS, Entry, RecordSet
-from ivme.records.model import UNCORRECTED, prefixed
-from dataclasses import replace
 
 _RECORD, _RECORD_SET = TypeAdapter(Record[Header]), TypeAdapter(RecordSet)
 _SCHEMA = pa.schema({"record": pa.large_binary(), "digest": pa.string(), "spectra": pa.large_binary()})

@@ -24,6 +24,7 @@ from pydantic import (
 from ivme.errors import InputError
 from ivme.records.metadata.columns import find_column
 from ivme.records.metadata.mechanisms import MECHANISMS, mechanism_named
+from ivme.records.model import prefixed
 from ivme.text.dates import is_day, span_of, two_dates
 from ivme.text.table import name_key
 from ivme_jobs.errors import BadInputError
@@ -31,7 +32,6 @@ from ivme_jobs.specs import Section, listed
 from ivme_messages import Message, msg
 from ivme_services.sections.fields import Number
 from ivme_services.sections.records.where_dates import DateTest
-from ivme.records.model import UNCORRECTED, prefixed
 
 _NUMERAL = re.compile(r"[+-]?[0-9]{1,24}(?:\.[0-9]{1,24})?")
 

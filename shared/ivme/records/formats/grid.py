@@ -37,6 +37,9 @@ _MOST_FOOTER_LINES = 20
 class NoNumbersError(InputError):
     """The text has no block of numbers, and so is no record at all."""
 
+    def __init__(self) -> None:
+        super().__init__(msg("it has no column of numbers"))
+
 
 @dataclass(frozen=True, eq=False)
 class Grid:

@@ -9,11 +9,10 @@ from ivme.errors import InputError
 from ivme.records.formats import facts
 from ivme.records.formats.lineage import ASSUMED, Lineage
 from ivme.records.naming.labels import direction_of
-from ivme.records.origins import factors_in
+from ivme.records.origins import factors_in, recalled
 from ivme.text import decode
 from ivme.text.table import name_key
 from ivme_messages import msg
-from ivme.records.origins import recalled
 
 # An editor or a spreadsheet may have saved it again, in another encoding or with other quotes and delimiters.
 _START = re.compile(

@@ -129,14 +129,14 @@ def _without_repeat(columns: list[_Column]) -> tuple[list[_Column], tuple[Messag
         ratio = np.abs(first).max() / one_g_in(one.unit) / (np.abs(second).max() / one_g_in(other.unit))
         if abs(ratio - 1) < _G_ROUNDING:
             return columns[:1], (
-                msg("the column in {unit} repeats the first, and was passed over", unit=other.unit)
+                msg("the column in {unit} repeats the first, and was passed over", unit=other.unit),
             )
     return columns, (
         msg(
             "the second column of acceleration is a multiple of the first; if they are one component, `skip` "
             "one with {option}",
             option=option("columns"),
-        )
+        ),
     )
 
 

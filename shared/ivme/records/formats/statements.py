@@ -8,9 +8,9 @@ from ivme.errors import InputError
 from ivme.records.formats import facts
 from ivme.records.formats.grid import COMMENT_MARKS
 from ivme.records.formats.stated_directions import listed_directions, stated_direction
+from ivme.text.columns import with_and
 from ivme.units import is_acceleration, one_g_in, other_quantity
 from ivme_messages import Message, msg, term
-from ivme.text.columns import with_and
 
 COUNTS = re.compile(
     r"counts?|volts?|mv|.?m/s.*|.*(?:\d ?[x*×]? ?(?:g|gal|c?m/s.*)|(?:g|gal|s2|²) ?[/*x×] ?\d+)", re.I

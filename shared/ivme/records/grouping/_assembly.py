@@ -11,14 +11,13 @@ from ivme.records.grouping._candidates import (
 )
 from ivme.records.metadata.table import MetadataRow, MetadataTable
 from ivme.records.metadata.usable import within_filter
-from ivme.records.model import Header, Record
+from ivme.records.model import Header, Record, prefixed
 from ivme.records.naming.directions import assumed_warning
 from ivme.records.naming.filenames import natural_key, parse_file_name
 from ivme.records.naming.labels import angle_between_deg, direction_of
 from ivme.records.origins import marks_in
 from ivme.records.quality.flags import judged
 from ivme_messages import Message, msg, some
-from ivme.records.model import UNCORRECTED, prefixed
 
 _RIGHT_ANGLE_TOLERANCE_DEG = 0.5
 _LENGTH_TOLERANCE = 0.1

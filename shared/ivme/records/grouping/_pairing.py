@@ -17,8 +17,8 @@ from ivme.records.model import Header, Rejection
 from ivme.records.naming.filenames import FileName, parse_file_name
 from ivme.records.naming.labels import Direction, angle_between_deg, direction_of
 from ivme.records.origins import factors_of
-from ivme_messages import Message, msg, some, verbatim
 from ivme.text.columns import with_and
+from ivme_messages import Message, msg, some, verbatim
 
 _MOST_COMPARED = 24
 

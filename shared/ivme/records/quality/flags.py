@@ -3,13 +3,12 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from ivme.records.model import Component, Header, Record
+from ivme.records.model import Component, Header, Record, prefixed
 from ivme.records.naming.directions import assumed_warning, is_assumed, reads_as_vertical
 from ivme.records.naming.labels import SQUARE_DEG, angle_between_deg
 from ivme.records.origins import total_factor
 from ivme.records.quality.screening import screen
 from ivme_messages import Message, msg
-from ivme.records.model import UNCORRECTED, prefixed
 
 FLAGS = {
     "stops_early": msg("stops during the shaking"),

@@ -7,11 +7,10 @@ from dataclasses import dataclass, replace
 from ivme.errors import InputError
 from ivme.records.grouping.groups import Grouping, group
 from ivme.records.metadata.table import MetadataTable, read_metadata
-from ivme.records.model import Header, Rejection
+from ivme.records.model import Header, Rejection, prefixed
 from ivme.records.naming.filenames import parse_file_name
 from ivme.text.archives import File, files_in
 from ivme_messages import Message, msg, reason
-from ivme.records.model import UNCORRECTED, prefixed
 
 _ARCHIVE = re.compile(r".*\.(?:zip|tar|tgz|tar\.gz)(?=/)", re.IGNORECASE | re.DOTALL)
 _EXTENSIONS = (".csv", ".tsv", ".txt", ".xlsx")
