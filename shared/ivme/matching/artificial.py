@@ -31,10 +31,10 @@ class Envelope:
         if self.duration_s < 1.2 * (self.rise_s + self.strong_s):
             raise InputError(
                 msg(
-                    "duration_s ({duration_s:g}) leaves no time to decay after rise_s and strong_s; it "
-                    "must be at least {rise_s:g}",
+                    "duration_s ({duration_s:g}) leaves no time to decay after rise_s and strong_s; it must "
+                    "be at least {least_s:g}",
                     duration_s=self.duration_s,
-                    rise_s=1.2 * (self.rise_s + self.strong_s),
+                    least_s=1.2 * (self.rise_s + self.strong_s),
                 )
             )
 
@@ -57,10 +57,10 @@ def check_artificial(goal: Goal, envelope: Envelope, dt_s: float) -> None:
     if envelope.duration_s < 2 * goal.range_s[1] or envelope.duration_s < 100 * dt_s:
         raise InputError(
             msg(
-                "duration_s ({duration_s:g}) must be at least twice the longest period, {range_s:g} s, "
-                "and 100 time steps",
+                "duration_s ({duration_s:g}) must be at least twice the longest period, {longest_s:g} s, and "
+                "100 time steps",
                 duration_s=envelope.duration_s,
-                range_s=goal.range_s[1],
+                longest_s=goal.range_s[1],
             )
         )
 

@@ -53,19 +53,16 @@ class Goal:
         require_within("mean_tolerance", self.mean_tolerance, 0, 1)
         if not 1 <= len({target.damping for target in self.targets}) == len(self.targets) <= MOST_DAMPINGS:
             raise InputError(
-                msg(
-                    "matching takes from 1 to {most_dampings} targets, each at its own damping",
-                    most_dampings=MOST_DAMPINGS,
-                )
+                msg("matching takes from 1 to {most} targets, each at its own damping", most=MOST_DAMPINGS)
             )
         low, high = self.range_s
         for target in self.targets:
             if not DAMPINGS[0] <= target.damping <= DAMPINGS[1]:
                 raise InputError(
                     msg(
-                        "the damping must be from {dampings:g} to {dampings2:g}, not {damping:g}",
-                        dampings=DAMPINGS[0],
-                        dampings2=DAMPINGS[1],
+                        "the damping must be from {low:g} to {high:g}, not {damping:g}",
+                        low=DAMPINGS[0],
+                        high=DAMPINGS[1],
                         damping=target.damping,
                     )
                 )
@@ -73,9 +70,8 @@ class Goal:
                 first, last = target.period_range_s
                 raise InputError(
                     msg(
-                        "the target ({label}) covers {first:g} to {last:g} s, not the whole "
-                        "period_range of {low:g} to {high:g} s; it is never extrapolated, so narrow "
-                        "the range or extend it",
+                        "the target ({label}) covers {first:g} to {last:g} s, not the whole period_range of "
+                        "{low:g} to {high:g} s; it is never extrapolated, so narrow the range or extend it",
                         label=target.label,
                         first=first,
                         last=last,
@@ -139,10 +135,10 @@ def check_range(range_s: grids.Range) -> None:
     if not (RANGE_S[0] <= low and low * 1.05 <= high <= RANGE_S[1]):
         raise InputError(
             msg(
-                "the range must lie within {range_s:g} to {range_s2:g} s and rise by 5 % or more, not "
-                "run from {low:g} to {high:g} s",
-                range_s=RANGE_S[0],
-                range_s2=RANGE_S[1],
+                "the range must lie within {least:g} to {most:g} s and rise by 5 % or more, not run from "
+                "{low:g} to {high:g} s",
+                least=RANGE_S[0],
+                most=RANGE_S[1],
                 low=low,
                 high=high,
             )
@@ -153,14 +149,13 @@ def check_nyquist(dt_s: float, shortest_s: float) -> None:
     if shortest_s < 2 * dt_s * (1 - 1e-9):
         raise InputError(
             msg(
-                "period_range starts at {shortest_s:g} s ({shortest_s2:.4g} Hz), beyond the record's "
-                "Nyquist frequency of {dt_s:.4g} Hz (time step {dt_s2:g} s); start at {dt_s3:g} s or "
-                "later",
+                "period_range starts at {shortest_s:g} s ({highest_hz:.4g} Hz), beyond the record's Nyquist "
+                "frequency of {nyquist_hz:.4g} Hz (time step {dt_s:g} s); start at {least_s:g} s or later",
                 shortest_s=shortest_s,
-                shortest_s2=1 / shortest_s,
-                dt_s=0.5 / dt_s,
-                dt_s2=dt_s,
-                dt_s3=2 * dt_s,
+                highest_hz=1 / shortest_s,
+                nyquist_hz=0.5 / dt_s,
+                dt_s=dt_s,
+                least_s=2 * dt_s,
             )
         )
 

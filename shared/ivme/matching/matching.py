@@ -106,11 +106,11 @@ def check_size(samples: int, dt_s: float, goal: Goal) -> None:
     if (total := samples + 2 * _padding(dt_s, goal)) > MOST_SAMPLES:
         raise InputError(
             msg(
-                "padded for {range_s:g} s, the motion has {total:,} samples, over the limit of "
-                "{most_samples:,}; shorten it, take a longer time step, or end period_range sooner",
-                range_s=goal.range_s[1],
+                "padded for {longest_s:g} s, the motion has {total:,} samples, over the limit of {most:,}; "
+                "shorten it, take a longer time step, or end period_range sooner",
+                longest_s=goal.range_s[1],
                 total=total,
-                most_samples=MOST_SAMPLES,
+                most=MOST_SAMPLES,
             )
         )
 
@@ -127,12 +127,12 @@ def _check_seeds(seeds_g: list[FloatArray], dt_s: float, goal: Goal) -> None:
         raise InputError(msg("there is no component to match"))
     for seed_g in seeds_g:
         if np.ptp(seed_g) == 0:
-            which = "a component" if len(seeds_g) > 1 else "the record"
+            which = msg("a component is silent") if len(seeds_g) > 1 else msg("the record is silent")
             raise InputError(
                 msg(
-                    "{which} is silent: every sample is {seed_g:g}, so there is nothing to match",
-                    which=which,
-                    seed_g=seed_g[0] + 0,
+                    "{fault}: every sample is {value:g}, so there is nothing to match",
+                    fault=which,
+                    value=seed_g[0] + 0,
                 )
             )
         if seed_g.size < _FEWEST_SAMPLES:
@@ -146,12 +146,12 @@ def _scale_factor(seed_g: FloatArray, dt_s: float, goal: Goal) -> tuple[float, b
     ratio = goal.ratio(seed_g, dt_s, goal.periods(0.02))
     log_factor = -float(np.log(np.maximum(ratio, 1e-300)).mean())
     if not abs(log_factor) < math.log(_GREATEST_FACTOR):
+        fault = msg("the record is all but silent") if log_factor > 0 else msg("the record is far too strong")
         raise InputError(
             msg(
-                "the record is {value}: it would need a factor of 1e{log_factor:.0f} to reach the "
-                "target. Check its units",
-                value="all but silent" if log_factor > 0 else "far too strong",
-                log_factor=log_factor / math.log(10),
+                "{fault}: it would need a factor of 1e{power:.0f} to reach the target. Check its units",
+                fault=fault,
+                power=log_factor / math.log(10),
             )
         )
     if own := _factor_of_own_spectrum(seed_g, dt_s, goal):

@@ -10,7 +10,7 @@ from ivme.matching._ends import as_written, ending_at
 from ivme.matching.crust import GENERIC_ROCK_MPS, SOFTEST_ROCK_MPS, crustal_amplification
 from ivme.targets.target import require_within
 from ivme.units import G_CM_S2, FloatArray
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 _RADIATION, _FREE_SURFACE, _ONE_HORIZONTAL = 0.55, 2.0, math.sqrt(0.5)
 _PEAK_AT, _END_LEVEL, _WINDOW_DURATIONS = 0.2, 0.05, 2.0
@@ -106,9 +106,9 @@ class PointSource:
         if length_s / dt_s > _MOST_SAMPLES:
             raise InputError(
                 msg(
-                    "a motion of {length_s:.0f} s would have over {most_samples:,} samples; raise dt",
+                    "a motion of {length_s:.0f} s would have over {most:,} samples; raise dt",
                     length_s=length_s,
-                    most_samples=_MOST_SAMPLES,
+                    most=_MOST_SAMPLES,
                 )
             )
         if self.duration_s < 10 * dt_s:
@@ -120,22 +120,22 @@ class PointSource:
             )
         return 2 * math.ceil(length_s / dt_s / 2)
 
-    def doubts(self, dt_s: float) -> list[str]:
+    def doubts(self, dt_s: float) -> list[Message]:
         """Return where the model is stretched."""
         doubts = []
         if self.mw > 7 or (self.mw > 6 and self.distance_km < 15):
             doubts.append(
                 msg(
-                    "a point source has no directivity, pulse or permanent offset, and one corner "
-                    "frequency overstates a large earthquake's long periods"
+                    "a point source has no directivity, pulse or permanent offset, and one corner frequency "
+                    "overstates a large earthquake's long periods"
                 )
             )
         if self.vs30_m_s < SOFTEST_ROCK_MPS and not self.amplification:
             doubts.append(
                 msg(
-                    "under {softest_rock_mps:g} m/s the site's amplification is extrapolated from "
-                    "rock, and is linear; give the site's own as `amplification`",
-                    softest_rock_mps=SOFTEST_ROCK_MPS,
+                    "under {vs30_mps:g} m/s the site's amplification is extrapolated from rock, and is "
+                    "linear; give the site's own as `amplification`",
+                    vs30_mps=SOFTEST_ROCK_MPS,
                 )
             )
         if self.vs30_m_s >= _HARD_ROCK_MPS and self.kappa_s >= _SOFT_ROCK_KAPPA_S:
@@ -150,8 +150,8 @@ class PointSource:
         if amplitudes[-1] > 0.2 * amplitudes.max():
             doubts.append(
                 msg(
-                    "the model is still strong at {dt_s:g} Hz, where dt cuts it off; lower dt",
-                    dt_s=0.5 / dt_s,
+                    "the model is still strong at {nyquist_hz:g} Hz, where dt cuts it off; lower dt",
+                    nyquist_hz=0.5 / dt_s,
                 )
             )
         return doubts

@@ -8,9 +8,9 @@ from ivme.records.model import Component, Record
 from ivme.records.writers import write_record
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
-from ivme_messages import msg
 from ivme_services.scaling.making.spec import MakingSpec
 from ivme_services.sections.records.record_files import add_record_files
+from ivme_services.sections.suite.scaling_spec import not_written
 
 
 def histories(accel_g: FloatArray, dt_s: float, lead: int) -> dict[str, FloatArray]:
@@ -46,7 +46,5 @@ def write_motion(
             if layout != "at2":
                 add_record_files(writer, record, [layout], spec.units, factor)
         except InputError as error:
-            writer.warn(
-                msg("{id} is not written as {layout}: {error}", id=record.id, layout=layout, error=error)
-            )
+            writer.warn(not_written(record.id, layout, error))
     return {role: f"records/{name}" for role, name in zip(record.components, files, strict=True)}

@@ -9,15 +9,17 @@ from ivme.matching.goal import Fit, Goal
 from ivme.matching.procedures.motion import goal_as_json, goal_from_json
 from ivme.units import FloatArray
 from ivme_jobs.kinds import Shard, Task
+from ivme_jobs.language import drawing
 from ivme_jobs.objects import Json, digest
 from ivme_jobs.planning import Item, Outputs, Planner
 from ivme_jobs.store import ObjectStore
+from ivme_messages import Message, joined, loaded, msg, verbatim
 from ivme_services.sections.arrays import packed
 from ivme_services.sections.records.record_set import Place, sample_loader
 
 _SCHEMA = pa.schema(dict.fromkeys(("psa_g", "png"), pa.large_binary()))
 _STEP = 0.02
-_PAIRS = {"geomean": "Geometric mean", "rotd50": "RotD50", "rotd100": "RotD100"}
+_PAIRS = {"geomean": msg("Geometric mean"), "rotd50": "RotD50", "rotd100": "RotD100"}
 
 
 @dataclass(frozen=True)
@@ -31,16 +33,20 @@ class Stage:
 
 @dataclass(frozen=True)
 class View:
-    title: str
+    record: str
     dt_s: float
     stages: list[Stage]
-    captions: dict[str, str]
+    captions: dict[str, Message]
     """By measure: `h1`, `h2`, `v`, or that of a pair."""
+    recorded: bool = True
 
 
-def caption(measure: str, fit: Fit) -> str:
-    misfit = f"mean misfit {100 * fit.mean_misfit:.1f} %, worst {100 * fit.worst_misfit:.1f} %"
-    return f"{_PAIRS.get(measure, measure)}: {misfit}{'' if fit.converged else '; NOT converged'}"
+def caption(measure: str, fit: Fit) -> Message:
+    # Rounded as they are shown: the last bits differ between machines, and would change a shard's key.
+    misfits = {"mean": round(100 * fit.mean_misfit, 1), "worst": round(100 * fit.worst_misfit, 1)}
+    name = _PAIRS.get(measure, measure)
+    said = msg("{name}: mean misfit {mean:.1f} %, worst {worst:.1f} %", name=name, **misfits)
+    return said if fit.converged else joined("; ", (said, msg("NOT converged")))
 
 
 def view_periods(goal: Goal) -> FloatArray:
@@ -57,18 +63,21 @@ def _row(store: ObjectStore, item: Json, params: Json) -> dict[str, bytes]:
     for measure, text in item["captions"].items():
         roles = ("h1", "h2") if measure in _PAIRS else (measure,)
         sizes = [min(stage[role].size for role in roles) for stage in stages]
-        spectra_g[text] = [
+        spectra_g[loaded(text)] = [
             goal.psa_g(np.array([stage[role][:size] for role in roles]), dt_s, period_s)
             for stage, size in zip(stages, sizes, strict=True)
         ]
     row = {"psa_g": packed(np.array(list(spectra_g.values())))}
     if params["plots"]:
+        from ivme.display.figures import plain
         from ivme_services.scaling.making.plots import record_plot
 
         leads = [each["lead"] for each in item["stages"]]
         traces = {r: [(s[r], lead) for s, lead in zip(stages, leads, strict=True)] for r in stages[-1]}
         target_g = goal.sa_g(period_s) if params["target"] else None
-        row["png"] = record_plot(item["title"], dt_s, traces, period_s, spectra_g, target_g)
+        name = plain(item["record"])
+        title = verbatim(name) if item["recorded"] else msg("{name} (not recorded)", name=name)
+        row["png"] = record_plot(title, dt_s, traces, period_s, spectra_g, target_g)
     return row
 
 
@@ -76,12 +85,14 @@ def _run(store: ObjectStore, shard: Shard) -> pa.Table:
     return pa.Table.from_pylist([_row(store, item, shard.params) for item in shard.items], _SCHEMA)
 
 
-VIEWS = Task("match-views", "Drawing records", "scaling", version=1, run=_run)
+VIEWS = Task("match-views", msg("Drawing records"), "scaling", version=2, run=_run)
 
 
 def plan_views(
     views: list[View], goal: Goal, planner: Planner, *, plots: bool, target: bool = True
 ) -> Outputs:
     """Ask for a row a view: `psa_g` as [measure, stage, damping, `view_periods`], and `png` with `plots`."""
-    items = [Item(digest(asdict(view)), asdict(view), 1 / 2 if plots else 1 / 16) for view in views]
-    return planner.batched(VIEWS, {"goal": goal_as_json(goal), "plots": plots, "target": target}, items)
+    payloads = [asdict(v) | {"captions": {m: c.dumped() for m, c in v.captions.items()}} for v in views]
+    items = [Item(digest(payload), payload, 1 / 2 if plots else 1 / 16) for payload in payloads]
+    params = {"goal": goal_as_json(goal), "plots": plots, "target": target}
+    return planner.batched(VIEWS, drawing(params) if plots else params, items)

@@ -52,8 +52,8 @@ def _plan(spec: MatchSpec, planner: Planner) -> _Plan:
     if len(found.entries) > _MOST_RECORDS:
         raise InputError(
             msg(
-                "records: a job matches at most {most_records:,}, not {count:,}; see `where`",
-                most_records=_MOST_RECORDS,
+                "records: a job matches at most {most:,}, not {count:,}; see `where`",
+                most=_MOST_RECORDS,
                 count=len(found.entries),
             )
         )
@@ -61,8 +61,8 @@ def _plan(spec: MatchSpec, planner: Planner) -> _Plan:
     if spec.histories and 2 * samples > _MOST_HISTORY_ROWS:
         raise InputError(
             msg(
-                "histories: the table would have over {most_history_rows:,} rows; match fewer records",
-                most_history_rows=_MOST_HISTORY_ROWS,
+                "histories: the table would have over {most:,} rows; match fewer records",
+                most=_MOST_HISTORY_ROWS,
             )
         )
     demands = suite_rules(spec, goal, load_target(spec.target, planner.store), len(found.entries))
@@ -137,7 +137,7 @@ def _overview(goal: Goal, spectra_g: FloatArray) -> bytes:
     from ivme_services.scaling.making.plots import spectra_plot
 
     period_s, target = view_periods(goal), goal.targets[0]
-    panels_g = {", scaled seeds": spectra_g[:, 0], ", matched": spectra_g[:, 1]}
+    panels_g = {msg("scaled seeds"): spectra_g[:, 0], msg("matched"): spectra_g[:, 1]}
     measure = "v" if target.direction == "vertical" else goal.measure
     title = msg("Spectra at {damping:g} % damping", damping=100 * target.damping)
     return spectra_plot(title, measure, period_s, panels_g, target.sa_g(period_s))

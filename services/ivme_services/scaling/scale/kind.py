@@ -14,7 +14,7 @@ from ivme.targets import Target
 from ivme.units import FloatArray
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
-from ivme_messages import msg, some
+from ivme_messages import msg, some, term
 from ivme_services.kinds import Headline, Kind
 from ivme_services.scaling.scale.spec import ScaleSpec
 from ivme_services.sections.costs import motion_costs
@@ -106,14 +106,8 @@ def _combine(spec: ScaleSpec, plan: tuple[Target, list[_Scaled], RecordReport], 
                 totals <= limits[1] * (1 + 1e-12)
             )
             if outside := [member.name for member, ok in zip(members, within, strict=True) if not ok]:
-                writer.warn(
-                    msg(
-                        "the total factor is outside {limits:g} to {limits2:g} for {names}",
-                        limits=limits[0],
-                        limits2=limits[1],
-                        names=some(outside),
-                    )
-                )
+                told = {"low": limits[0], "high": limits[1], "names": some(outside)}
+                writer.warn(msg("the total factor is outside {low:g} to {high:g} for {names}", **told))
         writer.append("factors", pa.table(columns))
         mean_g = scaled_g.mean(axis=0)
         curves = {"period_s": period_s, "target_g": target_g, "mean_g": mean_g}
@@ -133,7 +127,7 @@ def _combine(spec: ScaleSpec, plan: tuple[Target, list[_Scaled], RecordReport], 
                 msg(
                     "{measure} is fitted as it is to a target whose direction is {direction}",
                     measure=each.measure,
-                    direction=target.direction,
+                    direction=term(target.direction),
                 )
             )
         fitted = zip(members, each.factors.tolist(), strict=True)
@@ -151,11 +145,11 @@ def _plot(spec: ScaleSpec, scaled: list[_Scaled], period_s: FloatArray, target_g
 
     shown, order = scaled[: figures.MOST_PANELS], np.argsort(period_s)
     figure, axes = figures.panels(
-        msg("Records scaled by the method {method}", method=spec.method), len(shown)
+        msg("Records scaled by the method {method}", method=term(spec.method)), len(shown)
     )
     style = {"color": figures.COLOURS[1], "linewidth": 1.5, **figures.line_style(period_s.size)}
     for panel, each in zip(axes, shown, strict=True):
-        panel.plot(period_s[order], target_g[order], label="Target", zorder=3, **style)
+        panel.plot(period_s[order], target_g[order], label=msg("Target"), zorder=3, **style)
         draw_scaled(panel, each.measure, period_s[order], each.factors[:, None] * each.psa_g[:, order])
     return figures.png(figure)
 

@@ -40,10 +40,10 @@ class ScaleSpec(ScalingSpec):
             if getattr(self, key) is not None and self.method != method:
                 raise InputError(
                     msg(
-                        "`{key}` has no use with the method {method}, only with {method2}",
+                        "`{key}` has no use with the method {method}, only with {own}",
                         key=key,
                         method=self.method,
-                        method2=method,
+                        own=method,
                     )
                 )
         if self.periods is None and self.period_s is None:

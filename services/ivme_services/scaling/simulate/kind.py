@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from ivme.errors import InputError
+from ivme.findings import EMPTY
 from ivme.matching.crust import GENERIC_ROCK_MPS
 from ivme.matching.goal import Fit, Goal
 from ivme.matching.procedures import account
@@ -23,7 +24,7 @@ from ivme.units import G_CM_S2, FloatArray
 from ivme_jobs.objects import Json
 from ivme_jobs.planning import Item, Outputs, Planner
 from ivme_jobs.results import ResultWriter
-from ivme_messages import msg
+from ivme_messages import msg, term, verbatim
 from ivme_services.kinds import Headline, Kind
 from ivme_services.scaling.making import tables
 from ivme_services.scaling.making.suite import write_lifted
@@ -42,7 +43,7 @@ if TYPE_CHECKING:
 
 _MOST_SAMPLES, _SAMPLES_IN_SHARD = 3e7, 5e5
 _MOST_DRAWN = 24
-_NO_TARGET = Target(code="none", label="none", citation="", formula=np.ones_like)
+_NO_TARGET = Target(code="none", label=verbatim("none"), citation="", formula=np.ones_like)
 
 
 @dataclass(frozen=True)
@@ -61,8 +62,8 @@ def _plan(spec: SimulateSpec, planner: Planner) -> _Plan:
     if spec.count * spec.components * samples > _MOST_SAMPLES:
         raise InputError(
             msg(
-                "count: the motions would have over {most_samples:,.0f} samples; lower it, or raise dt",
-                most_samples=_MOST_SAMPLES,
+                "count: the motions would have over {most:,.0f} samples; lower it, or raise dt",
+                most=_MOST_SAMPLES,
             )
         )
     demands = suite_rules(spec, goal, goal.targets[0], spec.count)
@@ -124,10 +125,10 @@ def _record(spec: SimulateSpec, goal: Goal, number: int, headers: Json) -> Recor
     else:
         facts["lowest_usable_freq_hz"] = 1 / goal.range_s[1]
         step = msg(
-            "made for {label} from {range_s:g} to {range_s2:g} s",
+            "made for {label} from {low:g} to {high:g} s",
             label=goal.targets[0].label,
-            range_s=goal.range_s[0],
-            range_s2=goal.range_s[1],
+            low=goal.range_s[0],
+            high=goal.range_s[1],
         )
     parts = {
         role: Header(
@@ -149,14 +150,16 @@ def _record(spec: SimulateSpec, goal: Goal, number: int, headers: Json) -> Recor
 def _view(entry: Entry, fits: dict[str, Fit], dt_s: float, factor: float) -> View:
     captions = {measure: caption(measure, fit) for measure, fit in fits.items()}
     stage = Stage(entry.samples, dict.fromkeys(entry.samples, factor))
-    return View(f"{entry.record.id} (not recorded)", dt_s, [stage], captions or {r: r for r in entry.samples})
+    captions = captions or {role: verbatim(role) for role in entry.samples}
+    return View(entry.record.id, dt_s, [stage], captions, recorded=False)
 
 
 def _combine(spec: SimulateSpec, plan: _Plan, writer: ResultWriter) -> None:
     goal, factor = plan.goal, plan.suite.factor if plan.suite else 1.0
     writer.summary |= {NOT_RECORDED: spec.origin, "seed": spec.seed}
+    origin = term(spec.origin)
     writer.warn(
-        msg("these motions are {origin}, not recorded; a design code may limit their use", origin=spec.origin)
+        msg("these motions are {origin}, not recorded; a design code may limit their use", origin=origin)
     )
     period_s, load = view_periods(goal), record_loader(writer.store)
     spectra = GridTable(writer, "spectra", ["record", "measure"], {"period_s": period_s}, ["psa_g"])
@@ -184,13 +187,12 @@ def _combine(spec: SimulateSpec, plan: _Plan, writer: ResultWriter) -> None:
     if spec.plots:
         from ivme_services.scaling.making.plots import spectra_plot
 
-        title = msg(
-            "{origin} motions at {damping:g} % damping",
-            origin=spec.origin.capitalize(),
-            damping=100 * goal.damping[0],
-        )
+        damping = 100 * goal.damping[0]
+        title = msg("Artificial motions at {damping:g} % damping", damping=damping)
+        if plan.source:
+            title = msg("Simulated motions at {damping:g} % damping", damping=damping)
         target_g = None if plan.source else goal.sa_g(period_s)[0]
-        picture = spectra_plot(title, goal.measure, period_s, {"": np.array(spectra_g)}, target_g)
+        picture = spectra_plot(title, goal.measure, period_s, {EMPTY: np.array(spectra_g)}, target_g)
         writer.add_file("plots/spectra.png", picture)
 
     if plan.suite:

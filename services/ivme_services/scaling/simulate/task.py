@@ -10,6 +10,7 @@ from ivme.matching.procedures.motion import goal_from_json
 from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.objects import Json
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.sections.matching.task import SCHEMA, motion_row
 
 if TYPE_CHECKING:
@@ -43,4 +44,4 @@ def _run(store: ObjectStore, shard: Shard) -> pa.Table:
     return pa.Table.from_pylist([_row(shard.params, item["number"]) for item in shard.items], SCHEMA)
 
 
-SIMULATION = Task("simulate", "Making motions", "scaling", version=2, run=_run)
+SIMULATION = Task("simulate", msg("Making motions"), "scaling", version=2, run=_run)

@@ -11,6 +11,7 @@ from ivme.records.sets import Entry
 from ivme.targets import Target
 from ivme_jobs.objects import Json, digest
 from ivme_jobs.planning import Item, Planner
+from ivme_messages import Message, loaded
 from ivme_services.sections.matching.task import MATCHING
 
 __all__ = ["MATCH_TASKS", "MatchOptions", "plan_matched"]
@@ -28,13 +29,13 @@ def plan_matched(
 ) -> MatchedSet:
     """Do `match_records` in shards, and wait for them."""
 
-    def in_shards(seeds: list[Seed], goal: Json, method: Method) -> list[Made | str]:
+    def in_shards(seeds: list[Seed], goal: Json, method: Method) -> list[Made | Message]:
         outputs = planner.batched(
             MATCHING, {"goal": goal, "method": method}, [_item(*each) for each in seeds]
         )
         planner.wait()
         rows = zip(outputs.places, outputs.rows(["reason", "about"]), strict=True)
-        return [row["reason"] or (place, json.loads(row["about"])) for place, row in rows]
+        return [loaded(r["reason"]) if r["reason"] else (place, json.loads(r["about"])) for place, r in rows]
 
     return match_records(entries, target, options, in_shards, rejected=rejected)
 

@@ -12,6 +12,7 @@ from ivme.units import FloatArray
 from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.objects import Json
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg, reason
 from ivme_services.sections.arrays import packed
 from ivme_services.sections.records.record_set import sample_loader
 
@@ -39,7 +40,7 @@ def _run(store: ObjectStore, shard: Shard) -> pa.Table:
         try:
             rows.append(_matched(seeds_g, item["dt_s"], item["roles"], shard.params))
         except InputError as error:
-            rows.append({"reason": str(error)})
+            rows.append({"reason": reason(error).dumped()})
     return pa.Table.from_pylist(rows, SCHEMA)
 
 
@@ -51,4 +52,4 @@ def _warm_up() -> None:
         _matched(seeds_g, 0.01, list(seeds_g), {"goal": goal, "method": "wavelet"})
 
 
-MATCHING = Task("match", "Matching records", "scaling", version=2, run=_run, warm_up=_warm_up)
+MATCHING = Task("match", msg("Matching records"), "scaling", version=2, run=_run, warm_up=_warm_up)

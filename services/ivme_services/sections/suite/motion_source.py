@@ -8,6 +8,7 @@ from ivme.suites.procedures import source
 from ivme.suites.procedures.source import Measured
 from ivme.units import FloatArray
 from ivme_jobs.planning import Planner
+from ivme_messages import Message
 from ivme_services.sections.records.record_set import (
     Entry,
     RecordSet,
@@ -27,9 +28,9 @@ class _Failures(RecordReport):
 
     def __init__(self) -> None:
         super().__init__(RecordSet([]))
-        self.reasons: dict[str, str] = {}
+        self.reasons: dict[str, Message] = {}
 
-    def reject(self, record: Record[Header], reason: str) -> None:
+    def reject(self, record: Record[Header], reason: Message) -> None:
         self.reasons[record.id] = reason
 
 
@@ -47,7 +48,7 @@ class ShardBench:
 
     def measured(
         self, entries: list[Entry], bands: Sequence[FloatArray], damping: float, *, brackets: bool
-    ) -> list[Measured | str]:
+    ) -> list[Measured | Message]:
         requests = [Request([0.0, *band.tolist()], [damping], [], ["psa"], "linear", 0.05) for band in bands]
         plans = [plan_spectra(RecordSet(entries), request, self._planner) for request in requests]
         durations = plan_brackets(entries, self._planner) if brackets else [{}] * len(entries)
@@ -55,7 +56,7 @@ class ShardBench:
 
         failures = _Failures()
         by_band = [{record.id: each for record, each in plan.spectra(failures)} for plan in plans]
-        found: list[Measured | str] = []
+        found: list[Measured | Message] = []
         for entry, by_role in zip(entries, durations, strict=True):
             if reason := failures.reasons.get(entry.record.id):
                 found.append(reason)

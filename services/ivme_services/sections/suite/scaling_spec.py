@@ -10,7 +10,7 @@ from ivme.suites.options.rules import LimitOptions
 from ivme.suites.procedures.source import MotionSource
 from ivme_jobs.results import ResultWriter
 from ivme_jobs.specs import JobSpec
-from ivme_messages import msg
+from ivme_messages import Message, msg
 from ivme_services.sections.records.offered import offer_records
 from ivme_services.sections.records.record_files import RecordFormats, Units, add_record_files
 from ivme_services.sections.records.record_set import Entry
@@ -59,19 +59,19 @@ def write_scaled(
             try:
                 add_record_files(writer, record, [name], spec.units, factor)
             except InputError as error:
-                writer.warn(
-                    msg(
-                        "{name} is not written as {name2}: {error}", name=member.name, name2=name, error=error
-                    )
-                )
+                writer.warn(not_written(member.name, name, error))
     if lacking:
         writer.warn(
-            msg("no files are written for {lacking} of the records, which have no waveforms", lacking=lacking)
+            msg("no files are written for {count} of the records, which have no waveforms", count=lacking)
         )
     if "at2" in spec.formats and spec.units.lower() != "g" and lacking < len(members):
         writer.warn(
             msg("the AT2 files are in g, not {units}: the format allows no other unit", units=spec.units)
         )
+
+
+def not_written(name: str, layout: str, error: InputError) -> Message:
+    return msg("{name} is not written as {layout}: {error}", name=name, layout=layout, error=error)
 
 
 def _offer(source: MotionSource, scaled: list[tuple[Motion, float]], writer: ResultWriter) -> None:

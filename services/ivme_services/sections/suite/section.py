@@ -8,6 +8,7 @@ from ivme.suites.procedures.listing import Member, listed_in
 from ivme.suites.suite_file import Listed
 from ivme_jobs.specs import InputFile, Section
 from ivme_jobs.store import ObjectStore
+from ivme_messages import Message
 from ivme_services.sections.target.base import opened
 
 
@@ -31,7 +32,9 @@ Suite = Annotated[
 ]
 
 
-def listed_rows(suite: list[Member] | SuiteFile | None, store: ObjectStore) -> tuple[list[Listed], list[str]]:
+def listed_rows(
+    suite: list[Member] | SuiteFile | None, store: ObjectStore
+) -> tuple[list[Listed], list[Message]]:
     """Return the suite's rows, and warnings about its file."""
     if not isinstance(suite, SuiteFile):
         return [Listed(**member.model_dump()) for member in suite or ()], []

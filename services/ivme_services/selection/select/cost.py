@@ -43,9 +43,9 @@ def check_search(spec: JobSpec, store: ObjectStore, limits: "Limits") -> None:
     if (longest_s := search_s(spec.model_dump(mode="json"))) > limits.max_search_s:
         raise TooLargeError(
             msg(
-                "optimal: the search could take {longest_s:,.0f} s, over the server's limit of "
-                "{max_search_s:,} s (IVME_MAX_SEARCH_S); lower `shortlist` or `nodes`",
+                "optimal: the search could take {longest_s:,.0f} s, over the server's limit of {most_s:,} s "
+                "(IVME_MAX_SEARCH_S); lower `shortlist` or `nodes`",
                 longest_s=longest_s,
-                max_search_s=limits.max_search_s,
+                most_s=limits.max_search_s,
             )
         )

@@ -44,8 +44,8 @@ def _spread(spec: SelectSpec, store: ObjectStore) -> Json:
         if given.period_s is None or given.sigma_ln is None:
             raise InputError(
                 msg(
-                    "conditional: give `period_s` and `sigma_ln`, or take the target from a hazard "
-                    "job's conditional spectrum, with target.conditioning_period_s"
+                    "conditional: give `period_s` and `sigma_ln`, or take the target from a hazard job's "
+                    "conditional spectrum, with target.conditioning_period_s"
                 )
             )
         return {}
@@ -56,10 +56,9 @@ def _spread(spec: SelectSpec, store: ObjectStore) -> Json:
     if given.period_s is not None and not math.isclose(given.period_s, condition.period_s, rel_tol=0.005):
         raise InputError(
             msg(
-                "conditional.period_s: it is {period_s:g} s, but the target is conditioned on "
-                "{period_s2:g} s",
+                "conditional.period_s: it is {period_s:g} s, but the target is conditioned on {own_s:g} s",
                 period_s=given.period_s,
-                period_s2=condition.period_s,
+                own_s=condition.period_s,
             )
         )
     assert isinstance(condition.sigma_ln, tuple)

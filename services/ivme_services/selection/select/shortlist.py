@@ -15,7 +15,7 @@ from ivme.records.model import Metadata
 from ivme.records.origins import marks
 from ivme.text.table import name_key
 from ivme_jobs.store import ObjectStore
-from ivme_messages import msg, some
+from ivme_messages import joined, msg, some, verbatim
 from ivme_services.sections.records.preparing import MEASURES
 from ivme_services.sections.records.record_set import Entry, RecordSet
 from ivme_services.sections.target.base import opened
@@ -40,36 +40,30 @@ def shortlisted(found: RecordSet, reference: str, store: ObjectStore, count: int
         entries.append(_joined(best, row))
         if len(versions[row]) > 1:
             file = next(iter(best.record.components.values())).file
-            warnings.append(
-                msg(
-                    "{row} has {count} versions, and the one in {file} is used",
-                    row=_id(row),
-                    count=len(versions[row]),
-                    file=file,
-                )
-            )
+            told = {"record": _id(row), "count": len(versions[row]), "file": file}
+            warnings.append(msg("{record} has {count} versions, and the one in {file} is used", **told))
     if missing := {_id(row): row.facts for row in table.rows if row not in versions}:
         if len(entries) < count:
             lines = [
                 msg(
-                    "shortlist: only {count} of its {count2} records have waveforms, and the suite "
-                    "needs {count3}. These are still missing: {names}",
+                    "shortlist: only {count} of its {listed} records have waveforms, and the suite needs "
+                    "{needed}. These are still missing: {names}",
                     count=len(entries),
-                    count2=len(table.rows),
-                    count3=count,
+                    listed=len(table.rows),
+                    needed=count,
                     names=", ".join(missing),
                 ),
-                *(each.text().rstrip() for each in download_lists(missing)),
-                *(f"Rejected: {each.file}: {each.reason}" for each in found.rejected[:10]),
+                *(verbatim(line) for each in download_lists(missing) for line in (each.advice, *each.lines)),
+                *(msg("Rejected: {file}: {why}", file=r.file, why=r.reason) for r in found.rejected[:10]),
             ]
-            raise InputError("\n".join(lines))
+            raise InputError(joined("\n", lines))
         warnings.insert(
             0,
             msg(
-                "{count} of the {count2} records of the shortlist have no waveforms, and were left "
-                "out: {names}",
+                "{count} of the {listed} records of the shortlist have no waveforms, and were left out: "
+                "{names}",
                 count=len(missing),
-                count2=len(table.rows),
+                listed=len(table.rows),
                 names=some(list(missing)),
             ),
         )

@@ -19,7 +19,7 @@ from ivme.suites.procedures.source import roles_of
 from ivme.tables import Sink, table_of
 from ivme.targets.target import describe_target
 from ivme.units import FloatArray
-from ivme_messages import msg, some
+from ivme_messages import Message, msg, some, term
 
 MEASURES = ("pga_g", "pgv_cm_s", "pgd_cm", "arias_m_s", "cav_m_s", "d5_75_s", "d5_95_s")
 _FEWEST_STEPS = 5
@@ -58,7 +58,7 @@ def fit_summary(fits: Iterable[Iterable[Fit]], goal: Goal) -> dict[str, object]:
     }
 
 
-def direction_doubts(goal: Goal) -> list[str]:
+def direction_doubts(goal: Goal) -> list[Message]:
     direction = goal.targets[0].direction
     if direction in ("vertical", "maximum" if goal.measure == "rotd100" else "horizontal"):
         return []
@@ -66,19 +66,19 @@ def direction_doubts(goal: Goal) -> list[str]:
         msg(
             "the measure {measure} is matched as it is to a target whose direction is {direction}",
             measure=goal.measure,
-            direction=direction,
+            direction=term(direction),
         )
     ]
 
 
-def coarse_doubts(records: Iterable[Record[Header]], shortest_s: float) -> list[str]:
+def coarse_doubts(records: Iterable[Record[Header]], shortest_s: float) -> list[Message]:
     """Under five steps a period, a spectrum depends by over 10 % on the motion between the samples."""
     steps_s = {record.id: next(iter(record.components.values())).dt_s for record in records}
     names = [name for name, dt_s in steps_s.items() if shortest_s < _FEWEST_STEPS * dt_s * (1 - 1e-9)]
     doubt = msg(
-        "period_range starts under {fewest_steps} time steps for {names}; there the match holds "
-        "only if the analysis divides each step and runs straight between the samples",
-        fewest_steps=_FEWEST_STEPS,
+        "period_range starts under {steps} time steps for {names}; there the match holds only if the "
+        "analysis divides each step and runs straight between the samples",
+        steps=_FEWEST_STEPS,
         names=some(names),
     )
     return [doubt] if names else []
@@ -171,9 +171,8 @@ def _warn_of_changes(changes: list[dict[str, object]], writer: Sink) -> None:
     if lost := [f"{row['record']} {row['component']}" for row in changes if row["pulse_lost"]]:
         writer.warn(
             msg(
-                "matching took away much of the velocity pulse of {names}; compare `before_pgv_cm_s` "
-                "with `after_pgv_cm_s`, and for a site near a fault scale such records in place of "
-                "matching them",
+                "matching took away much of the velocity pulse of {names}; compare `before_pgv_cm_s` with "
+                "`after_pgv_cm_s`, and for a site near a fault scale such records in place of matching them",
                 names=some(lost),
             )
         )
@@ -185,16 +184,16 @@ def _warn_of_changes(changes: list[dict[str, object]], writer: Sink) -> None:
         ]:
             writer.warn(
                 msg(
-                    "matching changed the {changed} by a factor of over {limit:g} for {names}; a seed "
+                    "matching changed the {quantity} by a factor of over {limit:g} for {names}; a seed "
                     "nearer the target's shape would keep more of its character",
-                    changed=_CHANGED[name],
+                    quantity=term(_CHANGED[name]),
                     limit=limit,
                     names=some(names),
                 )
             )
 
 
-def _doubts(spec: MatchOptions, matched: MatchedSet, suite: Suite | None) -> list[str]:
+def _doubts(spec: MatchOptions, matched: MatchedSet, suite: Suite | None) -> list[Message]:
     records, target, (low, high) = matched.records, matched.goal.targets[0], USUAL_LIMITS
     notes = dict.fromkeys(note for each in matched.goal.targets for note in each.notes)
     doubts = [note for note in notes if not (suite and note in suite.rules.target.notes)]
@@ -216,10 +215,9 @@ def _doubts(spec: MatchOptions, matched: MatchedSet, suite: Suite | None) -> lis
     shortest_s = matched.goal.range_s[0]
     doubts += coarse_doubts([each.entry.record for each in records], shortest_s)
     if target.direction != "vertical" and (upright := sum("v" in each.seed.samples for each in records)):
-        fate = (
-            msg("scaled but not matched")
-            if spec.vertical == "scale"
-            else "left out; `vertical: scale` keeps them"
+        scaled = msg("the verticals of {count} records are scaled but not matched", count=upright)
+        omitted = msg(
+            "the verticals of {count} records are left out; `vertical: scale` keeps them", count=upright
         )
-        doubts.append(msg("the verticals of {upright} records are {fate}", upright=upright, fate=fate))
+        doubts.append(scaled if spec.vertical == "scale" else omitted)
     return doubts

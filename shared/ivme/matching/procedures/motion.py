@@ -11,6 +11,7 @@ from ivme.records.model import samples_digest
 from ivme.suites.motions import interpolated
 from ivme.targets import Target
 from ivme.units import FloatArray
+from ivme_messages import msg
 
 Json = dict[str, Any]
 
@@ -39,7 +40,7 @@ def goal_from_json(content: Json) -> Goal:
         known_s, known_g = np.array(table["period_s"]), np.array(table["sa_g"])
         return Target(
             code="table",
-            label="the target",
+            label=msg("the target"),
             citation="",
             formula=lambda period_s: interpolated(known_s, known_g, period_s),
             period_range_s=(known_s[0], known_s[-1]),

@@ -12,7 +12,7 @@ from ivme.records.model import Header, Rejection
 from ivme.records.origins import MATCHED
 from ivme.records.sets import MEASURES, Entry, RecordSet, nothing_usable
 from ivme.targets import Target
-from ivme_messages import msg, some
+from ivme_messages import Message, msg, some, term
 
 _STALE = {*MEASURES, *(f"listed_{name}" for name in MEASURES), "pga_h1_g", "pga_h2_g", "pga_v_g"}
 
@@ -47,7 +47,7 @@ class MatchedSet:
         return [each.entry for each in self.records]
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Message]:
         """What any result that uses the records must say."""
         return unconverged({each.entry.record.id: each.fits for each in self.records}, self.goal)
 
@@ -55,39 +55,35 @@ class MatchedSet:
         return RecordSet(self.entries, self.rejected, self.warnings)
 
 
-def unconverged(fits: dict[str, dict[str, Fit]], goal: Goal) -> list[str]:
+def unconverged(fits: dict[str, dict[str, Fit]], goal: Goal) -> list[Message]:
     """Return a warning that names the fits, by record and measure, that are outside the tolerances."""
     failed = [
         msg(
-            "{record} {measure} (mean {mean_misfit:.1f} %, worst {worst_misfit:.1f} % at "
-            "{worst_period_s:.3g} s)",
+            "{record} {measure} (mean {mean:.1f} %, worst {worst:.1f} % at {period_s:.3g} s)",
             record=record,
             measure=measure,
-            mean_misfit=100 * fit.mean_misfit,
-            worst_misfit=100 * fit.worst_misfit,
-            worst_period_s=fit.worst_period_s,
+            mean=100 * fit.mean_misfit,
+            worst=100 * fit.worst_misfit,
+            period_s=fit.worst_period_s,
         )
         for record, by_measure in fits.items()
         for measure, fit in by_measure.items()
         if not fit.converged
     ]
-    limits = msg(
-        "a mean misfit of {mean_tolerance:g} % and a worst of {tolerance:g} %",
-        mean_tolerance=100 * goal.mean_tolerance,
-        tolerance=100 * goal.tolerance,
+    warning = msg(
+        "matching did NOT converge to a mean misfit of {mean:g} % and a worst of {worst:g} % for {names}",
+        mean=100 * goal.mean_tolerance,
+        worst=100 * goal.tolerance,
+        names=some(failed),
     )
-    return (
-        [msg("matching did NOT converge to {limits} for {names}", limits=limits, names=some(failed))]
-        if failed
-        else []
-    )
+    return [warning] if failed else []
 
 
 Seed = tuple[Entry, list[str], list[str]]
 """An entry, the roles to match, and those to keep."""
 Made = tuple[tuple[str, int], Json]
 """Where a matched record's samples are, but for the role, and what `with_headers` says of them."""
-Matcher = Callable[[list[Seed], Json, Method], Iterable[Made | str]]
+Matcher = Callable[[list[Seed], Json, Method], Iterable[Made | Message]]
 """Runs `matched_motion` on each seed, to a tabulated goal. It gives a reason where it cannot."""
 
 
@@ -121,9 +117,8 @@ def match_records(
         headers = entry.record.components
         roles = [role for role in headers if (role == "v") == upright]
         if not roles:
-            rejected += _rejections(
-                entry, msg("it has no {value} to match", value="vertical" if upright else "horizontal")
-            )
+            why = msg("it has no vertical to match") if upright else msg("it has no horizontal to match")
+            rejected += _rejections(entry, why)
             continue
         kept = [role for role in headers if role in roles or (role == "v" and options.vertical == "scale")]
         seeds.append((entry, roles, kept))
@@ -139,7 +134,7 @@ def match_records(
     return MatchedSet(goal, records, rejected)
 
 
-def _rejections(entry: Entry, reason: str) -> list[Rejection]:
+def _rejections(entry: Entry, reason: Message) -> list[Rejection]:
     files = dict.fromkeys(header.file for header in entry.record.components.values())
     return [Rejection(file, reason) for file in files or [entry.record.id]]
 
@@ -150,7 +145,7 @@ def _record(
     low, high = goal.range_s
     step = msg(
         "matched ({method}, {measure}) to {label} from {low:g} to {high:g} s",
-        method=method,
+        method=term(method),
         measure=goal.measure,
         label=goal.targets[0].label,
         low=low,

@@ -47,11 +47,7 @@ def suite_rules(spec: SuiteOptions, goal: Goal, target: Target, count: int) -> l
         return []
     if count > MOST_IN_SUITE:
         raise InputError(
-            msg(
-                "suite: a suite has at most {most_in_suite} records, not {count}",
-                most_in_suite=MOST_IN_SUITE,
-                count=count,
-            )
+            msg("suite: a suite has at most {most} records, not {count}", most=MOST_IN_SUITE, count=count)
         )
     measure: rules.model.Measure = "v" if target.direction == "vertical" else goal.measure
     floors = [rules.custom(each, goal.range_s, measure) for each in goal.targets]
@@ -61,12 +57,12 @@ def suite_rules(spec: SuiteOptions, goal: Goal, target: Target, count: int) -> l
     if code.range_s[0] < goal.range_s[0] or code.range_s[1] > goal.range_s[1]:
         raise InputError(
             msg(
-                "rules: they hold from {range_s:g} to {range_s2:g} s, so period_range must cover that; "
-                "it runs from {range_s3:g} to {range_s4:g} s",
-                range_s=code.range_s[0],
-                range_s2=code.range_s[1],
-                range_s3=goal.range_s[0],
-                range_s4=goal.range_s[1],
+                "rules: they hold from {low:g} to {high:g} s, so period_range must cover that; it runs from "
+                "{first:g} to {last:g} s",
+                low=code.range_s[0],
+                high=code.range_s[1],
+                first=goal.range_s[0],
+                last=goal.range_s[1],
             )
         )
     return [code, *floors]
@@ -114,8 +110,8 @@ def describe_lift(suite: Suite, writer: Sink) -> None:
     if suite.factor > _LARGE_FACTOR:
         writer.warn(
             msg(
-                "the suite had to be raised by a factor of {factor:g}: either some records match "
-                "poorly, or the rules ask for more of this measure than the target does",
+                "the suite had to be raised by a factor of {factor:g}: either some records match poorly, or "
+                "the rules ask for more of this measure than the target does",
                 factor=suite.factor,
             )
         )
