@@ -14,7 +14,7 @@ from ivme_jobs.specs import JobSpec
 from ivme_jobs.staging import stage
 from ivme_jobs.store import FolderStore
 from ivme_jobs.uploads import store_upload
-from ivme_messages import msg
+from ivme_messages import Message, msg
 from ivme_services.outdated import notices, notices_of_job
 from ivme_services.output.export import TableFormat, export
 from ivme_services.output.report import ReportFormat, ReportOptions, due, reporter
@@ -33,9 +33,9 @@ class LocalJobs:
     def run(self, spec: JobSpec, base: Path, name: str = "", progress: Progress = no_progress) -> str:
         """Run a job whose paths are relative to `base`, and return its id."""
         book = self.book
-        progress("Storing files", 0, 1)
+        progress(msg("Storing files"), 0, 1)
         spec = stage(spec, base, partial(store_upload, book.store), self._threads).pinned(book)
-        progress("Storing files", 1, 1)
+        progress(msg("Storing files"), 1, 1)
         attempt = book.submit(spec, name, embedded=True).attempt
         self.carry_out(attempt, spec, progress)
         return attempt.job
@@ -44,7 +44,7 @@ class LocalJobs:
         """Run a job that is in the book, and record how it ends."""
         book = self.book
 
-        def unless_cancelled(label: str, done: int, total: int) -> None:
+        def unless_cancelled(label: Message, done: int, total: int) -> None:
             if book.store.exists(attempt.outcome_key):
                 raise JobError(msg("job {job} was cancelled", job=attempt.job))
             progress(label, done, total)

@@ -9,7 +9,7 @@ from ivme.errors import InputError
 from ivme.text.quantities import range_of
 from ivme.text.ranges import Range, readings
 from ivme_jobs.objects import Json
-from ivme_messages import Message, msg
+from ivme_messages import Message, joined, msg, verbatim
 
 _OWN = (
     (Range(0, 10, "g"), "sds sd1 a0 agr pga duration_threshold_g"),
@@ -74,7 +74,7 @@ def plausible_range(key: str) -> Range | None:
     return _RANGES.get(key) or range_of(key)
 
 
-def settled(content: Json) -> tuple[Json, list[str]]:
+def settled(content: Json) -> tuple[Json, list[Message]]:
     """Return the job with numbers for texts such as `1,090`, `4.149.892` and `1.5 s`, and what was assumed.
 
     A text stays as it is if the range does not settle it, and is then refused with its key.
@@ -106,7 +106,7 @@ def settled(content: Json) -> tuple[Json, list[str]]:
     return job, notes[:_MOST_DOUBTS]
 
 
-def doubts(content: Json) -> list[str]:
+def doubts(content: Json) -> list[Message]:
     """Return a warning for each number outside its range. Such a job still runs: it may be meant."""
     found = []
     for place, value in _numbers({key: inner for key, inner in content.items() if key != "sweep"}, ()):
@@ -137,7 +137,7 @@ def doubts(content: Json) -> list[str]:
     return found[:_MOST_DOUBTS]
 
 
-def doubt_as_typed(key: str, text: str) -> str | None:
+def doubt_as_typed(key: str, text: str) -> Message | None:
     """Return a warning for a number such as `17.390`, if it is plausible with either meaning of its mark."""
     usual, values = plausible_range(key), readings(text)
     if usual is None or len(values) < 2 or "." not in text or not usual.least <= values[1] <= usual.most / 2:
@@ -145,11 +145,11 @@ def doubt_as_typed(key: str, text: str) -> str | None:
     if values[0] not in usual and not values[0].is_integer():  # `doubts` sees this in the value itself
         return None
     return msg(
-        "{key}: `{text}` is read as {values:g}; if its mark parts the thousands, write {values2:.0f}",
+        "{key}: `{text}` is read as {value:g}; if its mark parts the thousands, write {grouped}",
         key=key,
         text=text,
-        values=values[0],
-        values2=values[1],
+        value=values[0],
+        grouped=f"{values[1]:.0f}",
     )
 
 
@@ -191,5 +191,6 @@ def _named(place: _Place) -> str:
     return "".join(f"[{part}]" if isinstance(part, int) else f".{part:.80}" for part in place).lstrip(".")
 
 
-def _span(usual: Range) -> str:
-    return f"{usual.least:.10g}–{usual.most:.10g} {usual.unit}".strip()
+def _span(usual: Range) -> Message:
+    span = msg("{least:.10g}–{most:.10g}", least=usual.least, most=usual.most)
+    return joined(" ", [span, msg("years") if usual.unit == "years" else verbatim(usual.unit)])

@@ -56,7 +56,7 @@ class JobStatus(BaseModel):
         return self.state not in ("queued", "running")
 
 
-def status_of(job: Job, progress: "Progress | None" = None, notices: Sequence[str] = ()) -> JobStatus:
+def status_of(job: Job, progress: "Progress | None" = None, notices: Sequence[Message] = ()) -> JobStatus:
     facts: dict[str, object] = {"state": "running" if job.embedded else "queued"}
     if outcome := job.outcome:
         facts = {

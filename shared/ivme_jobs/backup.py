@@ -25,7 +25,7 @@ from ivme_jobs.libraries import Libraries
 from ivme_jobs.objects import document, find_document
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.store.base import is_key
-from ivme_messages import msg
+from ivme_messages import Message, msg, os_reason
 
 _T = TypeVar("_T")
 
@@ -215,9 +215,9 @@ def _fetched(store: ObjectStore, key: str) -> Iterator[tuple[IO[bytes], str, int
             except OSError as error:
                 raise StoreError(
                     msg(
-                        "cannot hold {key} in the temporary folder: {strerror}",
+                        "cannot hold {key} in the temporary folder: {reason}",
                         key=key,
-                        strerror=error.strerror,
+                        reason=os_reason(error),
                     )
                 ) from error
             if store.stat(key) == before:
@@ -227,7 +227,7 @@ def _fetched(store: ObjectStore, key: str) -> Iterator[tuple[IO[bytes], str, int
 
 
 def _each(
-    work: Callable[[str], _T], layers: Sequence[Sequence[str]], label: str, progress: Progress
+    work: Callable[[str], _T], layers: Sequence[Sequence[str]], label: Message, progress: Progress
 ) -> Iterator[tuple[str, _T]]:
     """Work on several keys at once, but on one layer at a time."""
     done, total = 0, sum(map(len, layers))

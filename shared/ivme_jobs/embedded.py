@@ -9,12 +9,13 @@ from ivme_jobs.results import Result
 from ivme_jobs.specs import JobSpec
 from ivme_jobs.steps import advance, run_shard
 from ivme_jobs.store import ObjectStore
+from ivme_messages import Message
 
-Progress = Callable[[str, int, int], None]
+Progress = Callable[[Message, int, int], None]
 """Called with a stage's label, its shards done and its shards in all."""
 
 
-def no_progress(label: str, done: int, total: int) -> None:
+def no_progress(label: Message, done: int, total: int) -> None:
     """Report nothing."""
 
 

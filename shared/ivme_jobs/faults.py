@@ -57,6 +57,12 @@ def explain(model: type[BaseModel], fault: ErrorDetails) -> Fault:
     return Fault(where, joined("; ", [msg("{rule}, not {given}", rule=_rule(fault), given=given), advice]))
 
 
+def pydantic_says(fault: ErrorDetails) -> Message:
+    """Return Pydantic's own sentence, for what is no key of a job."""
+    whole = msg("Input {rule}", rule=_rule(fault))
+    return whole if whole == fault["msg"] else verbatim(fault["msg"])
+
+
 def _rule(fault: ErrorDetails) -> Message:
     """Return what Pydantic expected, as a message of ours if it is one that users often meet."""
     if fault["type"] == "model_type":
@@ -88,9 +94,13 @@ def _rule(fault: ErrorDetails) -> Message:
         msg("String should have at least 1 character"),
         msg("String should have at most {limit} characters", limit=limit),
         msg("List should have at least 1 item after validation, not {count}", count=count),
-        msg("List should have at least {limit} items after validation, not {count}", limit=limit, count=count),
+        msg(
+            "List should have at least {limit} items after validation, not {count}", limit=limit, count=count
+        ),
         msg("List should have at most {limit} items after validation, not {count}", limit=limit, count=count),
-        msg("Tuple should have at most {limit} items after validation, not {count}", limit=limit, count=count),
+        msg(
+            "Tuple should have at most {limit} items after validation, not {count}", limit=limit, count=count
+        ),
         msg("Dictionary should have at least 1 item after validation, not {count}", count=count),
     ]
     return next((each for each in ours if each == text), verbatim(text))

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Literal
+from typing import Literal, TypeVar, cast
 
 from ivme_jobs.objects import Json
 
 Language = Literal["en", "tr"]
+
+_Content = TypeVar("_Content")
 
 PLOT_LANGUAGE: ContextVar[Language] = ContextVar("plot_language", default="en")
 """Set while a job is planned or combined, and in a shard that was asked for through `drawing`."""
@@ -20,6 +22,12 @@ def plots_in(language: Language) -> Iterator[None]:
         yield
     finally:
         PLOT_LANGUAGE.reset(token)
+
+
+def with_language(content: _Content, language: Language | None) -> _Content | Json:
+    """Return a job's content with the language filled in, unless it states its own."""
+    unstated = isinstance(content, dict) and "language" not in content
+    return cast(Json, content) | {"language": language} if unstated and language else content
 
 
 def drawing(params: Json) -> Json:

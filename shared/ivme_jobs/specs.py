@@ -26,10 +26,15 @@ if TYPE_CHECKING:
     from ivme_jobs.jobs import JobBook
 
 
-def _typing_warning(stored: object) -> Message:
-    if len(repr(stored)) > 12_000:
+def _received(stored: object) -> Message:
+    message = received(stored)
+    if len(message.dumped()) > 50_000:
         raise ValueError(msg("it is too long"))
-    return received(stored)
+    return message
+
+
+SpecMessage = Annotated[Message, BeforeValidator(_received)]
+"""A message that Ivme puts in a spec, which may reach it again in a request."""
 
 
 class Section(BaseModel):
@@ -61,7 +66,7 @@ class JobSpec(Section):
     kind: str
     language: Language = Field("en", exclude_if=lambda language: language == "en")
     """Of the plots that the result holds."""
-    typing_warnings: SkipJsonSchema[list[Annotated[Message, BeforeValidator(_typing_warning)]]] = Field(
+    typing_warnings: SkipJsonSchema[list[SpecMessage]] = Field(
         [], max_length=100, exclude_if=lambda warnings: not warnings
     )
     """Set on reading the job file: doubts about how it is typed, which its values no longer show."""

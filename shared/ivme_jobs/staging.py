@@ -20,7 +20,7 @@ from typing import IO, TypeVar
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.specs import FileResolver, JobSpec, resolve_files
 from ivme_jobs.uploads import Upload
-from ivme_messages import msg
+from ivme_messages import Message, joined, msg, os_reason
 
 Sink = Callable[[IO[bytes], str], Upload]
 """Takes a seekable file and its name to where the job will run."""
@@ -67,12 +67,19 @@ def _folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).translate(_DOTLESS).casefold()
 
 
-def _advice(name: str) -> str:
+def _advised(fault: Message, name: str) -> BadInputError:
+    advice = None
     if not name.isprintable():
-        return "; between double quotes `\\` begins an escape, so write the path with / or in single quotes"
-    if os.name != "nt" and re.search(r"(^|/)[A-Za-z]:[/\\]", name):
-        return msg("; this machine has no Windows drives, so give the path from the job file's folder")
-    return ""
+        advice = msg(
+            "between double quotes `\\` begins an escape, so write the path with / or in single quotes"
+        )
+    elif os.name != "nt" and re.search(r"(^|/)[A-Za-z]:[/\\]", name):
+        advice = msg("this machine has no Windows drives, so give the path from the job file's folder")
+    return BadInputError(joined("; ", [fault, advice]))
+
+
+def _unreadable(path: Path, error: OSError) -> BadInputError:
+    return _advised(msg("cannot read {path}: {reason}", path=path, reason=os_reason(error)), str(path))
 
 
 def read_local(name: str, base: Path) -> bytes:
@@ -80,14 +87,7 @@ def read_local(name: str, base: Path) -> bytes:
     try:
         return path.read_bytes()
     except OSError as error:
-        raise BadInputError(
-            msg(
-                "cannot read {path}: {strerror}{path2}",
-                path=path,
-                strerror=error.strerror,
-                path2=_advice(str(path)),
-            )
-        ) from None
+        raise _unreadable(path, error) from None
 
 
 def stage_files(names: Sequence[str], base: Path, sink: Sink, threads: int = 1) -> list[str]:
@@ -111,14 +111,7 @@ def _send(sink: Sink, path: Path, name: str) -> str:
     try:
         file = path.open("rb")
     except OSError as error:
-        raise BadInputError(
-            msg(
-                "cannot read {path}: {strerror}{path2}",
-                path=path,
-                strerror=error.strerror,
-                path2=_advice(str(path)),
-            )
-        ) from None
+        raise _unreadable(path, error) from None
     with file:
         return sink(file, name).reference
 
@@ -136,14 +129,10 @@ def find_files(patterns: Sequence[str], base: Path) -> dict[str, Path]:
             names = glob.glob(spelt, root_dir=base, recursive=True)  # noqa: PTH207
             matches = [base / name for name in names]
         if not matches:
-            raise BadInputError(
-                msg(
-                    "{pattern}: there is no such file or folder (looked for {path}){pattern2}",
-                    pattern=pattern,
-                    path=path,
-                    pattern2=_advice(pattern),
-                )
+            fault = msg(
+                "{pattern}: there is no such file or folder (looked for {path})", pattern=pattern, path=path
             )
+            raise _advised(fault, pattern)
         matches = [Path(os.path.abspath(match)) for match in matches]  # noqa: PTH100 (keeps links' own names)
         found = [file for match in matches for file in (_walk(match) if match.is_dir() else [match])]
         if not found:
@@ -161,9 +150,9 @@ def _walk(folder: Path) -> Iterator[Path]:
     def refuse(error: OSError) -> None:
         raise BadInputError(
             msg(
-                "cannot read the folder {filename}: {strerror}",
+                "cannot read the folder {filename}: {reason}",
                 filename=error.filename,
-                strerror=error.strerror,
+                reason=os_reason(error),
             )
         )
 

@@ -21,6 +21,7 @@ __all__ = [
     "loaded",
     "messages_in",
     "msg",
+    "os_reason",
     "reason",
     "received",
     "some",
@@ -130,6 +131,20 @@ def some(names: Iterable[str], most: int = _NAMED) -> Message:
 def reason(error: BaseException) -> Message:
     """Return an exception's message."""
     return verbatim(str(error))
+
+
+def os_reason(error: OSError) -> Message:
+    """Return the system's words for a failure, with an id if they are common."""
+    common = (
+        msg("No such file or directory"),
+        msg("Permission denied"),
+        msg("Is a directory"),
+        msg("Not a directory"),
+        msg("No space left on device"),
+        msg("Read-only file system"),
+        msg("Address already in use"),
+    )
+    return next((each for each in common if each == error.strerror), verbatim(error.strerror or error))
 
 
 def loaded(stored: object) -> Message:

@@ -71,7 +71,7 @@ def list_keys(as_json: AsJson = False, data: StackData = None) -> None:
     if as_json:
         say_json(rows)
     else:
-        say_table(["id", "project", "name", "metrics", "created"], rows)
+        say_table([msg("id"), msg("project"), msg("name"), msg("metrics"), msg("created")], rows)
 
 
 @keys.command("revoke")
@@ -99,9 +99,14 @@ def collect_garbage(
 
     jobs_s = None if delete_jobs_older_than is None else delete_jobs_older_than * _DAY_S
     found = collect(_store(data), older_than_s=older_than * _DAY_S, jobs_older_than_s=jobs_s, dry_run=dry_run)
-    jobs = msg("{jobs:,} jobs and ", jobs=found.jobs) * (jobs_s is not None)
-    verb = "Would remove" if dry_run else "Removed"
-    say(f"{verb} {jobs}{found.objects:,} objects, {found.bytes / 1e6:,.1f} MB")
+    garbage = msg("{objects:,} objects, {size:,.1f} MB", objects=found.objects, size=found.bytes / 1e6)
+    if jobs_s is not None:
+        garbage = msg("{jobs:,} jobs and {objects}", jobs=found.jobs, objects=garbage)
+    say(
+        msg("Would remove {garbage}", garbage=garbage)
+        if dry_run
+        else msg("Removed {garbage}", garbage=garbage)
+    )
     for project in found.busy_projects:
         say(
             msg(

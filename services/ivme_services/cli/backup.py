@@ -11,7 +11,7 @@ from ivme_jobs import backup
 from ivme_jobs.errors import BadInputError, JobError
 from ivme_jobs.store import FolderStore, ObjectStore
 from ivme_jobs.store.base import is_key
-from ivme_messages import msg
+from ivme_messages import Message, about, msg, os_reason, reason
 from ivme_services.cli.display import progress_bars, say
 from ivme_services.runtime.backend import open_store
 from ivme_services.runtime.settings import ServerSettings, load_server_settings
@@ -32,20 +32,16 @@ def restore(root: ObjectStore | None, place: str, data: Path | None) -> None:
         source = _open_place(place, load_server_settings(data), writing=False)
         found = backup.restore(source, root, progress) if root else backup.verify(source, progress)
     when = datetime.fromtimestamp(found.created, UTC).isoformat(timespec="seconds")
-    verb = "Restored" if root else msg("The backup is sound:")
+    facts = {"found": _described(found), "when": when, "release": found.release}
     say(
-        msg(
-            "{verb} {found}, as of {when}, from Ivme {release}",
-            verb=verb,
-            found=_described(found),
-            when=when,
-            release=found.release,
-        )
+        msg("Restored {found}, as of {when}, from Ivme {release}", **facts)
+        if root
+        else msg("The backup is sound: {found}, as of {when}, from Ivme {release}", **facts)
     )
 
 
-def _described(made: backup.Backup) -> str:
-    return f"{made.objects:,} objects, {made.bytes / 1e6:,.1f} MB"
+def _described(made: backup.Backup) -> Message:
+    return msg("{objects:,} objects, {size:,.1f} MB", objects=made.objects, size=made.bytes / 1e6)
 
 
 @contextmanager
@@ -53,7 +49,7 @@ def _about(place: str) -> Iterator[None]:
     try:
         yield
     except JobError as error:
-        raise type(error)(f"{place}: {error}") from error
+        raise type(error)(about(place, reason(error))) from error
 
 
 def _open_place(place: str, settings: ServerSettings, *, writing: bool) -> ObjectStore:
@@ -66,7 +62,7 @@ def _open_place(place: str, settings: ServerSettings, *, writing: bool) -> Objec
         try:
             folder.mkdir(0o700, parents=True, exist_ok=True)
         except OSError as error:
-            raise BadInputError(msg("cannot make the folder: {strerror}", strerror=error.strerror)) from None
+            raise BadInputError(msg("cannot make the folder: {reason}", reason=os_reason(error))) from None
     return FolderStore(folder)
 
 

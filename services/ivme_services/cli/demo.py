@@ -10,9 +10,9 @@ from rich.table import Table
 from ivme.records.writers import write_at2
 from ivme_jobs.errors import JobError
 from ivme_jobs.objects import Json
-from ivme_messages import msg
-from ivme_services.cli.display import say
-from ivme_services.cli.run import run_job_file
+from ivme_messages import Message, msg
+from ivme_services.cli.display import say, worded
+from ivme_services.cli.run import run_job_file, verdict_of
 
 _JOBS = {
     "spectra": """\
@@ -61,15 +61,20 @@ def run_demo(out: Path) -> None:
     say()
     console = Console()
     console.print(_spectra_table(out / "spectra" / "spectra.csv", summaries["spectra"]["records"]))
-    table = Table("Damping", "Mean B", "Shortcut's worst error", title="Damping factor, 0.2 to 6 s")
+    table = _table(
+        msg("Damping factor, 0.2 to 6 s"), msg("Damping"), msg("Mean B"), msg("Shortcut's worst error")
+    )
     for row in summaries["damping"]["damping"]:
-        table.add_row(
-            f"{row['damping']:.0%}", f"{row['b_rotated_mean']:.3f}", f"{row['max_shortcut_error_pct']:.1f}%"
+        cells = (
+            msg("{damping:.0%}", **row),
+            msg("{b_rotated_mean:.3f}", **row),
+            msg("{max_shortcut_error_pct:.1f}%", **row),
         )
+        table.add_row(*map(worded, cells))
     console.print(table)
     console.print(_suite_table(out / "select" / "suite.csv", summaries["select"]))
     for kind in _JOBS:
-        say(f"Tables: {out / kind}/*.csv   Plots: {out / kind / 'plots'}/*.png")
+        say(msg("Tables: {out}/*.csv   Plots: {plots}/*.png", out=out / kind, plots=out / kind / "plots"))
     say(msg("The suite's report: {out}, and the same as HTML and xlsx", out=out / "select" / "report.pdf"))
 
 
@@ -102,16 +107,15 @@ def write_records(out: Path) -> None:
         writer.writerows(rows)
 
 
+def _table(title: Message, *headings: str) -> Table:
+    return Table(*map(worded, headings), title=worded(title))
+
+
 def _spectra_table(path: Path, records: int) -> Table:
     with path.open(encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if row["damping"] == "0.05"]
-    table = Table(
-        "Period (s)",
-        "RotD00",
-        "RotD50",
-        "RotD100",
-        title=msg("Mean PSA (g) of {records} pairs at 5%", records=records),
-    )
+    title = msg("Mean PSA (g) of {records} pairs at 5%", records=records)
+    table = _table(title, msg("Period (s)"), "RotD00", "RotD50", "RotD100")
     for period in ("0.01", "0.1", "1", "10"):
         at = [row for row in rows if row["period_s"] == period]
         measures = ("rotd00", "rotd50", "rotd100")
@@ -123,10 +127,10 @@ def _spectra_table(path: Path, records: int) -> Table:
 def _suite_table(path: Path, summary: Json) -> Table:
     title = msg(
         "TBDY 2018 suite: {verdict}, {mean_excess_pct:.1f}% over the floor",
-        verdict=summary["verdict"],
+        verdict=verdict_of(summary["verdict"]),
         mean_excess_pct=summary["mean_excess_pct"],
     )
-    table = Table("Record", "Earthquake", "Mw", "Rrup (km)", "Factor", title=title)
+    table = _table(title, msg("Record"), msg("Earthquake"), "Mw", "Rrup (km)", msg("Factor"))
     with path.open(encoding="utf-8") as file:
         for row in csv.DictReader(file):
             table.add_row(row["record"], row["event"], row["mw"], row["rrup_km"], row["total_factor"])

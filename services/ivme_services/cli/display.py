@@ -2,24 +2,52 @@
 
 import json
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from ivme_messages import Message
+from ivme_messages import Message, msg
 
 if TYPE_CHECKING:
     from ivme_jobs.embedded import Progress
+    from ivme_services.status import JobStatus
+
+
+_language = "en"
+
+
+def speak(language: str) -> None:
+    """Set the language of all that is shown from now on."""
+    global _language
+    _language = language
+
+
+def worded(text: str) -> str:
+    """Return a message in the command's language. Any other text stays as it is."""
+    if _language == "en" or not isinstance(text, Message):
+        return text
+    from ivme_services.locale import said
+
+    return said(text, "tr")
 
 
 def say(text: str = "", *, error: bool = False) -> None:
-    shown = "".join(char if char.isprintable() or char == "\n" else " " for char in text)
-    print(shown, file=sys.stderr if error else sys.stdout)
+    shown = "".join(char if char.isprintable() or char == "\n" else " " for char in worded(text))
+    print(shown, file=sys.stderr if error else sys.stdout, flush=True)
 
 
-def say_notices(notices: Sequence[Message]) -> None:
-    for notice in notices:
-        say(f"Notice: {notice}", error=True)
+def say_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(msg("Warning: {warning}", warning=warning), error=True)
+
+
+def say_rejected(file: str, why: str) -> None:
+    say(" ".join(worded(msg("Rejected: {file}: {reason}", file=file, reason=why)).splitlines()), error=True)
+
+
+def say_notices(status: "JobStatus") -> None:
+    for notice in status.notices:
+        say(msg("Notice: {notice}", notice=status.message(notice)), error=True)
 
 
 def say_json(content: object) -> None:
@@ -30,15 +58,11 @@ def say_table(columns: Sequence[str], rows: Sequence[Mapping[str, object]]) -> N
     """Print aligned columns. No cell is cut or folded, so an id can be copied and a line searched."""
 
     def text(value: object) -> str:
-        return (
-            ""
-            if value is None
-            else f"{value:.6g}"
-            if isinstance(value, float)
-            else " ".join(str(value).split())
-        )
+        if isinstance(value, float):
+            return worded(msg("{number:.6g}", number=value))
+        return "" if value is None else " ".join(worded(str(value)).split())
 
-    lines = [list(columns), *([text(row.get(column)) for column in columns] for row in rows)]
+    lines = [list(map(worded, columns)), *([text(row.get(column)) for column in columns] for row in rows)]
     widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
     for line in lines:
         say("  ".join(map(str.ljust, line, widths)).rstrip())
@@ -60,9 +84,9 @@ def progress_bars() -> Iterator["Progress"]:
     stages: dict[str, TaskID] = {}
     with Bars(*columns, console=Console(stderr=True), refresh_per_second=5) as bars:
 
-        def report(label: str, done: int, total: int) -> None:
+        def report(label: Message, done: int, total: int) -> None:
             if label not in stages:
-                stages[label] = bars.add_task(label)
+                stages[label] = bars.add_task(worded(label))
             bars.update(stages[label], completed=done, total=total)
 
         yield report

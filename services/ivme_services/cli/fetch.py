@@ -13,8 +13,8 @@ from ivme_jobs.objects import Json
 from ivme_jobs.specs import validate
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
-from ivme_messages import msg
-from ivme_services.cli.display import progress_bars, say, say_table
+from ivme_messages import msg, reason
+from ivme_services.cli.display import progress_bars, say, say_table, say_warnings
 from ivme_services.cli.importing import import_records
 from ivme_services.cli.options import typed_value
 from ivme_services.cli.run import check_writable, open_jobs
@@ -49,7 +49,7 @@ def fetch_records(
     try:
         check_library_name(library)
     except ValueError as error:
-        raise BadInputError(str(error)) from None
+        raise BadInputError(reason(error)) from None
     if out:
         check_writable(out)
     jobs = open_jobs(None if here else server)
@@ -94,10 +94,9 @@ def fetch_records(
 
 
 def _tell(state: FetchRound) -> None:
-    for warning in state.warnings:
-        say(f"Warning: {warning}", error=True)
-    for record, reason in (state.missing | state.failed).items():
-        say(f"Not fetched: {record}: {reason}", error=True)
+    say_warnings(state.warnings)
+    for record, why in (state.missing | state.failed).items():
+        say(msg("Not fetched: {record}: {reason}", record=record, reason=why), error=True)
     if state.listed:
         say_table(_LISTED, [{key: typed_value(cell) for key, cell in row.items()} for row in state.listed])
         say(msg("{found:,} records were found, and nothing was downloaded.", found=state.found))

@@ -12,9 +12,9 @@ from ivme.text.table import read_table
 from ivme_jobs.errors import BadInputError, JobError
 from ivme_jobs.objects import Json
 from ivme_jobs.uploads import Upload
-from ivme_messages import msg
+from ivme_messages import about, msg, reason
 from ivme_services.cli.display import progress_bars, say
-from ivme_services.cli.run import check_writable, fetch_job, open_jobs, run_job, say_downloads
+from ivme_services.cli.run import check_writable, fetch_job, open_jobs, run_job, say_downloads, verdict_of
 from ivme_services.local import LocalJobs
 from ivme_services.output.export import TableFormat
 from ivme_services.output.report import ReportOptions
@@ -49,11 +49,9 @@ def finish_selection(
             _check_uploads(job, jobs)
             job["shortlist"] = str(_written(rows, Path(scratch, "shortlist.csv")))
             with progress_bars() as progress:
-                job_id = run_job(jobs, job, f"finish {provisional.name}", progress)
+                job_id = run_job(jobs, job, f"finish {provisional.name}", progress, options)
         except BadInputError as error:
-            raise BadInputError(
-                msg("{provisional}: {error}", provisional=provisional, error=error)
-            ) from error
+            raise BadInputError(about(str(provisional), reason(error))) from error
         except KeyboardInterrupt:
             raise JobError(
                 msg("interrupted. What was finished is kept: run the same command to resume.")
@@ -146,12 +144,12 @@ def _tell(out: Path, rows: dict[str, _Row]) -> None:
     summary = _summary(out)
     used = {str(row["record"]) for row in _rows(out, summary, "records")}
     if missing := {name: facts for name, facts in rows.items() if name not in used}:
-        say(f"Still without usable waveforms: {', '.join(missing)}")
+        say(msg("Still without usable waveforms: {records}", records=", ".join(missing)))
         say_downloads([asdict(each) for each in download_lists(missing)])
     say(
         msg(
             "The verdict on the waveforms of {suite_size} records: {verdict}",
             suite_size=summary["suite_size"],
-            verdict=summary["verdict"],
+            verdict=verdict_of(summary["verdict"]),
         )
     )

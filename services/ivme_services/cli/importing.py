@@ -7,9 +7,11 @@ import pyarrow.parquet as pq
 
 from ivme_jobs.errors import JobError
 from ivme_jobs.objects import Json
+from ivme_jobs.results import summary_messages
 from ivme_messages import msg
-from ivme_services.cli.display import progress_bars, say
+from ivme_services.cli.display import progress_bars, say, say_rejected, say_warnings
 from ivme_services.cli.run import check_writable, open_jobs, run_job
+from ivme_services.local import LocalJobs
 
 
 def import_records(library: str, source: Json, out: Path | None, server: str | None) -> None:
@@ -28,16 +30,19 @@ def import_records(library: str, source: Json, out: Path | None, server: str | N
     with tempfile.TemporaryDirectory() as folder:
         summary = jobs.fetch(job_id, Path(folder), "parquet")
         rejected = pq.read_table(Path(folder, "rejected.parquet")).to_pylist()
-    for warning in summary["warnings"]:
-        say(f"Warning: {warning}", error=True)
+    known = summary_messages(summary)
+    if rejected and isinstance(jobs, LocalJobs):
+        known = jobs.book.result(job_id).messages(jobs.book.store)
+    say_warnings(known.get(warning, warning) for warning in summary["warnings"])
     for row in rejected:
-        say(" ".join(f"Rejected: {row['file']}: {row['reason']}".splitlines()), error=True)
-    counts = ", ".join(f"{summary[name]:,} {name}" for name in ("added", "updated", "duplicates", "rejected"))
+        say_rejected(row["file"], known.get(row["reason"], row["reason"]))
+    counts = {name: summary[name] for name in ("added", "updated", "duplicates", "rejected")}
     say(
         msg(
-            "{counts}. The library {library} has {library_records:,} records.",
-            counts=counts,
+            "{added:,} added, {updated:,} updated, {duplicates:,} duplicates, {rejected:,} rejected. "
+            "The library {library} has {records:,} records.",
             library=library,
-            library_records=summary["library_records"],
+            records=summary["library_records"],
+            **counts,
         )
     )

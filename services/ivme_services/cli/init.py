@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ivme_jobs.errors import BadInputError
-from ivme_messages import msg
+from ivme_messages import msg, os_reason
 
 
 def init(
@@ -29,6 +29,6 @@ def init(
         ) from None
     except OSError as error:
         raise BadInputError(
-            msg("cannot write {path}: {strerror}", path=path, strerror=error.strerror)
+            msg("cannot write {path}: {reason}", path=path, reason=os_reason(error))
         ) from None
     say(msg("Wrote {path}. Edit it, then: ivme run {path} --out result", path=path))

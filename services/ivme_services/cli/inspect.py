@@ -1,19 +1,26 @@
 """`ivme inspect`."""
 
 import json
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ivme.errors import InputError
-from ivme_messages import msg
+from ivme_messages import Message, about, joined, lines_of, msg, reason, verbatim
+from ivme_services.cli.display import say, say_rejected, say_warnings, worded
 
 if TYPE_CHECKING:
     from ivme.records import Component, Header, Record
 
-_HEADINGS = ("Record", "Role", "Component", "Points", "dt (s)", "PGA (g)", "Factor", "Processing", "File")
-_RIGHT_ALIGNED = {"Points", "dt (s)", "PGA (g)", "Factor"}
-_FACTS_SHOWN = {"event": "{}", "station": "at {}", "mw": "Mw {}", "vs30_mps": "Vs30 {:g} m/s"}
+_NUMBERS = (msg("Points"), verbatim("dt (s)"), verbatim("PGA (g)"), msg("Factor"))
+_HEADINGS = (msg("Record"), msg("Role"), msg("Component"), *_NUMBERS, msg("Processing"), msg("File"))
+_FACTS_SHOWN: dict[str, Callable[[object], Message]] = {
+    "event": verbatim,
+    "station": lambda station: msg("at {station}", station=station),
+    "mw": lambda mw: msg("Mw {mw}", mw=mw),
+    "vs30_mps": lambda vs30: msg("Vs30 {vs30:g} m/s", vs30=vs30),
+}
 
 
 def register(app: typer.Typer) -> None:
@@ -41,14 +48,14 @@ def _inspect(
     from ivme.records import load_records
     from ivme_jobs.errors import BadInputError
     from ivme_jobs.specs import validate
-    from ivme_services.cli.display import say
     from ivme_services.sections.fields import ReadingOptions
 
     given = {"units": units, "dt": dt, "columns": columns}
     try:
         options = validate(ReadingOptions, {key: value for key, value in given.items() if value is not None})
     except BadInputError as error:
-        raise InputError("\n".join(f"--{fault}" for fault in str(error).split("\n"))) from None
+        faults = (msg("--{fault}", fault=fault) for fault in lines_of(reason(error)))
+        raise InputError(joined("\n", faults)) from None
     records, rejected = load_records(paths, metadata, options.read_options(), keep_unpaired=True)
 
     if as_json:
@@ -57,10 +64,9 @@ def _inspect(
         for line in _table(records):
             say(line)
     for record in records:
-        for warning in record.warnings:
-            say(f"Warning: {record.id}: {warning}".replace("\n", " "), error=True)
+        say_warnings(worded(about(record.id, warning)).replace("\n", " ") for warning in record.warnings)
     for rejection in rejected:
-        say(f"Rejected: {rejection.file}: {rejection.reason}".replace("\n", " "), error=True)
+        say_rejected(rejection.file, rejection.reason)
     if not records:
         raise InputError(msg("no record could be read"))
 
@@ -104,23 +110,23 @@ def _table(records: "list[Record[Component]]") -> list[str]:
     """Return plain lines that are never wrapped or cut, so that they can be searched and pasted."""
     from ivme.records.origins import total_factor
 
-    rows, notes = [_HEADINGS], {}
+    rows, notes = [tuple(map(worded, _HEADINGS))], {}
     for record in records:
         for place, (role, part) in enumerate(record.components.items()):
             header = part.header
-            numbers = (str(header.npts), f"{header.dt_s:g}", f"{header.pga_g:#.4g}")
+            numbers = (str(header.npts), msg("{dt:g}", dt=header.dt_s), msg("{pga:#.4g}", pga=header.pga_g))
             labels = (role + "?" * header.direction_assumed, header.name)
-            state = (f"{total_factor(header):.4g}", _state(part), header.file)
-            rows.append(("" if place else record.id, *labels, *numbers, *state))
+            state = (msg("{factor:.4g}", factor=total_factor(header)), _state(part), header.file)
+            rows.append(("" if place else record.id, *labels, *map(worded, (*numbers, *state))))
         facts = record.metadata
         notes[len(rows) - 1] = ", ".join(
-            form.format(facts[f]) for f, form in _FACTS_SHOWN.items() if f in facts
+            worded(form(facts[f])) for f, form in _FACTS_SHOWN.items() if f in facts
         )
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = []
     for index, row in enumerate(rows):
         cells = (
-            cell.rjust(width) if heading in _RIGHT_ALIGNED else cell.ljust(width)
+            cell.rjust(width) if heading in _NUMBERS else cell.ljust(width)
             for cell, width, heading in zip(row, widths, _HEADINGS, strict=True)
         )
         lines.append("  ".join(cells).rstrip().replace("\n", " "))
@@ -129,12 +135,12 @@ def _table(records: "list[Record[Component]]") -> list[str]:
     return lines
 
 
-def _state(part: "Component") -> str:
+def _state(part: "Component") -> Message:
     header = part.header
     if header.highpass_hz:
         return (
-            f"{header.highpass_hz:g}-{header.lowpass_hz:g} Hz"
+            msg("{low:g}-{high:g} Hz", low=header.highpass_hz, high=header.lowpass_hz)
             if header.lowpass_hz
             else msg("from {highpass_hz:g} Hz", highpass_hz=header.highpass_hz)
         )
-    return {True: "corrected", False: "raw", None: "not stated"}[header.corrected]
+    return {True: msg("corrected"), False: msg("raw"), None: msg("not stated")}[header.corrected]

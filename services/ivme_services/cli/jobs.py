@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ivme_messages import msg
-from ivme_services.cli.display import say, say_json, say_notices, say_table
+from ivme_messages import Message, joined, msg
+from ivme_services.cli.display import say, say_json, say_notices, say_table, worded
 from ivme_services.cli.options import (
     AsJson,
     Field,
@@ -38,6 +38,11 @@ class State(StrEnum):
     CANCELLED = "cancelled"
 
 
+_STATES: dict[str, Message] = {
+    each: each for each in (msg("queued"), msg("running"), msg("succeeded"), msg("failed"), msg("cancelled"))
+}
+
+
 def _jobs(server: str | None) -> "Client | LocalJobs":
     from ivme_services.cli.run import open_jobs
 
@@ -48,7 +53,8 @@ def _row(job: "JobStatus") -> dict[str, object]:
     row = job.model_dump()
     for name in ("created", "finished"):
         row[name] = row[name] and f"{row[name].astimezone():%Y-%m-%d %H:%M:%S}"
-    row["state"] += ", OUTDATED" * bool(job.notices)
+    row["state"] = joined(", ", [_STATES[job.state], msg("OUTDATED") if job.notices else None])
+    row |= {name: job.message(row[name]) for name in ("stage", "trouble", "error") if row[name]}
     return row | {"shards": f"{job.shards_done}/{job.shards_total}" if job.shards_total else None}
 
 
@@ -65,7 +71,8 @@ def list_jobs(
     if as_json:
         say_json([job.model_dump(mode="json") for job in jobs])
     else:
-        say_table(["id", "kind", "state", "shards", "created", "name"], [_row(job) for job in jobs])
+        columns = [msg("id"), msg("kind"), msg("state"), msg("shards"), msg("created"), msg("name")]
+        say_table(columns, [_row(job) for job in jobs])
         if any(job.notices for job in jobs):
             say(msg("An OUTDATED job is to be run again; `ivme jobs show ID` says why."), error=True)
 
@@ -77,18 +84,26 @@ def show(job_id: JobId, as_json: AsJson = False, server: Server = None) -> None:
     if as_json:
         return say_json(job.model_dump(mode="json"))
     row = _row(job)
-    names = "id kind name state attempt created finished stage shards seconds_left trouble error"
-    for name in (name for name in names.split() if row[name]):
-        say(f"{name:13}{row[name]}")
-    for notice in job.notices:
-        say(f"{'notice':13}{notice}")
+    names = [
+        msg("id"),
+        msg("kind"),
+        msg("name"),
+        msg("state"),
+        msg("attempt"),
+        msg("created"),
+        msg("finished"),
+    ]
+    names += [msg("stage"), msg("shards"), msg("seconds_left"), msg("trouble"), msg("error")]
+    facts = [(name, row[name]) for name in names if row[name]]
+    for name, value in facts + [(msg("notice"), job.message(notice)) for notice in job.notices]:
+        say(f"{worded(name):12} {worded(str(value))}")
     return None
 
 
 @app.command()
 def cancel(job_id: JobId, server: Server = None) -> None:
     """Stop a job. What it has finished is kept."""
-    say(f"Cancelled job {_jobs(server).cancel(job_id).id}")
+    say(msg("Cancelled job {job}", job=_jobs(server).cancel(job_id).id))
 
 
 @app.command()
@@ -102,7 +117,7 @@ def retry(job_id: JobId, server: Server = None) -> None:
 def delete(job_id: JobId, server: Server = None) -> None:
     """Delete a job that has ended. `ivme gc` then frees its space."""
     _jobs(server).delete(job_id)
-    say(f"Deleted job {job_id}")
+    say(msg("Deleted job {job}", job=job_id))
 
 
 @app.command()
@@ -123,4 +138,4 @@ def fetch(
     options = report_options(with_report, language, project, engineer, date)
     jobs = _jobs(server)
     fetch_job(jobs, job_id, out, table_format.value, options)
-    say_notices(jobs.status(job_id).notices)
+    say_notices(jobs.status(job_id))

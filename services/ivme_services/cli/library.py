@@ -7,7 +7,7 @@ import typer
 
 from ivme_jobs.errors import BadInputError
 from ivme_messages import msg
-from ivme_services.cli.display import say, say_json, say_table
+from ivme_services.cli.display import say, say_json, say_table, say_warnings
 from ivme_services.cli.options import AsJson, Highpass, Lowpass, Server, processing, typed_value
 
 if TYPE_CHECKING:
@@ -169,7 +169,7 @@ def list_libraries(as_json: AsJson = False, server: Server = None) -> None:
     rows = [
         each.model_dump() | {"changed": f"{each.changed.astimezone():%Y-%m-%d %H:%M}"} for each in libraries
     ]
-    return say_table(["name", "records", "version", "changed"], rows)
+    return say_table([msg("name"), msg("records"), msg("version"), msg("changed")], rows)
 
 
 @app.command()
@@ -188,8 +188,7 @@ def show(
 
     conditions = _where(where)
     page = _shelf(server).records(name, conditions, limit=10**9 if limit is None else limit)
-    for warning in page.warnings:
-        say(f"Warning: {warning}", error=True)
+    say_warnings(page.warnings)
     if as_json:
         return say_json(page.records)
     asked = {each: find_column(each, page.columns) for each in (*conditions, *(column or []))}

@@ -10,7 +10,9 @@ import typer
 
 from ivme.errors import InputError
 from ivme_jobs.errors import BadInputError, JobError
+from ivme_messages import msg, reason
 from ivme_services.cli import admin, init, inspect, jobs, library, report, serve
+from ivme_services.cli.display import speak, worded
 from ivme_services.cli.options import (
     Field,
     Format,
@@ -21,6 +23,7 @@ from ivme_services.cli.options import (
     Report,
     Server,
     TableFormat,
+    Tongue,
     processing,
     report_options,
 )
@@ -46,8 +49,11 @@ def _options(
     version: Annotated[
         bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
     ] = False,
+    language: Annotated[
+        Tongue, typer.Option(envvar="IVME_LANGUAGE", case_sensitive=False, help="Of what any command prints.")
+    ] = Tongue.EN,
 ) -> None:
-    pass
+    speak(language)
 
 
 @app.command()
@@ -75,7 +81,7 @@ def run(
         forecast(job, threads, server)
         return
     if out is None:
-        raise BadInputError("--out: missing; name the folder that receives the result")
+        raise BadInputError(msg("--out: missing; name the folder that receives the result"))
     from ivme_services.cli.run import run_job_file
 
     options = report_options(with_report, language, project, engineer, date)
@@ -108,7 +114,7 @@ def finish(
     from ivme_services.cli.finish import finish_selection
 
     if bool(records) == bool(library_name):
-        raise BadInputError("say where the waveforms are, with either --records or --library")
+        raise BadInputError(msg("say where the waveforms are, with either --records or --library"))
     source = {"path": records, "library": library_name, "processing": processing(highpass, lowpass)}
     options = report_options(False, language, project, engineer, date)
     waveforms = {key: value for key, value in source.items() if value}
@@ -147,7 +153,7 @@ def main() -> None:
     try:
         app()
     except (InputError, JobError) as error:
-        print(f"ivme: {error}", file=sys.stderr)
+        print(f"ivme: {worded(reason(error))}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError | BadInputError) else 1)
     finally:
         gc.freeze()  # spares a last collection, which takes a tenth of a short run

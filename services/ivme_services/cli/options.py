@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from ivme_services.cli.display import speak
 from ivme_services.output.report import ReportOptions
 
 
@@ -48,9 +49,22 @@ Report = Annotated[
         rich_help_panel=_PANEL,
     ),
 ]
+
+
+def _speak(language: Tongue | None) -> Tongue | None:
+    if language:
+        speak(language)
+    return language
+
+
 Language = Annotated[
     Tongue | None,
-    typer.Option(case_sensitive=False, help="Of the report. Default: en.", rich_help_panel=_PANEL),
+    typer.Option(
+        case_sensitive=False,
+        callback=_speak,
+        help="Of the report, a new job's plots, and what is printed. Default: en.",
+        rich_help_panel=_PANEL,
+    ),
 ]
 Field = Annotated[str | None, typer.Option(help="For the title block.", rich_help_panel=_PANEL)]
 

@@ -50,5 +50,5 @@ def report(
     jobs = open_jobs(server)
     for report_format, path in paths.items():
         write_report(path, jobs.report(job_id, report_format, options))
-        say(f"Wrote {path}")
-    say_notices(jobs.status(job_id).notices)
+        say(msg("Wrote {path}", path=path))
+    say_notices(jobs.status(job_id))

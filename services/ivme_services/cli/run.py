@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING
 
 from ivme_jobs.embedded import Progress
 from ivme_jobs.errors import BadInputError, JobError
+from ivme_jobs.language import with_language
 from ivme_jobs.objects import Json
-from ivme_messages import msg
-from ivme_services.cli.display import progress_bars, say
+from ivme_jobs.results import summary_messages
+from ivme_messages import Message, about, msg, os_reason, reason, verbatim
+from ivme_services.cli.display import progress_bars, say, say_warnings, worded
 from ivme_services.cli.startup import spare_pandas
 from ivme_services.jobfile.reading import read_job_file
 from ivme_services.local import LocalJobs
@@ -38,10 +40,10 @@ def run_job_file(
     jobs = open_jobs(server, threads)
     try:
         with progress_bars() as progress:
-            job_id = run_job(jobs, job, job.name, progress)
+            job_id = run_job(jobs, job, job.name, progress, options)
             summary = _fetch(jobs, job_id, out, table_format, progress, options)
     except BadInputError as error:
-        raise BadInputError(msg("{job}: {error}", job=job, error=error)) from error
+        raise BadInputError(about(str(job), reason(error))) from error
     except KeyboardInterrupt:
         raise JobError(
             msg("interrupted. What was finished is kept: run the same command to resume.")
@@ -50,14 +52,24 @@ def run_job_file(
     return summary
 
 
-def run_job(jobs: "Client | LocalJobs", job: Path | Json, name: str, progress: Progress) -> str:
-    """Run a job file, or a job's content, until it has succeeded. Return its id."""
+def run_job(
+    jobs: "Client | LocalJobs",
+    job: Path | Json,
+    name: str,
+    progress: Progress,
+    options: ReportOptions | None = None,
+) -> str:
+    """Run a job file, or a job's content, until it has succeeded. Return its id.
+
+    A job that states no language draws its plots in that of the report.
+    """
+    language = options.language if options else None
     if isinstance(jobs, LocalJobs):
         content, base = (read_job_file(job), job.parent) if isinstance(job, Path) else (job, Path())
-        return jobs.run(REGISTRY.parse(content), base, name, progress)
-    progress("Uploading files", 0, 1)
-    job_id = jobs.submit(job, name=name[:200]).id
-    progress("Uploading files", 1, 1)
+        return jobs.run(REGISTRY.parse(with_language(content, language)), base, name, progress)
+    progress(msg("Uploading files"), 0, 1)
+    job_id = jobs.submit(job, name=name[:200], language=language).id
+    progress(msg("Uploading files"), 1, 1)
     follow(jobs, job_id, progress)
     return job_id
 
@@ -96,28 +108,28 @@ def _fetch(
     progress: Progress,
     options: ReportOptions | None,
 ) -> Json:
-    progress("Writing results", 0, 1)
+    progress(msg("Writing results"), 0, 1)
     summary = jobs.fetch(job_id, out, table_format, options)
-    progress("Writing results", 1, 1)
+    progress(msg("Writing results"), 1, 1)
     return summary
 
 
 def follow(client: "Client", job_id: str, progress: Progress) -> None:
     """Show a server's job until it has succeeded."""
-    say(f"Job {job_id}", error=True)
-    totals: dict[str, int] = {}
-    troubles = {None, ""}
+    say(msg("Job {job}", job=job_id), error=True)
+    totals: dict[Message, int] = {}
+    troubles = set[str]()
 
     def show(status: JobStatus) -> None:
         for stage, total in totals.items():
             if stage != status.stage and status.state in ("running", "succeeded"):
                 progress(stage, total, total)
         if status.stage and status.stage_total:
-            totals[status.stage] = status.stage_total
-            progress(status.stage, status.stage_done, status.stage_total)
-        if status.trouble not in troubles:
+            totals[stage := status.message(status.stage)] = status.stage_total
+            progress(stage, status.stage_done, status.stage_total)
+        if status.trouble and status.trouble not in troubles:
             troubles.add(status.trouble)
-            say(f"Held up: {status.trouble}", error=True)
+            say(msg("Held up: {trouble}", trouble=status.message(status.trouble)), error=True)
 
     try:
         client.wait(job_id, on_progress=show)
@@ -138,25 +150,32 @@ def check_writable(out: Path) -> None:
         tempfile.TemporaryFile(dir=nearest).close()
     except OSError as error:
         raise BadInputError(
-            msg("--out: cannot write in {nearest}: {strerror}", nearest=nearest, strerror=error.strerror)
+            msg("--out: cannot write in {nearest}: {reason}", nearest=nearest, reason=os_reason(error))
         ) from None
 
 
 def report(summary: Json, out: Path, table_format: TableFormat) -> None:
-    warnings = summary["warnings"]
-    for warning in warnings[:_WARNINGS_SHOWN]:
-        say(f"Warning: {warning}", error=True)
+    warnings, known = summary["warnings"], summary_messages(summary)
+    say_warnings(known.get(warning, warning) for warning in warnings[:_WARNINGS_SHOWN])
     if len(warnings) > _WARNINGS_SHOWN:
         say(msg("More warnings are in {out}", out=out / "summary.json"), error=True)
     if rejected := summary.get("rejected"):
-        files = "1 file was" if rejected == 1 else f"{rejected} files were"
-        say(f"Warning: {files} rejected; {out / f'rejected.{table_format}'} says why", error=True)
-    count = (
-        msg(" of {records} record{value}", records=summary["records"], value="s" * (summary["records"] != 1))
-        if "records" in summary
-        else ""
-    )
-    say(msg("Wrote the {kind} result{count} to {out}", kind=summary["kind"], count=count, out=out))
+        table = out / f"rejected.{table_format}"
+        say_warnings(
+            [
+                msg("1 file was rejected; {table} says why", table=table)
+                if rejected == 1
+                else msg("{count} files were rejected; {table} says why", count=rejected, table=table)
+            ]
+        )
+    if verdict := summary.get("verdict"):
+        say(msg("Verdict: {verdict}", verdict=verdict_of(verdict)))
+    kind, count = summary["kind"], summary.get("records")
+    if count is None:
+        say(msg("Wrote the {kind} result to {out}", kind=kind, out=out))
+    else:
+        records = msg("1 record") if count == 1 else msg("{count} records", count=count)
+        say(msg("Wrote the {kind} result of {records} to {out}", kind=kind, records=records, out=out))
     if downloads := summary.get("downloads"):
         say(
             msg(
@@ -164,7 +183,7 @@ def report(summary: Json, out: Path, table_format: TableFormat) -> None:
                 "follow them:"
             )
         )
-        say_downloads(downloads)
+        say_downloads([each | {"advice": known.get(each["advice"], each["advice"])} for each in downloads])
         say(
             msg(
                 "Then run: ivme finish {out} --records FOLDER (or --library NAME) --out DIR",
@@ -173,6 +192,11 @@ def report(summary: Json, out: Path, table_format: TableFormat) -> None:
         )
 
 
+def verdict_of(stored: str) -> Message:
+    known = (msg("pass"), msg("fail"), msg("provisional"), msg("incomplete"), msg("unchecked"))
+    return next((each for each in known if each == stored), verbatim(stored))
+
+
 def say_downloads(lists: list[Json]) -> None:
     for each in lists:
-        say("\n  ".join([each["advice"], *each["lines"]]))
+        say("\n  ".join([worded(each["advice"]), *each["lines"]]))

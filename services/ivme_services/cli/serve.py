@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from ivme_services.cli.display import say
+
 app = typer.Typer()
 
 
@@ -34,7 +36,7 @@ def serve(
     with needs_extra("console"):
         from ivme_services.gateway.serving import run_alone
 
-        run_alone(settings)
+        run_alone(settings, say)
 
 
 @app.command()
@@ -54,7 +56,7 @@ def up(
     with needs_extra("local"):
         from ivme_services.runtime.stack.up import run_stack
 
-        run_stack(port, data or settings.home / "stack", executor.value, workers or settings.threads)
+        run_stack(port, data or settings.home / "stack", executor.value, workers or settings.threads, say)
 
 
 @app.command()

@@ -14,13 +14,8 @@ from urllib.parse import quote
 
 import httpx
 
-from ivme_jobs.errors import (
-    BadInputError,
-    JobError,
-    NotFoundError,
-    TooLargeError,
-    UnavailableError,
-)
+from ivme_jobs.errors import BadInputError, JobError, NotFoundError, TooLargeError, UnavailableError
+from ivme_jobs.language import Language
 from ivme_jobs.objects import Json
 from ivme_jobs.staging import stage_files
 from ivme_jobs.uploads import Upload, measure
@@ -100,9 +95,13 @@ class Client:
         *,
         name: str | None = None,
         idempotency_key: str | None = None,
+        language: Language | None = None,
     ) -> JobStatus:
-        """Submit a job file, or its content. Local files that it names are uploaded if need be."""
-        spec, name = staged(job, name, self._send_file)
+        """Submit a job file, or its content. Local files that it names are uploaded if need be.
+
+        `language` is that of its plots, unless the job states one.
+        """
+        spec, name = staged(job, name, self._send_file, language)
         options = {
             "json": spec.model_dump(mode="json"),
             "params": {"name": name},
@@ -288,7 +287,7 @@ class Client:
                 )
             )
         if self._patiently(send) != sha256:
-            raise JobError(msg("{name} changed while it was being sent", name=name or "a file"))
+            raise JobError(msg("{name} changed while it was being sent", name=name or msg("a file")))
         return Upload(sha256, name)
 
     def _table_file(self, job: JobRef, name: str) -> IO[bytes]:

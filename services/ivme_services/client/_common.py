@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ivme_jobs.errors import BadInputError, JobError
+from ivme_jobs.language import Language, with_language
 from ivme_jobs.specs import JobSpec
 from ivme_jobs.staging import Sink, stage
 from ivme_messages import msg
@@ -18,7 +19,9 @@ JobRef = str | JobStatus
 TRANSFERS = 3
 
 
-def staged(job: Mapping[str, Any] | FilePath, name: str | None, send: Sink) -> tuple[JobSpec, str]:
+def staged(
+    job: Mapping[str, Any] | FilePath, name: str | None, send: Sink, language: Language | None = None
+) -> tuple[JobSpec, str]:
     from ivme_services.jobfile.reading import read_job_file
     from ivme_services.registry import REGISTRY
 
@@ -26,7 +29,7 @@ def staged(job: Mapping[str, Any] | FilePath, name: str | None, send: Sink) -> t
         content, base = json.loads(json.dumps(dict(job), default=plain)), Path()
     else:
         content, base, name = read_job_file(Path(job)), Path(job).parent, name or Path(job).name[:200]
-    spec = stage(REGISTRY.parse(content), base, send, TRANSFERS)
+    spec = stage(REGISTRY.parse(with_language(content, language)), base, send, TRANSFERS)
     return spec, (name or "").encode(errors="replace").decode()
 
 

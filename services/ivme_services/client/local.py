@@ -11,9 +11,10 @@ from typing import IO, Any
 from ivme.errors import InputError
 from ivme_jobs.errors import BadInputError, JobError, NotFoundError
 from ivme_jobs.jobs import Once
+from ivme_jobs.language import Language
 from ivme_jobs.objects import Json
 from ivme_jobs.uploads import Upload, store_upload
-from ivme_messages import msg
+from ivme_messages import msg, reason
 from ivme_services.client._common import FilePath, JobRef, id_of, plain, staged, succeeded
 from ivme_services.library.browsing import Library, RecordPage, Shelf
 from ivme_services.library.fetching.fetch import FetchRequest, FetchRound, fetch_round
@@ -43,16 +44,17 @@ class Local:
         *,
         name: str | None = None,
         idempotency_key: str | None = None,
+        language: Language | None = None,
     ) -> JobStatus:
         """Run the job to its end. As with a server, a job that fails raises its error in `wait`."""
-        spec, name = staged(job, name, self._send_file)
+        spec, name = staged(job, name, self._send_file, language)
         once = Once.of(idempotency_key, spec) if idempotency_key else None
         if once and (earlier := self._book.submitted_before(once)):
             return self.status(earlier.id)
         try:
             spec = spec.pinned(self._book)
         except InputError as error:
-            raise BadInputError(str(error)) from None
+            raise BadInputError(reason(error)) from None
         attempt = self._book.submit(spec, name, once=once, embedded=True).attempt
         with suppress(JobError):
             self._jobs.carry_out(attempt, spec)

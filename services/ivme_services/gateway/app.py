@@ -15,7 +15,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ivme_jobs.engines import Engine
 from ivme_jobs.errors import JobError
-from ivme_messages import msg
+from ivme_messages import Message, msg, os_reason
 from ivme_services.console import pages
 from ivme_services.gateway import (
     drafts,
@@ -115,10 +115,10 @@ def listen(settings: ServerSettings) -> socket.socket:
     except OSError as error:
         raise JobError(
             msg(
-                "cannot listen on {host}:{port}: {strerror}",
+                "cannot listen on {host}:{port}: {reason}",
                 host=settings.host,
                 port=settings.port,
-                strerror=error.strerror,
+                reason=os_reason(error),
             )
         ) from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

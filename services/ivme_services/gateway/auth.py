@@ -10,7 +10,7 @@ from limits.storage import MemoryStorage
 from limits.strategies import FixedWindowRateLimiter
 
 from ivme_jobs.store import ObjectStore
-from ivme_messages import msg
+from ivme_messages import Message, msg
 from ivme_services.runtime.keys import ApiKey, find_key, stored_key
 
 TRUSTED_FOR_S = 2.0
@@ -65,12 +65,12 @@ class Doorkeeper:
             self._known.pop(stored, None)
         return key
 
-    def _too_many(self, why: str, rate: RateLimitItemPerMinute, *who: str) -> HTTPException:
+    def _too_many(self, why: Message, rate: RateLimitItemPerMinute, *who: str) -> HTTPException:
         wait_s = max(1, math.ceil(self._limiter.get_window_stats(rate, *who).reset_time - time.time()))
         return HTTPException(
             429, msg("{why}; try again in {wait_s} s", why=why, wait_s=wait_s), {"Retry-After": str(wait_s)}
         )
 
 
-def _unauthorised(why: str) -> HTTPException:
+def _unauthorised(why: Message) -> HTTPException:
     return HTTPException(401, why, {"WWW-Authenticate": "Bearer"})

@@ -6,15 +6,13 @@ from collections.abc import AsyncIterator
 from fastapi import Request
 
 from ivme_jobs.errors import BadInputError, TooLargeError
-from ivme_messages import msg
+from ivme_messages import Message, msg
 from ivme_services.jobfile.reading import no_repeats
 
 
-async def bounded_body(request: Request, limit: int, what: str, advice: str) -> AsyncIterator[bytes]:
+async def bounded_body(request: Request, limit: int, why: Message) -> AsyncIterator[bytes]:
     """Yield the body. One whose stated length is over the limit is refused before any of it is read."""
-    refusal = TooLargeError(
-        msg("{what} is over the limit of {limit:,} bytes {advice}", what=what, limit=limit, advice=advice)
-    )
+    refusal = TooLargeError(why)
     if int(request.headers.get("content-length", 0)) > limit:
         raise refusal
     size = 0
@@ -25,8 +23,9 @@ async def bounded_body(request: Request, limit: int, what: str, advice: str) -> 
 
 
 async def json_body(request: Request, limit: int) -> object:
-    chunks = [chunk async for chunk in bounded_body(request, limit, "the job", "(IVME_MAX_JOB_BYTES)")]
-    return parsed_json(b"".join(chunks), "the body")
+    why = msg("the job is over the limit of {limit:,} bytes (IVME_MAX_JOB_BYTES)", limit=limit)
+    chunks = [chunk async for chunk in bounded_body(request, limit, why)]
+    return parsed_json(b"".join(chunks), msg("the body"))
 
 
 def parsed_json(text: str | bytes, what: str) -> object:

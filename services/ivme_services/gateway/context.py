@@ -10,6 +10,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from ivme_jobs.dispatcher import Dispatcher
 from ivme_jobs.engines import Engine
 from ivme_jobs.jobs import Attempt, Job, JobBook, Outcome
+from ivme_messages import Message
 from ivme_services.gateway.auth import Doorkeeper
 from ivme_services.gateway.metrics import Metrics
 from ivme_services.outdated import notices_of_job
@@ -31,7 +32,7 @@ class Gateway:
         self.dispatcher = Dispatcher(REGISTRY, self.root, self.engine, self.metrics.unit_ended, self._ended)
         self._unfinished: dict[tuple[str, str], tuple[Job, float]] = {}
         self._succeeded: dict[tuple[str, str], Job] = {}
-        self._notices: dict[tuple[str, str], list[str]] = {}
+        self._notices: dict[tuple[str, str], list[Message]] = {}
 
     def status(self, job: Job) -> JobStatus:
         if job.outcome:
@@ -39,7 +40,7 @@ class Gateway:
         progress = None if job.embedded else self.dispatcher.progress(job.attempt)
         return status_of(job, progress, self.notices(job))
 
-    def notices(self, job: Job) -> list[str]:
+    def notices(self, job: Job) -> list[Message]:
         """A result never changes, so each is examined once."""
         if not (job.outcome and job.outcome.result):
             return []

@@ -117,7 +117,7 @@ def _validation(draft: Draft, book: JobBook) -> Validation:
 
 def _content(text: str) -> object:
     text = text.lstrip("\N{BYTE ORDER MARK}")
-    return whole_characters(parse_job_text(text, most_values=MOST_VALUES, tags=False), "the text")
+    return whole_characters(parse_job_text(text, most_values=MOST_VALUES, tags=False), msg("the text"))
 
 
 def _small_file(book: JobBook, reference: str) -> bytes:

@@ -63,8 +63,14 @@ async def readiness(request: Request) -> dict[str, str]:
     """Answer 200 if the store and the broker or scheduler do, else 503. No key is needed."""
     parts = await request.app.state.readiness.parts()
     if down := [name for name, ready in parts.items() if not ready]:
+        first, last = down[0], down[-1]
         raise HTTPException(
-            503, msg("cannot use the {names}; the gateway's log says why", names=" or the ".join(down))
+            503,
+            msg("cannot use the {part}; the gateway's log says why", part=first)
+            if first == last
+            else msg(
+                "cannot use the {first} or the {second}; the gateway's log says why", first=first, second=last
+            ),
         )
     return {"status": "ok"} | dict.fromkeys(parts, "ok")
 

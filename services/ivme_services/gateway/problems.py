@@ -12,8 +12,9 @@ from starlette.requests import ClientDisconnect
 
 from ivme.errors import InputError
 from ivme_jobs import errors
+from ivme_jobs.faults import pydantic_says
 from ivme_jobs.objects import Json
-from ivme_messages import Message, lines_of, msg, stored_messages
+from ivme_messages import Message, about, joined, lines_of, msg, stored_messages
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -61,7 +62,10 @@ def explain_errors(app: FastAPI) -> None:
 
     @app.exception_handler(RequestValidationError)
     async def invalid(_: Request, error: RequestValidationError) -> Response:
-        return problem(422, "\n".join(f"{fault['loc'][-1]}: {fault['msg']}" for fault in error.errors()))
+        return problem(
+            422,
+            joined("\n", (about(str(fault["loc"][-1]), pydantic_says(fault)) for fault in error.errors())),
+        )
 
     @app.exception_handler(ClientDisconnect)
     async def cut_short(_: Request, error: ClientDisconnect) -> Response:

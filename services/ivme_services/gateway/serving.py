@@ -3,6 +3,7 @@
 import os
 import signal
 import socket
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from ivme_jobs.engines.threads import ThreadEngine
 from ivme_jobs.errors import StoreError
 from ivme_jobs.store import FolderStore
 from ivme_jobs.worker import Worker
-from ivme_messages import msg
+from ivme_messages import Message, msg, os_reason
 from ivme_services.gateway.app import create_app, listen, run_app
 from ivme_services.local import LOCAL_PROJECT
 from ivme_services.registry import REGISTRY
@@ -24,7 +25,7 @@ KEY_FILE = "serve.key"
 _EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
-def run_alone(settings: ServerSettings) -> None:
+def run_alone(settings: ServerSettings, say: Callable[[Message], None]) -> None:
     """Return when Ctrl-C or SIGTERM has stopped it."""
     settings = settings.model_copy(update={"s3_endpoint": None})
     if "log_level" not in settings.model_fields_set:
@@ -38,9 +39,9 @@ def run_alone(settings: ServerSettings) -> None:
         configure_logs(settings.log_level, "serve")
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with suppress(KeyboardInterrupt):
-            print(msg("Ivme's console is at {listener}", listener=_address(listener)))
-            print(msg("API key: the one in IVME_API_KEY") if given else f"API key: {secret}")
-            print(msg("Libraries and jobs: {root}\nCtrl-C stops it.", root=root.root), flush=True)
+            say(msg("Ivme's console is at {url}", url=_address(listener)))
+            say(msg("API key: the one in IVME_API_KEY") if given else msg("API key: {key}", key=secret))
+            say(msg("Libraries and jobs: {root}\nCtrl-C stops it.", root=root.root))
             run_app(app, listener)
     if engine.is_running:
         # An orderly exit would take the thread pools away from under a unit, and so fail its job.
@@ -57,7 +58,7 @@ def _own_secret(root: FolderStore) -> str:
     try:
         _write_private(path, f"{secret}\n")
     except OSError as error:
-        raise StoreError(msg("cannot write {path}: {strerror}", path=path, strerror=error.strerror)) from None
+        raise StoreError(msg("cannot write {path}: {reason}", path=path, reason=os_reason(error))) from None
     return secret
 
 

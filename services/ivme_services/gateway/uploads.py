@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict
 from ivme_jobs.errors import NotFoundError, StoreError, StoreFullError, TooLargeError
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload, find_upload, store_upload
-from ivme_messages import msg
+from ivme_messages import msg, os_reason
 from ivme_services.gateway.bodies import bounded_body
 from ivme_services.gateway.context import Book, TheGateway
 from ivme_services.limits import Limits
@@ -50,10 +50,13 @@ async def upload(
             415, msg("send the file's bytes as the body, not a form: curl --data-binary @FILE")
         )
     limits = gateway.settings
-    advice = msg("(IVME_MAX_UPLOAD_BYTES); send it in several parts")
+    why = msg(
+        "the upload is over the limit of {limit:,} bytes (IVME_MAX_UPLOAD_BYTES); send it in several parts",
+        limit=limits.max_upload_bytes,
+    )
     try:
         with tempfile.SpooledTemporaryFile(_IN_MEMORY) as file:
-            async for chunk in bounded_body(request, limits.max_upload_bytes, "the upload", advice):
+            async for chunk in bounded_body(request, limits.max_upload_bytes, why):
                 if file.tell() + len(chunk) < _IN_MEMORY:
                     file.write(chunk)
                 else:
@@ -63,8 +66,8 @@ async def upload(
         kind = StoreFullError if error.errno in (errno.ENOSPC, errno.EDQUOT) else StoreError
         raise kind(
             msg(
-                "the gateway cannot hold the upload in its temporary folder: {strerror}",
-                strerror=error.strerror,
+                "the gateway cannot hold the upload in its temporary folder: {reason}",
+                reason=os_reason(error),
             )
         ) from error
 

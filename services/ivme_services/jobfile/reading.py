@@ -9,7 +9,7 @@ from ivme.errors import InputError
 from ivme.text import decode
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.specs import with_warnings
-from ivme_messages import msg
+from ivme_messages import msg, os_reason, reason
 from ivme_services.jobfile.yaml_text import MOST_VALUES, load_yaml
 from ivme_services.registry import REGISTRY
 
@@ -38,9 +38,9 @@ def read_job_file(path: Path) -> object:
                 if translator := REGISTRY.about(name).job_files.get(suffix):
                     return pkgutil.resolve_name(translator)(text, path.parent)
     except OSError as error:
-        raise BadInputError(msg("cannot read the job file: {strerror}", strerror=error.strerror)) from None
+        raise BadInputError(msg("cannot read the job file: {reason}", reason=os_reason(error))) from None
     except InputError as error:
-        raise BadInputError(str(error)) from None
+        raise BadInputError(reason(error)) from None
     return parse_job_text(text)
 
 

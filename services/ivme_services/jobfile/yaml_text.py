@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from ivme_jobs.errors import BadInputError
-from ivme_messages import Message, msg
+from ivme_messages import Message, joined, msg, verbatim
 from ivme_services.plausible import doubt_as_typed, plausible_range
 
 MOST_VALUES = 1_000_000
@@ -80,7 +80,9 @@ class _QuickLoader(_Rules, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # ty
     pass
 
 
-def load_yaml(text: str, most_values: int = MOST_VALUES, *, tags: bool = True) -> tuple[object, list[str]]:
+def load_yaml(
+    text: str, most_values: int = MOST_VALUES, *, tags: bool = True
+) -> tuple[object, list[Message]]:
     """Return the text's values, and warnings about the way that they are typed."""
     lines = text.split("\n")
     tabbed = next((number for number, line in enumerate(lines, 1) if line.lstrip(" ")[:1] == "\t"), None)
@@ -94,22 +96,30 @@ def load_yaml(text: str, most_values: int = MOST_VALUES, *, tags: bool = True) -
         loader.stands_for = {name: key for key, name in re.findall(r"\b(\w{1,40}): \[?\$(\w+)", text)}
         return loader.get_single_data(), list(dict.fromkeys(loader.warnings))[:10]
     except yaml.MarkedYAMLError as error:
-        line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
-        hint = (
-            msg("; write a Windows path with / or in single quotes") if "escape" in str(error.problem) else ""
-        )
-        if tabbed and not hint and re.search("block|mapping values", f"{error.context} {error.problem}"):
-            hint = msg(
-                "; line {tabbed} is indented with a tab, which counts as four spaces, so use spaces alone",
-                tabbed=tabbed,
-            )
-        raise BadInputError(
-            msg("{line}{problem}{hint}", line=line, problem=error.problem, hint=hint)
-        ) from None
+        raise BadInputError(_explained(error, tabbed)) from None
     except OverflowError:
         raise BadInputError(msg("an escape that starts with `\\U` names no character")) from None
     except (yaml.YAMLError, ValueError, RecursionError) as error:
         raise BadInputError(msg("it is not YAML or JSON: {error}", error=error)) from None
+
+
+def _explained(error: yaml.MarkedYAMLError, tabbed: int | None) -> Message:
+    common = (
+        msg("mapping values are not allowed here"),
+        msg("could not find expected ':'"),
+        msg("found unexpected end of stream"),
+    )
+    problem, hint = next((each for each in common if each == error.problem), verbatim(error.problem)), None
+    if "escape" in problem:
+        hint = msg("write a Windows path with / or in single quotes")
+    elif tabbed and re.search("block|mapping values", f"{error.context} {problem}"):
+        hint = msg(
+            "line {line} is indented with a tab, which counts as four spaces, so use spaces alone",
+            line=tabbed,
+        )
+    if error.problem_mark:
+        problem = msg("line {line}: {problem}", line=error.problem_mark.line + 1, problem=problem)
+    return joined("; ", [problem, hint])
 
 
 def plain_number(text: str) -> float | None:
@@ -159,7 +169,7 @@ def _check_size(events: Iterator[yaml.Event], most_values: int, tags: bool) -> N
             raise _fault(event, msg("it is nested over {deepest} deep", deepest=_DEEPEST))
 
 
-def _doubts(key: str, node: yaml.Node) -> list[str]:
+def _doubts(key: str, node: yaml.Node) -> list[Message]:
     """Judge the numbers under a key by its quantity's range."""
     if (usual := plausible_range(key)) is None:
         return []
@@ -196,22 +206,28 @@ def _split_by_comma(left: yaml.Node, right: yaml.Node) -> bool:
     return bool(whole and right.start_mark.index == left.end_mark.index + 1)
 
 
-def _fault(at: yaml.Node | yaml.Event, problem: str) -> yaml.YAMLError:
+def _fault(at: yaml.Node | yaml.Event, problem: Message) -> yaml.YAMLError:
     return yaml.MarkedYAMLError(problem=problem, problem_mark=at.start_mark)  # type: ignore[arg-type]
 
 
 def _decimal_comma(left: yaml.Node, right: yaml.Node) -> yaml.YAMLError:
     whole, part = left.value, right.value
-    grouped = msg(", {whole}{part} if the comma parts thousands", whole=whole, part=part) * (
-        len(part) == 3 and whole != "0"
-    )
+    if len(part) == 3 and whole != "0":
+        return _fault(
+            left,
+            msg(
+                "`{whole},{part}` is ambiguous between brackets; write {whole}.{part} for one number, "
+                "{whole}{part} if the comma parts thousands, or `{whole}, {part}` for two",
+                whole=whole,
+                part=part,
+            ),
+        )
     return _fault(
         left,
         msg(
-            "`{whole},{part}` is ambiguous between brackets; write {whole}.{part} for one "
-            "number{grouped}, or `{whole}, {part}` for two",
+            "`{whole},{part}` is ambiguous between brackets; write {whole}.{part} for one number, "
+            "or `{whole}, {part}` for two",
             whole=whole,
             part=part,
-            grouped=grouped,
         ),
     )

@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator
 from ivme_jobs.errors import JobError, UnavailableError
 from ivme_jobs.jobs import Job
 from ivme_jobs.objects import Json
-from ivme_jobs.results import Result
+from ivme_jobs.results import Result, summary_messages
 from ivme_jobs.store import ObjectStore
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 NOTICE_FILE = "ivme-notice.txt"
 """Beside a result's files, since its `summary.json` stays as it was."""
@@ -21,19 +21,20 @@ _UNREADABLE = msg(
 )
 
 
-def notices(store: ObjectStore, result: Result) -> list[str]:
+def notices(store: ObjectStore, result: Result) -> list[Message]:
     """Return a sentence for each fault that a result holds or may hold, its own or an earlier job's."""
     summary = result.summary
     if not _is_old(result):
-        return list(summary.get("notices", ()))
+        known = summary_messages(summary)
+        return [known.get(notice, Message(notice)) for notice in summary.get("notices", ())]
     own = [
-        msg("this result of release 0.1.0 is OUTDATED: {f}. Run the job again", f=f)
-        for f in _faults(store, result)
+        msg("this result of release 0.1.0 is OUTDATED: {fault}. Run the job again", fault=fault)
+        for fault in _faults(store, result)
     ]
     return own + inherited(store, summary["provenance"]["spec"])
 
 
-def notices_of_job(store: ObjectStore, job: Job) -> list[str]:
+def notices_of_job(store: ObjectStore, job: Job) -> list[Message]:
     """Return none for a job without a result. One whose result is damaged says so when that is opened."""
     try:
         result = Result.find(store, job.outcome.result) if job.outcome and job.outcome.result else None
@@ -44,9 +45,9 @@ def notices_of_job(store: ObjectStore, job: Job) -> list[str]:
         return []
 
 
-def inherited(store: ObjectStore, spec: Json) -> list[str]:
+def inherited(store: ObjectStore, spec: Json) -> list[Message]:
     """Return the notices of the results that a job takes through `{job: ID}`."""
-    found: list[str] = []
+    found: list[Message] = []
     for job, result_id in dict(_taken(spec)).items():
         if (result := Result.find(store, result_id)) is None:
             continue
@@ -74,7 +75,7 @@ def _is_old(result: Result) -> bool:
     return str(result.summary.get("provenance", {}).get("ivme_version")).startswith("0.1.")
 
 
-def _faults(store: ObjectStore, result: Result) -> list[str]:
+def _faults(store: ObjectStore, result: Result) -> list[Message]:
     from ivme_services.outdated.faults import faults_of
 
     try:

@@ -1,11 +1,11 @@
 """Isolated buildings whose code checks lacked something that the code demands."""
 
 from ivme_jobs.objects import Json
-from ivme_messages import msg
+from ivme_messages import Message, msg
 from ivme_services.outdated.stored import Stored
 
 
-def no_bounds(old: Stored) -> str | None:
+def no_bounds(old: Stored) -> Message | None:
     if _verdicts(old) and not all(map(_bounded, old.sections("bounds"))):
         return msg(
             "its isolators were checked without their lower and upper bounds, which can raise the "
@@ -22,7 +22,7 @@ def _bounded(isolator: Json) -> bool:
     return bool(low < 1 < high and (isolator["type"] == "slider" or bounds["stiffness"] != [1, 1]))
 
 
-def reduced_substructure(old: Stored) -> str | None:
+def reduced_substructure(old: Stored) -> Message | None:
     """At DD-2 and below the forces are the superstructure's, for which R is right."""
     if old.kind != "isolation" or not old.target or old.target.get("level") in ("DD-2", "DD-3", "DD-4"):
         return None
@@ -31,7 +31,7 @@ def reduced_substructure(old: Stored) -> str | None:
     return None
 
 
-def no_vertical(old: Stored) -> str | None:
+def no_vertical(old: Stored) -> Message | None:
     verdicts = _verdicts(old)
     if "pairs" not in verdicts or verdicts.get("vertical_period") == "pass":
         return None
@@ -46,7 +46,7 @@ def no_vertical(old: Stored) -> str | None:
     )
 
 
-def unchecked_suite(old: Stored) -> str | None:
+def unchecked_suite(old: Stored) -> Message | None:
     if "pairs" in _verdicts(old):
         return msg(
             "its records were not checked against the building's own target and periods (TBDY "
@@ -55,7 +55,7 @@ def unchecked_suite(old: Stored) -> str | None:
     return None
 
 
-def lowered_target(old: Stored) -> str | None:
+def lowered_target(old: Stored) -> Message | None:
     if _verdicts(old) and (factor := old.target.get("factor", 1)) < 1:
         return msg("its checks were made against only {factor:g} times the code's spectrum", factor=factor)
     return None

@@ -6,7 +6,7 @@ from pathlib import PurePosixPath
 
 from ivme.records.origins import MATCHED, factors_in, marks
 from ivme_jobs.objects import Json
-from ivme_messages import msg
+from ivme_messages import Message, msg
 from ivme_services.outdated.stored import Stored
 
 _TABLES = {
@@ -18,7 +18,7 @@ _STATED = re.compile(rb"(?:SCALED BY |scale_factor_applied\W+)(\d+(?:\.\d+)?(?:e
 _MOST_FILES, _HEAD_BYTES, _ROUNDED = 400, 600, 0.05
 
 
-def misstated_factors(old: Stored) -> str | None:
+def misstated_factors(old: Stored) -> Message | None:
     """Release 0.1.0 forgot a record's factor, so it might apply it again, and never showed the total."""
     used = old.rows(_TABLES.get(old.kind, ""))
     pasts = _pasts(old, {row["record"]: row for row in used})

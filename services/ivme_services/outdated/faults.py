@@ -2,7 +2,7 @@
 
 from ivme_jobs.results import Result
 from ivme_jobs.store import ObjectStore
-from ivme_messages import msg
+from ivme_messages import Message, msg
 from ivme_services.outdated import buildings, factors, spectra, suites
 from ivme_services.outdated.stored import Stored, steps_of
 
@@ -25,7 +25,7 @@ _FAULTS = (
 )
 
 
-def faults_of(store: ObjectStore, result: Result) -> list[str]:
+def faults_of(store: ObjectStore, result: Result) -> list[Message]:
     if result.summary["kind"] != "study":
         return _found(Stored.of(store, result))
     steps = steps_of(store, result)
@@ -38,5 +38,5 @@ def faults_of(store: ObjectStore, result: Result) -> list[str]:
     )
 
 
-def _found(old: Stored) -> list[str]:
+def _found(old: Stored) -> list[Message]:
     return [fault for find in _FAULTS if (fault := find(old))]

@@ -7,7 +7,7 @@ from ivme.errors import InputError
 from ivme_jobs.objects import Json
 from ivme_jobs.results import Result
 from ivme_jobs.uploads import Upload
-from ivme_messages import msg
+from ivme_messages import Message, msg
 from ivme_services.outdated.stored import Stored
 
 _FLOOR = 0.9
@@ -15,7 +15,7 @@ _LIMIT = re.compile(rb"(?:minMag|maxMag|min_mw|max_mw)[\"'>=:\s]+(\d+(?:\.\d+)?)
 _MODEL_BYTES = 64 << 20
 
 
-def misread_heading(old: Stored) -> str | None:
+def misread_heading(old: Stored) -> Message | None:
     """Release 0.1.0 took any table for an elastic, horizontal spectrum at 5 % damping."""
     for asked in old.sections("table_damping"):
         from ivme.targets import read_spectrum
@@ -42,7 +42,7 @@ def misread_heading(old: Stored) -> str | None:
     return None
 
 
-def wrong_site_class(old: Stored) -> str | None:
+def wrong_site_class(old: Stored) -> Message | None:
     """A thin stiff lens was taken for the top of rock, and soft clay counted at any depth."""
     profile, had = old.asked("target.profile"), old.target.get("site_class")
     if not profile or had not in ("ZA", "ZB", "ZE"):
@@ -70,7 +70,7 @@ def wrong_site_class(old: Stored) -> str | None:
     )
 
 
-def unchecked_floor(old: Stored) -> str | None:
+def unchecked_floor(old: Stored) -> Message | None:
     """TBDY 2018, 2.4.1.2 holds a site-specific spectrum to 90 % of the standard one."""
     suite = str(old.summary.get("rules")).startswith("TBDY") and old.summary.get("compliant")
     if not (suite or any(row["clause"].startswith("TBDY") for row in old.rows("checks"))):
@@ -99,7 +99,7 @@ def _share_of_standard(old: Stored, target: Json) -> float | None:
     return share and share * target["factor"]
 
 
-def magnitude_tie(old: Stored) -> str | None:
+def magnitude_tie(old: Stored) -> Message | None:
     """A magnitude limit half-way between two multiples of the step went to the even one, and not up."""
     for sources in old.sections("round_magnitudes"):
         if not sources["round_magnitudes"]:

@@ -10,7 +10,7 @@ from ivme.suites.events import event_labels
 from ivme.suites.repeats import originals
 from ivme_jobs.objects import get_table
 from ivme_jobs.results import attachment_key
-from ivme_messages import msg
+from ivme_messages import Message, msg
 from ivme_services.outdated.stored import Stored
 
 _SHORTEST_S, _USUAL_LONGEST_S = 0.05, 6.0
@@ -24,7 +24,7 @@ class _Offered:
     record: Record[Header]
 
 
-def provisional_pass(old: Stored) -> str | None:
+def provisional_pass(old: Stored) -> Message | None:
     if old.summary.get("verdict") == "provisional" and old.summary.get("compliant"):
         return msg(
             "it says `compliant: true` of a suite from tabulated spectra, which is likely to fail "
@@ -33,7 +33,7 @@ def provisional_pass(old: Stored) -> str | None:
     return None
 
 
-def matched_in_part(old: Stored) -> str | None:
+def matched_in_part(old: Stored) -> Message | None:
     """TBDY 2018, 2.5.3 holds a matched suite to the target at all periods."""
     rows = [row for row in old.rows("compliance") if row["clause"] == "TBDY 2018, 2.5.3"]
     if not (old.summary.get("compliant") and any(row["verdict"] == "pass" for row in rows)):
@@ -51,11 +51,9 @@ def matched_in_part(old: Stored) -> str | None:
     )
 
 
-def split_earthquake(old: Stored) -> str | None:
+def split_earthquake(old: Stored) -> Message | None:
     limits = [
-        row["required"]
-        for row in old.rows("compliance")
-        if _passed(row, msg("most records from one earthquake"))
+        row["required"] for row in old.rows("compliance") if _passed(row, "most records from one earthquake")
     ]
     if not limits:
         return None
@@ -73,8 +71,8 @@ def split_earthquake(old: Stored) -> str | None:
     return None
 
 
-def repeated_recording(old: Stored) -> str | None:
-    if not any(_passed(row, msg("least number of records")) for row in old.rows("compliance")):
+def repeated_recording(old: Stored) -> Message | None:
+    if not any(_passed(row, "least number of records") for row in old.rows("compliance")):
         return None
     records = _records(old)
     for name, first in zip(records, originals(list(records.values())), strict=True):
@@ -85,7 +83,7 @@ def repeated_recording(old: Stored) -> str | None:
     return None
 
 
-def mislabelled_pga(old: Stored) -> str | None:
+def mislabelled_pga(old: Stored) -> Message | None:
     """Only a study stores reports. Any other is written anew, with the right label."""
     if (
         old.has_reports

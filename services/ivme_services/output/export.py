@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 
 from ivme_jobs.errors import JobError
 from ivme_jobs.objects import Json
-from ivme_messages import Message, msg
+from ivme_messages import msg, os_reason
 from ivme_services.outdated import NOTICE_FILE, notice_text
 from ivme_services.output.report import FORMATS, ReportFormat
 from ivme_services.output.report.files import remove_reports, report_path
@@ -36,7 +36,7 @@ def export(
     table_format: TableFormat,
     threads: int = 1,
     report: Callable[[ReportFormat], bytes] | None = None,
-    notices: Sequence[Message] = (),
+    notices: Sequence[str] = (),
 ) -> None:
     """`open_table` returns a table's seekable Parquet file, and `open_file` any other file, by name.
 
@@ -74,11 +74,7 @@ def write_report(path: Path, content: bytes) -> None:
 
 def _unwritable(error: OSError, path: Path) -> JobError:
     return JobError(
-        msg(
-            "cannot write {filename}: {strerror}",
-            filename=error.filename or path,
-            strerror=error.strerror or error,
-        )
+        msg("cannot write {filename}: {reason}", filename=error.filename or path, reason=os_reason(error))
     )
 
 

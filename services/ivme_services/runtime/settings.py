@@ -8,7 +8,8 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from ivme_jobs.embedded import usable_cores
 from ivme_jobs.errors import BadInputError
-from ivme_messages import msg
+from ivme_jobs.faults import pydantic_says
+from ivme_messages import about, joined, msg, os_reason
 from ivme_services.limits import Limits
 
 STACK_SETTINGS = "settings.env"
@@ -77,9 +78,9 @@ def load_server_settings(stack_data: Path | None = None) -> ServerSettings:
     except OSError as error:
         raise BadInputError(
             msg(
-                "--data: cannot read {filename} ({strerror}); is `ivme up` running on that folder?",
+                "--data: cannot read {filename} ({reason}); is `ivme up` running on that folder?",
                 filename=error.filename,
-                strerror=error.strerror,
+                reason=os_reason(error),
             )
         ) from None
     pairs = (line.removeprefix("IVME_").partition("=") for line in lines)
@@ -90,5 +91,7 @@ def _load(model: type[_Settings], given: dict[str, str]) -> _Settings:
     try:
         return model(**given)  # type: ignore[arg-type]
     except ValidationError as error:
-        faults = (f"IVME_{str(fault['loc'][0]).upper()}: {fault['msg']}" for fault in error.errors())
-        raise BadInputError("\n".join(faults)) from None
+        faults = (
+            about(f"IVME_{str(fault['loc'][0]).upper()}", pydantic_says(fault)) for fault in error.errors()
+        )
+        raise BadInputError(joined("\n", faults)) from None

@@ -16,7 +16,7 @@ from ivme_jobs.objects import Json
 from ivme_jobs.specs import FileResolver, JobSpec
 from ivme_jobs.staging import find_files, read_local
 from ivme_jobs.uploads import Upload
-from ivme_messages import Message, msg
+from ivme_messages import Message, msg, reason
 from ivme_services.kinds import Cost, Counts, Shape
 from ivme_services.library.browsing import RecordPage
 from ivme_services.registry import REGISTRY
@@ -48,7 +48,7 @@ class StepForecast:
 class Forecast:
     cases: int
     steps: dict[str, StepForecast]
-    faults: dict[str, list[int]]
+    faults: dict[Message, list[int]]
     """The cases that have each."""
     warnings: list[Message]
 
@@ -61,7 +61,7 @@ def forecast(spec: JobSpec, base: Path, library_page: LibraryPage) -> Forecast:
     else:
         lone = Job(spec.kind, spec.model_dump(mode="json"), {}, "", [1])
         study = Expansion(Cases([], [{}], []), [{spec.kind: lone}])
-    counter, faults = _Counter(base, library_page), defaultdict[str, list[int]](list)
+    counter, faults = _Counter(base, library_page), defaultdict[Message, list[int]](list)
     steps, paid = {name: StepForecast() for name in study.by_case[0]}, set[str]()
     for job in study.jobs:
         step = steps[job.step]
@@ -69,7 +69,7 @@ def forecast(spec: JobSpec, base: Path, library_page: LibraryPage) -> Forecast:
         try:
             costs = counter.costs(job)
         except (BadInputError, InputError) as error:
-            faults[in_step(job.step, str(error)) if is_study else str(error)] += job.cases
+            faults[in_step(job.step, reason(error)) if is_study else reason(error)] += job.cases
             continue
         step.jobs += 1
         reports = [REPORT] * (isinstance(spec, StudySpec) and job.step in spec.reports)

@@ -12,9 +12,9 @@ import pyarrow.parquet as pq
 from ivme.tables import table_of
 from ivme_jobs.nested import Failure
 from ivme_jobs.objects import Json, get_table
-from ivme_jobs.results import GROUP_ROWS, Result, ResultWriter
+from ivme_jobs.results import GROUP_ROWS, Result, ResultWriter, summary_messages
 from ivme_jobs.store import ObjectStore
-from ivme_messages import msg
+from ivme_messages import Message, about, joined, msg
 from ivme_services.output.export import summary_json
 from ivme_services.study.headlines import headline_of
 from ivme_services.study.jobs import Job
@@ -23,7 +23,7 @@ from ivme_services.study.sweep import numbered
 
 _TEXT = pa.string()
 _WARNINGS_IN_SUMMARY = 30
-_NOT_FIGURES = ("warnings", "tables", "files", "provenance")
+_NOT_FIGURES = ("warnings", "messages", "tables", "files", "provenance")
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Run:
     def results(self, step: str) -> dict[Job, Result]:
         return {job: end for job in self.study.of_step(step) if isinstance(end := self.ends.get(job), Result)}
 
-    def fault_of(self, case: Mapping[str, Job]) -> tuple[str, str] | None:
+    def fault_of(self, case: Mapping[str, Job]) -> tuple[str, Message] | None:
         """Return the first step that failed, and why."""
         ends = ((step, self.ends.get(job)) for step, job in case.items())
         return next(((step, end.reason) for step, end in ends if isinstance(end, Failure)), None)
@@ -80,6 +80,7 @@ def write_study(spec: StudySpec, run: Run, writer: ResultWriter) -> dict[str, di
             table = table_of([figures[step][job] | {"folder": folders[job]} for _, job in cases], {})
             writer.append(f"{step}-summary", _beside(parameters, [number for number, _ in cases], table))
         for job, result in results.items():
+            writer.keep(result.messages(writer.store).values())
             writer.add_file(f"{folders[job]}/summary.json", summary_json(result.summary))
             for name in result.summary["files"]:
                 writer.add_file(f"{folders[job]}/{name}", writer.store.get(result.file_key(name)))
@@ -203,41 +204,50 @@ def _flat(value: object, key: str = "") -> Iterator[tuple[str, object]]:
 
 def _write_warnings(run: Run, writer: ResultWriter) -> None:
     """The summary tells of failures first, and then of every suite that is not shown to comply."""
-    failures, unsound, warnings = (defaultdict[tuple[str, str], list[int]](list) for _ in range(3))
+    failures, warnings = (defaultdict[tuple[str, Message], list[int]](list) for _ in range(2))
+    unsound = defaultdict[tuple[str, bool], list[int]](list)
     for number, case in enumerate(run.study.by_case, 1):
         if fault := run.fault_of(case):
             failures[fault].append(number)
         for step, job in case.items():
             if isinstance(end := run.ends.get(job), Result):
-                if end.summary.get("verdict") == "provisional":
-                    unsound[step, msg("PROVISIONAL, and not for design,")].append(number)
-                elif end.summary.get("compliant") is False:
-                    unsound[step, msg("NOT shown to comply")].append(number)
+                provisional, known = (
+                    end.summary.get("verdict") == "provisional",
+                    summary_messages(end.summary),
+                )
+                if provisional or end.summary.get("compliant") is False:
+                    unsound[step, provisional].append(number)
                 for warning in dict.fromkeys(end.summary["warnings"]):
-                    warnings[step, warning].append(number)
+                    warnings[step, known.get(warning, Message(warning))].append(number)
     if failed := sorted(number for numbers in failures.values() for number in numbers):
         (step, reason), numbers = next(iter(failures.items()))
         writer.warn(
             msg(
-                "{count} of {count2} cases FAILED ({failed}); the table `cases` says why. Case "
-                "{numbers}, step {step}: {reason}",
+                "{count} of {total} cases FAILED ({cases}); the table `cases` says why. "
+                "Case {first}, step {step}: {reason}",
                 count=len(failed),
-                count2=len(run.study.by_case),
-                failed=numbered(failed),
-                numbers=numbers[0],
+                total=len(run.study.by_case),
+                cases=numbered(failed),
+                first=numbers[0],
                 step=step,
                 reason=reason,
             )
         )
-    for (step, doubt), numbers in unsound.items():
+    for (step, provisional), numbers in unsound.items():
+        cases = numbered(numbers)
         writer.warn(
-            msg("step {step} is {doubt} in {numbers}", step=step, doubt=doubt, numbers=numbered(numbers))
+            msg("step {step} is PROVISIONAL, and not for design, in {cases}", step=step, cases=cases)
+            if provisional
+            else msg("step {step} is NOT shown to comply in {cases}", step=step, cases=cases)
         )
     for warning in run.study.cases.warnings:
         writer.warn(warning)
     for (step, warning), numbers in list(warnings.items())[:_WARNINGS_IN_SUMMARY]:
-        where = "" if len(numbers) == len(run.study.by_case) else f", {numbered(numbers)}"
-        writer.warn(msg("step {step}{where}: {warning}", step=step, where=where, warning=warning))
+        where = [
+            msg("step {step}", step=step),
+            numbered(numbers) if len(numbers) < len(run.study.by_case) else None,
+        ]
+        writer.warn(about(joined(", ", where), warning))
     if len(warnings) > _WARNINGS_IN_SUMMARY:
         writer.warn(
             msg(

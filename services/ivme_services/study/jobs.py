@@ -11,7 +11,7 @@ from ivme_jobs.errors import BadInputError
 from ivme_jobs.faults import InvalidSpecError
 from ivme_jobs.objects import Json, digest
 from ivme_jobs.specs import FileResolver, JobSpec
-from ivme_messages import msg
+from ivme_messages import Message, joined, msg, reason
 from ivme_services.kinds import Kind
 from ivme_services.registry import REGISTRY
 from ivme_services.study.sweep import Cases, parameter_named
@@ -55,12 +55,12 @@ class Job:
         content: Json = _relinked(self.content, link)
         return content
 
-    def fault(self, resolver: FileResolver | None) -> str | None:
+    def fault(self, resolver: FileResolver | None) -> Message | None:
         """Return what is wrong with the job, as far as can be known before other steps have run."""
         try:
             self.sketch(resolver)
         except BadInputError as error:
-            return str(error)
+            return reason(error)
         return None
 
     def sketch(self, resolver: FileResolver | None) -> JobSpec | None:
@@ -238,16 +238,14 @@ def _summary_value(summary: Json, step: str, link: Json, where: str) -> object:
     for part in link["value"].split("."):
         within = {str(place): each for place, each in enumerate(value)} if isinstance(value, list) else value
         if not isinstance(within, dict) or within.get(part) is None:
-            keys = msg("; there it has {names}", names=", ".join(within)) if isinstance(within, dict) else ""
-            raise BadInputError(
-                msg(
-                    "{where}: the summary of step {step} has no `{value:.80}`{keys}",
-                    where=where,
-                    step=step,
-                    value=link["value"],
-                    keys=keys,
-                )
+            fault = msg(
+                "{where}: the summary of step {step} has no `{key}`",
+                where=where,
+                step=step,
+                key=link["value"][:80],
             )
+            keys = msg("there it has {keys}", keys=", ".join(within)) if isinstance(within, dict) else None
+            raise BadInputError(joined("; ", [fault, keys]))
         value = within[part]
     if "times" in link and type(value) not in (int, float):
         raise BadInputError(

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 from ivme.errors import InputError
 from ivme_jobs.errors import BadInputError
+from ivme_jobs.language import with_language
 from ivme_jobs.nested import Failure, Nest, round_tasks
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import Result, ResultWriter
 from ivme_jobs.specs import JobSpec
 from ivme_jobs.store import ObjectStore
-from ivme_messages import msg
+from ivme_messages import joined, msg, reason
 from ivme_services.kinds import GENERAL_SERVICE, SERVICES, Admission, Kind
 from ivme_services.limits import Limits
 from ivme_services.registry import REGISTRY
@@ -20,7 +21,7 @@ from ivme_services.study.pins import resolver_of
 from ivme_services.study.reports import STEP_REPORT, plan_reports
 from ivme_services.study.spec import StudySpec, in_step
 
-_ROUNDS = round_tasks(REGISTRY, SERVICES, "Running steps")
+_ROUNDS = round_tasks(REGISTRY, SERVICES, msg("Running steps"))
 
 
 def _plan(spec: StudySpec, planner: Planner) -> Run:
@@ -40,9 +41,10 @@ def _plan(spec: StudySpec, planner: Planner) -> Run:
             if len(taken) == len(job.needs):
                 try:
                     content = job.linked({name: end.summary for name, end in taken.items()}.__getitem__)
+                    content = with_language(content, None if spec.language == "en" else spec.language)
                     ready[job] = spec.pins.applied(content, taken, planner.store, resolver)
                 except (BadInputError, InputError) as error:
-                    ends[job] = Failure(str(error))
+                    ends[job] = Failure(reason(error))
         for (job, pinned), end in zip(ready.items(), nest.outcomes(list(ready.values())), strict=True):
             if end is None:
                 waiting[job] = REGISTRY.result_id(pinned)
@@ -53,10 +55,8 @@ def _plan(spec: StudySpec, planner: Planner) -> Run:
     run = Run(study, ends | {job: failed[result_id] for job, result_id in waiting.items()})
     faults = [run.fault_of(case) for case in study.by_case]
     if all(faults) and faults[0]:
-        opening = (
-            msg("all {count:,} cases failed, the first so:\n", count=len(faults)) if len(faults) > 1 else ""
-        )
-        raise BadInputError(opening + in_step(*faults[0]))
+        opening = msg("all {count:,} cases failed, the first so:", count=len(faults))
+        raise BadInputError(joined("\n", [opening if faults[1:] else None, in_step(*faults[0])]))
     reported = {job: result for step in spec.reports for job, result in run.results(step).items()}
     return replace(run, reports=plan_reports(reported, spec.language, planner))
 

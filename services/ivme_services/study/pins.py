@@ -11,10 +11,10 @@ from ivme_jobs.jobs import JobBook
 from ivme_jobs.libraries import Libraries, check_library_name
 from ivme_jobs.objects import Json, digest
 from ivme_jobs.results import Result, manifest_key
-from ivme_jobs.specs import FileResolver, InputFiles, JobSpec, Section
+from ivme_jobs.specs import FileResolver, InputFiles, JobSpec, Section, SpecMessage
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
-from ivme_messages import msg
+from ivme_messages import Message, msg, reason
 from ivme_services.registry import REGISTRY
 from ivme_services.study.jobs import Job, mappings_in
 
@@ -25,7 +25,7 @@ class Files(Section):
     names: list[str]
     many: bool
     references: InputFiles | None = None
-    fault: str = ""
+    fault: SpecMessage = Message("")
 
 
 def gathered_files(jobs: Iterable[Job], resolver: FileResolver) -> list[Files]:
@@ -38,7 +38,7 @@ def gathered_files(jobs: Iterable[Job], resolver: FileResolver) -> list[Files]:
                 references = resolver.many(names) if many else [resolver.one(names[0])]
                 found[key] = Files(names=list(names), many=many, references=references)
             except BadInputError as error:
-                found[key] = Files(names=list(names), many=many, fault=str(error))
+                found[key] = Files(names=list(names), many=many, fault=reason(error))
         return list(names)
 
     for job in jobs:
@@ -69,7 +69,7 @@ class Pins(Section):
     """Each library's version; 0 if there was none."""
     results: dict[str, str] = {}  # noqa: RUF012
     """By the id of a job outside the study."""
-    faults: dict[str, str] = {}  # noqa: RUF012
+    faults: dict[str, SpecMessage] = {}  # noqa: RUF012
     """Why such a job has no result."""
     algorithms: str = ""
     """So that a study is run again when one of its kinds would give another result."""
@@ -89,7 +89,7 @@ class Pins(Section):
             try:
                 results[name] = book.result(name).id
             except BadInputError as error:
-                faults[name] = str(error)
+                faults[name] = reason(error)
         for name in sorted({str(job.content.get("kind")) for job in jobs}):
             if REGISTRY.usable(name):
                 algorithms[name] = [REGISTRY[name].version, [task.version for task in REGISTRY[name].tasks]]

@@ -11,7 +11,7 @@ from ivme.display import figures
 from ivme_jobs.objects import Json, get_table
 from ivme_jobs.results import Result
 from ivme_jobs.store import ObjectStore
-from ivme_messages import msg
+from ivme_messages import joined, msg, verbatim
 from ivme_services.study.gathering import Run
 from ivme_services.study.headlines import headline_of
 from ivme_services.study.jobs import Job
@@ -90,7 +90,7 @@ def _against_parameters(
             )
             style = "o-" if whole and all(map(_is_number, across.values())) else "o"
             panel.plot(*np.reshape(points, (-1, 2)).T, style, markersize=4, label=figures.plain(label))
-        panel.set(xlabel=figures.plain(names[0] if names else "case"), ylabel=figures.plain(key))
+        panel.set(xlabel=figures.plain(names[0]) if names else msg("case"), ylabel=figures.plain(key))
     return figures.png(figure)
 
 
@@ -125,13 +125,12 @@ def _curves(
                 by_panel[point.get(headline.panels)][job].append(point)
     if not by_panel:
         return None
-    notes = [msg("{count} of its {count2} jobs", count=len(chosen), count2=len(jobs))] * (
-        len(chosen) < len(jobs)
-    )
-    notes += [f"{headline.one_of} {figures.plain(str(shown))}"] * bool(headline.one_of)
-    figure, axes = figures.panels(
-        ", ".join([f"Step {step}", *notes]), min(len(by_panel), figures.MOST_PANELS)
-    )
+    title = [
+        msg("Step {step}", step=step),
+        msg("{count} of its {total} jobs", count=len(chosen), total=len(jobs)) if chosen != jobs else None,
+        verbatim(f"{headline.one_of} {figures.plain(str(shown))}") if headline.one_of else None,
+    ]
+    figure, axes = figures.panels(joined(", ", title), min(len(by_panel), figures.MOST_PANELS))
     for panel, (value, curves) in zip(axes, by_panel.items(), strict=False):
         for job, points in curves.items():
             points.sort(key=lambda point: point["period_s"])

@@ -24,7 +24,7 @@ def _run(store: ObjectStore, shard: Shard) -> pa.Table:
     return pa.table({f"report.{suffix}": pa.array([render(suffix)], pa.large_binary()) for suffix in FORMATS})
 
 
-STEP_REPORT = Task("step-report", "Writing reports", GENERAL_SERVICE, version=1, run=_run)
+STEP_REPORT = Task("step-report", msg("Writing reports"), GENERAL_SERVICE, version=1, run=_run)
 
 
 def plan_reports(results: dict[Job, Result], language: Language, planner: Planner) -> dict[Job, str]:

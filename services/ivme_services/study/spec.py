@@ -16,7 +16,7 @@ from ivme_jobs.jobs import JobBook
 from ivme_jobs.specs import FileResolver, JobSpec, listed
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
-from ivme_messages import msg
+from ivme_messages import Message, about, joined, lines_of, msg
 from ivme_services.output.report import Language
 from ivme_services.study.jobs import Job, jobs_by_case, mappings_in, parameters_in, step_order
 from ivme_services.study.pins import Files, Pins, gathered_files, resolver_of
@@ -68,7 +68,7 @@ class StudySpec(JobSpec):
     reports: Annotated[list[str], Field(max_length=30), BeforeValidator(listed)] = []  # noqa: RUF012
     """The steps whose jobs each get a report of their own, among their files."""
     language: Language = "en"
-    """Of those reports."""
+    """Of those reports, of the plots, and of each step that states none."""
     plots: bool = True
     """Across the sweep. A step's own plots follow its own `plots`."""
     files: SkipJsonSchema[list[Files]] = []  # noqa: RUF012
@@ -102,14 +102,21 @@ class StudySpec(JobSpec):
     def _check_some_case(self) -> None:
         """A fault that every case has is the job file's. One that only some have fails only those."""
         cases = self.sweep.expanded(parameters_in(self.steps), lambda _: b"")
-        first: list[str] = []
+        first: list[Message] = []
         for case in islice(jobs_by_case(self.steps, cases), _CASES_TRIED):
             faults = [in_step(step, fault) for step, job in case.items() if (fault := job.fault(None))]
             if not faults:
                 return
             first = first or faults
         if len(cases.rows) <= _CASES_TRIED:
-            raise BadInputError("\n".join(first))
+            raise BadInputError(joined("\n", first))
+
+    def in_english(self) -> dict[str, Any]:
+        content = super().in_english()
+        for dumped, files in zip(content["files"], self.files, strict=True):
+            dumped["fault"] = files.fault
+        content["pins"]["faults"] = self.pins.faults
+        return content
 
     def expanded(self, read: Callable[[str], bytes]) -> Expansion:
         cases = self.sweep.expanded(parameters_in(self.steps), read)
@@ -134,8 +141,10 @@ class StudySpec(JobSpec):
         return self.model_copy(update={"files": files, "pins": Pins.of(jobs, book)})
 
 
-def in_step(step: str, fault: str) -> str:
-    return "\n".join(f"steps.{step}: {line}" if line[:1] != " " else line for line in fault.splitlines())
+def in_step(step: str, fault: Message) -> Message:
+    return joined(
+        "\n", (about(f"steps.{step}", line) if line[:1] != " " else line for line in lines_of(fault))
+    )
 
 
 def _check_imports(jobs: list[Job]) -> None:

@@ -170,9 +170,9 @@ def parameter_named(name: str, names: Collection[str]) -> str:
         if names
         else msg("write `$$` for a plain `$`")
     )
+    hint = msg("is it `${near}`?", near=near[0]) if len(near) == 1 and near[0].isidentifier() else known
     raise BadInputError(
-        msg("steps: `${name:.80}` is no parameter of the sweep; ", name=name)
-        + (msg("is it `${near}`?", near=near[0]) if len(near) == 1 and near[0].isidentifier() else known)
+        msg("steps: `${name}` is no parameter of the sweep; {hint}", name=name[:80], hint=hint)
     )
 
 
@@ -207,12 +207,13 @@ def _range(name: str) -> ranges.Range | None:
     return range_of(name) or (match.quantity.range if match and fits else None)
 
 
-def numbered(cases: list[int]) -> str:
+def numbered(cases: list[int]) -> Message:
     """Return `case 3` or `cases 1-4, 7`."""
     runs = [[n for _, n in run] for _, run in itertools.groupby(enumerate(cases), lambda at: at[1] - at[0])]
-    shown = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:8]]
-    more = msg(" and {len} more", len=sum(map(len, runs[8:]))) if len(runs) > 8 else ""
-    return f"case{'s' * (len(cases) > 1)} {', '.join(shown)}{more}"
+    shown = ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:8])
+    if more := sum(map(len, runs[8:])):
+        return msg("cases {numbers} and {count} more", numbers=shown, count=more)
+    return msg("cases {numbers}", numbers=shown) if cases[1:] else msg("case {number}", number=shown)
 
 
 def _check_count(names: list[str]) -> None:

@@ -4,7 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ivme_jobs.errors import BadInputError
-from ivme_messages import msg
+from ivme_messages import msg, os_reason
 
 EVERY_S = 2.0
 
@@ -21,9 +21,9 @@ class Heartbeat:
             except OSError as error:
                 raise BadInputError(
                     msg(
-                        "IVME_HEARTBEAT_FILE: cannot write {path}: {strerror}",
+                        "IVME_HEARTBEAT_FILE: cannot write {path}: {reason}",
                         path=path,
-                        strerror=error.strerror,
+                        reason=os_reason(error),
                     )
                 ) from None
 

@@ -13,7 +13,7 @@ from typing import IO
 
 from ivme_jobs.errors import MissingObjectError, StoreError, StoreFullError
 from ivme_jobs.store.base import ObjectInfo, ObjectStore, check_key, is_key
-from ivme_messages import msg
+from ivme_messages import msg, os_reason
 
 UNFINISHED = "unfinished"
 """Objects are written in this folder, and get their key only when they are whole and on the disk."""
@@ -76,7 +76,7 @@ class FolderStore(ObjectStore):
                 yield info
 
     def delete(self, key: str) -> None:
-        with self._explained("write to"):
+        with self._explained("write"):
             self._path(key).unlink(missing_ok=True)
 
     def _path(self, key: str) -> Path:
@@ -85,7 +85,7 @@ class FolderStore(ObjectStore):
     @contextmanager
     def _written(self, key: str, source: IO[bytes]) -> Iterator[tuple[Path, Path]]:
         path, draft = self._path(key), self.root / UNFINISHED / uuid.uuid4().hex
-        with self._explained("write to"):
+        with self._explained("write"):
             draft.parent.mkdir(parents=True, exist_ok=True)
             try:
                 with draft.open("wb") as file:
@@ -103,11 +103,9 @@ class FolderStore(ObjectStore):
             yield
         except OSError as error:
             kind = StoreFullError if error.errno in (errno.ENOSPC, errno.EDQUOT) else StoreError
+            facts = {"root": self.root, "reason": os_reason(error)}
             raise kind(
-                msg(
-                    "cannot {action} the store in {root}: {strerror}",
-                    action=action,
-                    root=self.root,
-                    strerror=error.strerror or error,
-                )
+                msg("cannot read the store in {root}: {reason}", **facts)
+                if action == "read"
+                else msg("cannot write to the store in {root}: {reason}", **facts)
             ) from error

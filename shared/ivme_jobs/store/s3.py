@@ -14,7 +14,7 @@ from minio.error import MinioException, S3Error
 
 from ivme_jobs.errors import MissingObjectError, StoreError, StoreUnavailableError
 from ivme_jobs.store.base import ObjectInfo, ObjectStore, check_key, is_key
-from ivme_messages import msg
+from ivme_messages import about, joined, msg, os_reason, verbatim
 
 _PART_BYTES = 32 << 20
 _MEDIA_TYPE = "application/vnd.ivme"
@@ -87,7 +87,7 @@ class S3Store(ObjectStore):
             self._proven = True
 
     def put_stream(self, key: str, source: IO[bytes], size: int) -> None:
-        with self._explained("write to", key):
+        with self._explained("write", key):
             self._client.put_object(
                 self._bucket,
                 check_key(key),
@@ -99,7 +99,7 @@ class S3Store(ObjectStore):
             )
 
     def create(self, key: str, data: bytes) -> bool:
-        with self._explained("write to", key):
+        with self._explained("write", key):
             try:
                 # The SDK's public call would send this header as the object's metadata.
                 self._client._put_object(self._bucket, check_key(key), data, {"If-None-Match": "*"})
@@ -136,17 +136,17 @@ class S3Store(ObjectStore):
                     yield ObjectInfo(found.object_name, found.size or 0, found.last_modified.timestamp())
 
     def delete(self, key: str) -> None:
-        with self._explained("write to", key):
+        with self._explained("write", key):
             self._client.remove_object(self._bucket, check_key(key))
 
     @contextmanager
     def _explained(self, action: str, key: str) -> Iterator[None]:
-        failure = msg(
-            "cannot {action} the store at {endpoint}/{bucket}",
-            action=action,
-            endpoint=self._endpoint,
-            bucket=self._bucket,
-        )
+        place = f"{self._endpoint}/{self._bucket}"
+        failure = {
+            "reach": msg("cannot reach the store at {place}", place=place),
+            "read": msg("cannot read the store at {place}", place=place),
+            "write": msg("cannot write to the store at {place}", place=place),
+        }[action]
         try:
             yield
         except S3Error as error:
@@ -154,12 +154,11 @@ class S3Store(ObjectStore):
                 raise MissingObjectError(msg("the store has no object {key}", key=key)) from None
             kind = StoreUnavailableError if error.code in _PASSING else StoreError
             # SeaweedFS says no more than this when it has no room.
-            hint = msg("; its disk may be full") * (error.code == "InternalError" and action == "write to")
-            raise kind(f"{failure}: {error.code} ({error.message}){hint}") from None
+            full = error.code == "InternalError" and action == "write"
+            told = about(failure, verbatim(f"{error.code} ({error.message})"))
+            raise kind(joined("; ", [told, msg("its disk may be full") if full else None])) from None
         except MinioException as error:
-            raise StoreUnavailableError(
-                msg("{failure}: {error}", failure=failure, error=str(error)[:200])
-            ) from error
+            raise StoreUnavailableError(about(failure, verbatim(str(error)[:200]))) from error
         except urllib3.exceptions.HTTPError as error:
             cause = getattr(error, "reason", None) or error
             raise StoreUnavailableError(
@@ -168,6 +167,4 @@ class S3Store(ObjectStore):
                 )
             ) from error
         except OSError as error:
-            raise StoreError(
-                msg("{failure}: {strerror}", failure=failure, strerror=error.strerror or error)
-            ) from error
+            raise StoreError(about(failure, os_reason(error))) from error

@@ -11,7 +11,7 @@ from pathlib import Path
 import httpx
 
 from ivme_jobs.errors import BadInputError, JobError
-from ivme_messages import msg
+from ivme_messages import Message, msg, os_reason
 from ivme_services.runtime.backend import open_store
 from ivme_services.runtime.keys import add_key, check_secret, new_secret
 from ivme_services.runtime.logs import configure_logs
@@ -30,7 +30,7 @@ class _StoppedError(Exception):
     """Ctrl-C or SIGTERM came."""
 
 
-def run_stack(port: int, data: Path, executor: str, workers: int) -> None:
+def run_stack(port: int, data: Path, executor: str, workers: int, say: Callable[[Message], None]) -> None:
     """Return when Ctrl-C or SIGTERM has stopped everything."""
     given = os.environ.get("IVME_API_KEY", "").strip()
     secret = check_secret(given) if given else new_secret()
@@ -44,20 +44,10 @@ def run_stack(port: int, data: Path, executor: str, workers: int) -> None:
         stack = _Stack(data)
         try:
             url = stack.start(port, executor, workers, secret)
-            print(
-                msg(
-                    "Ivme is up at {url} ({executor}, {workers} worker{value})",
-                    url=url,
-                    executor=executor,
-                    workers=workers,
-                    value="s" * (workers > 1),
-                )
-            )
-            print(msg("API key: the one in IVME_API_KEY") if given else f"API key: {secret}")
-            print(
-                msg("API docs: {url}/docs\nLogs: {data}\nCtrl-C stops it.", url=url, data=data / "logs"),
-                flush=True,
-            )
+            count = msg("{count} workers", count=workers) if workers > 1 else msg("1 worker")
+            say(msg("Ivme is up at {url} ({executor}, {workers})", url=url, executor=executor, workers=count))
+            say(msg("API key: the one in IVME_API_KEY") if given else msg("API key: {key}", key=secret))
+            say(msg("API docs: {url}/docs\nLogs: {logs}\nCtrl-C stops it.", url=url, logs=data / "logs"))
             while True:
                 stack.tend()
         except _StoppedError:
@@ -143,7 +133,7 @@ def _owning(data: Path) -> Iterator[None]:
         lock = (data / "lock").open("w")
     except OSError as error:
         raise BadInputError(
-            msg("--data: cannot use {data}: {strerror}", data=data, strerror=error.strerror)
+            msg("--data: cannot use {data}: {reason}", data=data, reason=os_reason(error))
         ) from None
     with lock:
         try:
