@@ -6,7 +6,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constr
 # The tests start hundreds of processes, and each would otherwise compile every module again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test test-exhaustive test-wheel test-git lint format bench bench-scale
+.PHONY: install demo test test-exhaustive test-wheel test-git lint format messages bench bench-scale
 
 install: .venv/.has-demo
 
@@ -38,6 +38,10 @@ lint: .venv/.has-dev
 format: .venv/.has-dev
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
+
+# Gathers the ids of all messages into tr.po, and lists those that lack Turkish.
+messages: .venv/.has-dev
+	$(BIN)/python -m ivme_services.locale.extraction
 
 bench: .venv/.has-dev .venv-peers/.has-peers .venv-openquake/.has-peer
 	$(BIN)/python -m benchmarks.kernel

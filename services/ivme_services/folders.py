@@ -14,6 +14,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from ivme.display import wording
 from ivme.errors import InputError
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.kinds import Registry, Task
@@ -21,6 +22,7 @@ from ivme_jobs.specs import Section, validate
 from ivme_messages import Message, msg
 from ivme_services import locale
 from ivme_services.kinds import GENERAL_SERVICE, SERVICES, Kind
+from ivme_services.locale.plots import plot_wording
 
 ENTRY_POINTS = "ivme.kinds"
 
@@ -94,6 +96,7 @@ class Kinds(Registry):
                     "{place} has the same name; rename or uninstall one", place=point.value
                 )
         super().__init__(places, **options)
+        wording.take_from(plot_wording)
 
     def __getitem__(self, name: str) -> Kind[Any, Any]:
         if name not in self._loaded:

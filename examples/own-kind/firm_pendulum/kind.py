@@ -12,6 +12,7 @@ from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
 from ivme_jobs.specs import JobSpec
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.kinds import Cost, Headline, Kind
 
 _G_M_S2 = 9.80665
@@ -30,7 +31,7 @@ def _swing(store: ObjectStore, shard: Shard) -> pa.Table:
     return pa.table({"radius_m": [radius_m], "sliding_s": [2 * math.pi * math.sqrt(radius_m / _G_M_S2)]})
 
 
-SWING = Task("pendulum.swing", "Computing periods", "isolation", version=1, run=_swing)
+SWING = Task("pendulum.swing", msg("Computing periods"), "isolation", version=1, run=_swing)
 
 
 def _plan(spec: PendulumSpec, planner: Planner) -> str:
@@ -40,7 +41,9 @@ def _plan(spec: PendulumSpec, planner: Planner) -> str:
 def _combine(spec: PendulumSpec, key: str, writer: ResultWriter) -> None:
     bearing = get_table(writer.store, key)
     writer.append("bearing", bearing)
-    writer.summary["sliding_s"] = bearing["sliding_s"][0].as_py()
+    writer.summary["sliding_s"] = period_s = bearing["sliding_s"][0].as_py()
+    if period_s < 2:
+        writer.warn(msg("a period of {period_s:.2f} s is short for an isolator", period_s=period_s))
 
 
 PENDULUM = Kind(

@@ -1,5 +1,6 @@
 """The one catalogue: Ivme's messages and phrases in Turkish, and numbers as each language writes them."""
 
+import logging
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -9,13 +10,15 @@ from pathlib import Path
 from string import Formatter
 from typing import Literal, get_args
 
+from ivme_jobs.language import Language as Language
 from ivme_messages import LIST, Message
 
-Language = Literal["en", "tr"]
 LANGUAGES: tuple[Language, ...] = get_args(Language)
 Piece = tuple[Literal["words", "value", "english"], str]
 """A stretch of a message: the catalogue's words, a value to keep as it is, or untranslated English."""
 
+Key = tuple[str | None, str]
+"""A gettext context, and an id."""
 Entry = str | Mapping[str, str]
 """A text of a TOML file: its English, or `{ text = "Level", context = "of a building" }` if that English has
 another translation elsewhere."""
@@ -24,8 +27,9 @@ TERM = "term"
 """The context of stored words such as `horizontal`."""
 
 _FOLDERS = [Path(__file__).parent]
-_SUBSCRIPT = re.compile(r"~([^~ ]+)~")
+SUBSCRIPT = re.compile(r"~([^~ ]+)~")
 _FORMATTER = Formatter()
+_log = logging.getLogger(__name__)
 
 
 def add_folder(folder: Path) -> None:
@@ -36,18 +40,44 @@ def add_folder(folder: Path) -> None:
 
 
 @cache
-def catalogue(language: Language) -> dict[tuple[str | None, str], str]:
-    """Return the translations by context and id."""
+def catalogue(language: Language) -> dict[Key, str]:
+    """Return the translations. English has none, and reads no file."""
     if language == "en":
         return {}
+    own, *others = _FOLDERS
+    theirs = {key: text for folder in others for key, text in _sound_part(folder, language).items()}
+    return theirs | read_folder(own, language)
+
+
+def _sound_part(folder: Path, language: Language) -> dict[Key, str]:
+    """A fault in another package's file leaves only its own words in English."""
+    try:
+        found = read_folder(folder, language)
+    except (OSError, ValueError, LookupError) as error:
+        _log.warning("%s.po in %s is left out; it must be a UTF-8 gettext file: %s", language, folder, error)
+        return {}
+    for key in [key for key, text in found.items() if placeholders(text) != placeholders(key[1])]:
+        _log.warning("%s.po in %s: give %r the placeholders of its English", language, folder, found.pop(key))
+    return found
+
+
+def placeholders(text: str) -> set[str] | None:
+    """Return their names, or None if the braces do not pair."""
+    try:
+        return {name for _, name, _, _ in _FORMATTER.parse(text) if name is not None}
+    except ValueError:
+        return None
+
+
+def read_folder(folder: Path, language: Language) -> dict[Key, str]:
+    """Return what the folder's `tr.po` translates, and any other `tr*.po`."""
     from babel.messages.pofile import read_po
 
     found = {}
-    for path in (path for folder in reversed(_FOLDERS) for path in sorted(folder.glob(f"{language}*.po"))):
-        with path.open("rb") as file:
-            for each in read_po(file):
-                if each.id and each.string and not each.fuzzy:
-                    found[each.context, str(each.id)] = str(each.string)
+    for path in sorted(folder.glob(f"{language}*.po")):
+        for each in read_po(path.read_text("utf-8-sig").split("\n")):
+            if each.id and each.string and not each.fuzzy:
+                found[each.context, str(each.id)] = str(each.string)
     return found
 
 
@@ -56,8 +86,7 @@ def translated(id: str, language: Language, context: str | None = None) -> str:
     return catalogue(language).get((context, id), id)
 
 
-def key_of(entry: Entry) -> tuple[str | None, str]:
-    """Return an entry's context and id."""
+def key_of(entry: Entry) -> Key:
     return (None, entry) if isinstance(entry, str) else (entry["context"], entry["text"])
 
 
@@ -92,7 +121,7 @@ def _marks(language: Language) -> dict[int, str]:
 def said(message: str, language: Language) -> str:
     """Return a message as plain text. Text with no id stays in English."""
     parts = pieces(message, language)
-    return "".join(_SUBSCRIPT.sub(r"\1", text) if sort == "words" else text for sort, text in parts)
+    return "".join(SUBSCRIPT.sub(r"\1", text) if sort == "words" else text for sort, text in parts)
 
 
 def own_words(message: str) -> str:

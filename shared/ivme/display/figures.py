@@ -12,7 +12,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
 
+from ivme.display import wording
 from ivme.units import FloatArray
+from ivme_messages import Message
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7b3294", "#8c564b", "#555555")
 """Okabe and Ito's colours, which stay distinct to colour-blind readers, and three more."""
@@ -26,7 +28,7 @@ class Plot(Figure):
     """A figure that a notebook shows without pyplot."""
 
     def _repr_png_(self) -> bytes:
-        return _rendered(self)
+        return rendered(self)
 
 
 def finished(figure: Figure, path: str | os.PathLike[str] | None) -> Figure:
@@ -40,7 +42,8 @@ def finished(figure: Figure, path: str | os.PathLike[str] | None) -> Figure:
 def plain(text: str) -> str:
     """Make a user's text safe as a label: no formula between dollar signs, not hidden by a leading `_`."""
     short = text if len(text) <= 52 else f"{text[:30]}…{text[-21:]}"  # ids often differ only at the end
-    return " " * short.startswith("_") + short.replace("$", r"\$")
+    safe = " " * short.startswith("_") + short.replace("$", r"\$")
+    return Message(safe, text.id, text.values) if isinstance(text, Message) and text.id != "{text}" else safe
 
 
 def spread(count: int, most: int) -> list[int]:
@@ -95,17 +98,21 @@ def add_legend(figure: Figure) -> None:
     """Name the first panel's lines, on the right."""
     corner = (1 - (_LEGEND_IN - 0.3) / figure.get_figwidth(), 1 - 0.9 / figure.get_figheight())
     handles, labels = figure.axes[0].get_legend_handles_labels()
-    labels = [textwrap.fill(label, 28) for label in labels]
+    labels = [textwrap.fill(label, 28) for label in map(wording.current() or str, labels)]
     figure.legend(handles, labels, loc="upper left", bbox_to_anchor=corner, frameon=False, fontsize=8.5)
 
 
 def png(figure: Figure) -> bytes:
     """Add the legend, and render."""
     add_legend(figure)
-    return _rendered(figure)
+    return rendered(figure)
 
 
-def _rendered(figure: Figure) -> bytes:
-    image = io.BytesIO()
-    FigureCanvasAgg(figure).print_png(image, metadata={"Software": None}, pil_kwargs={"compress_level": 3})  # type: ignore[no-untyped-call]
+def rendered(figure: Figure) -> bytes:
+    """Render in the language of the job at hand. The file names any other than English, for reports."""
+    image, metadata = io.BytesIO(), dict[str, str | None](Software=None)
+    if words := wording.current():
+        wording.reword(figure, words)
+        metadata["Language"] = words.language
+    FigureCanvasAgg(figure).print_png(image, metadata=metadata, pil_kwargs={"compress_level": 3})  # type: ignore[no-untyped-call]
     return image.getvalue()

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from ivme.errors import InputError
 from ivme_messages import Message, term
-from ivme_services.locale import Language, list_separator
+from ivme_services.locale import Language, catalogue, list_separator
 from ivme_services.output.report.charts import Axis, Curve, draw
 from ivme_services.output.report.document import (
     Block,
@@ -102,8 +102,8 @@ class Draft:
         """Return a text that may just as well be a user's own, and so is not marked if it is unknown."""
         if f"stored_{text}" in load("phrases"):
             return self.words(f"stored_{text}")
-        found = self._found(text)
-        return self.words.message(term(text) if found is None else found)
+        is_id = " " in text and (None, text) in catalogue(self.words.language)
+        return self.words.message(self._found(text) or (text if is_id else term(text)))
 
     def _found(self, text: str) -> Message | None:
         found = text if self.words.language == "en" else self.source.message(text)

@@ -87,6 +87,8 @@ class Outline:
     names: Mapping[str, Entry] = field(default_factory=dict)
     """Titles of columns and of the summary's keys, which come before the catalogue's. In one such as
     `before_*`, the star is any other name, and `{name}` its title."""
+    terms: list[str] = field(default_factory=list)
+    """Stored words of its own, such as a method's name, which its `tr.po` translates."""
     hide: list[str] = field(default_factory=list)
     """Paths in the summary that the tables repeat."""
     clauses: str = "compliance"

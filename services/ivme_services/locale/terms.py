@@ -1,0 +1,20 @@
+"""The words that results store and that reports translate, in the catalogue's context `term`."""
+
+TERMS = (
+    # Records
+    *("horizontal", "vertical", "strike slip", "normal", "reverse", "normal oblique", "reverse oblique"),
+    *("simulated", "artificial", "matched", "yes", "no", "added", "updated", "duplicate"),
+    # Spectra and targets
+    *("band_limited", "linear", "all", "srss", "maximum", "rock", "stiff", "soft", "very_soft"),
+    *("constant", "code", "design", "log_period", "periods"),
+    # Scaling, selection and matching
+    *("least_squares", "log_mean", "single_period", "common", "joint", "optimal", "ranked", "conditional"),
+    *("wavelet", "frequency", "before", "after"),
+    # Hazard
+    *("area", "fault", "point", "grid", "collapsed", "direct", "exceeding", "threshold"),
+    *("ts_pga", "fa_pga", "fa_ss", "fv_s1"),
+    # Isolation
+    *("nominal", "lower", "upper", "iterated", "unbalanced_force", "static"),
+    # Studies
+    *("succeeded", "failed"),
+)
