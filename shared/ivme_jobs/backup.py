@@ -64,7 +64,7 @@ def back_up(root: ObjectStore, to: ObjectStore, release: str, progress: Progress
             return None
         return sha256, size
 
-    copied = {key: found for key, found in _each(copy, layers[::-1], "Copying", progress) if found}
+    copied = {key: found for key, found in _each(copy, layers[::-1], msg("Copying"), progress) if found}
     _check_libraries(copies, set(copied))
     sums = "".join(f"{sha256}  {_OBJECTS}/{key}\n" for key, (sha256, _) in copied.items()).encode()
     size = sum(size for _, size in copied.values())
@@ -77,7 +77,7 @@ def back_up(root: ObjectStore, to: ObjectStore, release: str, progress: Progress
 def verify(source: ObjectStore, progress: Progress = no_progress) -> Backup:
     """Read all of a backup, and raise `StoreError` unless it is as it was written."""
     backup, sums = _opened(source)
-    for _ in _each(partial(_put_back, source, sums, None), [list(sums)], "Checking", progress):
+    for _ in _each(partial(_put_back, source, sums, None), [list(sums)], msg("Checking"), progress):
         pass
     return backup
 
@@ -105,7 +105,7 @@ def restore(source: ObjectStore, root: ObjectStore, progress: Progress = no_prog
     # The sums are in the order of copying, so no job or library appears before all that it refers to.
     lacking = sums.keys() - set(held)
     layers = [list(keys) for _, keys in groupby(filter(lacking.__contains__, sums), _layer)]
-    for _ in _each(partial(_put_back, source, sums, root), layers, "Restoring", progress):
+    for _ in _each(partial(_put_back, source, sums, root), layers, msg("Restoring"), progress):
         pass
     for book in (JobBook(root, project) for project in _projects(sums)):
         for job in root.map(book.find, list(book.ids())):

@@ -32,7 +32,7 @@ __all__ = [
 
 _NAMED = 5
 _LONGEST_VALUE = 2000
-_STYLE = re.compile(r"[-+]?,?(\.\d{1,3})?[dfge%]?")
+_STYLE = re.compile(r"[-+]?#?,?(\.\d{1,3})?[dfge%]?")
 LIST = "{separator}{parts}"
 """The id of `joined`."""
 TABLE_KEY = b"ivme.messages"

@@ -193,7 +193,7 @@ def report(summary: Json, out: Path, table_format: TableFormat) -> None:
 
 
 def verdict_of(stored: str) -> Message:
-    known = (msg("pass"), msg("fail"), msg("provisional"), msg("incomplete"), msg("unchecked"))
+    known = (msg("pass"), msg("fail"), msg("provisional"), msg("unchecked"))
     return next((each for each in known if each == stored), verbatim(stored))
 
 

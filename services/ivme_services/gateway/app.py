@@ -15,7 +15,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ivme_jobs.engines import Engine
 from ivme_jobs.errors import JobError
-from ivme_messages import Message, msg, os_reason
+from ivme_messages import msg, os_reason
 from ivme_services.console import pages
 from ivme_services.gateway import (
     drafts,
