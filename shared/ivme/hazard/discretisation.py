@@ -11,7 +11,7 @@ from ivme.hazard.geometry import FaultPlane, centred, floating, rectangles, zone
 from ivme.hazard.sources import AreaSource, FaultSource, GridSource, PointSource, Source
 from ivme.hazard.sources.model import DEEPEST_KM
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 MOST_RUPTURES = 200_000_000
 MOST_POINTS = 2_000_000
@@ -87,21 +87,23 @@ def survey(sources: Sequence[Source], steps: Discretisation) -> Survey:
                 break
     points, shapes, counts = rows[:, 4:].T
     for amounts, most, what in (
-        (points, MOST_POINTS, "epicentres"),
-        (shapes, MOST_SHAPES, "different ruptures"),
-        (counts, MOST_RUPTURES, "ruptures"),
+        (points, MOST_POINTS, msg("epicentres")),
+        (shapes, MOST_SHAPES, msg("different ruptures")),
+        (counts, MOST_RUPTURES, msg("ruptures")),
     ):
         if amounts.sum() > most:
             largest = sources[int(amounts.argmax())]
             raise InputError(
                 msg(
-                    "the sources would make some {amounts:,.0f} {what}, over the limit of {most:,}, "
-                    "and most of all {id}: {largest}",
-                    amounts=amounts.sum(),
+                    "the sources would make some {count:,.0f} {what}, over the limit of {most:,}, and most "
+                    "of all {source}: {remedy}",
+                    count=amounts.sum(),
                     what=what,
                     most=most,
-                    id=largest.id,
-                    largest=_remedy(largest, steps, what),
+                    source=largest.id,
+                    remedy=_remedy(
+                        largest, steps, of_shapes=amounts is shapes, of_ruptures=amounts is counts
+                    ),
                 )
             )
     magnitudes = min(ends, default=10.0), max(ends, default=0.0)
@@ -114,17 +116,22 @@ def _depth_km(source: Source) -> float:
     return max(each.depth_km for each in source.depths)
 
 
-def _remedy(source: Source, steps: Discretisation, what: str) -> str:
-    by_magnitude = f"steps.magnitude (now {steps.magnitude:g})"
+def _remedy(
+    source: Source, steps: Discretisation, *, of_shapes: bool = False, of_ruptures: bool = False
+) -> Message:
+    by_magnitude = msg("{key} (now {value})", key="steps.magnitude", value=f"{steps.magnitude:g}")
     if isinstance(source, FaultSource):
-        return f"raise steps.fault_km (now {steps.fault_km:g}) or {by_magnitude}"
-    if what == "different ruptures":
-        return msg("raise {by_magnitude}, or give fewer planes and depths", by_magnitude=by_magnitude)
-    if isinstance(source, AreaSource):
-        setting = msg("that source's own spacing") if source.spacing_km else "steps.area_km"
-        also = f" or {by_magnitude}" if what == "ruptures" else ""
-        return f"raise {setting} (now {steps.spacing_km(source):g} km){also}"
-    return msg("use a coarser grid, or fewer planes and depths")
+        setting = msg("{key} (now {value})", key="steps.fault_km", value=f"{steps.fault_km:g}")
+    elif of_shapes:
+        return msg("raise {setting}, or give fewer planes and depths", setting=by_magnitude)
+    elif isinstance(source, AreaSource):
+        key = msg("that source's own spacing") if source.spacing_km else "steps.area_km"
+        setting = msg("{key} (now {value})", key=key, value=f"{steps.spacing_km(source):g} km")
+        if not of_ruptures:
+            return msg("raise {setting}", setting=setting)
+    else:
+        return msg("use a coarser grid, or fewer planes and depths")
+    return msg("raise {setting} or {other}", setting=setting, other=by_magnitude)
 
 
 def _size(source: Source, mw: FloatArray, steps: Discretisation) -> tuple[float, ...]:
@@ -140,12 +147,12 @@ def _size(source: Source, mw: FloatArray, steps: Discretisation) -> tuple[float,
         if (cells := (np.ptp(outline_km, axis=0) / step_km + 1).prod()) > _MOST_CELLS:
             raise InputError(
                 msg(
-                    "the zone {id} would be cut from a grid of {cells:,.0f} cells, over the limit of "
-                    "{most_cells:,}: {source}",
-                    id=source.id,
+                    "the zone {zone} would be cut from a grid of {cells:,.0f} cells, over the limit of "
+                    "{most_cells:,}: {remedy}",
+                    zone=source.id,
                     cells=cells,
                     most_cells=_MOST_CELLS,
-                    source=_remedy(source, steps, "epicentres"),
+                    remedy=_remedy(source, steps),
                 )
             )
         area_km2 = abs((x * np.roll(y, -1) - y * np.roll(x, -1)).sum()) / 2

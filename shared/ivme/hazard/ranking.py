@@ -47,9 +47,9 @@ def score(ln_observed: FloatArray, ln_median: FloatArray, sigma: FloatArray) -> 
     if ln_observed.size < FEWEST_RECORDS:
         raise InputError(
             msg(
-                "scoring needs at least {fewest_records} records, not {size}",
-                fewest_records=FEWEST_RECORDS,
-                size=ln_observed.size,
+                "scoring needs at least {fewest} records, not {count}",
+                fewest=FEWEST_RECORDS,
+                count=ln_observed.size,
             )
         )
     if not (np.isfinite([ln_observed, ln_median, sigma]).all() and sigma.min() > 0.0):

@@ -95,8 +95,8 @@ class PredictorColumns:
             ):
                 raise InputError(
                     msg(
-                        "the column {column!r} states no unit, and seems to be in km. Give Z1.0 in "
-                        "metres; if it is in metres, name the column '{column} (m)'",
+                        "the column {column!r} states no unit, and seems to be in km. Give Z1.0 in metres; "
+                        "if it is in metres, name the column '{column} (m)'",
                         column=column,
                     )
                 )

@@ -62,10 +62,7 @@ def candidate_trees(
             add(tree)
         if len(found) > MOST_TREES or count > 10 * MOST_TREES:
             raise InputError(
-                msg(
-                    "there are over {most_trees:,} trees; give fewer models, groups or patterns",
-                    most_trees=MOST_TREES,
-                )
+                msg("there are over {most:,} trees; give fewer models, groups or patterns", most=MOST_TREES)
             )
     return list(found.values())
 

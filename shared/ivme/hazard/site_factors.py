@@ -53,10 +53,10 @@ def check_periods(period_s: ArrayLike, fv_end_s: float = FV_END_S) -> None:
     if lacking := [f"{t:g}" for t in needed_s if not np.isclose(periods_s, t, rtol=1e-9, atol=0).any()]:
         raise InputError(
             msg(
-                "site factors need the periods 0 (PGA), 0.2 and 1 s, and {fv_end_s:g} s where Fv's "
-                "band ends; add {names}",
+                "site factors need the periods 0 (PGA), 0.2 and 1 s, and {fv_end_s:g} s where Fv's band "
+                "ends; add {periods}",
                 fv_end_s=fv_end_s,
-                names=", ".join(lacking),
+                periods=", ".join(lacking),
             )
         )
 

@@ -62,9 +62,9 @@ def fit_weibull(x: ArrayLike, y: ArrayLike, start: Weibull | None = None) -> Wei
     if (distinct := np.unique(np.log(x).round(6)).size) < FEWEST_POINTS:
         raise InputError(
             msg(
-                "a Weibull fit needs {fewest_points} points with different x, not {distinct}",
-                fewest_points=FEWEST_POINTS,
-                distinct=distinct,
+                "a Weibull fit needs {fewest} points with different x, not {count}",
+                fewest=FEWEST_POINTS,
+                count=distinct,
             )
         )
     if y.std() <= 1e-12 * abs(y.mean()):

@@ -24,7 +24,7 @@ from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.objects import Json, digest
 from ivme_jobs.planning import Item, Outputs, Planner
 from ivme_jobs.store import ObjectStore
-from ivme_messages import msg
+from ivme_messages import Message, msg
 from ivme_services.hazard.curves.calculation import CalculationSpec
 from ivme_services.hazard.curves.ground_motion import GroundMotion, by_region, for_region
 from ivme_services.hazard.curves.parts import hazard_of, part_params, row_reader, survey_of
@@ -75,7 +75,7 @@ def _warm_up() -> None:
             Hazard(ruptures, find_model(name)).curves(0.1, 0.1, [Soil(760.0)], [0.0], [0.1, 0.2])
 
 
-CURVES = Task("hazard-curves", "Hazard curves", "hazard", version=1, run=_run, warm_up=_warm_up)
+CURVES = Task("hazard-curves", msg("Hazard curves"), "hazard", version=1, run=_run, warm_up=_warm_up)
 CURVE_TASKS = (*SOURCE_TASKS, CURVES)
 """What `plan_curves` may ask for. A kind that calls it lists these among its tasks."""
 
@@ -188,7 +188,7 @@ def plan_curves(
 
     surveys = {part: survey_of(planner.store, each) for part, each in params.items()}
     if not any(each.counts.any() for each in surveys.values()):
-        cause = "min_magnitude leaves none" if spec.min_magnitude else msg("all their rates are 0")
+        cause = msg("min_magnitude leaves none") if spec.min_magnitude else msg("all their rates are 0")
         raise InputError(msg("the sources have no earthquakes: {cause}", cause=cause))
     curves = BranchCurves(
         spec, sources, sites, period_s, level_g, params, surveys, planner.store, [*at.values()], {}
@@ -205,7 +205,7 @@ def plan_curves(
         summed = ruptures if direct[part] else np.minimum(ruptures, 8000 + ruptures / 20)
         seconds[part] = 1e-3 + 1e-7 * ruptures + summed * soils * (5e-8 * period_s.size + 1e-9 * level_g.size)
     remedy = msg("raise `steps`, or lower max_distance_km or the number of periods, levels or sites")
-    check_work(list(seconds.values()), "the curves", remedy)
+    check_work(list(seconds.values()), msg("the curves"), remedy)
 
     held = soils * level_g.size / min(1 << 18, _HELD_VALUES / len(params))
     identities = list(map(digest, payloads))
@@ -230,42 +230,37 @@ def _check_size(parts: int, soils: list[int], level_g: FloatArray) -> None:
                 most_items=_MOST_ITEMS,
             )
         )
-    for count, most, where in (
-        (sum(soils), _MOST_VALUES, ""),
-        (max(soils), _HELD_VALUES, msg(" at one place")),
-    ):
+    every = msg("{count:,} sites", count=sum(soils)), sum(soils), _MOST_VALUES
+    at_one = msg("{count:,} sites at one place", count=max(soils)), max(soils), _HELD_VALUES
+    for sites, count, most in (every, at_one):
         if parts * count * level_g.size > most:
             raise InputError(
                 msg(
-                    "{count:,} sites{where}, {count2} periods, {shape} levels and {tree} make "
-                    "{parts:,} values, over the limit of {most:,}: give fewer `sites`, `periods` or "
-                    "`levels_g`",
-                    count=count,
-                    where=where,
-                    count2=len(level_g),
-                    shape=level_g.shape[1],
+                    "{sites}, {periods} periods, {levels} levels and {tree} make {count:,} values, over the "
+                    "limit of {most:,}: give fewer `sites`, `periods` or `levels_g`",
+                    sites=sites,
+                    periods=len(level_g),
+                    levels=level_g.shape[1],
                     tree=tree,
-                    parts=parts * count * level_g.size,
+                    count=parts * count * level_g.size,
                     most=most,
                 )
             )
 
 
-def check_work(seconds: list[FloatArray], what: str, remedy: str) -> None:
+def check_work(seconds: list[FloatArray], what: Message, remedy: Message) -> None:
     """Refuse work that is estimated, by part and place, to be too long for a shard or for a job."""
     longest, total = max(each.max() for each in seconds), sum(each.sum() for each in seconds)
-    for estimate, most, where in (
-        (longest, LONGEST_ITEM_S, msg(" at one place")),
-        (total, LONGEST_JOB_S, ""),
+    for estimate, most, work in (
+        (longest, LONGEST_ITEM_S, msg("{seconds:,.0f} s of computing at one place", seconds=longest)),
+        (total, LONGEST_JOB_S, msg("{seconds:,.0f} s of computing", seconds=total)),
     ):
         if estimate > most:
             raise InputError(
                 msg(
-                    "{what} would take about {estimate:,.0f} s of computing{where}, over the limit of "
-                    "{most:,.0f} s: {remedy}",
+                    "{what} would take about {work}, over the limit of {most:,.0f} s: {remedy}",
                     what=what,
-                    estimate=estimate,
-                    where=where,
+                    work=work,
                     most=most,
                     remedy=remedy,
                 )

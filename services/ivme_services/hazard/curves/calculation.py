@@ -110,11 +110,7 @@ class CalculationSpec(JobSpec):
             raise InputError(msg("give `return_periods_yr` or `probabilities`, not both"))
         if (count := len(period_values(self.periods))) > MOST_PERIODS:
             raise InputError(
-                msg(
-                    "periods: there are {count}, and the most is {most_periods}",
-                    count=count,
-                    most_periods=MOST_PERIODS,
-                )
+                msg("periods: there are {count}, and the most is {most}", count=count, most=MOST_PERIODS)
             )
         if (
             isinstance(self.levels_g, list)
@@ -123,9 +119,9 @@ class CalculationSpec(JobSpec):
         ):
             raise InputError(
                 msg(
-                    "levels_g: it has {count} lists for {count2} different periods",
+                    "levels_g: it has {count} lists for {periods} different periods",
                     count=len(self.levels_g),
-                    count2=count,
+                    periods=count,
                 )
             )
         if any(not 0.01 <= years <= 1e9 for years in self.return_periods()):

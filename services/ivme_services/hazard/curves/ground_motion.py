@@ -29,7 +29,7 @@ def _checked(weights: dict[str, float]) -> dict[str, float]:
     named = {find_model(name).name: weight for name, weight in weights.items()}
     if len(named) < len(weights):
         raise InputError(msg("one model is given twice among {names}", names=", ".join(weights)))
-    check_weights("the ground-motion models", named.values())
+    check_weights(msg("the ground-motion models"), named.values())
     return dict(sorted(named.items()))
 
 
@@ -76,7 +76,11 @@ def for_region(key: str, values: Mapping[str, _T], region: str) -> _T:
     known = {name_key(name): name for name in values}
     if (name := known.get(name_key(region), known.get(DEFAULT))) is None:
         near = difflib.get_close_matches(region, values, 1)
-        hint = f"is `{near[0]}` misspelt?" if near else msg("add it, or `{default}`", default=DEFAULT)
+        hint = (
+            msg("is `{near}` misspelt?", near=near[0])
+            if near
+            else msg("add it, or `{default}`", default=DEFAULT)
+        )
         raise InputError(
             msg(
                 "{key}: it has nothing for the sources' tectonic region `{region:.80}`; {hint}",

@@ -14,7 +14,7 @@ from ivme.hazard.gmpe.model import MEAN_MEASURES, MEASURES
 from ivme.hazard.logic_tree import LogicTree
 from ivme.text.table import name_key
 from ivme.units import FloatArray
-from ivme_messages import msg, some
+from ivme_messages import Message, joined, msg, some
 from ivme_services.hazard.curves.branches import BranchCurves, SiteCurves
 from ivme_services.hazard.curves.calculation import USUAL_RETURN_PERIODS_YR
 from ivme_services.hazard.curves.ground_motion import DEFAULT
@@ -36,7 +36,7 @@ def uniform_hazard(curves: BranchCurves, poe: FloatArray, return_periods_yr: lis
     return sa_g
 
 
-def _remedy(poe: FloatArray, wanted: float) -> str:
+def _remedy(poe: FloatArray, wanted: float) -> Message:
     """Say how to make a curve span a probability."""
     above = poe[poe >= min(wanted, CERTAIN)]
     if not above.size:
@@ -60,13 +60,13 @@ class SiteHazard:
 @dataclass
 class _Missed:
     count: int = 0
-    example: str = ""
+    example: Message | None = None
 
 
 @dataclass
 class _Outside:
     share: float = 0.0
-    where: str = ""
+    where: Message | None = None
     extremes: dict[str, list[float]] = field(default_factory=dict)
 
 
@@ -77,7 +77,7 @@ class MeanHazard:
         self._curves, self._tree, self._weights = curves, tree, tree.parts()
         self.return_periods_yr = curves.spec.return_periods()
         self._beyond: list[int] = []
-        self._missed: dict[str, _Missed] = {}
+        self._missed: dict[Message, _Missed] = {}
         self._outside: dict[str, _Outside] = {}
         self._found, self._widest = 0, 1.0
 
@@ -104,38 +104,47 @@ class MeanHazard:
             sa_g[site.curves.index] = site.sa_g
         return sa_g
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Message]:
         """Return all but those of the sources. Raise `InputError` if there is no hazard to give at all."""
         curves = self._curves
         beyond = [self._beyond_message()] if self._beyond else []
         missed = [
-            msg(
-                "a return period is outside the computed curve for {count:,} ordinates, which are left "
-                "empty: {example}; {remedy}",
-                count=each.count,
-                example=each.example,
-                remedy=remedy,
-            )
+            {"count": each.count, "example": each.example, "remedy": remedy}
             for remedy, each in self._missed.items()
         ]
         if len(self._beyond) == len(curves.sites.names) or (self.return_periods_yr and not self._found):
-            alone = [msg("for curves alone, set `return_periods_yr: []`")] * (
-                curves.spec.kind == "hazard" and bool(missed)
+            faults = beyond + [
+                msg(
+                    "a return period is outside the computed curve for {count:,} ordinates: {example}; "
+                    "{remedy}",
+                    **each,
+                )
+                for each in missed
+            ]
+            if curves.spec.kind == "hazard" and missed:
+                faults.append(msg("for curves alone, set `return_periods_yr: []`"))
+            raise InputError(joined("\n", faults))
+        empty = [
+            msg(
+                "a return period is outside the computed curve for {count:,} ordinates, which are left "
+                "empty: {example}; {remedy}",
+                **each,
             )
-            raise InputError("\n".join(beyond + missed + alone).replace(", which are left empty", ""))
-        notes = [*curves.sites.warnings, *beyond, *missed, *self._of_models(), *self._of_regions()]
+            for each in missed
+        ]
+        notes = [*curves.sites.warnings, *beyond, *empty, *self._of_models(), *self._of_regions()]
         notes += self._of_depths()
         if self._widest > _COARSE * 1.01:
             notes.append(
                 msg(
-                    "spectra are read between levels up to {widest:.3g} times apart, which can put "
-                    "them several per cent low; give more levels_g",
+                    "spectra are read between levels up to {widest:.3g} times apart, which can put them "
+                    "several per cent low; give more levels_g",
                     widest=self._widest,
                 )
             )
         return notes
 
-    def _where(self, site: SiteHazard, years: float, period: int) -> str:
+    def _where(self, site: SiteHazard, years: float, period: int) -> Message:
         name = self._curves.sites.names[site.curves.index]
         return msg(
             "{years:g} years at site {name} and {period_s:g} s",
@@ -156,16 +165,19 @@ class MeanHazard:
             remedy = _remedy(poe, -np.expm1(-years / wanted_yr))
             missed = self._missed.setdefault(remedy, _Missed())
             missed.count += 1
-            span = (
+            if missed.example:
+                continue
+            where = self._where(site, wanted_yr, period)
+            missed.example = (
                 msg(
-                    "runs from {spanned_yr:.4g} to {spanned_yr2:.4g} years",
-                    spanned_yr=spanned_yr[0],
-                    spanned_yr2=spanned_yr[-1],
+                    "{where}, whose curve runs from {low:.4g} to {high:.4g} years",
+                    where=where,
+                    low=spanned_yr[0],
+                    high=spanned_yr[-1],
                 )
                 if spanned_yr.size
-                else f"is {poe[0]:.0f}"
+                else msg("{where}, whose curve is {poe:.0f}", where=where, poe=poe[0])
             )
-            missed.example = missed.example or f"{self._where(site, wanted_yr, period)}, whose curve {span}"
 
     def _note_outside(self, site: SiteHazard) -> None:
         """Find each model's share of the exceedances that comes from outside its range, on the spectra."""
@@ -191,7 +203,7 @@ class MeanHazard:
                     n: [x for part in own for x in rates.outside[part].get(n, [])] for n in names
                 }
 
-    def _beyond_message(self) -> str:
+    def _beyond_message(self) -> Message:
         curves, first = self._curves, self._beyond[0]
         lon, lat = float(curves.sites.lons[first]), float(curves.sites.lats[first])
         names = [curves.sites.names[index] for index in self._beyond]
@@ -201,22 +213,29 @@ class MeanHazard:
             )
         else:
             hint = msg("check that latitude and longitude are not swapped, or raise max_distance_km")
-        which = (
-            msg("site {names} is", names=names[0])
-            if len(names) == 1
-            else f"{len(names):,} sites ({some(names)}) are"
-        )
-        return msg(
-            "{which} beyond all sources, with no rupture within max_distance_km, so there is no "
-            "hazard to give. {names} is at longitude {lon:g}, latitude {lat:g}: {hint}",
-            which=which,
-            names=names[0],
+        place = msg(
+            "{name} is at longitude {lon:g}, latitude {lat:g}: {hint}",
+            name=names[0],
             lon=lon,
             lat=lat,
             hint=hint,
         )
+        if len(names) == 1:
+            return msg(
+                "site {name} is beyond all sources, with no rupture within max_distance_km, so there is no "
+                "hazard to give. {place}",
+                name=names[0],
+                place=place,
+            )
+        return msg(
+            "{count:,} sites ({names}) are beyond all sources, with no rupture within max_distance_km, so "
+            "there is no hazard to give. {place}",
+            count=len(names),
+            names=some(names),
+            place=place,
+        )
 
-    def _of_models(self) -> Iterator[str]:
+    def _of_models(self) -> Iterator[Message]:
         sites = self._curves.sites
         ground = Scenario(vs30_m_s=sites.vs30_m_s, z1pt0_m=sites.z1pt0_m, z2pt5_km=sites.z2pt5_km)
         models = [find_model(name) for name in sorted({part.model for part in self._weights})]
@@ -231,20 +250,20 @@ class MeanHazard:
                 ]
                 yield (
                     msg(
-                        "{names}. That gives up to {share:.0f} % of the exceedances, for {where}",
-                        names="; ".join(left),
+                        "{ranges}. That gives up to {share:.0f} % of the exceedances, for {where}",
+                        ranges=joined("; ", left),
                         share=100 * outside.share,
                         where=outside.where,
                     )
                 )
             if model.measure not in MEAN_MEASURES:
                 yield msg(
-                    "{name} predicts {measures}, which is not converted to a mean",
+                    "{name} predicts {measure}, which is not converted to a mean",
                     name=model.name,
-                    measures=MEASURES[model.measure],
+                    measure=MEASURES[model.measure],
                 )
 
-    def _of_depths(self) -> Iterator[str]:
+    def _of_depths(self) -> Iterator[Message]:
         """A model that reads only Rjb would take an earthquake in a slab for one in the crust above it."""
         curves = self._curves
         crustal = [
@@ -261,14 +280,14 @@ class MeanHazard:
         for region, depth_km in deep.items():
             names = sorted({part.model for part in crustal if part.region == region})
             yield msg(
-                "the region `{region}` has earthquakes down to {depth_km:g} km, but its models "
-                "({names}) are for the shallow crust; add a model for such depths as a plug-in",
+                "the region `{region}` has earthquakes down to {depth_km:g} km, but its models ({names}) "
+                "are for the shallow crust; add a model for such depths as a plug-in",
                 region=region,
                 depth_km=depth_km,
                 names=", ".join(names),
             )
 
-    def _of_regions(self) -> Iterator[str]:
+    def _of_regions(self) -> Iterator[Message]:
         """A region would take the models of another unnoticed, and a misspelt one the default."""
         regions = self._curves.sources.regions
         tree = getattr(self._curves.spec, "ground_motion", {})

@@ -12,7 +12,7 @@ from ivme.hazard.ranking import FEWEST_RECORDS, LARGER_IS_BETTER, Scores, ranks,
 from ivme.tables import table_of
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
-from ivme_messages import msg
+from ivme_messages import Message, joined, msg
 from ivme_services.hazard.gmpe_ranking.sample import Sample, plan_sample
 from ivme_services.hazard.gmpe_ranking.spec import RankingSpec
 from ivme_services.hazard.gmpe_ranking.trellis import write_trellis
@@ -29,11 +29,11 @@ def _combine(spec: RankingSpec, sample: Sample, writer: ResultWriter) -> None:
     scored = counts >= FEWEST_RECORDS
     if not scored.any():
         few = msg(
-            "records: scoring needs {fewest_records} usable records at a period, not {counts}",
-            fewest_records=FEWEST_RECORDS,
-            counts=counts.max(),
+            "records: scoring needs {fewest} usable records at a period, not {count}",
+            fewest=FEWEST_RECORDS,
+            count=counts.max(),
         )
-        raise InputError(f"{few}. {sample.rejections}" if sample.rejections else few)
+        raise InputError(joined(". ", [few, sample.rejections]))
     reached = np.array([scored & (sample.period_s <= model.period_range_s[1]) for model in sample.models])
     if not reached.any(axis=1).all():
         model = sample.models[int(reached.any(axis=1).argmin())]
@@ -154,31 +154,33 @@ def _residuals(
     )
 
 
-def _period_warnings(spec: RankingSpec, sample: Sample, counts: np.ndarray, reached: np.ndarray) -> list[str]:
-    def listing(chosen: np.ndarray) -> str:
+def _period_warnings(
+    spec: RankingSpec, sample: Sample, counts: np.ndarray, reached: np.ndarray
+) -> list[Message]:
+    def listing(chosen: np.ndarray) -> Message:
         period_s = sample.period_s[chosen]
         few = period_s.size <= 10
         return (
-            ", ".join(f"{t:g}" for t in period_s)
+            joined(", ", (msg("{period_s:g}", period_s=each) for each in period_s))
             if few
-            else msg("{size} periods up to {period_s:g}", size=period_s.size, period_s=period_s[-1])
+            else msg("{count} periods up to {period_s:g}", count=period_s.size, period_s=period_s[-1])
         )
 
     warnings, scored = [], counts >= FEWEST_RECORDS
     if not scored.all():
         warnings.append(
             msg(
-                "nothing is scored at {names} s: under {fewest_records} records have a value",
-                names=listing(~scored),
-                fewest_records=FEWEST_RECORDS,
+                "nothing is scored at {periods} s: under {fewest} records have a value",
+                periods=listing(~scored),
+                fewest=FEWEST_RECORDS,
             )
         )
     if (thin := scored & (counts < _FEW_RECORDS)).any():
         warnings.append(
             msg(
-                "the scores at {names} s rest on under {few_records} records, and are uncertain",
-                names=listing(thin),
-                few_records=_FEW_RECORDS,
+                "the scores at {periods} s rest on under {few} records, and are uncertain",
+                periods=listing(thin),
+                few=_FEW_RECORDS,
             )
         )
     for model, own in zip(sample.models, reached, strict=True):
@@ -191,24 +193,24 @@ def _period_warnings(spec: RankingSpec, sample: Sample, counts: np.ndarray, reac
             )
             warnings.append(
                 msg(
-                    "{name} ends at {period_range_s:g} s, so {effect}",
+                    "{name} ends at {period_s:g} s, so {effect}",
                     name=model.name,
-                    period_range_s=model.period_range_s[1],
+                    period_s=model.period_range_s[1],
                     effect=effect,
                 )
             )
     return warnings
 
 
-def _model_warnings(sample: Sample) -> list[str]:
+def _model_warnings(sample: Sample) -> list[Message]:
     warnings = []
     for model in sample.models:
         if model.measure not in MEAN_MEASURES:
             warnings.append(
                 msg(
-                    "{name} predicts {measures}, and is scored on the mean unconverted",
+                    "{name} predicts {measure}, and is scored on the mean unconverted",
                     name=model.name,
-                    measures=MEASURES[model.measure],
+                    measure=MEASURES[model.measure],
                 )
             )
         warnings += range_warnings(model, sample.scenario)

@@ -11,7 +11,7 @@ from ivme.records.model import Metadata
 from ivme.suites.stand_ins import recipes
 from ivme.units import FloatArray
 from ivme_jobs.planning import Planner
-from ivme_messages import msg
+from ivme_messages import Message, msg
 from ivme_services.sections.records.record_set import Entry, RecordSet, Tabulated, tabulated_spectra
 from ivme_services.sections.suite.motion_source import MotionSource
 
@@ -26,8 +26,8 @@ _SHORTEST_FOR_PGA = msg("Sa at 0.01 s stands in for PGA")
 class Observed:
     psa_g: dict[str, FloatArray] = field(default_factory=dict)
     """By record id, at each period, or NaN."""
-    refused: dict[str, str] = field(default_factory=dict)
-    notes: Counter[str] = field(default_factory=Counter)
+    refused: dict[str, Message] = field(default_factory=dict)
+    notes: Counter[Message] = field(default_factory=Counter)
     """What is approximate, and for how many records."""
 
 
@@ -51,7 +51,7 @@ def plan_observed(entries: list[Entry], period_s: FloatArray, measure: str, plan
     tables = tabulated_spectra(planner.store, tabulated)
     for record in (entry.record for entry in tabulated):
         held = {t.measure: t for t in reversed(tables[record.id]) if math.isclose(t.damping, _DAMPING)}
-        psa_g, notes = np.full(period_s.size, np.nan), set[str]()
+        psa_g, notes = np.full(period_s.size, np.nan), set[Message]()
         for recipe in recipes(measure, held):
             psa_g = recipe.made({name: _at(held[name], period_s, notes) for name in recipe.sources}, period_s)
             notes.add(recipe.note)
@@ -67,7 +67,7 @@ def plan_observed(entries: list[Entry], period_s: FloatArray, measure: str, plan
     return observed
 
 
-def _at(table: Tabulated, period_s: FloatArray, notes: set[str]) -> FloatArray:
+def _at(table: Tabulated, period_s: FloatArray, notes: set[Message]) -> FloatArray:
     known_s, last = table.period_s, table.period_s.size - 1
     above = np.minimum(np.searchsorted(known_s, period_s * (1 - 1e-6)), last)
     exact = np.abs(known_s[above] - period_s) <= 1e-6 * period_s
@@ -81,7 +81,7 @@ def _at(table: Tabulated, period_s: FloatArray, notes: set[str]) -> FloatArray:
     return psa_g
 
 
-def _pga_g(metadata: Metadata, measure: str, held: dict[str, Tabulated], notes: set[str]) -> float:
+def _pga_g(metadata: Metadata, measure: str, held: dict[str, Tabulated], notes: set[Message]) -> float:
     """Return the PGA from the metadata's columns, or else from the spectrum's short end."""
     h1, h2, both = (_positive(metadata.get(name)) for name in ("pga_h1_g", "pga_h2_g", "pga_g"))
     geomean = math.sqrt(h1 * h2)

@@ -14,7 +14,7 @@ _TITLES = {
     "lh": msg("LH (0.5 for a perfect model)"),
     "llh": msg("LLH (smaller is better)"),
 }
-_AGAINST = {"magnitude": "Magnitude", "rjb_km": "Rjb (km)", "vs30_m_s": "Vs30 (m/s)"}
+_AGAINST = {"magnitude": msg("Magnitude"), "rjb_km": "Rjb (km)", "vs30_m_s": "Vs30 (m/s)"}
 _BINS = 8
 
 
@@ -47,8 +47,8 @@ def residuals_plot(sample: Sample, period_s: FloatArray, residuals: list[FloatAr
         row, column = divmod(place, len(against))
         name, label = list(against.items())[column]
         used = np.isfinite(residuals[0][row]) & np.isfinite(sample.predictors[name])
-        title = f"T = {period_s[row]:g} s" if period_s[row] else "PGA"
-        panel.set(title=title, xlabel=label, ylabel="ln(observed / median)")
+        title = msg("T = {period_s:g} s", period_s=period_s[row]) if period_s[row] else "PGA"
+        panel.set(title=title, xlabel=label, ylabel=msg("ln(observed / median)"))
         panel.axhline(0.0, color="black", linewidth=0.8)
         if not used.any():
             continue

@@ -15,7 +15,7 @@ from ivme.records.model import Header, Metadata, Record
 from ivme.records.report import RecordReport
 from ivme.units import FloatArray
 from ivme_jobs.planning import Planner
-from ivme_messages import Message, msg
+from ivme_messages import Message, joined, msg, verbatim
 from ivme_services.hazard.gmpe_ranking.observed import plan_observed
 from ivme_services.hazard.gmpe_ranking.spec import RankingSpec
 from ivme_services.sections.records.record_set import RecordSet
@@ -37,7 +37,7 @@ class Sample:
     ln_observed_g: FloatArray
     """[period, record], NaN where there is no usable value."""
     report: RecordReport
-    rejections: str
+    rejections: Message | None
     """How many rows or records were rejected, and some of the reasons. Empty if none was."""
     warnings: list[Message]
 
@@ -53,16 +53,20 @@ class _Report(RecordReport):
         super().__init__(found)
         self._reasons = Counter(each.reason for each in found.rejected)
 
-    def reject(self, record: Record[Header], reason: str) -> None:
+    def reject(self, record: Record[Header], reason: Message) -> None:
         super().reject(record, reason)
         self._reasons[reason] += 1
 
-    def rejections(self) -> str:
-        commonest = "; ".join(f"{reason} ({count})" for reason, count in self._reasons.most_common(3))
-        return commonest and msg(
-            "{reasons} rejected, for such reasons as: {commonest}",
-            reasons=self._reasons.total(),
-            commonest=commonest,
+    def rejections(self) -> Message | None:
+        if not self._reasons:
+            return None
+        commonest = (
+            msg("{reason} ({count})", reason=why, count=count) for why, count in self._reasons.most_common(3)
+        )
+        return msg(
+            "{count} rejected, for such reasons as: {reasons}",
+            count=self._reasons.total(),
+            reasons=joined("; ", commonest),
         )
 
 
@@ -81,11 +85,11 @@ def plan_sample(spec: RankingSpec, planner: Planner) -> Sample:
         try:
             known.append((entry, *_predictors(spec, models, needed, columns, entry.record.metadata)))
         except InputError as error:
-            report.reject(entry.record, str(error))
+            report.reject(entry.record, verbatim(str(error)))
     observed = plan_observed([entry for entry, _, _ in known], period_s, spec.measure, planner)
 
     ids, rows, spectra_g = [], [], []
-    estimates, scales, cut, unlimited = Counter[tuple[str, str]](), Counter[str](), 0, 0
+    estimates, scales, cut, unlimited = Counter[tuple[str, Message]](), Counter[str](), 0, 0
     for entry, values, rules in known:
         record = entry.record
         if record.id in observed.refused:
@@ -107,43 +111,45 @@ def plan_sample(spec: RankingSpec, planner: Planner) -> Sample:
         report.accept(record, estimated=" ".join(rules))
     report.require_records()
 
-    of_all = msg("of {count} records", count=len(ids))
+    total = len(ids)
     warnings = [
         msg(
-            "{words} is missing for {count} {of_all}, and is taken {rule}",
-            words=WORDS[name][0],
+            "{quantity} is missing for {count} of {total} records, and is taken {rule}",
+            quantity=WORDS[name][0],
             count=count,
-            of_all=of_all,
+            total=total,
             rule=rule,
         )
         for (name, rule), count in sorted(estimates.items(), key=lambda item: PREDICTORS.index(item[0][0]))
     ]
     warnings += [
-        msg("for {count} {of_all}, {note}", count=count, of_all=of_all, note=note)
+        msg("for {count} of {total} records, {note}", count=count, total=total, note=note)
         for note, count in observed.notes.items()
     ]
     if scales and "magnitude" not in spec.columns:
         warnings.append(
             msg(
-                "{scales} {of_all} have a magnitude of the type {names}, which is taken as Mw; "
+                "{count} of {total} records have a magnitude of the type {names}, which is taken as Mw; "
                 "`records.where` can leave them out",
-                scales=scales.total(),
-                of_all=of_all,
+                count=scales.total(),
+                total=total,
                 names=", ".join(sorted(scales)[:5]),
             )
         )
     if cut:
         warnings.append(
             msg(
-                "{cut} {of_all} are left out at the periods beyond their usable range", cut=cut, of_all=of_all
+                "{count} of {total} records are left out at the periods beyond their usable range",
+                count=cut,
+                total=total,
             )
         )
     if unlimited and spec.usable_periods and period_s[-1] > 0:
         warnings.append(
             msg(
-                "{unlimited} {of_all} state no usable range, and count at every period",
-                unlimited=unlimited,
-                of_all=of_all,
+                "{count} of {total} records state no usable range, and count at every period",
+                count=unlimited,
+                total=total,
             )
         )
     if rejections := report.rejections():
@@ -155,13 +161,18 @@ def plan_sample(spec: RankingSpec, planner: Planner) -> Sample:
 def _check_size(spec: RankingSpec, observations: int) -> None:
     most = _MOST_RESIDUALS if spec.residuals else _MOST_PREDICTIONS
     if observations > _MOST_OBSERVATIONS or observations * len(spec.models) > most:
+        said = {"count": observations, "models": len(spec.models)}
         raise InputError(
             msg(
-                "{observations:,} observations for each of {count} models are too many: give fewer "
-                "`periods` or `models`, or narrow `records.where`{residuals}",
-                observations=observations,
-                count=len(spec.models),
-                residuals=", or leave out `residuals`" * spec.residuals,
+                "{count:,} observations for each of {models} models are too many: give fewer `periods` or "
+                "`models`, or narrow `records.where`, or leave out `residuals`",
+                **said,
+            )
+            if spec.residuals
+            else msg(
+                "{count:,} observations for each of {models} models are too many: give fewer `periods` or "
+                "`models`, or narrow `records.where`",
+                **said,
             )
         )
 
@@ -172,7 +183,7 @@ def _predictors(
     needed: list[str],
     columns: PredictorColumns,
     metadata: Metadata,
-) -> tuple[dict[str, float], dict[str, str]]:
+) -> tuple[dict[str, float], dict[str, Message]]:
     """Return a record's quantities and the rules that gave those it lacks, or raise why it is rejected."""
     given = columns.read(metadata)
     estimator = Estimator(given, str(metadata.get("mechanism", "")), spec.point_source_mw)
@@ -181,7 +192,7 @@ def _predictors(
         raise InputError(
             msg(
                 "it has no {names}, and `estimate` is off",
-                names=", ".join(WORDS[name][0] for name in lacking),
+                names=joined(", ", (WORDS[name][0] for name in lacking)),
             )
         )
     if values.get("rrup_km", math.inf) < 0.9 * values.get("rjb_km", 0.0) - 1.0:
@@ -198,8 +209,8 @@ def _predictors(
                 word, unit = WORDS[name]
                 raise InputError(
                     msg(
-                        "its {word} of {value:g}{unit} is outside {name}'s {low:g} to {high:g}",
-                        word=word,
+                        "its {quantity} of {value:g}{unit} is outside {name}'s {low:g} to {high:g}",
+                        quantity=word,
                         value=value,
                         unit=unit,
                         name=model.name,

@@ -95,11 +95,7 @@ class RankingSpec(JobSpec):
         periods = self.period_list()
         if len(periods) > MOST_PERIODS:
             raise InputError(
-                msg(
-                    "periods: at most {most_periods}, not {count}",
-                    most_periods=MOST_PERIODS,
-                    count=len(periods),
-                )
+                msg("periods: at most {most}, not {count}", most=MOST_PERIODS, count=len(periods))
             )
         for model in map(find_model, self.models):
             model.checked_periods(periods[0])

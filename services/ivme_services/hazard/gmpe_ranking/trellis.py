@@ -9,7 +9,7 @@ from ivme.hazard.ranking_estimates import Estimator
 from ivme.tables import GridTable
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
-from ivme_messages import msg
+from ivme_messages import msg, verbatim
 from ivme_services.hazard.gmpe_ranking.spec import Trellis
 from ivme_services.sections.fields import tidy
 
@@ -56,16 +56,16 @@ def write_trellis(
 
     far = trellis_scenario(trellis, _DISTANCES_KM.tolist())
     decay = np.array([_curves(model, far, _DECAY_PERIODS_S)[0].swapaxes(0, 1) for model in models])
-    names, rows = [model.name for model in models], [f"M {m:g}" for m in trellis.magnitudes]
-    site = f"Vs30 {trellis.vs30_m_s:g} m/s, rake {trellis.rake_deg:g}°"
-    by_period = Grid(names, rows, [f"Rjb {r:g} km" for r in trellis.rjb_km], period_s[1:], "Period (s)")
-    by_distance = Grid(names, rows, ["PGA", "T = 0.2 s", "T = 1 s"], _DISTANCES_KM, "Rjb (km)")
+    names, rows = [model.name for model in models], [msg("M {mw:g}", mw=m) for m in trellis.magnitudes]
+    site = msg("Vs30 {vs30:g} m/s, rake {rake:g}°", vs30=trellis.vs30_m_s, rake=trellis.rake_deg)
+    distances = [msg("Rjb {distance:g} km", distance=each) for each in trellis.rjb_km]
+    periods = [msg("T = {period_s:g} s", period_s=each) for each in _DECAY_PERIODS_S[1:]]
+    by_period = Grid(names, rows, distances, period_s[1:], msg("Period (s)"))
+    by_distance = Grid(names, rows, [verbatim("PGA"), *periods], _DISTANCES_KM, verbatim("Rjb (km)"))
+    sa, median_g, sigma = verbatim("Sa (g)"), spectra[:, 0, ..., 1:], spectra[:, 1, ..., 1:]
     for name, image in (
-        ("spectra", by_period.png(f"Median spectra: {site}", "Sa (g)", spectra[:, 0, ..., 1:])),
-        (
-            "sigma",
-            by_period.png(f"Total sigma: {site}", msg("σ of ln Sa"), spectra[:, 1, ..., 1:], log=False),
-        ),
-        ("distance", by_distance.png(f"Medians against distance: {site}", "Sa (g)", decay)),
+        ("spectra", by_period.png(msg("Median spectra: {site}", site=site), sa, median_g)),
+        ("sigma", by_period.png(msg("Total sigma: {site}", site=site), msg("σ of ln Sa"), sigma, log=False)),
+        ("distance", by_distance.png(msg("Medians against distance: {site}", site=site), sa, decay)),
     ):
         writer.add_file(f"plots/trellis_{name}.png", image)

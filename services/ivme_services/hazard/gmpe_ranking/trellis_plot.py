@@ -10,6 +10,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from ivme.display import figures
 from ivme.units import FloatArray
+from ivme_messages import Message, joined
 
 _PANEL_IN, _LEGEND_IN = (3.1, 2.2), 3.0
 _DASHES = ("-", "--", ":", "-.")
@@ -30,12 +31,12 @@ def plain_log_ticks(axis: Axis, steps: tuple[float, ...] = (1.0,)) -> None:
 @dataclass(frozen=True, eq=False)
 class Grid:
     models: list[str]
-    rows: list[str]
-    columns: list[str]
+    rows: list[Message]
+    columns: list[Message]
     x: FloatArray
-    x_label: str
+    x_label: Message
 
-    def png(self, title: str, y_label: str, curves: FloatArray, *, log: bool = True) -> bytes:
+    def png(self, title: Message, y_label: Message, curves: FloatArray, *, log: bool = True) -> bytes:
         """Draw `curves[model, row, column, x]`, the panels of a row on the same axes."""
         width = len(self.columns) * _PANEL_IN[0] + _LEGEND_IN + 0.9
         height = len(self.rows) * _PANEL_IN[1] + 1.5
@@ -51,7 +52,7 @@ class Grid:
                 panel.plot(
                     self.x, curves[index, row, column], label=figures.plain(name), **model_style(index)
                 )
-            panel.set_title(f"{self.rows[row]}, {self.columns[column]}", fontsize=9.5, pad=3, y=1.0)
+            panel.set_title(joined(", ", [self.rows[row], self.columns[column]]), fontsize=9.5, pad=3, y=1.0)
             panel.set(xlim=(self.x[0], self.x[-1]), xlabel=self.x_label, ylabel=y_label)
             low, high = np.nanmin(curves[:, row]), np.nanmax(curves[:, row])
             panel.set_ylim((low / 1.3, high * 1.3) if log else (low - 0.04, high + 0.04))

@@ -41,7 +41,7 @@ def _run(store: ObjectStore, shard: Shard) -> pa.Table:
     return pa.table({"sums": cells})
 
 
-CONDITION = Task("conditional-spectrum", "Conditional spectra", "hazard", version=1, run=_run)
+CONDITION = Task("conditional-spectrum", msg("Conditional spectra"), "hazard", version=1, run=_run)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,10 +63,10 @@ def conditioning_study(
     if ordinates * len(sites) > _MOST_ROWS:
         raise InputError(
             msg(
-                "conditional_spectrum: it would have {ordinates:,} rows, over the limit of "
-                "{most_rows:,}; name fewer `sites` or conditioning periods in it",
-                ordinates=ordinates * len(sites),
-                most_rows=_MOST_ROWS,
+                "conditional_spectrum: it would have {count:,} rows, over the limit of {most:,}; name fewer "
+                "`sites` or conditioning periods in it",
+                count=ordinates * len(sites),
+                most=_MOST_ROWS,
             )
         )
     passes = 0.4 * len(section.period_s) * curves.period_s.size + 0.1 * ordinates
@@ -121,8 +121,8 @@ def write_conditional(
     if empty:
         writer.warn(
             msg(
-                "conditional_spectrum: {empty:,} spectra are empty, as no rupture gives their level",
-                empty=empty,
+                "conditional_spectrum: {count:,} spectra are empty, as no rupture gives their level",
+                count=empty,
             )
         )
     return first

@@ -62,7 +62,7 @@ def _run(store: ObjectStore, shard: Shard) -> pa.Table:
     return pa.Table.from_pylist(rows, pa.schema(columns))
 
 
-DISAGGREGATE = Task("disaggregation", "Disaggregating", "hazard", version=1, run=_run)
+DISAGGREGATE = Task("disaggregation", msg("Disaggregating"), "hazard", version=1, run=_run)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,30 +97,29 @@ def plan_disaggregation(
     if count > _MOST_BINS_A_SITE or count * len(sites) > _MOST_BINS:
         raise InputError(
             msg(
-                "disaggregation: {shape:,} magnitudes × {shape2:,} distances × {shape3:,} epsilons, "
-                "for {levels:,} levels at {count:,} sites, are {count2:,} bins. The limit is "
-                "{most_bins_a_site:,} a site and {most_bins:,} in all: raise magnitude_bin or "
-                "distance_bin_km, lower epsilon_bins, or name fewer `periods` or `sites` in "
-                "`disaggregation`",
-                shape=bins.shape[0],
-                shape2=bins.shape[1],
-                shape3=bins.shape[2],
+                "disaggregation: {magnitudes:,} magnitudes × {distances:,} distances × {epsilons:,} "
+                "epsilons, for {levels:,} levels at {sites:,} sites, are {bins:,} bins. The limit is "
+                "{most_a_site:,} a site and {most:,} in all: raise magnitude_bin or distance_bin_km, lower "
+                "epsilon_bins, or name fewer `periods` or `sites` in `disaggregation`",
+                magnitudes=bins.shape[0],
+                distances=bins.shape[1],
+                epsilons=bins.shape[2],
                 levels=levels,
-                count=len(sites),
-                count2=count * len(sites),
-                most_bins_a_site=_MOST_BINS_A_SITE,
-                most_bins=_MOST_BINS,
+                sites=len(sites),
+                bins=count * len(sites),
+                most_a_site=_MOST_BINS_A_SITE,
+                most=_MOST_BINS,
             )
         )
     sources = sum({part[:2]: each.counts.size for part, each in curves.surveys.items()}.values())
     if levels * sources > _MOST_BINS:
         raise InputError(
             msg(
-                "disaggregation: {levels:,} levels for {sources:,} sources are over the limit of "
-                "{most_bins:,}; name fewer `periods` in it",
+                "disaggregation: {levels:,} levels for {sources:,} sources are over the limit of {most:,}; "
+                "name fewer `periods` in it",
                 levels=levels,
                 sources=sources,
-                most_bins=_MOST_BINS,
+                most=_MOST_BINS,
             )
         )
     study = SiteStudy.of("disaggregation", curves, tree, sites, len(at) + levels)
@@ -210,10 +209,10 @@ def write_disaggregation(plan: Disaggregating, curves: BranchCurves, writer: Res
     if skipped:
         writer.warn(
             msg(
-                "disaggregation: {count:,} levels are off their curves or never exceeded, and are left "
-                "out; the first is at {skipped}",
+                "disaggregation: {count:,} levels are off their curves or never exceeded, and are left out; "
+                "the first is at {where}",
                 count=len(skipped),
-                skipped=skipped[0],
+                where=skipped[0],
             )
         )
     writer.summary["disaggregation"] = {

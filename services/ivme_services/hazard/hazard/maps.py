@@ -39,9 +39,11 @@ def maps(curves: BranchCurves, sa_g: FloatArray, store: ObjectStore) -> dict[str
     for soil in spread(soils, 4):
         some = slice(soil * places, (soil + 1) * places)
         vs30 = np.unique(sites.vs30_m_s[some])
-        ground = f"Vs30 {vs30[0]:g} m/s" if vs30.size == 1 else msg("each site on its own ground")
+        ground = (
+            msg("Vs30 {vs30:g} m/s", vs30=vs30[0]) if vs30.size == 1 else msg("each site on its own ground")
+        )
         figure, all_axes = _drawn(curves, sites.lons[some], sites.lats[some], sa_g[some])
-        figure.suptitle(f"Uniform hazard, {ground}", y=1 - 0.12 / figure.get_figheight())
+        figure.suptitle(msg("Uniform hazard, {ground}", ground=ground), y=1 - 0.12 / figure.get_figheight())
         for axes in all_axes:
             axes.add_collection(LineCollection(list(zones), colors="#666666", linewidths=0.4), autolim=False)
             axes.add_collection(LineCollection(list(faults), colors="black", linewidths=0.9), autolim=False)
@@ -79,13 +81,13 @@ def _drawn(
         axes.set_aspect(1 / squeeze)
         axes.set_title(
             msg(
-                "{period_s} in g, {years:.5g} years",
-                period_s=ordinate_name(curves.period_s[period]),
+                "{ordinate} in g, {years:.5g} years",
+                ordinate=ordinate_name(curves.period_s[period]),
                 years=years[row],
             ),
             size=10,
         )
-        axes.set(xlabel="" if down else "Longitude (°)", ylabel="" if across else "Latitude (°)")
+        axes.set(xlabel="" if down else msg("Longitude (°)"), ylabel="" if across else msg("Latitude (°)"))
         all_axes.append(axes)
     return figure, all_axes
 

@@ -10,21 +10,12 @@ from matplotlib.axis import Axis
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullFormatter, NullLocator
 
-from ivme.display.figures import (
-    COLOURS,
-    MOST_PANELS,
-    line_style,
-    panels,
-    period_axis,
-    plain,
-    png,
-    spread,
-)
+from ivme.display.figures import COLOURS, MOST_PANELS, line_style, panels, period_axis, plain, png, spread
 from ivme.hazard.conditional import ConditionalSpectrum
 from ivme.hazard.disaggregation import Bins
 from ivme.hazard.logic_tree import LogicTree
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import Message, joined, msg, verbatim
 from ivme_services.hazard.curves.branches import BranchCurves
 from ivme_services.hazard.hazard.conditioning import Conditioning
 from ivme_services.hazard.hazard.disaggregating import Shown
@@ -38,28 +29,35 @@ _MOST_BRANCHES = 100
 _MOST_BARS = 2500
 
 
-def ordinate_name(period_s: float) -> str:
-    return f"Sa({period_s:.3g} s)" if period_s else "PGA"
+def ordinate_name(period_s: float) -> Message:
+    return msg("Sa({period_s:.3g} s)", period_s=period_s) if period_s else verbatim("PGA")
 
 
-def _site_title(curves: BranchCurves, index: int) -> str:
-    return f"{plain(curves.sites.names[index])}, Vs30 {curves.sites.vs30_m_s[index]:g} m/s"
+def _site_title(curves: BranchCurves, index: int) -> Message:
+    sites = curves.sites
+    return msg("{site}, Vs30 {vs30:g} m/s", site=plain(sites.names[index]), vs30=sites.vs30_m_s[index])
 
 
-def _of(shown: int, curves: BranchCurves) -> str:
-    return (
-        msg(", at {shown} of {count:,} sites", shown=shown, count=len(curves.sites))
-        if shown < len(curves.sites)
-        else ""
-    )
+def _of(title: Message, shown: int, curves: BranchCurves) -> Message:
+    if shown < (count := len(curves.sites)):
+        return msg("{title}, at {shown} of {count:,} sites", title=title, shown=shown, count=count)
+    return title
 
 
-def _named(axes: Axes, title: str, x_label: str, y_label: str) -> None:
+def _years(years: float) -> Message:
+    return msg("{years:.5g} years", years=years)
+
+
+def _signed(value: float) -> Message:
+    return msg("{minus}{value:.2g}", minus="−" if value < 0 else "", value=abs(value))
+
+
+def _named(axes: Axes, title: Message, x_label: Message, y_label: Message) -> None:
     """Label only the outer panels, and at fixed places: finding room for text takes as long as drawing it."""
     place = axes.get_subplotspec()
     assert place
     axes.set_title(title, size=10, y=1.0)
-    axes.set(xlabel=x_label * place.is_last_row(), ylabel=y_label * place.is_first_col())
+    axes.set(xlabel=x_label if place.is_last_row() else "", ylabel=y_label if place.is_first_col() else "")
     axes.xaxis.set_label_coords(0.5, -0.11)
     axes.yaxis.set_label_coords(-0.165, 0.5)
 
@@ -91,7 +89,7 @@ def _shown_periods(period_s: FloatArray) -> list[int]:
 
 def curves_plot(curves: BranchCurves, kept: list[Kept]) -> bytes:
     years = curves.spec.investigation_time_yr
-    figure, all_axes = panels(f"Mean hazard curves{_of(len(kept), curves)}", len(kept))
+    figure, all_axes = panels(_of(msg("Mean hazard curves"), len(kept), curves), len(kept))
     marked = -np.expm1(-years / np.array(curves.spec.return_periods()))
     highest = max([site.mean.poe.max() for site in kept] + [*marked, 1e-12])
     periods = _shown_periods(curves.period_s)
@@ -105,19 +103,22 @@ def curves_plot(curves: BranchCurves, kept: list[Kept]) -> bytes:
                 curves.level_g[period], np.where(poe > 0, poe, np.nan), label=label, **line_style(poe.size)
             )
         if marked.size:
-            label = f"{', '.join(f'{each:.4g}' for each in curves.spec.return_periods()[:8])} years"
+            each_yr = (msg("{years:.4g}", years=each) for each in curves.spec.return_periods()[:8])
+            label = msg("{years} years", years=joined(", ", each_yr))
             left, right = axes.get_xlim()
             axes.hlines(marked[:8], left, right, colors="#555555", linestyles=":", label=label, linewidth=0.9)
-        chance = msg(
-            "Probability of exceedance in {years:g} year{value}", years=years, value="s" * (years != 1)
+        chance = (
+            msg("Probability of exceedance in 1 year")
+            if years == 1
+            else msg("Probability of exceedance in {years:g} years", years=years)
         )
-        _named(axes, _site_title(curves, site.mean.curves.index), "Level (g)", chance)
+        _named(axes, _site_title(curves, site.mean.curves.index), msg("Level (g)"), chance)
     return png(figure)
 
 
-def _spectrum_axes(axes: Axes, period_s: FloatArray, title: str) -> None:
+def _spectrum_axes(axes: Axes, period_s: FloatArray, title: Message) -> None:
     period_axis(axes, period_s)
-    _named(axes, title, "Period (s)", "Sa (g)")
+    _named(axes, title, msg("Period (s)"), verbatim("Sa (g)"))
     axes.set_ylim(0, None)
     axes.locator_params("y", nbins=5)
     for axis in (axes.xaxis, axes.yaxis):
@@ -130,12 +131,10 @@ def spectra_plots(
     """Return the uniform hazard spectra, and those of the first site's branches."""
     order, years = np.argsort(curves.period_s), spec.return_periods()
     period_s, style = curves.period_s[order], line_style(order.size)
-    figure, all_axes = panels(f"Uniform hazard spectra, 5 % damping{_of(len(kept), curves)}", len(kept))
+    figure, all_axes = panels(_of(msg("Uniform hazard spectra, 5 % damping"), len(kept), curves), len(kept))
     for axes, site in zip(all_axes, kept, strict=True):
         for row, colour in zip(spread(len(years), _MOST_LINES), COLOURS, strict=False):
-            axes.plot(
-                period_s, site.mean.sa_g[row, order], color=colour, label=f"{years[row]:.5g} years", **style
-            )
+            axes.plot(period_s, site.mean.sa_g[row, order], color=colour, label=_years(years[row]), **style)
             if site.fractiles_g is not None and len(spec.fractiles) > 1:
                 ends = site.fractiles_g[[np.argmin(spec.fractiles), np.argmax(spec.fractiles)], row][:, order]
                 label = msg(
@@ -151,21 +150,24 @@ def spectra_plots(
     if site.branches_g is not None and (count := len(site.branches_g)) > 1:
         rows, branches = spread(len(years), 3), tree.branches()
         figure, all_axes = panels(
-            msg("Branches at {curves}", curves=_site_title(curves, site.mean.curves.index)), len(rows)
+            msg("Branches at {site}", site=_site_title(curves, site.mean.curves.index)), len(rows)
         )
         for axes, row in zip(all_axes, rows, strict=True):
             for at in spread(count, _MOST_BRANCHES):
-                named = {"label": f"{plain(branch_name(branches[at]))} ({branches[at].weight:.3g})"}
+                name, weight = plain(branch_name(branches[at])), branches[at].weight
+                named = {"label": msg("{name} ({weight:.3g})", name=name, weight=weight)}
                 grey = {
                     "color": "#aaaaaa",
                     "label": ""
                     if at
-                    else msg("{least} of {count:,} branches", least=min(count, _MOST_BRANCHES), count=count),
+                    else msg("{shown} of {count:,} branches", shown=min(count, _MOST_BRANCHES), count=count),
                 }
                 own = style | (named if count <= len(COLOURS) else grey)
                 axes.plot(period_s, site.branches_g[at, row, order], linewidth=1, **own)
-            axes.plot(period_s, site.mean.sa_g[row, order], color="black", linewidth=2, label="Mean", **style)
-            _spectrum_axes(axes, period_s, f"{years[row]:.5g} years")
+            axes.plot(
+                period_s, site.mean.sa_g[row, order], color="black", linewidth=2, label=msg("Mean"), **style
+            )
+            _spectrum_axes(axes, period_s, _years(years[row]))
         images["branches"] = png(figure)
     return images
 
@@ -199,22 +201,23 @@ def disaggregation_plot(bins: Bins, causes: list[Shown]) -> bytes:
             low, high = heights[:, band], heights[:, band + 1]
             corners = np.array([(left, low), (right, low), (right, high), (left, high)]).transpose(2, 0, 1)
             label = (
-                f"ε {edges[band]:.2g} to {edges[band + 1]:.2g}".replace("-", "−")
+                msg("ε {low} to {high}", low=_signed(edges[band]), high=_signed(edges[band + 1]))
                 if bins.epsilon_end
-                else "Median"
+                else msg("Median")
             )
             axes.add_collection(PolyCollection(list(corners), facecolors=[colour], linewidths=0, label=label))
-        axes.plot(about["mean_rrup_km"], about["mean_mw"], "k+", markersize=11, label="Mean")
+        axes.plot(about["mean_rrup_km"], about["mean_mw"], "k+", markersize=11, label=msg("Mean"))
         farthest = min(np.searchsorted(np.cumsum(share.sum(0)), 0.995) + 2, share.shape[1])
         axes.set_xlim(0, max(farthest * bins.distance_width_km, 1.1 * about["mean_rrup_km"]))
         axes.set_ylim(mw[0] - bins.magnitude_width / 2, mw[-1] + bins.magnitude_width / 2)
         axes.set(xlabel="Rrup (km)", ylabel="Mw")
-        axes.set_title(
-            f"{ordinate_name(about['period_s'])} > {about['level_g']:.3g} g, "
-            f"{about['return_period_yr']:.5g} years\n"
-            f"mean Mw {about['mean_mw']:.2f}, {about['mean_rrup_km']:.1f} km, ε {about['mean_epsilon']:.2f}",
-            size=10,
+        ordinate, years = ordinate_name(about["period_s"]), _years(about["return_period_yr"])
+        level = msg(
+            "{ordinate} > {level:.3g} g, {years}", ordinate=ordinate, level=about["level_g"], years=years
         )
+        means = {name: about[f"mean_{name}"] for name in ("mw", "rrup_km", "epsilon")}
+        mean = msg("mean Mw {mw:.2f}, {rrup_km:.1f} km, ε {epsilon:.2f}", **means)
+        axes.set_title(joined("\n", [level, mean]), size=10)
     return png(figure)
 
 
@@ -222,18 +225,23 @@ def conditional_plot(plan: Conditioning, curves: BranchCurves, spectra: list[Con
     order, years = np.argsort(curves.period_s), curves.spec.return_periods()
     period_s, style, rows = curves.period_s[order], line_style(order.size), spread(len(years), MOST_PANELS)
     figure, all_axes = panels(
-        msg("Conditional spectra at {curves}", curves=_site_title(curves, plan.study.sites[0])), len(rows)
+        msg("Conditional spectra at {site}", site=_site_title(curves, plan.study.sites[0])), len(rows)
     )
     for axes, row in zip(all_axes, rows, strict=True):
         axes.plot(
-            period_s, plan.spectra_g[0, order, row], "k--", linewidth=1.2, label="Uniform hazard", **style
+            period_s,
+            plan.spectra_g[0, order, row],
+            "k--",
+            linewidth=1.2,
+            label=msg("Uniform hazard"),
+            **style,
         )
         for at, colour in zip(spread(len(spectra), 4), COLOURS, strict=False):
             mean_g, factor = spectra[at].sa_g[row, order], np.exp(spectra[at].sigma_ln[row, order])
-            label = f"Given {ordinate_name(curves.period_s[plan.at[at]])}, ± σ"
+            label = msg("Given {ordinate}, ± σ", ordinate=ordinate_name(curves.period_s[plan.at[at]]))
             axes.plot(period_s, mean_g, color=colour, label=label, **style)
             axes.fill_between(
                 period_s, mean_g / factor, mean_g * factor, color=colour, alpha=0.15, linewidth=0
             )
-        _spectrum_axes(axes, period_s, f"{years[row]:.5g} years")
+        _spectrum_axes(axes, period_s, _years(years[row]))
     return png(figure)

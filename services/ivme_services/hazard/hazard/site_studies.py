@@ -14,7 +14,7 @@ from ivme_jobs.kinds import Task
 from ivme_jobs.objects import Json, digest
 from ivme_jobs.planning import Item, Outputs, Planner
 from ivme_jobs.store import ObjectStore
-from ivme_messages import msg
+from ivme_messages import msg, verbatim
 from ivme_services.hazard.curves.branches import SHARD_S, BranchCurves, check_work, soil_of
 from ivme_services.hazard.curves.mean import MeanHazard
 from ivme_services.hazard.curves.parts import row_reader
@@ -30,7 +30,11 @@ def chosen_sites(key: str, names: list[str] | None, curves: BranchCurves) -> lis
     for name in names or []:
         if name not in known:
             near = difflib.get_close_matches(name, sites.names[:2000], 1)
-            hint = f"did you mean `{near[0]}`?" if near else f"they start {', '.join(sites.names[:5])}"
+            hint = (
+                msg("did you mean `{near}`?", near=near[0])
+                if near
+                else msg("they start {names}", names=", ".join(sites.names[:5]))
+            )
             raise InputError(
                 msg("{key}.sites: no site is named `{name}`; {hint}", key=key, name=name, hint=hint)
             )
@@ -66,7 +70,7 @@ class SiteStudy:
         remedy = msg(
             "name fewer {key}.sites, give fewer periods or return periods, or raise `steps`", key=key
         )
-        check_work(list(seconds.values()), key, remedy)
+        check_work(list(seconds.values()), verbatim(key), remedy)
         return SiteStudy(sites, weights, seconds)
 
     def spectra(self, curves: BranchCurves, tree: LogicTree) -> FloatArray:

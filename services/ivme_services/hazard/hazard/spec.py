@@ -9,7 +9,7 @@ from ivme.errors import InputError
 from ivme.hazard.conditional import Given
 from ivme.units import FloatArray
 from ivme_jobs.specs import Section, listed
-from ivme_messages import msg
+from ivme_messages import about, msg
 from ivme_services.hazard.curves.calculation import MOST_PERIODS, Level, TreeSpec
 from ivme_services.sections.fields import Number, Period, period_values, tidy
 
@@ -75,9 +75,9 @@ class HazardSpec(TreeSpec):
         if (count := self.period_s().size) > MOST_PERIODS:
             raise InputError(
                 msg(
-                    "periods: there are {count} in all, and the most is {most_periods}",
+                    "periods: there are {count} in all, and the most is {most}",
                     count=count,
-                    most_periods=MOST_PERIODS,
+                    most=MOST_PERIODS,
                 )
             )
         if section := self.disaggregation:
@@ -85,16 +85,16 @@ class HazardSpec(TreeSpec):
             if section.levels_g is not None and len(section.levels_g) != count:
                 raise InputError(
                     msg(
-                        "disaggregation.levels_g: it has {count} for {count2} periods",
+                        "disaggregation.levels_g: it has {count} for {periods} periods",
                         count=len(section.levels_g),
-                        count2=count,
+                        periods=count,
                     )
                 )
             if section.levels_g is None and not self.return_periods():
                 raise InputError(msg("disaggregation: it needs a return period, or its own levels_g"))
         if self.conditional_spectrum:
             if not self.return_periods():
-                raise InputError(msg("conditional_spectrum: it needs a return period"))
+                raise InputError(about("conditional_spectrum", msg("it needs a return period")))
             if self.truncation == 0:
                 raise InputError(
                     msg("conditional_spectrum: it needs scatter, which `truncation: 0` takes away")
@@ -113,7 +113,9 @@ class HazardSpec(TreeSpec):
         if not (added := [each for each in more if not np.isclose(each, own, 1e-9, 0).any()]):
             return np.array(own)
         if isinstance(self.levels_g, list) and isinstance(self.levels_g[0], list):
-            raise InputError(msg("periods: add {added:g} s, with its own list in levels_g", added=added[0]))
+            raise InputError(
+                msg("periods: add {period} s, with its own list in levels_g", period=f"{added[0]:g}")
+            )
         return np.unique([*own, *added])
 
     def places_of(self, period_s: list[float]) -> list[int]:

@@ -34,21 +34,21 @@ def wants_branch_curves(spec: HazardSpec, curves: BranchCurves, tree: LogicTree)
     if too_many and (wanted or spec.fractiles):
         raise InputError(
             msg(
-                "the tree has {count:,} branches, too many to list at {sites:,} sites and {size:,} "
+                "the tree has {count:,} branches, too many to list at {sites:,} sites and {levels:,} "
                 "levels: leave out `fractiles` and `branch_curves`; the mean needs no list",
                 count=count,
                 sites=sites,
-                size=curves.level_g.size,
+                levels=curves.level_g.size,
             )
         )
     a_set = curves.level_g.size + curves.period_s.size * len(spec.return_periods())
     if (rows := (1 + len(spec.fractiles) + count * wanted) * sites * a_set) > _MOST_ROWS:
         raise InputError(
             msg(
-                "the tables would have {rows:,} rows, over the limit of {most_rows:,}: set "
-                "`branch_curves: false`, or give fewer `fractiles`, `sites`, `periods` or `levels_g`",
+                "the tables would have {rows:,} rows, over the limit of {most:,}: set `branch_curves: "
+                "false`, or give fewer `fractiles`, `sites`, `periods` or `levels_g`",
                 rows=rows,
-                most_rows=_MOST_ROWS,
+                most=_MOST_ROWS,
             )
         )
     return wanted
@@ -148,8 +148,8 @@ def write_hazard(
     if gaps:
         writer.warn(
             msg(
-                "{gaps:,} ordinates of fractiles or branches are outside their curves, and are left empty",
-                gaps=gaps,
+                "{count:,} ordinates of fractiles or branches are outside their curves, and are left empty",
+                count=gaps,
             )
         )
 

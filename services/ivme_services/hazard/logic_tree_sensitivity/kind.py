@@ -14,7 +14,7 @@ from ivme.text.table import name_key
 from ivme.units import FloatArray
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
-from ivme_messages import msg
+from ivme_messages import Message, joined, msg
 from ivme_services.hazard.curves.branches import CURVE_TASKS, SHARD_S, BranchCurves, plan_curves
 from ivme_services.hazard.curves.mean import MeanHazard, uniform_hazard
 from ivme_services.hazard.logic_tree_sensitivity.spec import SensitivitySpec
@@ -48,7 +48,9 @@ def _plan(spec: SensitivitySpec, planner: Planner) -> _Plan:
         known = ", ".join(curves.sources.regions)
         raise InputError(
             msg(
-                "other_regions: no source is in {idle!r}; they are in {known:.300}", idle=idle[0], known=known
+                "other_regions: no source is in {region!r}; they are in {names:.300}",
+                region=idle[0],
+                names=known,
             )
         )
     trees, years = len(candidates) + len(models), len(spec.return_periods())
@@ -57,20 +59,27 @@ def _plan(spec: SensitivitySpec, planner: Planner) -> _Plan:
     if at_a_site > _MOST_AT_A_SITE or products > _MOST_PRODUCTS or trees * len(curves.params) > 500_000:
         raise InputError(
             msg(
-                "{count:,} trees at {count2:,} sites are too many to compare; give fewer candidates, "
-                "sites, periods or levels_g",
+                "{count:,} trees at {sites:,} sites are too many to compare; give fewer candidates, sites, "
+                "periods or levels_g",
                 count=len(candidates),
-                count2=len(curves.sites),
+                sites=len(curves.sites),
             )
         )
     planner.wait()
     return _Plan(curves, candidates, models)
 
 
-def _label(weights: Weights, space: str = " ") -> str:
-    return ", ".join(
-        f"{name}{space}{weight:.3g}" for name, weight in sorted(weights.items(), key=lambda each: -each[1])
-    )
+def _heaviest_first(weights: Weights) -> list[tuple[str, float]]:
+    return sorted(weights.items(), key=lambda each: -each[1])
+
+
+def _label(weights: Weights) -> str:
+    return ", ".join(f"{name} {weight:.3g}" for name, weight in _heaviest_first(weights))
+
+
+def _legend(weights: Weights) -> Message:
+    named = ((name.replace("$", r"\$") + _NO_BREAK, weight) for name, weight in _heaviest_first(weights))
+    return joined(", ", (msg("{name}{weight:.3g}", name=name, weight=weight) for name, weight in named))
 
 
 def _combine(spec: SensitivitySpec, plan: _Plan, writer: ResultWriter) -> None:
@@ -107,9 +116,9 @@ def _combine(spec: SensitivitySpec, plan: _Plan, writer: ResultWriter) -> None:
     if compared < asked:
         writer.warn(
             msg(
-                "{asked:,} of {asked2:,} ordinates are off some tree's curve, and are not compared",
-                asked=asked - compared,
-                asked2=asked,
+                "{count:,} of {total:,} ordinates are off some tree's curve, and are not compared",
+                count=asked - compared,
+                total=asked,
             )
         )
 
@@ -138,7 +147,7 @@ def _combine(spec: SensitivitySpec, plan: _Plan, writer: ResultWriter) -> None:
     if spec.plots:
         from ivme_services.hazard.logic_tree_sensitivity.plots import ranking_plot, ratios_plot
 
-        label = f"{best + 1}: {_label(candidates[best], _NO_BREAK)}"
+        label = msg("Tree {number}: {weights}", number=best + 1, weights=_legend(candidates[best]))
         writer.add_file("plots/ranking.png", ranking_plot(candidates, plan.models, order, scores))
         ratios = np.exp(apart["mean_ln_ratio"])
         writer.add_file(

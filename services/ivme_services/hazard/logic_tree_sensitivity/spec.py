@@ -36,7 +36,7 @@ def _distinct(names: list[str]) -> list[str]:
 
 
 def _whole(pattern: list[float]) -> list[float]:
-    check_weights("a pattern", pattern)
+    check_weights(msg("a pattern"), pattern)
     return pattern
 
 
@@ -79,23 +79,19 @@ class Candidates(Section):
         fitting = {len(group) for group in self.groups} or set(range(len(self.models or []) + 1))
         if self.patterns and (idle := sizes - fitting):
             raise InputError(
-                msg("a pattern has {least} weights, and no group has so many models", least=min(idle))
+                msg("a pattern has {count} weights, and no group has so many models", count=min(idle))
             )
         if sum(comb(len(self.models or []), size) for size in sizes) > MOST_TREES:
-            raise InputError(
-                msg("there are over {most_trees:,} groups; give fewer models", most_trees=MOST_TREES)
-            )
+            raise InputError(msg("there are over {most:,} groups; give fewer models", most=MOST_TREES))
         grouped = {name for group in (self.models or [], *self.groups) for name in group}
         if strangers := [name for name in self.weight_below if name not in grouped]:
-            raise InputError(
-                msg("weight_below names {strangers}, which is in no group", strangers=strangers[0])
-            )
+            raise InputError(msg("weight_below names {name}, which is in no group", name=strangers[0]))
         if (count := len(self.weights())) < _FEWEST_TREES:
             raise InputError(
                 msg(
-                    "a median needs {fewest_trees} different trees, and these make {count}; give more "
-                    "models, patterns or trees",
-                    fewest_trees=_FEWEST_TREES,
+                    "a median needs {fewest} different trees, and these make {count}; give more models, "
+                    "patterns or trees",
+                    fewest=_FEWEST_TREES,
                     count=count,
                 )
             )

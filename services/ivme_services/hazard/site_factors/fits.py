@@ -12,7 +12,7 @@ from ivme.hazard.site_factors import RELATIONS, SiteFactors
 from ivme.hazard.weibull import FEWEST_POINTS, WeibullFit, fit_weibull
 from ivme.targets.kale2017 import VS30_M_S, published_fits
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import Message, msg
 from ivme_services.hazard.site_factors.spec import SiteFactorsSpec
 
 _FEW_POINTS = 20
@@ -91,31 +91,31 @@ def fits_table(found: list[Relation]) -> pa.Table:
     )
 
 
-def fit_warnings(found: list[Relation]) -> Iterator[str]:
+def fit_warnings(found: list[Relation]) -> Iterator[Message]:
     fitted = [each for each in found if each.fit]
-    of_all = msg("of {count} curves", count=len(found))
+    total = len(found)
     if count := len(found) - len(fitted):
         yield msg(
-            "{count} {of_all} are not fitted: that needs {fewest_points} sites of different hazard",
+            "{count} of {total} curves are not fitted: that needs {fewest} sites of different hazard",
             count=count,
-            of_all=of_all,
-            fewest_points=FEWEST_POINTS,
+            total=total,
+            fewest=FEWEST_POINTS,
         )
     if count := sum(
         each.y.size < _FEW_POINTS or each.x_g.max() < _NARROW * each.x_g.min() for each in fitted
     ):
         yield msg(
-            "{count} {of_all} rest on under {few_points} sites, or on hazard that differs by under "
-            "a factor of {narrow:g}; add sites near to and far from the sources",
+            "{count} of {total} curves rest on under {few} sites, or on hazard that differs by under a "
+            "factor of {factor:g}; add sites near to and far from the sources",
             count=count,
-            of_all=of_all,
-            few_points=_FEW_POINTS,
-            narrow=_NARROW,
+            total=total,
+            few=_FEW_POINTS,
+            factor=_NARROW,
         )
     if count := sum(each.fit.at_limit for each in fitted if each.fit):
         yield msg(
-            "for {count} {of_all} the points do not fix the coefficients (`at_limit` in the table "
+            "for {count} of {total} curves the points do not fix the coefficients (`at_limit` in the table "
             "`fits`): use those only from x_min_g to x_max_g, and with all their digits",
             count=count,
-            of_all=of_all,
+            total=total,
         )

@@ -33,10 +33,10 @@ def _plan(spec: SiteFactorsSpec, planner: Planner) -> BranchCurves:
     if spectra > _MOST_POINTS or spectra * spec.period_s().size > _MOST_ORDINATES:
         raise InputError(
             msg(
-                "{spectra:,} spectra of {size} periods are too many: give fewer `sites`, soils, "
+                "{spectra:,} spectra of {periods} periods are too many: give fewer `sites`, soils, "
                 "`return_periods_yr` or `periods`",
                 spectra=spectra,
-                size=spec.period_s().size,
+                periods=spec.period_s().size,
             )
         )
     curves = plan_curves(spec, planner, by_region(spec.ground_motion), sites)
@@ -76,18 +76,18 @@ def _combine(spec: SiteFactorsSpec, curves: BranchCurves, writer: ResultWriter) 
     if gaps := int(np.isnan(factors.fa + factors.fv).sum()):
         writer.warn(
             msg(
-                "Fa or Fv is left empty in {gaps:,} of {size:,} rows: a spectrum has a gap, or no "
-                "period lies in the factor's band",
-                gaps=gaps,
-                size=factors.fa.size,
+                "Fa or Fv is left empty in {count:,} of {total:,} rows: a spectrum has a gap, or no period "
+                "lies in the factor's band",
+                count=gaps,
+                total=factors.fa.size,
             )
         )
     if sparse := wide_gaps(np.clip(np.sort(curves.period_s), FLAT_UP_TO_S, spec.fv_end_s)):
         writer.warn(
             msg(
-                "no period lies between {sparse}. Fa and Fv are means over the periods, and differ "
-                "where these are over a factor of 2 apart; add `periods`",
-                sparse=sparse[0],
+                "no period lies between {periods}. Fa and Fv are means over the periods, and differ where "
+                "these are over a factor of 2 apart; add `periods`",
+                periods=sparse[0],
             )
         )
     for name in dict.fromkeys(part.model for part in tree.parts()):

@@ -15,8 +15,8 @@ from ivme_services.hazard.site_factors.spec import SiteFactorsSpec
 _LABELS = {
     "ts_pga": (msg("The end of the plateau"), msg("PGA on rock (g)"), "TS (s)"),
     "fa_pga": (msg("The short-period factor, from PGA"), msg("PGA on rock (g)"), "Fa"),
-    "fa_ss": ("The short-period factor", "Sa(0.2 s) on rock (g)", "Fa"),
-    "fv_s1": ("The long-period factor", "Sa(1 s) on rock (g)", "Fv"),
+    "fa_ss": (msg("The short-period factor"), msg("Sa(0.2 s) on rock (g)"), "Fa"),
+    "fv_s1": (msg("The long-period factor"), msg("Sa(1 s) on rock (g)"), "Fv"),
 }
 _MOST_POINTS = 1500
 
@@ -35,9 +35,16 @@ def relation_plots(spec: SiteFactorsSpec, found: list[Relation]) -> Iterator[tup
         own = [each for each in found if each.name == name and each.vs30_m_s in colours and each.y.size]
         figure, axes = figures.panels(title, len(years))
         for vs30_m_s in dict.fromkeys(each.vs30_m_s for each in own):
-            axes[0].plot([], [], "o", color=colours[vs30_m_s], markersize=4, label=f"Vs30 {vs30_m_s:g} m/s")
+            axes[0].plot(
+                [],
+                [],
+                "o",
+                color=colours[vs30_m_s],
+                markersize=4,
+                label=msg("Vs30 {vs30:g} m/s", vs30=vs30_m_s),
+            )
         if any(each.fit for each in own):
-            axes[0].plot([], [], color="black", label="Fitted")
+            axes[0].plot([], [], color="black", label=msg("Fitted"))
         if any(each.published for each in own):
             axes[0].plot([], [], "--", color="black", linewidth=1.1, label="Kale (2017)")
         for panel, period_yr in zip(axes, years, strict=True):
@@ -55,7 +62,9 @@ def relation_plots(spec: SiteFactorsSpec, found: list[Relation]) -> Iterator[tup
                 if each.published:
                     x_g = np.geomspace(0.9 * each.x_g.min(), 1.1 * each.x_g.max(), 150)
                     panel.plot(x_g, each.published.curve(x_g), "--", color=colour, linewidth=1.1, zorder=3)
-            panel.set(title=f"{period_yr:g} years", xlabel=x_label, ylabel=y_label, xlim=(0, None))
+            panel.set(
+                title=msg("{years:g} years", years=period_yr), xlabel=x_label, ylabel=y_label, xlim=(0, None)
+            )
         limits = [panel.get_ylim() for panel in axes if np.isfinite(panel.dataLim.intervaly).all()]
         for panel in axes if limits else ():
             panel.set_ylim(np.min(limits), np.max(limits))
@@ -76,7 +85,7 @@ def spectra_plot(
         return None
     site = whole[np.argsort(factors.pga_rock_g[0, whole, level], kind="stable")[whole.size // 2]]
     period_s, spectra_g = spec.period_s()[order], sa_g[:, site, level][:, order]
-    title = f"Site {figures.plain(places[site])}, {years[level]:g} years"
+    title = msg("Site {site}, {years:g} years", site=figures.plain(places[site]), years=years[level])
     figure, (spectra, ratios) = figures.panels(title, 2)
     for vs30_m_s, colour in _colours(spec).items():
         soil = soils.index(vs30_m_s)
@@ -84,7 +93,7 @@ def spectra_plot(
             getattr(factors, name)[soil, site, level] for name in ("t0_s", "ts_s", "ss_g", "fa", "fv")
         )
         dots: dict[str, Any] = {"color": colour, "marker": "o", "markersize": 3, "linestyle": ""}
-        spectra.plot(period_s, spectra_g[soil], label=f"Vs30 {vs30_m_s:g} m/s", **dots)
+        spectra.plot(period_s, spectra_g[soil], label=msg("Vs30 {vs30:g} m/s", vs30=vs30_m_s), **dots)
         fine_s = np.union1d(np.linspace(0, period_s[-1], 300), [t0_s, ts_s])
         shape = np.minimum(0.4 + 0.6 * fine_s / t0_s, 1) * ts_s / np.maximum(fine_s, ts_s)
         spectra.plot(fine_s, ss_g * shape, color=colour, linewidth=1.2)
@@ -93,8 +102,8 @@ def spectra_plot(
                 period_s[1:], (spectra_g[soil] / spectra_g[soils.index(spec.rock_vs30_m_s)])[1:], **dots
             )
             ratios.hlines([fa, fv], [t0_s, ts_s], [ts_s, spec.fv_end_s], colors=colour, linewidth=1.6)
-    spectra.set(title=msg("Uniform hazard, and design shape"), xlabel="Period (s)", ylabel="Sa (g)")
+    spectra.set(title=msg("Uniform hazard, and design shape"), xlabel=msg("Period (s)"), ylabel="Sa (g)")
     spectra.set(xlim=(0, period_s[-1]), ylim=(0, None))
-    ratios.set(title=msg("Soil over rock, with Fa and Fv"), ylabel="Ratio")
+    ratios.set(title=msg("Soil over rock, with Fa and Fv"), ylabel=msg("Ratio"))
     figures.period_axis(ratios, period_s[1:])
     return figures.png(figure)

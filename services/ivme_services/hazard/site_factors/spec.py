@@ -48,10 +48,10 @@ class SiteFactorsSpec(TreeSpec):
         if (fits := len(RELATIONS) * len(self.soils()) * len(self.return_periods())) > _MOST_FITS:
             raise InputError(
                 msg(
-                    "there would be up to {fits:,} fits, over the limit of {most_fits}: give fewer "
+                    "there would be up to {count:,} fits, over the limit of {most}: give fewer "
                     "`sites.each_vs30_m_s` or `return_periods_yr`",
-                    fits=fits,
-                    most_fits=_MOST_FITS,
+                    count=fits,
+                    most=_MOST_FITS,
                 )
             )
         return self

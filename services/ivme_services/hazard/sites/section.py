@@ -14,13 +14,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from ivme.errors import InputError
 from ivme.hazard.sources.cells import lattice
 from ivme.hazard.sources.checks import blaming
-from ivme.hazard.sources.outlines import (
-    KM_PER_DEGREE,
-    Outline,
-    check_places,
-    check_polygon,
-    outline,
-)
+from ivme.hazard.sources.outlines import KM_PER_DEGREE, Outline, check_places, check_polygon, outline
 from ivme.hazard.sources.site_table import (
     DEEPEST_Z1PT0_M,
     DEEPEST_Z2PT5_KM,
@@ -37,7 +31,7 @@ from ivme_jobs.planning import Planner
 from ivme_jobs.specs import InputFile, Section, listed
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
-from ivme_messages import Message, msg
+from ivme_messages import Message, loaded, msg
 from ivme_services.hazard.sources.entries import Label, Places
 from ivme_services.sections import uploaded
 from ivme_services.sections.fields import Number, tidy
@@ -171,7 +165,7 @@ def plan_sites(section: Sites, planner: Planner) -> SiteSet:
         places=table["places"].to_pylist(),
         **{name: table[name].to_numpy().copy() for name in ("lons", "lats", *_GROUND)},
         is_grid=section.grid is not None,
-        warnings=json.loads(table.schema.metadata[_WARNINGS]),
+        warnings=list(map(loaded, json.loads(table.schema.metadata[_WARNINGS]))),
     )
 
 
@@ -191,15 +185,11 @@ def _built(section: Sites, store: ObjectStore) -> pa.Table:
     soils = section.each_vs30_m_s
     if (count := len(places) * max(len(soils), 1)) > MOST_SITES:
         raise InputError(
-            msg(
-                "there are {count:,} sites, over the limit of {most_sites:,}",
-                count=count,
-                most_sites=MOST_SITES,
-            )
+            msg("there are {count:,} sites, over the limit of {most:,}", count=count, most=MOST_SITES)
         )
     name, repeats = Counter(places).most_common(1)[0]
     if repeats > 1:
-        raise InputError(msg("{repeats} sites are named {name!r}", repeats=repeats, name=name[:60]))
+        raise InputError(msg("{count} sites are named {name!r}", count=repeats, name=name[:60]))
     if section.nearest:
         sites = _with_nearest(sites, places, _read(store, section.nearest, warnings), warnings)
     ground = {key: _filled(getattr(sites, key), np.array(getattr(section, key), float)) for key in _GROUND}
@@ -221,15 +211,17 @@ def _built(section: Sites, store: ObjectStore) -> pa.Table:
     elif (lacking := np.isnan(ground["vs30_m_s"])).any():
         raise InputError(
             msg(
-                "site {places!r} has no Vs30; give vs30_m_s for it, or for all",
-                places=places[lacking.argmax()][:60],
+                "site {name!r} has no Vs30; give vs30_m_s for it, or for all",
+                name=places[lacking.argmax()][:60],
             )
         )
     elif 0 < np.nanmax(ground["z1pt0_m"], initial=0) < 5 and ground["vs30_m_s"].min() < 600:
         warnings.append(
             msg("Z1.0 is under 5 m at every site, though some are on soil; it is in metres, not km")
         )
-    return pa.table(columns).replace_schema_metadata({_WARNINGS: json.dumps(warnings)})
+    return pa.table(columns).replace_schema_metadata(
+        {_WARNINGS: json.dumps([each.stored() for each in warnings])}
+    )
 
 
 def _filled(own: FloatArray, other: FloatArray) -> FloatArray:
@@ -238,13 +230,10 @@ def _filled(own: FloatArray, other: FloatArray) -> FloatArray:
 
 def _read(store: ObjectStore, reference: str, warnings: list[Message]) -> SiteTable:
     upload = Upload.of(reference)
-    with blaming(upload.name or "the table"):
+    with blaming(upload.name or msg("the table")):
         if len(data := unpack(uploaded.read_whole(store, upload), _MOST_TABLE_BYTES)) > _MOST_TABLE_BYTES:
             raise InputError(
-                msg(
-                    "a table of sites may have {most_table_bytes} MiB at most",
-                    most_table_bytes=_MOST_TABLE_BYTES >> 20,
-                )
+                msg("a table of sites may have {most} MiB at most", most=_MOST_TABLE_BYTES >> 20)
             )
         sites = read_sites(data)
     if sites.unused:
@@ -255,7 +244,7 @@ def _read(store: ObjectStore, reference: str, warnings: list[Message]) -> SiteTa
                 names=", ".join(sites.unused[:20]),
             )
         )
-    warnings += [f"{upload.name}: {note}" for note in sites.notes]
+    warnings += [msg("{name}: {note}", name=upload.name, note=note) for note in sites.notes]
     return sites
 
 
@@ -283,12 +272,12 @@ def _with_nearest(
     if far := (distances_km > _FAR_KM).sum():
         warnings.append(
             msg(
-                "sites that take their ground from over {far_km:g} km away: {far:,}; the farthest, "
-                "{places!r}, from {distances_km:,.0f} km",
+                "sites that take their ground from over {far_km:g} km away: {count:,}; the farthest, "
+                "{name!r}, from {distance_km:,.0f} km",
                 far_km=_FAR_KM,
-                far=far,
-                places=places[distances_km.argmax()],
-                distances_km=distances_km.max(),
+                count=far,
+                name=places[distances_km.argmax()],
+                distance_km=distances_km.max(),
             )
         )
     ground = {key: _filled(getattr(sites, key), getattr(model, key)[rows]) for key in _GROUND}

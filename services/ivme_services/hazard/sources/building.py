@@ -52,10 +52,10 @@ class _Keys:
         self.asked.update(keys)
         for layer in self._layers:
             if len(given := [key for key in keys if key in layer]) > 1:
-                raise InputError(msg("give {given} or {given2}, not both", given=given[0], given2=given[1]))
+                raise InputError(msg("give {one} or {other}, not both", one=given[0], other=given[1]))
             if given:
                 return given[0]
-        raise InputError(msg("{names} or {keys} is missing", names=", ".join(keys[:-1]), keys=keys[-1]))
+        raise InputError(msg("{one} or {other} is missing", one=", ".join(keys[:-1]), other=keys[-1]))
 
 
 @dataclass
@@ -74,9 +74,9 @@ class Builder:
         if self._values > MOST_GRID_RATES:
             raise InputError(
                 msg(
-                    "with it the model has over {most_grid_rates:,} rates and coordinates; widen "
-                    "spacing_deg or steps.magnitude, or keep only the sources near the sites",
-                    most_grid_rates=MOST_GRID_RATES,
+                    "with it the model has over {most:,} rates and coordinates; widen spacing_deg or "
+                    "steps.magnitude, or keep only the sources near the sites",
+                    most=MOST_GRID_RATES,
                 )
             )
 
@@ -122,8 +122,8 @@ class Builder:
         if idle := sorted(given - self._asked):
             self.warnings.append(
                 msg(
-                    "defaults: no source of a model has a use for {names}. NRML takes no defaults, and "
-                    "a smoothed source takes its b only from `smoothing`",
+                    "defaults: no source of a model has a use for {names}. NRML takes no defaults, and a "
+                    "smoothed source takes its b only from `smoothing`",
                     names=", ".join(idle),
                 )
             )
@@ -145,7 +145,9 @@ class Builder:
         if self._effort > _MOST_EFFORT:
             raise InputError(msg("the model's grids are too fine for their bandwidths; widen spacing_deg"))
         self.fits.append(_fit_report(shared["id"], entry, found, law, float(rates.sum())))
-        self.warnings += [f"source {shared['id']!r}: {warning}" for warning in found.warnings]
+        self.warnings += [
+            msg("source {id!r}: {warning}", id=shared["id"], warning=each) for each in found.warnings
+        ]
         return sources.GridSource(
             **shared,
             lons=found.lons,

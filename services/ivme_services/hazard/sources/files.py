@@ -17,7 +17,7 @@ from ivme_jobs.errors import BadInputError
 from ivme_jobs.specs import Section, validate
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
-from ivme_messages import msg
+from ivme_messages import joined, msg, reason, verbatim
 from ivme_services.hazard.sources.building import Builder
 from ivme_services.hazard.sources.entries import SmoothingEntry, SourceEntry
 from ivme_services.hazard.sources.geojson import from_geojson, is_geojson
@@ -65,7 +65,7 @@ class ModelReader:
         models = []
         for count, (name, data) in enumerate(self._files(references)):
             if count == _MOST_FILES:
-                raise BadInputError(msg("there are over {most_files:,} files", most_files=_MOST_FILES))
+                raise BadInputError(msg("there are over {most:,} files", most=_MOST_FILES))
             if PurePosixPath(name.lower().removesuffix(".gz")).suffix in _TABLES and not is_xml(data):
                 if self._tables.setdefault(name, data) != data:
                     raise BadInputError(msg("two different files are named {name}", name=name))
@@ -77,7 +77,7 @@ class ModelReader:
         found = []
         for count, entry in enumerate(inline, 1):
             source_id = entry.id or entry.name or f"inline-{count}"
-            with at_fault(f"source {source_id!r}"):
+            with at_fault(msg("source {id!r}", id=source_id)):
                 found.append(self._builder.source(source_id, [entry, *self._defaults], self._uploaded))
         self._add("inline", found, distinct=True)
         self._builder.check_defaults([*self._files_defaults, *self._defaults])
@@ -99,10 +99,7 @@ class ModelReader:
                         self._room -= len(data := unpack(member.data, MOST_BYTES))
                         if self._room < 0:
                             raise InputError(
-                                msg(
-                                    "the model's files are over {most_bytes} MiB together",
-                                    most_bytes=MOST_BYTES >> 20,
-                                )
+                                msg("the model's files are over {most} MiB together", most=MOST_BYTES >> 20)
                             )
                     yield member.name, data
 
@@ -113,19 +110,16 @@ class ModelReader:
             if source_id in self._homes:
                 raise BadInputError(
                     msg(
-                        "the id {source_id!r} is also that of a source in {homes}",
-                        source_id=source_id,
-                        homes=self._homes[source_id],
+                        "the id {id!r} is also that of a source in {file}",
+                        id=source_id,
+                        file=self._homes[source_id],
                     )
                 )
             self._homes[source_id] = home
         self.sources += found
         if len(self.sources) > MOST_SOURCES:
             raise BadInputError(
-                msg(
-                    "with it the model has over {most_sources:,} sources and points",
-                    most_sources=MOST_SOURCES,
-                )
+                msg("with it the model has over {most:,} sources and points", most=MOST_SOURCES)
             )
 
     def _own_form(self, name: str, data: bytes) -> list[Source]:
@@ -140,20 +134,20 @@ class ModelReader:
             )
         geographic = is_geojson(content)
         file = validate(_SourceFile, from_geojson(content, self._ignored) if geographic else content)
-        self._builder.warnings += filter(None, [file.warning])
+        self._builder.warnings += [verbatim(file.warning)] if file.warning else []
         self._files_defaults += filter(None, [file.defaults])
         defaults = [*filter(None, [file.defaults]), *self._defaults]
         found: dict[str, Source] = {}
         for count, keys in enumerate(file.sources, 1):
             label = (keys.get("id") or keys.get("name")) if isinstance(keys, dict) else None
-            with at_fault(f"source {label!r:.60}" if label else f"source {count}"):
+            with at_fault(msg("source {name}", name=f"{label!r:.60}" if label else count)):
                 try:
                     entry = validate(SourceEntry, keys)
                 except BadInputError as error:
-                    hint = msg("\nList properties that are no keys in `ignore_properties`") * (
-                        geographic and "unknown key" in str(error)
-                    )
-                    raise InputError(msg("{error}{hint}", error=error, hint=hint)) from None
+                    if not (geographic and isinstance(keys, dict) and keys.keys() - SourceEntry.model_fields):
+                        raise
+                    hint = msg("List properties that are no keys in `ignore_properties`")
+                    raise InputError(joined("\n", [reason(error), hint])) from None
                 source_id = entry.id or entry.name or f"{PurePosixPath(name).stem}-{count}"
                 if source_id in found:
                     raise InputError(msg("two sources have this id"))
@@ -176,15 +170,16 @@ class ModelReader:
             return self._uploaded(entry)
         wanted = PurePosixPath(entry.catalogue.replace("\\", "/")).name
         names = [name for name in self._tables if PurePosixPath(name).name == wanted]
-        if len(names) != 1:
-            advice = "keep one" if names else msg("list it beside the source file, under `path`")
+        if not names:
             raise InputError(
                 msg(
-                    "the model has {count} tables named {wanted}; {advice}",
-                    count=len(names) or "no",
-                    wanted=wanted[:100],
-                    advice=advice,
+                    "the model has no tables named {name}; list it beside the source file, under `path`",
+                    name=wanted[:100],
                 )
+            )
+        if (count := len(names)) > 1:
+            raise InputError(
+                msg("the model has {count} tables named {name}; keep one", count=count, name=wanted[:100])
             )
         if (key := (names[0], entry.magnitude_column)) not in self._catalogues:
             with at_fault(names[0]):

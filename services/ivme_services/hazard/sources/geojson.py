@@ -39,13 +39,13 @@ def from_geojson(content: Json, ignored: Collection[str]) -> Json:
     skipped = {name.casefold() for name in ignored}
     entries = []
     for count, feature in enumerate(features, 1):
-        with blaming(f"feature {count}"):
+        with blaming(place := msg("feature {number}", number=count)):
             _check_members(feature)
             entry = dict(_properties(_at(feature, "properties") or {}, skipped))
         # A feature's own id is often only its row, and would clash with those of another file.
         if isinstance(label := _at(feature, "id"), str) and not label.isdigit():
             entry.setdefault("id", label)
-        with blaming(f"feature {count}" + (f" ({entry['id']!s:.60})" if "id" in entry else "")):
+        with blaming(msg("{place} ({id!s:.60})", place=place, id=entry["id"]) if "id" in entry else place):
             entries.append(entry | _geometry(_at(feature, "geometry")))
     return {"defaults": content.get("defaults"), "warning": content.get("warning"), "sources": entries}
 

@@ -17,7 +17,8 @@ from ivme_jobs.objects import Json, get_table
 from ivme_jobs.planning import Planner
 from ivme_jobs.specs import Section
 from ivme_jobs.store import ObjectStore
-from ivme_messages import Message, msg
+from ivme_messages import Message, loaded, msg
+from ivme_services.hazard.sources.notes import restored
 from ivme_services.hazard.sources.section import SourceBranchEntry, Sources
 
 _FINDINGS = b"ivme.findings"
@@ -84,7 +85,8 @@ def _read(store: ObjectStore, shard: Shard) -> pa.Table:
         if not any(row["annual_rate"] for row in rows):
             raise InputError(msg("the model has no earthquakes: it has no sources, or all their rates are 0"))
     regions = list(dict.fromkeys(source.region for source in sources))
-    findings = {"regions": regions, "count": len(sources), "fits": builder.fits, "warnings": warnings}
+    stored = [each.stored() for each in warnings]
+    findings = {"regions": regions, "count": len(sources), "fits": builder.fits, "warnings": stored}
     return pa.Table.from_pylist(rows, _SCHEMA.with_metadata({_FINDINGS: json.dumps(findings)}))
 
 
@@ -100,14 +102,14 @@ def _check_size(sources: list[Source], step: float) -> None:
         if size > MOST_GRID_RATES:
             raise InputError(
                 msg(
-                    "the model has over {most_grid_rates:,} rates; widen steps.magnitude, or keep only "
-                    "the sources near the sites",
-                    most_grid_rates=MOST_GRID_RATES,
+                    "the model has over {most:,} rates; widen steps.magnitude, or keep only the sources "
+                    "near the sites",
+                    most=MOST_GRID_RATES,
                 )
             )
 
 
-def _unlike_openquake(sources: list[Source], step: float) -> list[str]:
+def _unlike_openquake(sources: list[Source], step: float) -> list[Message]:
     for source in sources:
         if not isinstance(source, GridSource) and isinstance(law := source.rates, YoungsCoppersmith):
             edges = [(law.mw + side) / (law.width or step) for side in (-0.25, 0.25)]
@@ -151,14 +153,14 @@ def plan_sources(section: Sources, planner: Planner, magnitude_step: float = 0.1
     keys = planner.shards(READ_SOURCES, [_params(section, branch, magnitude_step) for branch in branches])
     planner.wait()
     total = sum(branch.weight for branch in branches)
-    found, warnings = [], list(section.warnings)
+    found, warnings = [], list(map(restored, section.warnings))
     for branch, key in zip(branches, keys, strict=True):
         facts = json.loads(get_table(planner.store, key, ["type"]).schema.metadata[_FINDINGS])
         regions = tuple(facts["regions"])
         found.append(
             SourceBranch(branch.name, branch.weight / total, key, regions, facts["count"], facts["fits"])
         )
-        warnings += facts["warnings"]
+        warnings += map(loaded, facts["warnings"])
     return SourceTree(found, list(dict.fromkeys(warnings)))
 
 

@@ -5,7 +5,7 @@ import pyarrow as pa
 
 from ivme_jobs.objects import Json, get_table
 from ivme_jobs.results import ResultWriter
-from ivme_messages import msg
+from ivme_messages import joined, msg, verbatim
 from ivme_services.hazard.sources.plan import SOURCE_COLUMNS, SourceTree
 
 _CURVE = ("mw", "years", "events", "observed_annual_rate", "fitted_annual_rate")
@@ -39,11 +39,14 @@ def _fit_plot(fits: dict[str, Json]) -> bytes:
     for axes, (name, fit) in zip(all_axes, shown, strict=True):
         mw, _, events, observed, fitted = (np.array(fit["curve"][column]) for column in _CURVE)
         seen, row = events > 0, fit["row"]
-        axes.plot(mw[seen], observed[seen], "o", markersize=3.5, label="Catalogue, where complete")
-        axes.plot(mw, fitted, color=COLOURS[1], label="Maximum-likelihood fit")
-        spread = f" ± {row['b_sigma']:.2f}" if row["b_sigma"] else " (given)"
-        axes.set_title(
-            f"{plain(name)}\na = {row['a']:.2f}, b = {row['b']:.2f}{spread}, n = {row['events']:,}", size=10
+        axes.plot(mw[seen], observed[seen], "o", markersize=3.5, label=msg("Catalogue, where complete"))
+        axes.plot(mw, fitted, color=COLOURS[1], label=msg("Maximum-likelihood fit"))
+        b = (
+            msg("{b:.2f} ± {b_sigma:.2f}", b=row["b"], b_sigma=row["b_sigma"])
+            if row["b_sigma"]
+            else msg("{b:.2f} (given)", b=row["b"])
         )
+        law = msg("a = {a:.2f}, b = {b}, n = {count:,}", a=row["a"], b=b, count=row["events"])
+        axes.set_title(joined("\n", [verbatim(plain(name)), law]), size=10)
         axes.set(xlabel="Mw", ylabel=msg("Earthquakes a year above Mw"))
     return png(figure)

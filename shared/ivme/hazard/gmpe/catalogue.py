@@ -6,14 +6,14 @@ import importlib
 import sys
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache
+from functools import cache, reduce
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 
 from ivme.errors import InputError
 from ivme.hazard.gmpe.coefficients import Tabulated
 from ivme.hazard.gmpe.model import GroundMotionModel
-from ivme_messages import msg
+from ivme_messages import Message, msg, verbatim
 
 ENTRY_POINT_GROUP = "ivme.ground_motion_models"
 
@@ -32,9 +32,9 @@ _MODULES = (
 )
 _ABSENT = {
     "ozb04": msg(
-        "Ozb04 (Özbey et al. 2004) is not included, because no open source gives its coefficients. "
-        "With the paper at hand, add it as a plug-in (entry-point group {entry_point_group})",
-        entry_point_group=ENTRY_POINT_GROUP,
+        "Ozb04 (Özbey et al. 2004) is not included, because no open source gives its coefficients. With the "
+        "paper at hand, add it as a plug-in (entry-point group {group})",
+        group=ENTRY_POINT_GROUP,
     )
 }
 _SOURCE_SUFFIXES = {".py", ".csv", ".json", ".txt", ".yaml", ".toml", ".npy", ".npz", ".so"}
@@ -54,13 +54,10 @@ def find_model(name: str, version: str | None = None) -> GroundMotionModel:
     key = name.strip().casefold()
     points = _plug_ins().get(key, [])
     if len(points) + (key in _own()) > 1:
-        owners = [point.value for point in points] + (["Ivme itself"] if key in _own() else [])
+        owners = [verbatim(point.value) for point in points] + ([msg("Ivme itself")] if key in _own() else [])
+        by = reduce(lambda one, other: msg("{one} and by {other}", one=one, other=other), owners)
         raise InputError(
-            msg(
-                "the model {name} is defined by {names}: rename the plug-in",
-                name=name,
-                names=" and by ".join(owners),
-            )
+            msg("the model {name} is defined by {owners}: rename the plug-in", name=name, owners=by)
         )
     model = _load(points[0]) if points else _own().get(key)
     if model is None:
@@ -68,11 +65,11 @@ def find_model(name: str, version: str | None = None) -> GroundMotionModel:
     if version is not None and version != model.version:
         raise InputError(
             msg(
-                "the job was planned with version {version} of {name}, but here it is {version2}: "
-                "install the same on every machine, and restart the services",
-                version=version,
+                "the job was planned with version {planned} of {name}, but here it is {installed}: install "
+                "the same on every machine, and restart the services",
+                planned=version,
                 name=model.name,
-                version2=model.version,
+                installed=model.version,
             )
         )
     return model
@@ -83,15 +80,16 @@ def is_own(model: GroundMotionModel) -> bool:
     return model.name.casefold() in _own()
 
 
-def _unknown(name: str) -> str:
+def _unknown(name: str) -> Message:
     known = {key: model.name for key, model in _own().items()}
     close = difflib.get_close_matches(name[:100].casefold(), known, n=1, cutoff=0.8)
-    hint = msg(" (the nearest is {known})", known=known[close[0]]) if close else ""
+    values = {"name": name[:100], "names": ", ".join(model_names())}
+    if not close:
+        return msg("there is no ground-motion model {name!r}. The models are {names}", **values)
     return msg(
-        "there is no ground-motion model {name!r}{hint}. The models are {names}",
-        name=name[:100],
-        hint=hint,
-        names=", ".join(model_names()),
+        "there is no ground-motion model {name!r} (the nearest is {near}). The models are {names}",
+        near=known[close[0]],
+        **values,
     )
 
 
@@ -122,15 +120,19 @@ def _load(point: EntryPoint) -> GroundMotionModel:
     except Exception as error:
         raise InputError(
             msg(
-                "the plug-in {name} ({value}) cannot be loaded: {error}",
+                "the plug-in {name} ({target}) cannot be loaded: {error}",
                 name=point.name,
-                value=point.value,
+                target=point.value,
                 error=error,
             )
         ) from error
     if not isinstance(model, GroundMotionModel):
         raise InputError(
-            msg("the plug-in {name} ({value}) is not a GroundMotionModel", name=point.name, value=point.value)
+            msg(
+                "the plug-in {name} ({target}) is not a GroundMotionModel",
+                name=point.name,
+                target=point.value,
+            )
         )
     # The whole of its package counts: the equation may call on any module or table there.
     top = sys.modules[point.module.partition(".")[0]]

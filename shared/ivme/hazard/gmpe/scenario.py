@@ -47,20 +47,20 @@ class Scenario:
 PREDICTORS = tuple(field.name for field in fields(Scenario))
 
 WORDS = {
-    "magnitude": ("magnitude", ""),
-    "rake_deg": ("rake", "°"),
-    "dip_deg": ("dip", "°"),
-    "ztor_km": ("Ztor", " km"),
-    "width_km": ("rupture width", " km"),
-    "hypo_depth_km": ("hypocentral depth", " km"),
-    "rjb_km": ("Rjb", " km"),
-    "rrup_km": ("Rrup", " km"),
-    "rx_km": ("Rx", " km"),
-    "rhypo_km": ("Rhypo", " km"),
-    "vs30_m_s": ("Vs30", " m/s"),
-    "vs30_measured": ("whether Vs30 was measured", ""),
-    "z1pt0_m": ("Z1.0", " m"),
-    "z2pt5_km": ("Z2.5", " km"),
+    "magnitude": (msg("magnitude"), ""),
+    "rake_deg": (msg("rake"), "°"),
+    "dip_deg": (msg("dip"), "°"),
+    "ztor_km": (msg("Ztor"), " km"),
+    "width_km": (msg("rupture width"), " km"),
+    "hypo_depth_km": (msg("hypocentral depth"), " km"),
+    "rjb_km": (msg("Rjb"), " km"),
+    "rrup_km": (msg("Rrup"), " km"),
+    "rx_km": (msg("Rx"), " km"),
+    "rhypo_km": (msg("Rhypo"), " km"),
+    "vs30_m_s": (msg("Vs30"), " m/s"),
+    "vs30_measured": (msg("whether Vs30 was measured"), ""),
+    "z1pt0_m": (msg("Z1.0"), " m"),
+    "z2pt5_km": (msg("Z2.5"), " km"),
 }
 """Each predictor's name and unit in a message."""
 
@@ -94,10 +94,10 @@ def checked(scenario: Scenario, predictor: str, model: str) -> Floats:
     if given is None and predictor not in HAVE_DEFAULTS:
         raise InputError(
             msg(
-                "{model} needs {word} ({predictor}), which the scenario does not give",
+                "{model} needs {quantity} ({key}), which the scenario does not give",
                 model=model,
-                word=word,
-                predictor=predictor,
+                quantity=word,
+                key=predictor,
             )
         )
     values = np.asarray(np.nan if given is None else given, dtype=np.float64)
@@ -110,9 +110,9 @@ def checked(scenario: Scenario, predictor: str, model: str) -> Floats:
         if not low - _ROUNDING <= value <= high + _ROUNDING:
             raise InputError(
                 msg(
-                    "{word} ({predictor}) is {value:g}, but must be from {low:g} to {high:g}{unit}",
-                    word=word,
-                    predictor=predictor,
+                    "{quantity} ({key}) is {value:g}, but must be from {low:g} to {high:g}{unit}",
+                    quantity=word,
+                    key=predictor,
                     value=value,
                     low=low,
                     high=high,

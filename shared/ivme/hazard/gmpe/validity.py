@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ivme.hazard.gmpe.model import PGA_PERIOD_S, GroundMotionModel
 from ivme.hazard.gmpe.scenario import WORDS, Scenario
-from ivme_messages import msg
+from ivme_messages import Message, joined, msg
 
 
 def outside_ranges(model: GroundMotionModel, scenario: Scenario) -> dict[str, NDArray[np.bool_]]:
@@ -18,7 +18,7 @@ def outside_ranges(model: GroundMotionModel, scenario: Scenario) -> dict[str, ND
     return outside
 
 
-def range_warnings(model: GroundMotionModel, scenario: Scenario) -> list[str]:
+def range_warnings(model: GroundMotionModel, scenario: Scenario) -> list[Message]:
     """Return a warning for each range that is left, and for a model that is not verified.
 
     The arrays need not broadcast: the least and the greatest value of each predictor are enough.
@@ -30,38 +30,34 @@ def range_warnings(model: GroundMotionModel, scenario: Scenario) -> list[str]:
         if outside.any():
             values = np.asarray(getattr(scenario, predictor), dtype=np.float64)[outside]
             (low, high), (word, unit) = model.ranges[predictor], WORDS[predictor]
-            ends = (
-                [msg("down to {values:.4g}{unit}", values=values.min(), unit=unit)]
-                if values.min() < low
-                else []
+            down = msg("down to {least:.4g}{unit}", least=values.min(), unit=unit)
+            up = msg("up to {most:.4g}{unit}", most=values.max(), unit=unit)
+            both = msg("{one} and {other}", one=down, other=up)
+            used = up if values.min() >= low else down if values.max() <= high else both
+            warnings.append(
+                msg(
+                    "{name} was made for {quantity} from {low:g} to {high:g}{unit}, and is used {used}",
+                    name=model.name,
+                    quantity=word,
+                    low=low,
+                    high=high,
+                    unit=unit,
+                    used=used,
+                )
             )
-            ends += (
-                [msg("up to {values:.4g}{unit}", values=values.max(), unit=unit)]
-                if values.max() > high
-                else []
-            )
-            made = msg(
-                "{name} was made for {word} from {low:g} to {high:g}{unit}",
-                name=model.name,
-                word=word,
-                low=low,
-                high=high,
-                unit=unit,
-            )
-            warnings.append(msg("{made}, and is used {names}", made=made, names=" and ".join(ends)))
     return warnings
 
 
-def period_warnings(model: GroundMotionModel, periods_s: ArrayLike) -> list[str]:
+def period_warnings(model: GroundMotionModel, periods_s: ArrayLike) -> list[Message]:
     """Return a warning if periods lie between PGA and the model's first. Any beyond its last are refused."""
     periods, first = model.checked_periods(periods_s), model.period_range_s[0]
     gap = np.unique(periods[(periods > 0.0) & (periods < first)])
     if not gap.size:
         return []
     which = (
-        ", ".join(f"{period:g}" for period in gap)
+        joined(", ", (msg("{period_s:g}", period_s=each) for each in gap))
         if gap.size <= 6
-        else msg("{gap:g} to {gap2:g}", gap=gap[0], gap2=gap[-1])
+        else msg("{low:g} to {high:g}", low=gap[0], high=gap[-1])
     )
     rule = (
         msg(
@@ -75,10 +71,10 @@ def period_warnings(model: GroundMotionModel, periods_s: ArrayLike) -> list[str]
     )
     return [
         msg(
-            "{name} has no period below {first:g} s: at {which} s, {rule}",
+            "{name} has no period below {first:g} s: at {periods} s, {rule}",
             name=model.name,
             first=first,
-            which=which,
+            periods=which,
             rule=rule,
         )
     ]

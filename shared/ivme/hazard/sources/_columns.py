@@ -31,8 +31,8 @@ def places(sheet: Sheet) -> tuple[FloatArray, FloatArray]:
     """Return the longitudes and latitudes."""
     found = []
     for name, what, wrong in (
-        ("lon", "longitude", {"w", "west", "b"}),
-        ("lat", "latitude", {"s", "south", "g"}),
+        ("lon", msg("the longitude"), {"w", "west", "b"}),
+        ("lat", msg("the latitude"), {"s", "south", "g"}),
     ):
         for column in sheet.columns:
             said = meanings(column.heading)
@@ -42,5 +42,5 @@ def places(sheet: Sheet) -> tuple[FloatArray, FloatArray]:
                         "{heading} must be in degrees, positive to the north and east", heading=column.heading
                     )
                 )
-        found.append(sheet.values(sheet.need(name, f"the {what}")))
+        found.append(sheet.values(sheet.need(name, what)))
     return found[0], found[1]

@@ -49,10 +49,10 @@ def rates_of_points(node: Node, count: int) -> list[Rates]:
         if len(values := node.child(tag).numbers()) not in (1, count):
             raise InputError(
                 msg(
-                    "<{tag}> has {count} values, but there are {count2} points",
+                    "<{tag}> has {count} values, but there are {points} points",
                     tag=tag,
                     count=len(values),
-                    count2=count,
+                    points=count,
                 )
             )
         return values if len(values) == count else values * count
@@ -67,10 +67,10 @@ def rates_of_points(node: Node, count: int) -> list[Rates]:
             if len(values := node.child(tag).numbers()) != ends[-1]:
                 raise InputError(
                     msg(
-                        "<{tag}> has {count} values, but <lengths> sums to {ends:g}",
+                        "<{tag}> has {count} values, but <lengths> sums to {total:g}",
                         tag=tag,
                         count=len(values),
-                        ends=ends[-1],
+                        total=ends[-1],
                     )
                 )
             found.append([values[start:end] for start, end in pairwise(ends)])

@@ -16,7 +16,7 @@ from ivme.text.left_out import note_warnings
 from ivme.text.quantities import QUANTITIES
 from ivme.text.table import name_key
 from ivme.units import FloatArray
-from ivme_messages import Message, msg
+from ivme_messages import Message, joined, msg, verbatim
 
 _MOST_BYTES = 32 << 20
 _MW = QUANTITIES["mw"]
@@ -70,10 +70,7 @@ def read_catalogue(data: bytes, magnitude_column: str | None = None) -> Catalogu
     """
     if len(data := unpack(data, _MOST_BYTES)) > _MOST_BYTES:
         raise InputError(
-            msg(
-                "it has over {most_bytes} MiB; leave out the small or distant earthquakes",
-                most_bytes=_MOST_BYTES >> 20,
-            )
+            msg("it has over {most} MiB; leave out the small or distant earthquakes", most=_MOST_BYTES >> 20)
         )
     sheet = read_places(data, _VOCABULARY)
     table, (lons, lats) = sheet.table, places(sheet)
@@ -84,7 +81,7 @@ def read_catalogue(data: bytes, magnitude_column: str | None = None) -> Catalogu
         return np.asarray(np.array(flags, bool).reshape(-1, lons.size).any(axis=0))
 
     mw, converted = _magnitudes(sheet, magnitude_column, marked(_OTHER_SCALE))
-    column = sheet.find("depth_km", "the depth")
+    column = sheet.find("depth_km", msg("the depth"))
     depths = sheet.values(column, blanks=BLANKS, marker=-999) if column else np.full(lons.size, np.nan)
     depths[depths == -999] = np.nan
     years, dated = _years(sheet)
@@ -95,22 +92,22 @@ def read_catalogue(data: bytes, magnitude_column: str | None = None) -> Catalogu
         repeated[index] = seen[row.cells] > 0
         seen[row.cells] += 1
     left_out = {
-        "without a magnitude": np.isnan(mw),
-        "marked as blasts or the like": marked(_NOT_EARTHQUAKE),
-        "that repeat another row": repeated,
+        msg("rows without a magnitude"): np.isnan(mw),
+        msg("rows marked as blasts or the like"): marked(_NOT_EARTHQUAKE),
+        msg("rows that repeat another row"): repeated,
     }
     warnings = tuple(
         msg(
-            "rows {why} are left out: {flags:,}, from line {line}",
-            why=why,
-            flags=flags.sum(),
+            "{rows} are left out: {count:,}, from line {line}",
+            rows=rows,
+            count=flags.sum(),
             line=table.rows[flags.argmax()].line,
         )
-        for why, flags in left_out.items()
+        for rows, flags in left_out.items()
         if flags.any()
     )
     if not (kept := ~np.any(list(left_out.values()), axis=0)).any():
-        raise InputError(msg("no earthquake remains: {names}", names="; ".join(warnings)))
+        raise InputError(msg("no earthquake remains: {reasons}", reasons=joined("; ", warnings)))
     unused = tuple(column.heading[:40] for column in sheet.unused)
     return Catalogue(
         years, lons, lats, depths, mw, converted, (*warnings, *note_warnings(table)), unused
@@ -150,14 +147,14 @@ def _magnitudes(
                     headings=sheet.headings,
                 )
             )
-        column = only(named, "the magnitude")
+        column = only(named, msg("the magnitude"))
         return read(column), doubtful(column)
-    moment = sheet.find("mw", "Mw")
-    general = sheet.find("magnitude", "the magnitude") if sheet.all("magnitude") else None
+    moment = sheet.find("mw", verbatim("Mw"))
+    general = sheet.find("magnitude", msg("the magnitude")) if sheet.all("magnitude") else None
     if moment and general:
         lacking = np.isnan(mw := read(moment))
         return np.where(lacking, read(general), mw), lacking
-    column = moment or general or sheet.need("mw", "the magnitude")
+    column = moment or general or sheet.need("mw", msg("the magnitude"))
     return read(column), doubtful(column)
 
 
@@ -165,7 +162,7 @@ def _years(sheet: Sheet) -> tuple[FloatArray, bool]:
     """Return the years, and whether rows have a date. The order of day and month does not matter."""
     table = sheet.table
     if sheet.all("year"):
-        years = sheet.values(column := sheet.need("year", "the year"))
+        years = sheet.values(column := sheet.need("year", msg("the year")))
         if years.min() >= 0 and years.max() < 100:
             raise InputError(
                 msg("{heading} has years of two digits; write them with four", heading=column.heading)

@@ -53,8 +53,8 @@ def lattice(polygon: Outline, step_lon: float, step_lat: float, most: int, *, ce
     if math.prod(counts) > most:
         raise InputError(
             msg(
-                "the grid would have {counts:,.0f} points, over {most:,}; widen its spacing",
-                counts=math.prod(counts),
+                "the grid would have {count:,.0f} points, over {most:,}; widen its spacing",
+                count=math.prod(counts),
                 most=most,
             )
         )

@@ -48,9 +48,7 @@ class Change:
 def changed(sources: Sequence[Source], change: Change) -> list[Source]:
     """Return the sources after a change. One that it concerns and cannot be made to is an error."""
     if unknown := sorted(set(change.sources or ()) - {source.id for source in sources}):
-        raise InputError(
-            msg("a change names the source {unknown!r}, which the model lacks", unknown=unknown[0][:60])
-        )
+        raise InputError(msg("a change names the source {id!r}, which the model lacks", id=unknown[0][:60]))
     concerned = [change.concerns(source) for source in sources]
     if not any(concerned):
         raise InputError(
@@ -62,7 +60,7 @@ def changed(sources: Sequence[Source], change: Change) -> list[Source]:
 
 
 def _changed(source: Source, change: Change) -> Source:
-    with blaming(f"changing source {source.id[:60]!r}"):
+    with blaming(msg("changing source {id!r}", id=source.id[:60])):
         if isinstance(source, GridSource):
             raise InputError(msg("a smoothed grid cannot be changed; give the branch a grid of its own"))
         if change.dip_deg is not None or change.add_dip_deg:

@@ -3,13 +3,14 @@
 import math
 import re
 from collections.abc import Collection
+from functools import reduce
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
 from ivme.errors import InputError
 from ivme.text import decode
-from ivme_messages import msg
+from ivme_messages import joined, msg
 
 _VERSION = re.compile(r"\{https?://openquake\.org/xmlns/nrml/([^}]*)\}")
 _SCHEMA_INSTANCE = "{http://www.w3.org/2001/XMLSchema-instance}"
@@ -19,10 +20,9 @@ _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 def number(text: str, what: str) -> float:
     """Return a finite number."""
     if not _NUMBER.fullmatch(text := text.strip()) or not math.isfinite(value := float(text)):
-        hint = msg("; write it with a decimal point, and part numbers with spaces") * ("," in text)
-        raise InputError(
-            msg("{what} is {text!r}, which is not a number{hint}", what=what, text=text[:40], hint=hint)
-        )
+        fault = msg("{what} is {text!r}, which is not a number", what=what, text=text[:40])
+        hint = msg("write it with a decimal point, and part numbers with spaces") if "," in text else None
+        raise InputError(joined("; ", [fault, hint]))
     return value
 
 
@@ -58,10 +58,10 @@ class Node:
         if len(found) > 1:
             raise InputError(
                 msg(
-                    "<{tag}> has both <{tag2}> and <{tag3}>; one is allowed",
+                    "<{tag}> has both <{one}> and <{other}>; one is allowed",
                     tag=self.tag,
-                    tag2=found[0].tag,
-                    tag3=found[1].tag,
+                    one=found[0].tag,
+                    other=found[1].tag,
                 )
             )
         return found[0] if found else None
@@ -69,9 +69,10 @@ class Node:
     def child(self, *tags: str) -> "Node":
         """Take the one child with one of these tags."""
         if (found := self.optional_child(*tags)) is None:
-            raise InputError(
-                msg("<{tag}> lacks {names}", tag=self.tag, names=" or ".join(f"<{tag}>" for tag in tags))
+            names = reduce(
+                lambda one, other: msg("{one} or {other}", one=one, other=other), (f"<{tag}>" for tag in tags)
             )
+            raise InputError(msg("<{tag}> lacks {names}", tag=self.tag, names=names))
         return found
 
     def optional(self, name: str) -> str | None:
@@ -87,7 +88,7 @@ class Node:
 
     def value(self, name: str) -> float:
         """Take an attribute that is a number."""
-        return number(self.attribute(name), f"{name} of <{self.tag}>")
+        return number(self.attribute(name), msg("{name} of <{tag}>", name=name, tag=self.tag))
 
     def optional_value(self, name: str) -> float | None:
         """Take an attribute that is a number, if it is there."""
@@ -129,7 +130,7 @@ class Node:
         for child in self._all():
             if not child._taken:
                 raise InputError(
-                    msg("<{tag}> in <{tag2}> is not supported", tag=child.tag[:60], tag2=self.tag)
+                    msg("<{tag}> in <{parent}> is not supported", tag=child.tag[:60], parent=self.tag)
                 )
             child.finish()
         self._element.clear()  # A national model is large, and this frees each source once it is read.
@@ -153,7 +154,8 @@ def document(data: bytes, tag: str) -> Node:
         raise InputError(msg("not an NRML file: it begins with <{tag}>, not <nrml>", tag=node.tag[:60]))
     found = node.children()
     if [child.tag for child in found] != [tag]:
-        held = ", ".join(f"<{child.tag[:60]}>" for child in found[:3]) or "nothing"
+        if not (held := ", ".join(f"<{child.tag[:60]}>" for child in found[:3])):
+            raise InputError(msg("one <{tag}> is expected, but the file holds nothing", tag=tag))
         raise InputError(msg("one <{tag}> is expected, but the file holds {held}", tag=tag, held=held))
     return found[0]
 

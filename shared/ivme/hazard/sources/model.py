@@ -28,9 +28,9 @@ class NodalPlane:
     weight: float = 1.0
 
     def __post_init__(self) -> None:
-        within("the strike", self.strike_deg, 0, 360)
-        within("the dip", self.dip_deg, 1, 90)
-        within("the rake", self.rake_deg, -180, 180)
+        within(msg("the strike"), self.strike_deg, 0, 360)
+        within(msg("the dip"), self.dip_deg, 1, 90)
+        within(msg("the rake"), self.rake_deg, -180, 180)
 
 
 @dataclass(frozen=True)
@@ -61,9 +61,9 @@ class _Source:
         if self.lower_depth_km - self.upper_depth_km < 1e-3:
             raise InputError(
                 msg(
-                    "the lower depth, {lower_depth_km:g} km, is not below the upper, {upper_depth_km:g} km",
-                    lower_depth_km=self.lower_depth_km,
-                    upper_depth_km=self.upper_depth_km,
+                    "the lower depth, {lower:g} km, is not below the upper, {upper:g} km",
+                    lower=self.lower_depth_km,
+                    upper=self.upper_depth_km,
                 )
             )
         within(msg("the aspect ratio"), self.aspect_ratio, 0.01, 100)
@@ -88,10 +88,10 @@ class DistributedSource(_Source):
                 raise InputError(
                     msg(
                         "the hypocentral depth of {depth_km:g} km is outside the seismogenic layer, "
-                        "{upper_depth_km:g} to {lower_depth_km:g} km",
+                        "{upper:g} to {lower:g} km",
                         depth_km=depth.depth_km,
-                        upper_depth_km=self.upper_depth_km,
-                        lower_depth_km=self.lower_depth_km,
+                        upper=self.upper_depth_km,
+                        lower=self.lower_depth_km,
                     )
                 )
 
@@ -147,7 +147,7 @@ class GridSource(DistributedSource):
         within(msg("the number of magnitudes"), self.magnitudes.size, 1, MOST_BINS)
         within(msg("the number of points times magnitudes"), self.annual_rates.size, 1, MOST_GRID_RATES)
         check_places(self.lons, self.lats)
-        within("a magnitude", self.magnitudes, 0, LARGEST_MW)
+        within(msg("a magnitude"), self.magnitudes, 0, LARGEST_MW)
         within(msg("an annual rate"), self.annual_rates, 0, MOST_PER_YEAR)
         if (np.diff(self.magnitudes) <= 0).any():
             raise InputError(msg("a grid's magnitudes must rise"))
@@ -172,8 +172,8 @@ class FaultSource(_Source):
     def __post_init__(self) -> None:
         super().__post_init__()
         check_trace(self.trace)
-        within("the dip", self.dip_deg, 1, 90)
-        within("the rake", self.rake_deg, -180, 180)
+        within(msg("the dip"), self.dip_deg, 1, 90)
+        within(msg("the rake"), self.rake_deg, -180, 180)
 
 
 Source = PointSource | AreaSource | GridSource | FaultSource

@@ -43,7 +43,8 @@ def read_nrml(data: bytes) -> list[Source]:
     ids: Counter[str] = Counter()
     for node, region in placed:
         if node.tag not in _GEOMETRIES:
-            named = f" (source {found[:60]!r})" if (found := node.optional("id")) else ""
+            found = node.optional("id")
+            named = msg(" (source {id!r})", id=found[:60]) if found else ""
             raise InputError(
                 msg(
                     "<{tag}>{named} is not supported; these are: {names}",
@@ -54,7 +55,7 @@ def read_nrml(data: bytes) -> list[Source]:
             )
         source_id = node.attribute("id")
         ids[source_id] += 1
-        with blaming(f"source {source_id[:60]!r}"):
+        with blaming(msg("source {id!r}", id=source_id[:60])):
             if ids[source_id] > 1:
                 raise InputError(msg("two sources have this id"))
             sources += _sources(node, source_id, region, MOST_SOURCES - len(sources))
@@ -136,12 +137,7 @@ def _sources(node: Node, source_id: str, group_region: str | None, room: int) ->
     else:
         places = _places(geometry.child("posList"))
         if len(places) > room:
-            raise InputError(
-                msg(
-                    "with it the model has over {most_sources:,} sources and points",
-                    most_sources=MOST_SOURCES,
-                )
-            )
+            raise InputError(msg("with it the model has over {most:,} sources and points", most=MOST_SOURCES))
         rates = rates_of_points(law, len(places))
     return [
         PointSource(**shared, lon=lon, lat=lat, rates=each)

@@ -26,8 +26,8 @@ _SMALLEST_AREA_KM2 = 1e-4
 def check_places(lons: ArrayLike, lats: ArrayLike) -> None:
     """Refuse coordinates that are not degrees of longitude and latitude."""
     try:
-        within("a longitude", lons, -180, 180)
-        within("a latitude", lats, -90, 90)
+        within(msg("a longitude"), lons, -180, 180)
+        within(msg("a latitude"), lats, -90, 90)
     except InputError as error:
         raise InputError(msg("{error} (coordinates are in degrees, longitude first)", error=error)) from None
 
@@ -65,9 +65,15 @@ def check_polygon(points: Outline) -> None:
         raise InputError(msg("the polygon encloses no area: its corners lie on one line"))
     if not polygon.is_valid:
         place = re.search(r"\[(\S+) (\S+)\]", shapely.is_valid_reason(polygon))
-        near = f" near longitude {float(place[1]):.4f}, latitude {float(place[2]):.4f}" if place else ""
+        if not place:
+            raise InputError(msg("the polygon crosses itself; list its corners in order around it"))
         raise InputError(
-            msg("the polygon crosses itself{near}; list its corners in order around it", near=near)
+            msg(
+                "the polygon crosses itself near longitude {lon:.4f}, latitude {lat:.4f}; list its corners "
+                "in order around it",
+                lon=float(place[1]),
+                lat=float(place[2]),
+            )
         )
 
 

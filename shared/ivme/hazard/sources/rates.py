@@ -111,7 +111,7 @@ class Characteristic:
     truncation: float = 2.0
 
     def __post_init__(self) -> None:
-        within("the magnitude", self.mw, 0, LARGEST_MW)
+        within(msg("the magnitude"), self.mw, 0, LARGEST_MW)
         within(msg("the annual rate"), self.annual_rate, 0, MOST_PER_YEAR)
         within(msg("the magnitude's sigma"), self.sigma, 0, 1)
         within(msg("the magnitude's truncation"), self.truncation, 0.01, 6)
@@ -209,13 +209,13 @@ class Incremental:
         if len(self.magnitudes) != len(self.annual_rates):
             raise InputError(
                 msg(
-                    "there are {count} magnitudes but {count2} rates",
-                    count=len(self.magnitudes),
-                    count2=len(self.annual_rates),
+                    "there are {magnitudes} magnitudes but {rates} rates",
+                    magnitudes=len(self.magnitudes),
+                    rates=len(self.annual_rates),
                 )
             )
         within(msg("the number of rates"), len(self.magnitudes), 1, MOST_BINS)
-        within("a magnitude", self.magnitudes, 0, LARGEST_MW)
+        within(msg("a magnitude"), self.magnitudes, 0, LARGEST_MW)
         within(msg("an annual rate"), self.annual_rates, 0, MOST_PER_YEAR)
 
     @classmethod

@@ -12,7 +12,7 @@ from ivme.errors import InputError
 from ivme.hazard.sources.checks import within
 from ivme.hazard.sources.rates import GutenbergRichter
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import joined, msg
 
 Method = Literal["weichert", "aki_utsu"]
 
@@ -37,8 +37,8 @@ class Completeness:
             if large <= small or early > late:
                 raise InputError(
                     msg(
-                        "completeness: Mw {small:g} since {late} and Mw {large:g} since {early} "
-                        "disagree; a larger magnitude must be complete for at least as long",
+                        "completeness: Mw {small:g} since {late} and Mw {large:g} since {early} disagree; a "
+                        "larger magnitude must be complete for at least as long",
                         small=small,
                         late=late,
                         large=large,
@@ -136,14 +136,12 @@ def fit_recurrence(
     else:
         last = int(steps[used].max(initial=last))
     if used.sum() < (fewest := 1 if b else FEWEST_EVENTS):
-        raise InputError(
-            msg(
-                "{used} earthquakes are within the periods of completeness, and a fit needs {fewest}",
-                used=used.sum(),
-                fewest=fewest,
-            )
-            + msg("; give b, or widen the polygon") * (not b)
+        few = msg(
+            "{count} earthquakes are within the periods of completeness, and a fit needs {fewest}",
+            count=used.sum(),
+            fewest=fewest,
         )
+        raise InputError(joined("; ", [few, None if b else msg("give b, or widen the polygon")]))
     centres = np.asarray(np.arange(first, last + 1) * step, float)
     counts = np.bincount(steps[used] - first, minlength=centres.size).astype(float)
     spans = completeness.years_at(centres)
@@ -165,10 +163,10 @@ def _check_b(b: float) -> None:
     if not _B_RANGE[0] <= b <= _B_RANGE[1]:
         raise InputError(
             msg(
-                "the b value is outside {b_range:g} to {b_range2:g}: the magnitudes do not follow a "
+                "the b value is outside {low:g} to {high:g}: the magnitudes do not follow a "
                 "Gutenberg-Richter law; check the completeness",
-                b_range=_B_RANGE[0],
-                b_range2=_B_RANGE[1],
+                low=_B_RANGE[0],
+                high=_B_RANGE[1],
             )
         )
 

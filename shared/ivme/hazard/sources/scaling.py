@@ -50,9 +50,9 @@ def check_scaling(name: str) -> None:
         known = ", ".join(SCALING_RELATIONS)
         raise InputError(
             msg(
-                "the scaling relation {name!r} is not supported; these are: {known}",
+                "the scaling relation {name!r} is not supported; these are: {names}",
                 name=name[:60],
-                known=known,
+                names=known,
             )
         )
 

@@ -17,7 +17,7 @@ from ivme.text.quantities import QUANTITIES
 from ivme.text.ranges import Range
 from ivme.text.table import name_key
 from ivme.units import FloatArray
-from ivme_messages import Message, msg
+from ivme_messages import Message, msg, verbatim
 
 VS30_RANGE_M_S = (float(QUANTITIES["vs30_m_s"].range.least), float(QUANTITIES["vs30_m_s"].range.most))
 DEEPEST_Z1PT0_M = float(QUANTITIES["z1pt0_m"].range.most)
@@ -65,7 +65,7 @@ def read_sites(data: bytes) -> SiteTable:
     if is_xml(data):
         return _from_nrml(data)
     sheet = read_places(data, _VOCABULARY)
-    refuse_blank_rows(sheet.table, "a site")
+    refuse_blank_rows(sheet.table, msg("a site"))
     lons, lats = places(sheet)
     label = next((sheet.use(each) for each in sheet.all("name") if _names_sites(sheet, each)), None)
     # OpenQuake's column. A `Derinlik` is more often a borehole's or a foundation's.
@@ -78,18 +78,20 @@ def read_sites(data: bytes) -> SiteTable:
             )
         )
     measured = np.full(lons.size, np.nan)
-    if sheet.all("vs30_measured") and (column := sheet.find("vs30_measured", "whether Vs30 was measured")):
+    if sheet.all("vs30_measured") and (
+        column := sheet.find("vs30_measured", msg("whether Vs30 was measured"))
+    ):
         for index, row in enumerate(sheet.table.rows):
-            with blaming(f"line {row.line}"):
+            with blaming(msg("line {line}", line=row.line)):
                 measured[index] = _flag(row.cells[column.index], column.heading)
     return SiteTable(
         sheet.cells(label) if label else [""] * lons.size,
         lons,
         lats,
-        _quantity(sheet, "vs30_m_s", "Vs30"),
+        _quantity(sheet, "vs30_m_s", msg("Vs30")),
         measured,
-        _quantity(sheet, "z1pt0_m", "Z1.0"),
-        _quantity(sheet, "z2pt5_km", "Z2.5"),
+        _quantity(sheet, "z1pt0_m", msg("Z1.0")),
+        _quantity(sheet, "z2pt5_km", msg("Z2.5")),
         tuple(column.heading[:40] for column in sheet.unused),
         tuple(note_warnings(sheet.table)),
     )
@@ -114,7 +116,7 @@ def _flag(cell: str, heading: str) -> float:
     return float(bool(_YES.fullmatch(word))) if cell else np.nan
 
 
-def _quantity(sheet: Sheet, name: str, what: str) -> FloatArray:
+def _quantity(sheet: Sheet, name: str, what: Message) -> FloatArray:
     if column := sheet.find(name, what):
         return sheet.values(column, blanks=BLANKS, marker=np.nan if name == "vs30_m_s" else NOT_GIVEN)
     return np.full(len(sheet.table.rows), np.nan)
@@ -124,17 +126,17 @@ def _from_nrml(data: bytes) -> SiteTable:
     model = document(data, "siteModel")
     names, rows = [], []
     for count, site in enumerate(model.children(["site"]), 1):
-        with blaming(f"site {count}"):
+        with blaming(msg("site {number}", number=count)):
             site.only("backarc", "false", "0")
             lon, lat, vs30 = map(site.value, ("lon", "lat", "vs30"))
             check_places(lon, lat)
-            within("vs30", vs30, *VS30_RANGE_M_S)
+            within(verbatim("vs30"), vs30, *VS30_RANGE_M_S)
             depths = []
             for name, deepest in (("z1pt0", DEEPEST_Z1PT0_M), ("z2pt5", DEEPEST_Z2PT5_KM)):
                 if (depth := site.optional_value(name)) is None:
                     depth = np.nan
                 elif depth != NOT_GIVEN:
-                    within(name, depth, 0, deepest)
+                    within(verbatim(name), depth, 0, deepest)
                 depths.append(depth)
             names.append(site.optional("custom_site_id") or "")
             rows.append((lon, lat, vs30, _flag(site.optional("vs30Type") or "", "vs30Type"), *depths))

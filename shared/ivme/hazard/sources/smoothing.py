@@ -15,7 +15,7 @@ from ivme.hazard.sources.outlines import KM_PER_DEGREE, Outline, check_polygon
 from ivme.hazard.sources.recurrence import Completeness, Method, Recurrence, fit_recurrence
 from ivme.hazard.sphere import RADIUS_KM
 from ivme.units import FloatArray
-from ivme_messages import Message, msg
+from ivme_messages import Message, joined, msg
 
 MOST_CELLS = 200_000
 _REACH = 3.0
@@ -66,13 +66,9 @@ def smooth(catalogue: Catalogue, how: Smoothing) -> Smoothed:
     inside = covers(how.polygon, catalogue.lons, catalogue.lats)
     if not inside.any():
         swapped = covers(how.polygon, catalogue.lats, catalogue.lons).any()
-        hint = msg("; longitude and latitude may be swapped") * bool(swapped)
+        none = msg("none of the catalogue's {count:,} earthquakes is in the polygon", count=inside.size)
         raise InputError(
-            msg(
-                "none of the catalogue's {size:,} earthquakes is in the polygon{hint}",
-                size=inside.size,
-                hint=hint,
-            )
+            joined("; ", [none, msg("longitude and latitude may be swapped") if swapped else None])
         )
     if how.max_depth_km is not None:
         _check_depths(catalogue.depths_km)
@@ -95,9 +91,9 @@ def _check_depths(depths_km: FloatArray) -> None:
     if (middle := np.median(known)) < 0 or middle > DEEPEST_KM:
         raise InputError(
             msg(
-                "max_depth_km is given, but the catalogue's median depth is {middle:g}; depths must be "
+                "max_depth_km is given, but the catalogue's median depth is {depth:g}; depths must be "
                 "positive downwards, and in km unless the heading says (m)",
-                middle=middle,
+                depth=middle,
             )
         )
 
@@ -155,7 +151,7 @@ def smoothed_counts(cells: Lattice, counts: FloatArray, bandwidth_km: float) -> 
     return np.asarray(np.divide(areas * sums, weights, out=np.zeros(counts.shape), where=cells.inside))
 
 
-def _shortfall(fit: Recurrence) -> list[str]:
+def _shortfall(fit: Recurrence) -> list[Message]:
     """Tell if the smallest magnitudes are too few for the law, which then has too low a b value."""
     from scipy.special import pdtr
 
@@ -166,17 +162,16 @@ def _shortfall(fit: Recurrence) -> list[str]:
         return []
     return [
         msg(
-            "only {found:,.0f} earthquakes are below Mw {edges:.2f}, where the fit expects {due:,.0f}; "
-            "if the catalogue is not complete there, the fit is wrong: raise the smallest `mw` in "
-            "`completeness`",
+            "only {found:,.0f} earthquakes are below Mw {mw:.2f}, where the fit expects {due:,.0f}; if the "
+            "catalogue is not complete there, the fit is wrong: raise the smallest `mw` in `completeness`",
             found=found,
-            edges=fit.edges[lowest.sum()],
+            mw=fit.edges[lowest.sum()],
             due=due,
         )
     ]
 
 
-def _doubts(catalogue: Catalogue, local: Catalogue, fit: Recurrence, how: Smoothing) -> list[str]:
+def _doubts(catalogue: Catalogue, local: Catalogue, fit: Recurrence, how: Smoothing) -> list[Message]:
     """Return what a user should know before trusting the fit."""
     doubts, events = [*catalogue.warnings, *_shortfall(fit)], local.where(fit.used)
     end, recent, earliest = (
@@ -205,8 +200,8 @@ def _doubts(catalogue: Catalogue, local: Catalogue, fit: Recurrence, how: Smooth
     if larger := (local.mw > how.max_mw + 1e-9).sum():
         doubts.append(
             msg(
-                "earthquakes above max_mw ({max_mw:g}) must be carried by other sources; the polygon "
-                "has {larger:,}, up to {mw:g}",
+                "earthquakes above max_mw ({max_mw:g}) must be carried by other sources; the polygon has "
+                "{larger:,}, up to {mw:g}",
                 max_mw=how.max_mw,
                 larger=larger,
                 mw=local.mw.max(),
@@ -218,8 +213,8 @@ def _doubts(catalogue: Catalogue, local: Catalogue, fit: Recurrence, how: Smooth
     if late > 3 or (end - last) * 10 ** (fit.a - fit.b * how.completeness.since[0][0]) > 3:
         doubts.append(
             msg(
-                "the catalogue runs from {first} to {last}, but is taken as complete from {earliest} "
-                "to {end}; the empty years lower the rates",
+                "the catalogue runs from {first} to {last}, but is taken as complete from {earliest} to "
+                "{end}; the empty years lower the rates",
                 first=first,
                 last=last,
                 earliest=earliest,
@@ -235,11 +230,11 @@ def _doubts(catalogue: Catalogue, local: Catalogue, fit: Recurrence, how: Smooth
             doubts.append(
                 msg(
                     "the yearly counts since {recent} vary {ratio:.1f} times as much as those of "
-                    "independent earthquakes (the most are in {recent2}); remove aftershocks, or check "
-                    "the completeness",
+                    "independent earthquakes (the most are in {busiest}); remove aftershocks, or check the "
+                    "completeness",
                     recent=recent,
                     ratio=ratio,
-                    recent2=recent + yearly.argmax(),
+                    busiest=recent + yearly.argmax(),
                 )
             )
     return doubts

@@ -15,6 +15,12 @@ from ivme_messages import Message, msg
 from ivme_services.hazard.hazard.openquake.settings import Settings
 from ivme_services.hazard.hazard.openquake.sites import file_bytes, sites_of
 from ivme_services.hazard.hazard.openquake.trees import ground_motion_tree, model_name, source_paths
+from ivme_services.hazard.sources.notes import (
+    FINITE_RUPTURES,
+    NO_SAMPLES,
+    lacking_disaggregation,
+    lacking_outputs,
+)
 
 _MOST_NOTES = 20
 _MODES = ("classical", "disaggregation")
@@ -32,11 +38,7 @@ def translate(text: str, folder: Path) -> Json:
     settings = Settings(text, folder)
     if (mode := settings.needed("calculation_mode").lower()) not in _MODES:
         raise InputError(
-            msg(
-                "calculation_mode = {mode:.60} is not supported; {names} are",
-                mode=mode,
-                names=" and ".join(_MODES),
-            )
+            msg("calculation_mode = {mode:.60} is not supported; classical and disaggregation are", mode=mode)
         )
     notes: list[Message] = []
     branches = _source_branches(settings, notes)
@@ -91,9 +93,9 @@ def _source_branches(settings: Settings, notes: list[Message]) -> list[Json]:
             if not (tree.parent / name).is_file():
                 raise InputError(
                     msg(
-                        "it names {name:.200}, but there is no such file in {parent}",
+                        "it names {name:.200}, but there is no such file in {folder}",
                         name=name,
-                        parent=tree.parent,
+                        folder=tree.parent,
                     )
                 )
     return [
@@ -207,16 +209,11 @@ def _disaggregation(
             )
     outputs = settings.text("disagg_outputs").replace(",", " ").split()
     if lacking := [name for name in outputs if not set(name.split("_")) <= {"Mag", "Dist", "Eps"}]:
-        notes.append(
-            msg(
-                "disagg_outputs: Ivme gives magnitude, distance and epsilon, and not {names:.100}",
-                names=" ".join(lacking),
-            )
-        )
+        notes.append(lacking_disaggregation(" ".join(lacking)))
     return section
 
 
-def _differences(settings: Settings, max_distance_km: float | dict[str, float]) -> list[str]:
+def _differences(settings: Settings, max_distance_km: float | dict[str, float]) -> list[Message]:
     """Say where Ivme does exactly what the job lets OpenQuake approximate, and which outputs it lacks."""
 
     def values(given: Any) -> list[float]:
@@ -224,21 +221,14 @@ def _differences(settings: Settings, max_distance_km: float | dict[str, float]) 
 
     notes = []
     if settings.number("number_of_logic_tree_samples", 0):
-        notes.append(
-            msg("number_of_logic_tree_samples: Ivme takes every branch, with its weight, and no samples")
-        )
+        notes.append(NO_SAMPLES)
     near_km = (
         values(_by_region(settings, "pointsource_distance")) if settings.text("pointsource_distance") else []
     )
     if settings.number("ps_grid_spacing", 0) or any(
         each < max(values(max_distance_km), default=0) for each in near_km
     ):
-        notes.append(
-            msg(
-                "pointsource_distance, ps_grid_spacing: Ivme keeps distant ruptures finite and in "
-                "their places"
-            )
-        )
+        notes.append(FINITE_RUPTURES)
     if lacking := [key for key in ("max", "std", "disagg_by_src") if settings.flag(key)]:
-        notes.append(msg("{names}: Ivme has no such output", names=", ".join(lacking)))
+        notes.append(lacking_outputs(", ".join(lacking)))
     return notes

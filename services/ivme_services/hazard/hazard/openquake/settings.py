@@ -11,7 +11,7 @@ import numpy as np
 
 from ivme.errors import InputError
 from ivme.hazard.sources.elements import number
-from ivme_messages import msg
+from ivme_messages import joined, msg
 from ivme_services.sections.fields import tidy
 
 # They steer only how OpenQuake runs and exports, or parts of it that a classical job here cannot reach.
@@ -54,18 +54,27 @@ class Settings:
             parser.read_string(text.replace("\N{NO-BREAK SPACE}", " "), "job.ini")
         except configparser.MissingSectionHeaderError as error:
             raise InputError(
-                msg("line {lineno}: a section such as [general] must come first", lineno=error.lineno)
+                msg("line {line}: a section such as [general] must come first", line=error.lineno)
             ) from None
         except configparser.ParsingError as error:
             raise InputError(
                 msg(
-                    "line {errors} is not `key = value`; indent the further lines of a long value",
-                    errors=error.errors[0][0],
+                    "line {line} is not `key = value`; indent the further lines of a long value",
+                    line=error.errors[0][0],
                 )
             ) from None
-        except configparser.Error as error:
+        except configparser.DuplicateSectionError as error:
             raise InputError(
-                re.sub(r"While reading from \S+ \[line +(\d+)\]", r"line \1", error.message)
+                msg(
+                    "line {line}: section {section!r} already exists",
+                    line=error.lineno,
+                    section=error.section,
+                )
+            ) from None
+        except configparser.DuplicateOptionError as error:
+            said = {"line": error.lineno, "key": error.option, "section": error.section}
+            raise InputError(
+                msg("line {line}: option {key!r} in section {section!r} already exists", **said)
             ) from None
         self.folder = folder.absolute()
         self._values: dict[str, str] = {}
@@ -81,16 +90,16 @@ class Settings:
         self._asked.update(keys)
         given = {" ".join(self._values[key].split()): key for key in keys if self._values.get(key)}
         if len(given) > 1:
-            raise InputError(msg("{names} are one setting, but differ", names=" and ".join(given.values())))
+            one, other, *_ = given.values()
+            raise InputError(msg("{one} and {other} are one setting, but differ", one=one, other=other))
         return self._values[next(iter(given.values()))].strip() if given else ""
 
     def needed(self, key: str) -> str:
         if not (value := self.text(key)):
             near = difflib.get_close_matches(key, self._values.keys() - self._asked - _HARMLESS, 1, 0.8)
-            raise InputError(
-                msg("{key} is missing", key=key)
-                + (msg(" (is {near} misspelt?)", near=near[0]) if near else "")
-            )
+            if near:
+                raise InputError(msg("{key} is missing (is {near} misspelt?)", key=key, near=near[0]))
+            raise InputError(msg("{key} is missing", key=key))
         return value
 
     def number(self, key: str, default: float | None = None) -> float:
@@ -100,18 +109,14 @@ class Settings:
         text = self.text(*keys).strip("[]")
         if re.search(r"(?<![\d.])\d+,\d", text):
             raise InputError(
-                msg(
-                    "{keys} is {text!r}; write its numbers with a decimal point", keys=keys[0], text=text[:60]
-                )
+                msg("{key} is {text!r}; write its numbers with a decimal point", key=keys[0], text=text[:60])
             )
-        return [
-            number(word, msg("a value of {keys}", keys=keys[0])) for word in text.replace(",", " ").split()
-        ]
+        return [number(word, msg("a value of {key}", key=keys[0])) for word in text.replace(",", " ").split()]
 
     def flag(self, *keys: str) -> bool:
         if (value := self.text(*keys).lower()) and value not in _ON and not _OFF.fullmatch(value):
             raise InputError(
-                msg("{keys} is {value!r}; it must be true or false", keys=keys[0], value=value[:40])
+                msg("{key} is {value!r}; it must be true or false", key=keys[0], value=value[:40])
             )
         return value in _ON
 
@@ -142,18 +147,18 @@ class Settings:
                 continue
             near = difflib.get_close_matches(key, self._asked | _HARMLESS, 1, 0.85)
             why = _UNLESS_OFF.get(key) or (
-                f"did you mean {near[0]}?" if near else msg("it could change the result")
+                msg("did you mean {near}?", near=near[0]) if near else msg("it could change the result")
             )
             faults.append(
                 msg(
-                    "{key:.60} = {names:.60} is not supported: {why}",
+                    "{key:.60} = {value:.60} is not supported: {why}",
                     key=key,
-                    names=" ".join(value.split()),
+                    value=" ".join(value.split()),
                     why=why,
                 )
             )
         if faults:
-            raise InputError("\n".join(faults[:20]))
+            raise InputError(joined("\n", faults[:20]))
 
 
 def _value(node: ast.expr | None) -> Any:
@@ -174,8 +179,8 @@ def _value(node: ast.expr | None) -> Any:
             return _scale(name, [_value(each) for each in args])
     raise InputError(
         msg(
-            "{node} is not a positive number, a text in quotes or a list",
-            node=ast.unparse(node)[:60] if node else "**",
+            "{text} is not a positive number, a text in quotes or a list",
+            text=ast.unparse(node)[:60] if node else "**",
         )
     )
 
@@ -188,8 +193,8 @@ def _scale(name: str, arguments: list[Any]) -> list[float]:
             return tidy((np.geomspace if name == "logscale" else np.linspace)(low, high, int(count)).tolist())
     raise InputError(
         msg(
-            "{name} takes a least level above 0, a greater one, and a count from 2 to {most_levels}",
+            "{name} takes a least level above 0, a greater one, and a count from 2 to {most}",
             name=name,
-            most_levels=_MOST_LEVELS,
+            most=_MOST_LEVELS,
         )
     )

@@ -11,6 +11,7 @@ from ivme.text import decode
 from ivme_jobs.objects import Json
 from ivme_messages import Message, msg
 from ivme_services.hazard.hazard.openquake.settings import Settings
+from ivme_services.hazard.sources.notes import OWN_GRID
 
 _REFERENCE = {
     "vs30_m_s": "reference_vs30_value",
@@ -25,7 +26,7 @@ def file_bytes(path: Path, most: int = 64 << 20) -> bytes:
         with path.open("rb") as file:
             data = file.read(most + 1)
     except OSError as error:
-        raise InputError(msg("cannot read {path}: {strerror}", path=path, strerror=error.strerror)) from None
+        raise InputError(msg("cannot read {path}: {reason}", path=path, reason=error.strerror)) from None
     if len(data) > most:
         raise InputError(msg("{path} has over {most} MiB", path=path, most=most >> 20))
     return data
@@ -43,7 +44,7 @@ def sites_of(settings: Settings, notes: list[Message]) -> Json:
     model, table = settings.path("site_model_file"), settings.path("sites_csv")
     given = [key for key in ("sites", "sites_csv", "region") if settings.text(key)]
     if len(given) > 1:
-        raise InputError(msg("give {given} or {given2}, not both", given=given[0], given2=given[1]))
+        raise InputError(msg("give {one} or {other}, not both", one=given[0], other=given[1]))
     if not given:
         if model is None:
             raise InputError(msg("there are no sites: give sites, sites_csv, site_model_file or region"))
@@ -57,13 +58,13 @@ def sites_of(settings: Settings, notes: list[Message]) -> Json:
     with blaming(given[0]):
         places = [_place(each.split()) for each in settings.text(given[0]).split(",") if each.strip()]
     if given == ["region"]:
-        notes.append(msg("region: the grid has the spacing asked for, but its points are not OpenQuake's"))
+        notes.append(OWN_GRID)
         corners = [[place["lon"], place["lat"]] for place in places]
         return section | {"grid": {"polygon": corners, "spacing_km": settings.number("region_grid_spacing")}}
     if names := settings.text("siteid").replace(",", " ").split():
         if len(names) != len(places):
             raise InputError(
-                msg("siteid has {count} names for {count2} sites", count=len(names), count2=len(places))
+                msg("siteid has {count} names for {sites} sites", count=len(names), sites=len(places))
             )
         places = [place | {"name": name} for place, name in zip(places, names, strict=True)]
     return section | {"inline": places}
@@ -72,11 +73,9 @@ def sites_of(settings: Settings, notes: list[Message]) -> Json:
 def _place(words: list[str]) -> Json:
     if len(words) not in (2, 3):
         raise InputError(
-            msg(
-                "{names!r} is not a longitude and a latitude, with decimal points", names=" ".join(words)[:60]
-            )
+            msg("{text!r} is not a longitude and a latitude, with decimal points", text=" ".join(words)[:60])
         )
-    lon, lat, *depth = (number(word, "a coordinate") for word in words)
+    lon, lat, *depth = (number(word, msg("a coordinate")) for word in words)
     if any(depth):
         raise InputError(msg("a site at a depth of {depth:g} km is not supported", depth=depth[0]))
     return {"lon": lon, "lat": lat}

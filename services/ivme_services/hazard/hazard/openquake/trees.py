@@ -11,6 +11,7 @@ from ivme.hazard.sources.checks import blaming
 from ivme.hazard.sources.elements import Node, document
 from ivme_jobs.objects import Json
 from ivme_messages import Message, msg
+from ivme_services.hazard.sources.notes import on_every_path
 from ivme_services.hazard.sources.section import MOST_BRANCHES
 
 # The keys of a change that an uncertainty's numbers give, and whether the moment rate is kept.
@@ -59,7 +60,7 @@ def _branch_sets(data: bytes) -> Iterator[tuple[str, Node]]:
     if not sets:
         raise InputError(msg("the tree has no <logicTreeBranchSet>"))
     for count, each in enumerate(sets, 1):
-        yield f"branch set {(each.optional('branchSetID') or str(count))[:60]!r}", each
+        yield (each.optional("branchSetID") or str(count))[:60], each
     tree.finish()
 
 
@@ -73,7 +74,7 @@ def _branches(branch_set: Node) -> list[tuple[str, Node, float]]:
             )
         weight = branch.child("uncertaintyWeight").number()
         found.append((branch.attribute("branchID"), branch.child("uncertaintyModel"), weight))
-    check_weights("its branches", (weight for _, _, weight in found))
+    check_weights(msg("its branches"), (weight for _, _, weight in found))
     total = math.fsum(weight for _, _, weight in found)
     return [(branch_id, model, weight / total) for branch_id, model, weight in found]
 
@@ -82,7 +83,7 @@ def model_name(text: str) -> str:
     """Return the name of a ground-motion model that is given with no parameters."""
     if not (found := _MODEL_NAME.fullmatch(text.strip())):
         raise InputError(
-            msg("a model with parameters is not supported: {names!r}", names=" ".join(text.split())[:100])
+            msg("a model with parameters is not supported: {text!r}", text=" ".join(text.split())[:100])
         )
     return found[1] or found[2]
 
@@ -90,8 +91,8 @@ def model_name(text: str) -> str:
 def ground_motion_tree(data: bytes) -> dict[str, dict[str, float]]:
     """Return the weights by tectonic region and model."""
     regions: dict[str, dict[str, float]] = {}
-    for label, branch_set in _branch_sets(data):
-        with blaming(label):
+    for set_id, branch_set in _branch_sets(data):
+        with blaming(msg("branch set {id!r}", id=set_id)):
             if (kind := branch_set.attribute("uncertaintyType")) != "gmpeModel":
                 raise InputError(
                     msg('uncertaintyType="{kind}" is not supported here; gmpeModel is', kind=kind[:60])
@@ -116,8 +117,8 @@ def source_paths(data: bytes, notes: list[Message]) -> list[SourcePath]:
     known: set[str] = set()
     reused: set[str] = set()
     sets_so_far = 0
-    for label, branch_set in _branch_sets(data):
-        with blaming(label):
+    for set_id, branch_set in _branch_sets(data):
+        with blaming(msg("branch set {id!r}", id=set_id)):
             kind = branch_set.attribute("uncertaintyType")
             if kind not in (supported := (*_OF_FILES, *_CHANGES, "incrementalMFDAbsolute")):
                 raise InputError(
@@ -132,16 +133,13 @@ def source_paths(data: bytes, notes: list[Message]) -> list[SourcePath]:
             after = set((branch_set.optional("applyToBranches") or "").split()) - {"ALL"}
             for unknown in sorted(after - known):
                 raise InputError(
-                    msg(
-                        "applyToBranches names {unknown!r}, which is no branch of an earlier set",
-                        unknown=unknown[:60],
-                    )
+                    msg("applyToBranches names {id!r}, which is no branch of an earlier set", id=unknown[:60])
                 )
             for unclear in sorted(after & reused):
                 raise InputError(
                     msg(
-                        "applyToBranches names {unclear!r}, which is the branchID in several earlier sets",
-                        unclear=unclear[:60],
+                        "applyToBranches names {id!r}, which is the branchID in several earlier sets",
+                        id=unclear[:60],
                     )
                 )
             scope = {} if kind in _OF_FILES else _scope(branch_set)
@@ -153,21 +151,15 @@ def source_paths(data: bytes, notes: list[Message]) -> list[SourcePath]:
             known |= ids
             steps = [step for step in steps if step.weight]
             if not after and any(len(path.ids) < sets_so_far for path in paths):
-                notes.append(
-                    msg(
-                        "{label} has no applyToBranches, so Ivme applies it on every path. OpenQuake "
-                        "3.26 lists it, but does not apply it, on a path that an earlier set passes by",
-                        label=label,
-                    )
-                )
+                notes.append(on_every_path(repr(set_id)))
             sets_so_far += 1
             choices = [steps if not after or after & set(path.ids) else [SourcePath()] for path in paths]
             if (count := sum(map(len, choices))) > MOST_BRANCHES:
                 raise InputError(
                     msg(
-                        "with it the tree has {count:,} source models, over the limit of {most_branches}",
+                        "with it the tree has {count:,} source models, over the limit of {most}",
                         count=count,
-                        most_branches=MOST_BRANCHES,
+                        most=MOST_BRANCHES,
                     )
                 )
             paths = [path.then(step) for path, own in zip(paths, choices, strict=True) for step in own]
@@ -190,7 +182,7 @@ def _scope(branch_set: Node) -> Json:
 def _step(kind: str, scope: Json, branch_id: str, model: Node, weight: float) -> SourcePath:
     if kind in _OF_FILES:
         if not (files := tuple(model.text().split())) and kind == "sourceModel":
-            raise InputError(msg("the branch {branch_id!r} names no file", branch_id=branch_id[:60]))
+            raise InputError(msg("the branch {id!r} names no file", id=branch_id[:60]))
         return SourcePath((branch_id,), weight, files)
     change: Json
     if kind in _CHANGES:
@@ -198,11 +190,11 @@ def _step(kind: str, scope: Json, branch_id: str, model: Node, weight: float) ->
         if len(values := model.numbers()) != len(keys):
             raise InputError(
                 msg(
-                    "the branch {branch_id!r} has {count} numbers; {kind} takes {count2}",
-                    branch_id=branch_id[:60],
+                    "the branch {id!r} has {count} numbers; {kind} takes {needed}",
+                    id=branch_id[:60],
                     count=len(values),
                     kind=kind,
-                    count2=len(keys),
+                    needed=len(keys),
                 )
             )
         change = {**dict(zip(keys, values, strict=True)), "keep_moment": keep_moment}
