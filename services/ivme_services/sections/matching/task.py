@@ -52,4 +52,4 @@ def _warm_up() -> None:
         _matched(seeds_g, 0.01, list(seeds_g), {"goal": goal, "method": "wavelet"})
 
 
-MATCHING = Task("match", msg("Matching records"), "scaling", version=2, run=_run, warm_up=_warm_up)
+MATCHING = Task("match", msg("Matching records"), "scaling", version=3, run=_run, warm_up=_warm_up)

@@ -9,7 +9,7 @@ from ivme.suites.rules import Audit, Rules
 from ivme.suites.rules.model import named
 from ivme.suites.rules.suitability import SYMBOLS, Suits
 from ivme.suites.scenario import Scenario
-from ivme_messages import Message, joined, msg, some
+from ivme_messages import Message, joined, msg, some, term
 
 # No code sets these. They are where reviewers begin to ask.
 _SMALL_MW, _FAR_KM, _BRIEF_S, _LARGE_FACTOR = 6.5, 100.0, 5.0, 4.0
@@ -68,13 +68,13 @@ def _of_the_scenario(scenario: Scenario, audit: Audit) -> Iterator[Message]:
         if each.outside:
             yield msg(
                 "records of the suite that are outside the scenario's `{quantity}`: {names}",
-                quantity=each.quantity,
+                quantity=term(each.quantity),
                 names=some(each.outside),
             )
         if each.unknown:
             yield msg(
                 "records of the suite whose `{quantity}` is unknown: {names}",
-                quantity=each.quantity,
+                quantity=term(each.quantity),
                 names=some(each.unknown),
             )
         if each.quantity == "distance_km" and set(each.columns) - {scenario.distance}:

@@ -13,7 +13,7 @@ from ivme.spectra import grids
 from ivme.suites.motions import Motion, Motions
 from ivme.targets.target import Target
 from ivme.units import FloatArray
-from ivme_messages import Message, joined, msg
+from ivme_messages import Message, joined, msg, term, verbatim
 
 Measure = Literal["component", "geomean", "srss", "rotd50", "rotd100", "v"]
 """`component` is either horizontal of a record, alone."""
@@ -242,9 +242,8 @@ def named(row: Finding | Clause) -> Message:
 
 
 def rules_label(code: str, dimensions: int, isolated: bool = False) -> Message:
-    if isolated:
-        return msg("{code}, {dimensions}D, isolated", code=code, dimensions=dimensions)
-    return msg("{code}, {dimensions}D", code=code, dimensions=dimensions)
+    label = joined(", ", (verbatim(code), term(f"{dimensions}D")))
+    return msg("{rules}, isolated", rules=label) if isolated else label
 
 
 def period_range(period_s: Periods, lower: float, upper: float) -> grids.Range:

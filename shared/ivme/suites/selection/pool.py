@@ -19,7 +19,7 @@ from ivme.suites.rules.counts import LeastCount, MostFromEvent
 from ivme.suites.rules.model import Rules
 from ivme.suites.scenario import Scenario
 from ivme.units import FloatArray
-from ivme_messages import Message, msg, some
+from ivme_messages import Message, msg, some, term
 
 OVER_LIMIT = msg("needs a factor over the upper of `scale_limits`")
 UNDER_LIMIT = msg("needs a factor under the lower of `scale_limits`")
@@ -114,10 +114,11 @@ class Pool:
         for quantity in (each for each in brief.scenario.quantities if each not in brief.released):
             away = [brief.scenario.departure(quantity, member.facts) for member in members]
             pool = pool.without(
-                list(map(bool, away)), msg("outside the scenario's `{quantity}`", quantity=quantity)
+                list(map(bool, away)), msg("outside the scenario's `{quantity}`", quantity=term(quantity))
             )
             pool = pool.without(
-                [each is None for each in away], msg("lacks the scenario's `{quantity}`", quantity=quantity)
+                [each is None for each in away],
+                msg("lacks the scenario's `{quantity}`", quantity=term(quantity)),
             )
         if brief.usable_only:
             beyond = [member.usable_s * (1 + 1e-6) < rules.range_s[1] for member in members]
