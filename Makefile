@@ -41,7 +41,7 @@ format: .venv/.has-dev
 
 # Gathers the ids of all messages into tr.po, and lists those that lack Turkish.
 messages: .venv/.has-dev
-	$(BIN)/python -m ivme_services.locale.extraction
+	$(BIN)/python -m ivme_services.extraction
 
 bench: .venv/.has-dev .venv-peers/.has-peers .venv-openquake/.has-peer
 	$(BIN)/python -m benchmarks.kernel

@@ -4,6 +4,10 @@ TERMS = (
     # Records
     *("horizontal", "vertical", "strike slip", "normal", "reverse", "normal oblique", "reverse oblique"),
     *("simulated", "artificial", "matched", "yes", "no", "added", "updated", "duplicate"),
+    *("velocity", "displacement", "voltage", "response spectrum", "response spectra", "fourier amplitude"),
+    *("unknown", "time", "a row number", "a spectrum", "another quantity", "values", "rows", "samples"),
+    *("highpass", "lowpass", "years", "blows", "deg", "distance", "dates", "date", "country"),
+    *("fail", "incomplete"),
     # Spectra and targets
     *("band_limited", "linear", "all", "srss", "maximum", "rock", "stiff", "soft", "very_soft"),
     *("constant", "code", "design", "log_period", "periods"),

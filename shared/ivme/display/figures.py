@@ -14,7 +14,7 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
 
 from ivme.display import wording
 from ivme.units import FloatArray
-from ivme_messages import Message
+from ivme_messages import Message, msg
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7b3294", "#8c564b", "#555555")
 """Okabe and Ito's colours, which stay distinct to colour-blind readers, and three more."""
@@ -78,7 +78,7 @@ def panels(title: str, count: int, **options: Any) -> tuple[Figure, list[Axes]]:
 
 def period_axis(axes: Axes, period_s: FloatArray) -> None:
     """Label the x axis, on a log scale unless the periods include 0 or span little."""
-    axes.set_xlabel("Period (s)")
+    axes.set_xlabel(msg("Period (s)"))
     low, high = period_s.min(), period_s.max()
     if low > 0 and high >= 10 * low:
         axes.set_xscale("log")

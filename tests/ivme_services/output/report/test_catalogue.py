@@ -6,36 +6,11 @@ import pytest
 
 from ivme_services.output.report.charts import Axis, Curve, draw
 from ivme_services.output.report.document import plain
-from ivme_services.output.report.messages import Messages
-from ivme_services.output.report.outline import outline_of, outlined
-from ivme_services.output.report.words import PLACEHOLDER, Words, load
+from ivme_services.output.report.outline import outline_of
+from ivme_services.output.report.words import Words, load
 from ivme_services.registry import REGISTRY
 
 PACKAGE = files("ivme_services.output.report")
-KINDS = outlined()
-
-
-def entries():
-    for name in ("phrases", "names", "headings", "tables"):
-        yield from load("catalogue", name).values()
-    yield from load("catalogue", "messages")["messages"]
-    for outline in map(outline_of, KINDS):
-        yield from (
-            *filter(None, [outline.title]),
-            *(step.text for step in outline.method),
-            *outline.messages,
-        )
-        yield from (each.title for each in (*outline.charts, *outline.show) if each.title)
-        yield from (*outline.tables.values(), *outline.plots.values(), *outline.names.values())
-
-
-def test_every_entry_is_in_both_languages_with_the_same_values():
-    for english, turkish in entries():
-        assert english.strip(), turkish
-        assert turkish.strip(), english
-        assert set(PLACEHOLDER.findall(english)) == set(PLACEHOLDER.findall(turkish)), english
-        assert english != turkish or not re.search(r"\b(the|of|and|is)\b", english), english
-        assert not re.search(r"(?<![\d.])0\.\d+(?!\.?\d)", PLACEHOLDER.sub("", turkish)), turkish
 
 
 def test_every_phrase_that_the_code_names_is_in_the_catalogue():
@@ -49,7 +24,7 @@ def test_every_phrase_that_the_code_names_is_in_the_catalogue():
         and isinstance(call.args[0], ast.Constant)
     }
     assert len(named) > 40
-    assert named <= load("catalogue", "phrases").keys()
+    assert named <= load("phrases").keys()
 
 
 @pytest.mark.parametrize("kind", [kind.name for kind in REGISTRY])
@@ -59,7 +34,7 @@ def test_every_kind_has_a_title_a_method_and_tables(kind):
     assert outline.method
     assert outline.show
     cited = {key for step in outline.method for key in step.cites}
-    assert cited <= load("catalogue", "references").keys()
+    assert cited <= load("references").keys()
     assert cited or kind in ("import", "export", "study")
 
 
@@ -83,12 +58,3 @@ def test_thinning_a_curve_keeps_its_dip():
     points = drawing.strokes[-1].points
     assert len(points) < 1000
     assert [height for _, height in points].count(max(height for _, height in points)) == 1
-
-
-def test_a_message_is_translated_only_where_it_matches_whole():
-    translate = Messages(Words("tr"))
-    assert plain(translate("too short: A 1.5, B and 3 more")) == "süresi yetersiz: A 1.5, B ve 3 tane daha"
-    assert plain(translate("from 0.2 to 1.5 s; something new; and more; with h1 along X")) == (
-        "0,2 s ile 1,5 s arasında; something new; and more [İngilizce]; h1 bileşenleri X doğrultusunda"
-    )
-    assert plain(translate("from 0.2 to 1.5 s only")) == "from 0.2 to 1.5 s only [İngilizce]"

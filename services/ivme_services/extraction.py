@@ -13,19 +13,17 @@ from pathlib import Path
 from typing import Any
 
 from babel.messages.catalog import Catalog
-from babel.messages.extract import extract_from_file
 from babel.messages.pofile import write_po
 
+from ivme_services.console.phrases import ids_in
 from ivme_services.locale import TERM, Entry, Key, has_words, key_of, read_folder
 from ivme_services.locale.terms import TERMS
 
-FOLDER = Path(__file__).parent
+FOLDER = Path(__file__).parent / "locale"
 PACKAGES = [Path(str(files(name))) for name in ("ivme", "ivme_jobs", "ivme_messages", "ivme_services")]
 
 _HEADER = b'msgid ""\nmsgstr ""\n"Language: tr\\n"\n"Content-Type: text/plain; charset=utf-8\\n"\n\n'
 _CONTEXTS = {"msg": None, "term": TERM}
-_IN_CONSOLE: dict[str, Any] = {"t": None, "_": None, "tc": ((1, "c"), 2), "pgettext": ((1, "c"), 2)}
-_EXTRACTORS = {".js": "javascript", ".html": "jinja2.ext:babel_extract"}
 
 
 def gathered(packages: Iterable[Path]) -> dict[Key, list[str]]:
@@ -48,12 +46,8 @@ def _keys_in(path: Path) -> Iterator[Key]:
                     yield _CONTEXTS[name], id
     elif path.suffix == ".toml" and path.name != "references.toml":
         yield from map(key_of, _entries(path, tomllib.loads(path.read_text("utf-8-sig"))))
-    elif path.suffix in _EXTRACTORS and "console" in path.parts:
-        options = {"silent": "false", "parse_template_string": True}
-        for _, text, _, context in extract_from_file(
-            _EXTRACTORS[path.suffix], path, _IN_CONSOLE, (), options
-        ):
-            yield context, str(text)
+    elif path.suffix in (".js", ".html") and "console" in path.parts:
+        yield from ids_in(path)
 
 
 def _entries(path: Path, content: dict[str, Any]) -> Iterator[Entry]:
