@@ -109,7 +109,10 @@ def process(component: Component, processing: Processing) -> Component:
         if tapered_g @ tapered_g < (1 - _TAPER_LOSS) * (accel_g @ accel_g):
             loss = 1 - (tapered_g @ tapered_g) / (accel_g @ accel_g)
             doubts.append(
-                msg("the taper took {loss:.0%} of the Arias intensity; lower taper_fraction", loss=loss)
+                msg(
+                    "the taper took {percent:.0f}% of the Arias intensity; lower taper_fraction",
+                    percent=100 * loss,
+                )
             )
         accel_g = tapered_g
 
