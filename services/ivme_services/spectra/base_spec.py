@@ -35,11 +35,10 @@ class OscillatorSpec(JobSpec):
         if values > MOST_VALUES_A_RECORD:
             raise InputError(
                 msg(
-                    "the job needs {values:,} values for each record, over the limit of "
-                    "{most_values_a_record:,.0f}; ask for fewer periods or dampings, or a larger "
-                    "angles.step",
+                    "the job needs {values:,} values for each record, over the limit of {most:,.0f}; ask "
+                    "for fewer periods or dampings, or a larger angles.step",
                     values=values,
-                    most_values_a_record=MOST_VALUES_A_RECORD,
+                    most=MOST_VALUES_A_RECORD,
                 )
             )
         return self

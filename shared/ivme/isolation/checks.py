@@ -11,7 +11,7 @@ from ivme.isolation.building import Building
 from ivme.isolation.isolators import Isolator
 from ivme.isolation.static import Equivalent
 from ivme.targets.target import Target
-from ivme_messages import Message, msg
+from ivme_messages import EMPTY, Message, joined, msg, verbatim
 
 Performance = Literal["KK", "SH", "KH"]
 Solved = Sequence[tuple[Isolator, Equivalent]]
@@ -32,14 +32,14 @@ UNDER, AT_MOST, AT_LEAST = operator.lt, operator.le, operator.ge
 class Check:
     name: str
     """A stable identifier."""
-    clause: str
-    check: str
+    clause: Message
+    check: Message
     verdict: Verdict
     required: float | None = None
     reached: float | None = None
     confirmed: bool = True
     """False if the rule's wording was not confirmed against a source."""
-    note: str = ""
+    note: Message = EMPTY
     at_period_s: float | None = None
     """Where a spectrum is nearest to failing, or fails worst."""
     decides: bool = True
@@ -56,7 +56,12 @@ class Check:
         """Return the check with no pass, if there is any doubt about what it rests on. A failure stands."""
         if not (doubts := list(dict.fromkeys(doubts))) or self.verdict not in ("pass", "provisional"):
             return self
-        return replace(self, verdict="unchecked", note="; ".join(doubts), doubts=tuple(doubts))
+        return replace(self, verdict="unchecked", note=joined("; ", doubts), doubts=tuple(doubts))
+
+
+def cited(pattern: str) -> Callable[[object], Message]:
+    """Return what names a code's clause, given the part that goes in the pattern's `{}`."""
+    return lambda part: verbatim(pattern.format(part))
 
 
 def level_of(target: Target) -> str | None:
@@ -66,46 +71,51 @@ def level_of(target: Target) -> str | None:
     if not (years := float(target.parameters.get("return_period_yr", 0))):
         return None
     named = (name for own, name in _LEVELS.items() if math.isclose(own, years, rel_tol=0.02))
-    return next(named, f"{years:.0f} years")
+    return next(named, msg("{years:.0f} years", years=years))
 
 
 def tbdy2018_limits(
     building: Building, solved: Solved, target: Target, vertical_period_s: float | None
 ) -> list[Check]:
     """Return the conditions on which the static method may be used (14.14.1.1)."""
-    clause, storeys = "TBDY 2018, 14.14.1.1({})".format, len(building.storeys)
+    clause, storeys = cited("TBDY 2018, 14.14.1.1({})"), len(building.storeys)
     period_s, damping = max(s.period_s for _, s in solved), max(s.damping for _, s in solved)
-    height_m, regular = (
-        _height_m(building),
-        msg("no storey's torsional irregularity is 2 or more, and there is no B2"),
-    )
+    height_m = _height_m(building)
+    regular = msg("no storey's torsional irregularity is 2 or more, and there is no B2")
     vertical = compared(
-        "vertical_period", clause("g"), "vertical period (s)", vertical_period_s, AT_MOST, RIGID_VERTICAL_S
+        "vertical_period",
+        clause("g"),
+        msg("vertical period (s)"),
+        vertical_period_s,
+        AT_MOST,
+        RIGID_VERTICAL_S,
     )
     return [
         site_among(clause("a"), target, FIRM_SITES),
-        _at_dd1(compared("period", clause("b"), "effective period (s)", period_s, UNDER, 4), target),
+        _at_dd1(compared("period", clause("b"), msg("effective period (s)"), period_s, UNDER, 4), target),
         compared("storeys", clause("c"), msg("storeys above the isolators"), storeys, AT_MOST, 4),
         compared("height", clause("c"), msg("height above the isolators (m)"), height_m, AT_MOST, 20),
         Check("uplift", clause("d"), msg("no isolator lifts or is in tension"), "engineer"),
-        compared("damping", clause("e"), "effective damping", damping, UNDER, 0.3),
+        compared("damping", clause("e"), msg("effective damping"), damping, UNDER, 0.3),
         Check("regularity", clause("f"), regular, "engineer"),
-        replace(vertical, note="give `building.vertical_period_s`" if vertical_period_s is None else ""),
+        replace(
+            vertical, note=msg("give `building.vertical_period_s`") if vertical_period_s is None else EMPTY
+        ),
     ]
 
 
 def tbdy2018_recentring(building: Building, solved: Solved, target: Target) -> list[Check]:
     """Return the conditions of 14.3.7, each for the worst set of properties."""
-    clause, softest_kn_m = "TBDY 2018, 14.3.7", min(layer.k2_kn_m for layer, _ in solved)
+    clause, softest_kn_m = verbatim("TBDY 2018, 14.3.7"), min(layer.k2_kn_m for layer, _ in solved)
     period_s = 2 * math.pi * math.sqrt(building.mass_t / softest_kn_m) if softest_kn_m else None
     second = compared("second_period", clause, msg("period on the second slope (s)"), period_s, AT_MOST, 6)
     return [
         _at_dd1(recentring(clause, building, solved), target),
-        second if softest_kn_m else replace(second, verdict="fail", note="there is no second slope"),
+        second if softest_kn_m else replace(second, verdict="fail", note=msg("there is no second slope")),
     ]
 
 
-def recentring(clause: str, building: Building, solved: Solved) -> Check:
+def recentring(clause: Message, building: Building, solved: Solved) -> Check:
     """Only the second slope counts: the yielding part's force does not depend on the displacement."""
     gain_kn = min(layer.k2_kn_m * system.displacement_m / 2 for layer, system in solved)
     what = msg("gain of force from half the displacement to all of it, over the weight")
@@ -114,20 +124,23 @@ def recentring(clause: str, building: Building, solved: Solved) -> Check:
 
 def tbdy2018_drift(name: str, drift_ratio: float, performance: Performance) -> Check:
     what = msg("storey drift over height for {performance}", performance=performance)
-    return compared(name, "TBDY 2018, 14.14.5.1", what, drift_ratio, AT_MOST, _DRIFT_LIMITS[performance])
+    return compared(
+        name, verbatim("TBDY 2018, 14.14.5.1"), what, drift_ratio, AT_MOST, _DRIFT_LIMITS[performance]
+    )
 
 
 def tbdy2018_floors(
     pairs: int, means: tuple[float, float], static: tuple[float, float], torsion_factor: float | None
 ) -> list[Check]:
     """Return what 14.14.4 asks of time histories. The tuples are a displacement (m) and a shear (kN)."""
-    clause, raised = "TBDY 2018, 14.14.4.{}".format, msg("design for the required value")
+    clause, raised = cited("TBDY 2018, 14.14.4.{}"), msg("design for the required value")
     least_m = 0.8 * static[0] * (torsion_factor or LEAST_TORSION)
     moved = compared(
-        "displacement_floor", clause(6), "mean resultant displacement (m)", means[0], AT_LEAST, least_m
+        "displacement_floor", clause(6), msg("mean resultant displacement (m)"), means[0], AT_LEAST, least_m
     )
     if moved.verdict == "fail":
-        moved = replace(moved, note=f"{raised}; the time histories have no torsion, and the floor has")
+        why = msg("the time histories have no torsion, and the floor has")
+        moved = replace(moved, note=joined("; ", [raised, why]))
     shear = compared(
         "shear_floor", clause(7), msg("mean shear of the isolators (kN)"), means[1], AT_LEAST, 0.8 * static[1]
     )
@@ -142,7 +155,7 @@ def tbdy2018_floors(
 
 def asce7_16_limits(building: Building, solved: Solved, target: Target) -> list[Check]:
     """Return the conditions on which the static method may be used. None was read in the standard."""
-    clause, periods_s = "ASCE 7-16, 17.4.1", [system.period_s for _, system in solved]
+    clause, periods_s = verbatim("ASCE 7-16, 17.4.1"), [system.period_s for _, system in solved]
     damping, apart_s = max(system.damping for _, system in solved), 3 * building.fixed_base_period_s
     sizes = [
         compared("storeys", clause, msg("storeys above the isolators"), len(building.storeys), AT_MOST, 4),
@@ -151,14 +164,14 @@ def asce7_16_limits(building: Building, solved: Solved, target: Target) -> list[
     waived = msg("it may be exceeded if no isolator lifts")
     checks = [
         site_among(clause, target, ("A", "B", "C", "D")),
-        compared("period", clause, "effective period (s)", max(periods_s), AT_MOST, 5),
+        compared("period", clause, msg("effective period (s)"), max(periods_s), AT_MOST, 5),
         *(
             replace(each, verdict="engineer", note=waived) if each.verdict == "fail" else each
             for each in sizes
         ),
-        compared("damping", clause, "effective damping", damping, AT_MOST, 0.3),
+        compared("damping", clause, msg("effective damping"), damping, AT_MOST, 0.3),
         compared(
-            "separation", clause, "effective period (s), by 3 Tfb", min(periods_s), operator.gt, apart_s
+            "separation", clause, msg("effective period (s), by 3 Tfb"), min(periods_s), operator.gt, apart_s
         ),
         Check("regularity", clause, msg("the superstructure is regular"), "engineer"),
     ]
@@ -171,30 +184,35 @@ def _height_m(building: Building) -> float:
 
 def compared(
     name: str,
-    clause: str,
-    what: str,
+    clause: Message,
+    what: Message,
     reached: float | None,
     holds: Callable[[float, float], bool],
     required: float,
 ) -> Check:
-    words = {"lt": "under", "le": "at most", "ge": "at least", "gt": "above"}[holds.__name__]
+    values = {"what": what, "limit": required}
+    check = {
+        "lt": msg("{what} under {limit:.6g}", **values),
+        "le": msg("{what} at most {limit:.6g}", **values),
+        "ge": msg("{what} at least {limit:.6g}", **values),
+        "gt": msg("{what} above {limit:.6g}", **values),
+    }[holds.__name__]
     verdict: Verdict = "unchecked" if reached is None else "pass" if holds(reached, required) else "fail"
-    return Check(name, clause, f"{what} {words} {required:.6g}", verdict, required, reached)
+    return Check(name, clause, check, verdict, required, reached)
 
 
-def site_among(clause: str, target: Target, allowed: tuple[str, ...]) -> Check:
+def site_among(clause: Message, target: Target, allowed: tuple[str, ...]) -> Check:
     site = str(target.parameters.get("site_class", ""))
-    what = msg("the site class is {allowed} to {allowed2}", allowed=allowed[0], allowed2=allowed[-1])
+    what = msg("the site class is {first} to {last}", first=allowed[0], last=allowed[-1])
     if site not in (*allowed, *(allowed[0][:-1] + letter for letter in "EF")) or target.origin == "ec8":
         note = msg("the target does not name one of this code's site classes")
         return Check("site_class", clause, what, "unchecked", note=note)
-    return Check("site_class", clause, what, "pass" if site in allowed else "fail", note=site)
+    return Check("site_class", clause, what, "pass" if site in allowed else "fail", note=verbatim(site))
 
 
 def _at_dd1(check: Check, target: Target) -> Check:
     level = level_of(target)
     if level in (None, "DD-1"):
-        return check if level else replace(check, note="the target is taken for DD-1")
-    return replace(
-        check, verdict="unchecked", reached=None, note=f"it is for DD-1, and the target is {level}"
-    )
+        return check if level else replace(check, note=msg("the target is taken for DD-1"))
+    note = msg("it is for DD-1, and the target is {level}", level=level)
+    return replace(check, verdict="unchecked", reached=None, note=note)

@@ -43,7 +43,7 @@ class Isolator:
         for name in ("strength_kn", "k2_kn_m", "viscous_kn_s_m"):
             if not 0 <= getattr(self, name) < math.inf:
                 raise InputError(
-                    msg("{name} must be 0 or more, not {self:g}", name=name, self=getattr(self, name))
+                    msg("{name} must be 0 or more, not {value:g}", name=name, value=getattr(self, name))
                 )
         require_positive(yield_m=self.yield_m)
         require_positive(k1_kn_m=self.k1_kn_m)
@@ -78,8 +78,8 @@ def bilinear(
     if k2_kn_m > k1_kn_m:
         raise InputError(
             msg(
-                "k2_kn_m ({k2_kn_m:.10g}) is above k1_kn_m ({k1_kn_m:.10g}); k1 is the stiffness "
-                "before yield, and k2 the lesser one after it",
+                "k2_kn_m ({k2_kn_m:.10g}) is above k1_kn_m ({k1_kn_m:.10g}); k1 is the stiffness before "
+                "yield, and k2 the lesser one after it",
                 k2_kn_m=k2_kn_m,
                 k1_kn_m=k1_kn_m,
             )

@@ -59,11 +59,7 @@ def effective(mass_t: float, isolator: Isolator, displacement_m: FloatArray) -> 
 
 
 def equivalent_system(
-    mass_t: float,
-    isolator: Isolator,
-    target: Target,
-    damping_factor: DampingFactor,
-    amplification: float = 1,
+    mass_t: float, isolator: Isolator, target: Target, damping_factor: DampingFactor, amplification: float = 1
 ) -> Equivalent:
     """Solve D = amplification · Sd(T) / B(ξ), or raise `InputError`."""
     require_positive(mass_t=mass_t, amplification=amplification)
@@ -97,8 +93,8 @@ def equivalent_system(
     if damping_factor in _VANISHING and damping < _LEAST_DAMPING:
         raise _diverges(
             msg(
-                "{label} has no factor for so little damping ({damping:.2g} %), as the isolators "
-                "hardly yield; give `viscous_kn_s_m`, or take the `damping_factor` asce7 or tbdy2018",
+                "{label} has no factor for so little damping ({damping:.2g} %), as the isolators hardly "
+                "yield; give `viscous_kn_s_m`, or take the `damping_factor` asce7 or tbdy2018",
                 label=model.label,
                 damping=100 * damping,
             )
@@ -114,7 +110,10 @@ def equivalent_system(
         raise _diverges(msg("the isolators are damped beyond critical; check viscous_kn_s_m"))
 
     notes = [
-        msg("a displacement of about {each:.2g} m also agrees; the greatest is taken", each=each)
+        msg(
+            "a displacement of about {displacement_m:.2g} m also agrees; the greatest is taken",
+            displacement_m=each,
+        )
         for each in lesser_m
     ]
     if damping < _LITTLE_DAMPING:
@@ -138,16 +137,16 @@ def check_target(target: Target) -> None:
     if not math.isclose(target.damping, REFERENCE_DAMPING):
         raise InputError(
             msg(
-                "the target is for {damping:g} % damping; give it at 5 %, since the static method "
-                "applies the isolators' own damping",
+                "the target is for {damping:g} % damping; give it at 5 %, since the static method applies "
+                "the isolators' own damping",
                 damping=100 * target.damping,
             )
         )
     if target.direction not in ("horizontal", "maximum"):
         raise InputError(
             msg(
-                "the target's direction is `{direction}`; the static method needs an average "
-                "horizontal spectrum or a maximum-direction one",
+                "the target's direction is `{direction}`; the static method needs an average horizontal "
+                "spectrum or a maximum-direction one",
                 direction=target.direction,
             )
         )
@@ -162,9 +161,8 @@ def _span_m(mass_t: float, isolator: Isolator, target: Target) -> tuple[float, f
     if first_s >= high_s or last_s <= low_s:
         raise _diverges(
             msg(
-                "the effective period lies from {first_s:.3g} to {last_s:.3g} s, but the target is "
-                "defined from {low_s:g} to {high_s:g} s; check the units of the masses (t) and the "
-                "isolator (kN, m)",
+                "the effective period lies from {first_s:.3g} to {last_s:.3g} s, but the target is defined "
+                "from {low_s:g} to {high_s:g} s; check the units of the masses (t) and the isolator (kN, m)",
                 first_s=first_s,
                 last_s=last_s,
                 low_s=low_s,
@@ -178,24 +176,27 @@ def _span_m(mass_t: float, isolator: Isolator, target: Target) -> tuple[float, f
     return at_m(low_s) if first_s < low_s else _LEAST_M, at_m(high_s) if last_s > high_s else _MOST_M
 
 
-def _why(mass_t: float, isolator: Isolator, target: Target, edge_m: float, rising: bool) -> str:
+def _why(mass_t: float, isolator: Isolator, target: Target, edge_m: float, rising: bool) -> Message:
     if math.isclose(edge_m, _MOST_M if rising else _LEAST_M):
+        grows = msg("the displacement grows beyond {edge_m:g} m", edge_m=edge_m)
+        fault = grows if rising else msg("the displacement falls under {edge_m:g} m", edge_m=edge_m)
         return msg(
-            "the displacement {value} {edge_m:g} m; check the units of the masses (t), the "
-            "isolator (kN, m) and the spectrum (g)",
-            value="grows beyond" if rising else "falls under",
-            edge_m=edge_m,
+            "{fault}; check the units of the masses (t), the isolator (kN, m) and the spectrum (g)",
+            fault=fault,
         )
-    period_s = effective(mass_t, isolator, np.array([edge_m]))[0][0]
+    at = {"period_s": effective(mass_t, isolator, np.array([edge_m]))[0][0], "label": target.label}
+    if rising:
+        return msg(
+            "the effective period grows beyond {period_s:.4g} s, where the target ({label}) ends; it is "
+            "never extrapolated",
+            **at,
+        )
     return msg(
-        "the effective period {value} {period_s:.4g} s, where the target ({label}) {value2}; it is "
-        "never extrapolated",
-        value="grows beyond" if rising else "falls under",
-        period_s=period_s,
-        label=target.label,
-        value2="ends" if rising else "begins",
+        "the effective period falls under {period_s:.4g} s, where the target ({label}) begins; it is never "
+        "extrapolated",
+        **at,
     )
 
 
-def _diverges(cause: str) -> InputError:
+def _diverges(cause: Message) -> InputError:
     return InputError(msg("the static iteration does not converge: {cause}", cause=cause))

@@ -16,10 +16,10 @@ def correlation(first_s: ArrayLike, second_s: ArrayLike) -> FloatArray:
     if low.min() < VALID_S[0] or high.max() > VALID_S[1]:
         raise InputError(
             msg(
-                "the correlations of Baker and Jayaram (2008) hold from {valid_s:g} to {valid_s2:g} s, "
-                "but are needed from {low:g} to {high:g} s",
-                valid_s=VALID_S[0],
-                valid_s2=VALID_S[1],
+                "the correlations of Baker and Jayaram (2008) hold from {least_s:g} to {most_s:g} s, but "
+                "are needed from {low:g} to {high:g} s",
+                least_s=VALID_S[0],
+                most_s=VALID_S[1],
                 low=low.min(),
                 high=high.max(),
             )

@@ -21,8 +21,8 @@ def check_period(period_s: float) -> float:
     if not period_s <= LONGEST_PERIOD_S:
         raise InputError(
             msg(
-                "a period must be a number of seconds up to {longest_period_s:g}, not {period_s:g}",
-                longest_period_s=LONGEST_PERIOD_S,
+                "a period must be a number of seconds up to {most_s:g}, not {period_s:g}",
+                most_s=LONGEST_PERIOD_S,
                 period_s=period_s,
             )
         )
@@ -31,14 +31,18 @@ def check_period(period_s: float) -> float:
 
 def check_damping(damping: float) -> float:
     """Return the damping ratio, or raise `InputError`."""
-    if not 0 <= damping < 1:
-        hint = f"; for {damping:g} % write {damping / 100:g}" if 1 <= damping < 100 else ""
+    if 1 <= damping < 100:
         raise InputError(
             msg(
-                "damping is a fraction of critical, from 0 to under 1, not {damping:g}{hint}",
-                damping=damping,
-                hint=hint,
+                "damping is a fraction of critical, from 0 to under 1, not {given:g}; for {given:g} % write "
+                "{fraction}",
+                given=damping,
+                fraction=f"{damping / 100:g}",
             )
+        )
+    if not 0 <= damping < 1:
+        raise InputError(
+            msg("damping is a fraction of critical, from 0 to under 1, not {given:g}", given=damping)
         )
     return damping
 
@@ -69,14 +73,9 @@ def as_numbers(values: ArrayLike, name: str) -> FloatArray:
     finite = np.isfinite(array)
     if not finite.all():
         index = int(finite.argmin())
-        raise InputError(
-            msg(
-                "{name}[{index}] is {value}",
-                name=name,
-                index=index,
-                value="NaN" if np.isnan(array[index]) else "infinite",
-            )
-        )
+        if np.isnan(array[index]):
+            raise InputError(msg("{name}[{index}] is NaN", name=name, index=index))
+        raise InputError(msg("{name}[{index}] is infinite", name=name, index=index))
     return array
 
 

@@ -98,8 +98,8 @@ def _check_steps(steps: float, period_s: float) -> None:
     if steps > _MOST_STEPS:
         raise InputError(
             msg(
-                "the period {period_s:g} s would take {steps:,.0f} steps on this record, over the "
-                "limit of {most_steps:,}; start from a longer period (0 gives PGA)",
+                "the period {period_s:g} s would take {steps:,.0f} steps on this record, over the limit of "
+                "{most_steps:,}; start from a longer period (0 gives PGA)",
                 period_s=period_s,
                 steps=steps,
                 most_steps=_MOST_STEPS,

@@ -7,7 +7,7 @@ import numpy as np
 from ivme.errors import InputError
 from ivme.targets.target import require_within
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 MOST_G = 10.0
 """No map or code comes near it, so a larger value is in some other unit."""
@@ -18,15 +18,15 @@ def check_ordinates(**ordinates_g: float) -> None:
         require_within(name, value, 0, MOST_G, " g")
 
 
-def order_notes(**short_then_long_g: float) -> tuple[str, ...]:
+def order_notes(**short_then_long_g: float) -> tuple[Message, ...]:
     """Return a warning if the one-second ordinate is the larger."""
     (short, short_g), (long, long_g) = short_then_long_g.items()
     if long_g <= short_g:
         return ()
     return (
         msg(
-            "{long} ({long_g:g}) is above {short} ({short_g:g}), which is rare: check that they are "
-            "not swapped",
+            "{long} ({long_g:g}) is above {short} ({short_g:g}), which is rare: check that they are not "
+            "swapped",
             long=long,
             long_g=long_g,
             short=short,
@@ -43,8 +43,8 @@ def shape(
     if end_s > tl_s:
         raise InputError(
             msg(
-                "the plateau would end at SD1/SDS = {end_s:.3g} s, beyond TL = {tl_s:g} s; check that "
-                "the short-period and one-second values are not swapped",
+                "the plateau would end at SD1/SDS = {end_s:.3g} s, beyond TL = {tl_s:g} s; check that the "
+                "short-period and one-second values are not swapped",
                 end_s=end_s,
                 tl_s=tl_s,
             )

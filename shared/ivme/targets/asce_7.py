@@ -10,7 +10,7 @@ import numpy as np
 from ivme.errors import InputError
 from ivme.targets._two_period import check_ordinates, order_notes, shape
 from ivme.targets.target import Target, require_one_of, require_within
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 Edition = Literal["asce7_10", "asce7_16", "nehrp2015"]
 Level = Literal["design", "mce"]
@@ -39,7 +39,7 @@ _2015 = {
 
 def asce7(edition: Edition, ss: float, s1: float, site_class: str, tl_s: float, level: Level) -> Target:
     """Return the design spectrum, or the MCER one at 1.5 times it. The maps are for the maximum direction."""
-    require_one_of("the edition", edition, _NAMES)
+    require_one_of(msg("the edition"), edition, _NAMES)
     require_one_of("level", level, ("design", "mce"))
     check_ordinates(ss=ss, s1=s1)
     require_within("tl_s", tl_s, 0, 20, " s")
@@ -59,7 +59,9 @@ def asce7(edition: Edition, ss: float, s1: float, site_class: str, tl_s: float, 
     sa_g, t0_s, ts_s = shape(share * sms, share * sm1, tl_s)
     return Target(
         code=edition,
-        label=f"{name} {'MCER' if level == 'mce' else 'design'}, class {site_class}",
+        label=msg("{code} MCER, class {site_class}", code=name, site_class=site_class)
+        if level == "mce"
+        else msg("{code} design, class {site_class}", code=name, site_class=site_class),
         citation=f"{name}, 11.4",
         formula=sa_g,
         corners_s=(t0_s, ts_s, tl_s),
@@ -70,7 +72,7 @@ def asce7(edition: Edition, ss: float, s1: float, site_class: str, tl_s: float, 
     ).annotated(sms=sms, sm1=sm1, sds=sms * 2 / 3, sd1=sm1 * 2 / 3, t0_s=t0_s, ts_s=ts_s, tl_s=tl_s)
 
 
-def _soft_site_notes(edition: Edition, ss: float, s1: float, site_class: str) -> list[str]:
+def _soft_site_notes(edition: Edition, ss: float, s1: float, site_class: str) -> list[Message]:
     if edition == "asce7_10" or site_class[0] not in "DE":
         return []
     soft, notes = site_class == "E", []
@@ -84,10 +86,9 @@ def _soft_site_notes(edition: Edition, ss: float, s1: float, site_class: str) ->
     if s1 >= 0.2 or (soft and ss >= 1):
         notes.append(
             msg(
-                "{names} calls for a site-specific analysis on class {site_class} at this ss and s1; "
-                "this is the tables' spectrum, with none of that clause's exceptions or increases "
-                "applied",
-                names=_NAMES[edition],
+                "{code} calls for a site-specific analysis on class {site_class} at this ss and s1; this is "
+                "the tables' spectrum, with none of that clause's exceptions or increases applied",
+                code=_NAMES[edition],
                 site_class=site_class,
             )
         )

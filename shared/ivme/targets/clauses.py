@@ -9,7 +9,7 @@ from ivme.targets.site_class import CLASSES
 from ivme.targets.standard import STANDARD_ORIGINS, standards
 from ivme.targets.target import Target
 from ivme.targets.tbdy_2018 import FLOOR_RATIO, RETURN_PERIOD_YR
-from ivme_messages import Message, msg
+from ivme_messages import EMPTY, Message, msg, verbatim
 
 Range = tuple[float, float]
 
@@ -47,15 +47,15 @@ def tbdy2018_notes(target: Target, range_s: Range) -> tuple[Message, ...]:
     elif least is None:
         notes.append(
             msg(
-                "the target is not a spectrum of TBDY 2018, and is not checked against the floor of 90 "
-                "% of the site's standard spectrum (2.4.1.2)"
+                "the target is not a spectrum of TBDY 2018, and is not checked against the floor of 90 % of "
+                "the site's standard spectrum (2.4.1.2)"
             )
         )
     elif FLOOR_RATIO <= least.ratio < _STANDARD and target.origin in STANDARD_ORIGINS:
         notes.append(
             msg(
-                "the target is {ratio:.3g} % of the standard spectrum at {period_s:.3g} s, which TBDY "
-                "2018 allows only after a site-specific hazard analysis (2.4.1)",
+                "the target is {ratio:.3g} % of the standard spectrum at {period_s:.3g} s, which TBDY 2018 "
+                "allows only after a site-specific hazard analysis (2.4.1)",
                 ratio=100 * least.ratio,
                 period_s=least.period_s,
             )
@@ -63,9 +63,8 @@ def tbdy2018_notes(target: Target, range_s: Range) -> tuple[Message, ...]:
     if _is_capped(target):
         notes.append(
             msg(
-                "the rules of TBDY 2018 are checked against RYTEİE 2019's cap of 1.5 × DD-2, whose SDS "
-                "is {sds:.3f} against {sds_dd1:.3f} at DD-1; it serves only to assess an existing "
-                "building",
+                "the rules of TBDY 2018 are checked against RYTEİE 2019's cap of 1.5 × DD-2, whose SDS is "
+                "{sds:.3f} against {sds_dd1:.3f} at DD-1; it serves only to assess an existing building",
                 sds=float(held["sds"]),
                 sds_dd1=float(held["sds_dd1"]),
             )
@@ -98,13 +97,14 @@ def on_its_own(target: Target) -> tuple[tuple[Finding, ...], tuple[Message, ...]
 
 def _row(
     clause: str,
-    check: str,
+    check: Message,
     verdict: Verdict = "engineer",
-    note: str = "",
+    note: Message = EMPTY,
     limit_and_value: tuple[float | None, float | None] = (None, None),
     period_s: float | None = None,
 ) -> Finding:
-    return Finding(f"TBDY 2018, {clause}", check, *limit_and_value, period_s, verdict, True, note)
+    cited = msg("{code}, {clause}", code="TBDY 2018", clause=clause)
+    return Finding(cited, check, *limit_and_value, period_s, verdict, True, note)
 
 
 def _least(target: Target, range_s: Range) -> _Least | None:
@@ -145,7 +145,7 @@ def _source_rows(target: Target, least: _Least | None) -> list[Finding]:
         check = msg(
             "the spectral coefficients are those of the hazard map, at the site and the level required"
         )
-        rows.append(_row("2.3.2", check, note=str(target.parameters.get("level", ""))))
+        rows.append(_row("2.3.2", check, note=verbatim(target.parameters.get("level", EMPTY))))
     if origin not in STANDARD_ORIGINS or lowered:
         check = msg(
             "the target is the standard elastic spectrum, or comes from a site-specific hazard analysis"
@@ -187,41 +187,35 @@ def _floor_row(target: Target, least: _Least | None) -> Finding:
     uniform = target.origin in STANDARD_ORIGINS and least.ratio == round(
         float(held.get("factor", 1)), _DIGITS
     )
-    return _row("2.4.1.2", _FLOOR, "pass", "", values, None if uniform else least.period_s)
+    return _row("2.4.1.2", _FLOOR, "pass", EMPTY, values, None if uniform else least.period_s)
 
 
 def _site_rows(target: Target) -> list[Finding]:
     held = target.parameters
     site_class = str(held["site_class"]) if held.get("site_class") in CLASSES else ""
     special = msg("the soil is not of class ZF, or the target comes from a site response analysis")
-    rows = [_row("16.4.1(a)", special, note="ZF" * (site_class == "ZF"))]
+    rows = [_row("16.4.1(a)", special, note=verbatim("ZF") if site_class == "ZF" else EMPTY)]
     by_table = msg("the site class follows from a soil investigation, by Table 16.1")
     cover = msg("most soil between a shallow foundation and rock, on ZA or ZB (m)")
     if "profile_depth_m" not in held:
-        rows.append(_row("16.4.1(b) and 16.4.2", by_table, note=site_class))
+        both = msg("{first} and {second}", first="16.4.1(b)", second="16.4.2")
+        rows.append(_row(both, by_table, note=verbatim(site_class or EMPTY)))
         return rows + [_row("16.4.3", cover, limit_and_value=(3.0, None))] * (site_class in ("ZA", "ZB"))
     if site_class == "ZF":
         return rows
     if other := held.get("other_site_class"):
-        rows.append(
-            _row(
-                "16.4.1(b)",
-                by_table,
-                note=msg(
-                    "{site_class} is taken, and another reading gives {other}",
-                    site_class=site_class,
-                    other=other,
-                ),
-            )
+        note = msg(
+            "{site_class} is taken, and another reading gives {other}", site_class=site_class, other=other
         )
+        rows.append(_row("16.4.1(b)", by_table, note=note))
     else:
-        rows.append(_row("16.4.1(b)", by_table, "pass", str(held.get("site_class_reason", ""))))
+        rows.append(_row("16.4.1(b)", by_table, "pass", verbatim(held.get("site_class_reason", EMPTY))))
     depth = msg("least depth of the profile under the foundation (m)")
-    rows.append(_row("16.4.2", depth, "pass", "", (30.0, float(held["profile_depth_m"]))))
+    rows.append(_row("16.4.2", depth, "pass", EMPTY, (30.0, float(held["profile_depth_m"]))))
     if site_class > "ZB":
         rows.append(_row("16.4.3", cover, "pass", msg("the site is not classed as ZA or ZB")))
     elif "soil_over_rock_m" in held:
-        rows.append(_row("16.4.3", cover, "pass", "", (3.0, float(held["soil_over_rock_m"]))))
+        rows.append(_row("16.4.3", cover, "pass", EMPTY, (3.0, float(held["soil_over_rock_m"]))))
     else:
         rows.append(_row("16.4.3", cover, "pass", msg("the foundation is on piles")))
     return rows

@@ -53,14 +53,13 @@ def dbybhy2007(
                 )
             )
         ra = (_RA_AT_ZERO if reduction == "code" else r, r)
-        label += f", R = {r:g}"
+        label = msg("{label}, R = {r:g}", label=label, r=r)
         parameters |= {"r": r, "reduction": reduction}
         if reduction == "constant":
             notes.append(
                 msg(
-                    "the whole spectrum is divided by R (Fahjan 2008, eq. 10); below TA = {ta_s:g} s "
-                    "the code's own Ra(T) is smaller than R, and its reduced spectrum higher than this "
-                    "one",
+                    "the whole spectrum is divided by R (Fahjan 2008, eq. 10); below TA = {ta_s:g} s the "
+                    "code's own Ra(T) is smaller than R, and its reduced spectrum higher than this one",
                     ta_s=ta_s,
                 )
             )
@@ -80,7 +79,7 @@ def dbybhy2007(
     return Target(
         code="dbybhy2007",
         label=label,
-        citation="DBYBHY 2007, 2.4" if r is None else "DBYBHY 2007, 2.4 and 2.5",
+        citation="DBYBHY 2007, 2.4" if r is None else msg("DBYBHY 2007, 2.4 and 2.5"),
         formula=sa_g,
         corners_s=(ta_s, tb_s),
         plateau_start_s=ta_s,

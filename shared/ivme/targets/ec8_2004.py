@@ -26,8 +26,8 @@ _SHAPES = {
     },
 }
 _NOTE = msg(
-    "unconfirmed: EN 1998-1 ends its last branch at 4 s (it is continued here), type 2 is for Ms "
-    "up to 5.5, and a national annex may replace the recommended S, TB, TC and TD used here"
+    "unconfirmed: EN 1998-1 ends its last branch at 4 s (it is continued here), type 2 is for Ms up to 5.5, "
+    "and a national annex may replace the recommended S, TB, TC and TD used here"
 )
 
 
@@ -49,7 +49,7 @@ def ec8(
 
     return Target(
         code="ec8",
-        label=f"Eurocode 8 type {spectrum_type}, ground {site_class}",
+        label=msg("Eurocode 8 type {type}, ground {ground}", type=spectrum_type, ground=site_class),
         citation="EN 1998-1:2004, 3.2.2.2",
         formula=sa_g,
         corners_s=(tb_s, tc_s, td_s),

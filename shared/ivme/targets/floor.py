@@ -10,7 +10,7 @@ from ivme.targets.site_class import CLASSES, class_by_vs30
 from ivme.targets.target import Parameters, Target
 from ivme.targets.tbdy_2018 import FLOOR_RATIO
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import Message, msg, term
 
 _SAMPLES = 32
 """Between neighbouring corners, in the search for crossings."""
@@ -23,23 +23,23 @@ def with_floor(target: Target, floor: Target, ratio: float = FLOOR_RATIO) -> Tar
     if (floor.damping, floor.direction) != (target.damping, target.direction):
         raise InputError(
             msg(
-                "the floor is {direction} at a damping of {damping:g}, but the spectrum is "
-                "{direction2} at {damping2:g}; give `floor` the `component`, `max_direction` or "
-                "`damping` that makes them alike",
-                direction=floor.direction,
-                damping=floor.damping,
-                direction2=target.direction,
-                damping2=target.damping,
+                "the floor is {floor_direction} at a damping of {floor_damping:g}, but the spectrum is "
+                "{direction} at {damping:g}; give `floor` the `component`, `max_direction` or `damping` "
+                "that makes them alike",
+                floor_direction=term(floor.direction),
+                floor_damping=floor.damping,
+                direction=term(target.direction),
+                damping=target.damping,
             )
         )
     low_s, high_s = target.period_range_s
     if not floor.covers([low_s, high_s]).all():
         raise InputError(
             msg(
-                "the floor ({label}) ends at {period_range_s:g} s and is never extrapolated, but the "
-                "spectrum runs to {high_s:g} s; end the spectrum there too",
+                "the floor ({label}) ends at {end_s:g} s and is never extrapolated, but the spectrum runs "
+                "to {high_s:g} s; end the spectrum there too",
                 label=floor.label,
-                period_range_s=floor.period_range_s[1],
+                end_s=floor.period_range_s[1],
                 high_s=high_s,
             )
         )
@@ -61,15 +61,18 @@ def with_floor(target: Target, floor: Target, ratio: float = FLOOR_RATIO) -> Tar
         msg("{start:.3g} to {stop:.3g} s", start=start, stop=stop)
         for start, stop in zip(ends_s[::2], ends_s[1::2], strict=True)
     ]
-    share = f"{100 * ratio:g} % of {floor.label}"
+    share = {"percent": 100 * ratio, "floor": floor.label}
+    where = spans[0] if spans else None
+    for span in spans[1:6]:
+        where = msg("{spans}, and {span}", spans=where, span=span)
     notes = (
-        [msg("the spectrum is raised to {share} from {names}", share=share, names=", and ".join(spans[:6]))]
+        [msg("the spectrum is raised to {percent:g} % of {floor} from {spans}", **share, spans=where)]
         if spans
         else []
     )
     return replace(
         target,
-        label=f"{target.label}, at least {share}",
+        label=msg("{label}, at least {percent:g} % of {floor}", label=target.label, **share),
         formula=lambda at_s: np.maximum(target.formula(at_s), ratio * floor.formula(at_s)),
         corners_s=tuple(np.union1d(knots_s, after_s).tolist()),
     ).annotated(
@@ -77,7 +80,7 @@ def with_floor(target: Target, floor: Target, ratio: float = FLOOR_RATIO) -> Tar
     )
 
 
-def _other_ground(target: Target, floor: Target) -> list[str]:
+def _other_ground(target: Target, floor: Target) -> list[Message]:
     """The usual case is a hazard for rock on a soil site, which lacks the soil's amplification."""
     own, given = target.parameters.get("site_class"), floor.parameters.get("site_class")
     if own is None and (vs30_m_s := target.parameters.get("vs30_m_s")):
@@ -86,8 +89,8 @@ def _other_ground(target: Target, floor: Target) -> list[str]:
         return []
     return [
         msg(
-            "the spectrum is for ground of class {own}, but its `floor` is for {given}; check that "
-            "both are of the building's site",
+            "the spectrum is for ground of class {own}, but its `floor` is for {given}; check that both are "
+            "of the building's site",
             own=own,
             given=given,
         )

@@ -68,9 +68,9 @@ class HazardGrid:
             if first.cells != row.cells:
                 raise InputError(
                     msg(
-                        "lines {line} and {line2} give one node different values",
-                        line=first.line,
-                        line2=row.line,
+                        "lines {first} and {second} give one node different values",
+                        first=first.line,
+                        second=row.line,
                     )
                 )
 
@@ -80,15 +80,16 @@ class HazardGrid:
 
         require_one_of("level", level, RETURN_PERIOD_YR)
         if not self._covers(lat, lon):
-            swapped = self._covers(lon, lat)
-            hint = (
-                msg("; lat and lon seem swapped, as lat {lon:g}, lon {lat:g} is on it", lon=lon, lat=lat)
-                if swapped
-                else ""
-            )
-            raise InputError(
-                msg("lat {lat:g}, lon {lon:g} is outside the hazard grid{hint}", lat=lat, lon=lon, hint=hint)
-            )
+            if self._covers(lon, lat):
+                raise InputError(
+                    msg(
+                        "lat {lat:g}, lon {lon:g} is outside the hazard grid; lat and lon seem swapped, as "
+                        "lat {lon:g}, lon {lat:g} is on it",
+                        lat=lat,
+                        lon=lon,
+                    )
+                )
+            raise InputError(msg("lat {lat:g}, lon {lon:g} is outside the hazard grid", lat=lat, lon=lon))
         site = _steps(lat), _steps(lon)
         spans = (range(math.floor(step) - _REACH + 1, math.floor(step) + _REACH + 1) for step in site)
         nodes = [node for node in product(*spans) if node in self._rows]
@@ -107,14 +108,14 @@ class HazardGrid:
                 ranges.append(msg("{least:g} to {most:g}", least=min(around), most=max(around)))
         notes = [
             msg(
-                "approximate: Ss {ss:.3f} and S1 {s1:.3f} at {level} are interpolated on the hazard "
-                "grid (the nearest nodes have {ranges} and {ranges2}); design with the values in "
-                "AFAD's own report",
+                "approximate: Ss {ss:.3f} and S1 {s1:.3f} at {level} are interpolated on the hazard grid "
+                "(the nearest nodes have {ss_range} and {s1_range}); design with the values in AFAD's own "
+                "report",
                 ss=values["ss"],
                 s1=values["s1"],
                 level=level,
-                ranges=ranges[0],
-                ranges2=ranges[1],
+                ss_range=ranges[0],
+                s1_range=ranges[1],
             )
         ]
         if lat != lon and self._covers(lon, lat):

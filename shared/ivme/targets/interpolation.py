@@ -51,7 +51,11 @@ def tabulated(
 def _points(period_s: FloatArray, sa_g: FloatArray) -> tuple[FloatArray, FloatArray]:
     if period_s.size != sa_g.size:
         raise InputError(
-            msg("there are {size} periods but {size2} ordinates", size=period_s.size, size2=sa_g.size)
+            msg(
+                "there are {periods} periods but {ordinates} ordinates",
+                periods=period_s.size,
+                ordinates=sa_g.size,
+            )
         )
     if sa_g.min() <= 0:
         at = sa_g.argmin()
@@ -74,10 +78,10 @@ def _points(period_s: FloatArray, sa_g: FloatArray) -> tuple[FloatArray, FloatAr
     for at in np.flatnonzero(np.diff(period_s) == 0):
         raise InputError(
             msg(
-                "the period {period_s:g} s is given twice, with {sa_g:g} and {sa_g2:g} g",
+                "the period {period_s:g} s is given twice, with {first_g:g} and {second_g:g} g",
                 period_s=period_s[at],
-                sa_g=sa_g[at],
-                sa_g2=sa_g[at + 1],
+                first_g=sa_g[at],
+                second_g=sa_g[at + 1],
             )
         )
     if period_s.size < 2:

@@ -12,14 +12,14 @@ from ivme.hazard.weibull import Weibull, WeibullFit
 from ivme.targets._two_period import check_ordinates, order_notes, shape
 from ivme.targets.target import Target, require_one_of, require_within
 from ivme.targets.tbdy_2018 import TL_S
-from ivme_messages import msg
+from ivme_messages import msg, term
 
 VS30_M_S = {"rock": 760.0, "stiff": 520.0, "soft": 255.0, "very_soft": 180.0}
 RETURN_PERIODS_YR = (72, 475, 2475)
 
 _NOTE = msg(
-    "Kale (2017) is a research proposal and no code: it was fitted to hazard on one stretch of the "
-    "North Anatolian Fault, at periods up to 4 s"
+    "Kale (2017) is a research proposal and no code: it was fitted to hazard on one stretch of the North "
+    "Anatolian Fault, at periods up to 4 s"
 )
 
 
@@ -79,12 +79,12 @@ def _spectrum(sds: float, sd1: float, tl_s: float, soil: str, return_period_yr: 
     return Target(
         code="kale2017",
         label=msg(
-            "Kale (2017), {value}, {return_period_yr:g} years, from {route}",
-            value=soil.replace("_", " "),
+            "Kale (2017), {soil}, {return_period_yr:g} years, from {route}",
+            soil=term(soil.replace("_", " ")),
             return_period_yr=return_period_yr,
             route=route,
         ),
-        citation="Kale (2017), eqs. 2 to 6 and Tables 3 to 5",
+        citation=msg("Kale (2017), eqs. 2 to 6 and Tables 3 to 5"),
         formula=formula,
         corners_s=(t0_s, ts_s, tl_s),
         plateau_start_s=t0_s,

@@ -8,7 +8,7 @@ import numpy as np
 from ivme.errors import InputError
 from ivme.targets.target import Target, require_one_of
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import EMPTY, Message, msg
 
 Ratios = Literal["shahi_baker_2014", "bssc", "tbdy2018", "nehrp2009", "huang_2008", "asce7_16"]
 
@@ -17,7 +17,7 @@ Ratios = Literal["shahi_baker_2014", "bssc", "tbdy2018", "nehrp2009", "huang_200
 class _Ratios:
     citation: str
     by_period_s: dict[float, float]
-    note: str = ""
+    note: Message = EMPTY
     logarithmic: bool = False
     """Whether the ratio is linear in ln T, rather than in T."""
 
@@ -28,11 +28,11 @@ _SHAHI_BAKER = {
     1.5: 1.2423, 2.0: 1.2436, 3.0: 1.2473, 4.0: 1.2599, 5.0: 1.2649, 7.5: 1.2853, 10.0: 1.2943,
 }  # fmt: skip
 _RATIOS = {
-    "shahi_baker_2014": _Ratios("Shahi & Baker 2014, Table 1", _SHAHI_BAKER, logarithmic=True),
+    "shahi_baker_2014": _Ratios(msg("Shahi & Baker 2014, Table 1"), _SHAHI_BAKER, logarithmic=True),
     "bssc": _Ratios(msg("BSSC, as the USGS applies it"), {0.2: 1.2, 1.0: 1.25, 10.0: 1.3}),
-    "tbdy2018": _Ratios("TBDY 2018, eqs. 14.28 and 14.30", {1.0: 1.3}),
+    "tbdy2018": _Ratios(msg("TBDY 2018, eqs. 14.28 and 14.30"), {1.0: 1.3}),
     "nehrp2009": _Ratios(
-        "the NEHRP 2009 maps",
+        msg("the NEHRP 2009 maps"),
         {0.2: 1.1, 1.0: 1.3},
         msg(
             "the NEHRP 2009 maps give maximum-direction ratios only at 0.2 and 1 s; elsewhere they are "
@@ -40,7 +40,7 @@ _RATIOS = {
         ),
     ),
     "huang_2008": _Ratios(
-        "NEHRP 2009, after Huang et al. 2008",
+        msg("NEHRP 2009, after Huang et al. 2008"),
         {0.3: 1.1, 0.5: 1.2, 1.0: 1.3, 2.0: 1.3, 3.0: 1.4},
         msg(
             "unconfirmed: the maximum-direction ratios after Huang et al. 2008 have not been checked "
@@ -51,8 +51,8 @@ _RATIOS = {
         "ASCE 7-16, 21.2",
         {0.2: 1.1, 1.0: 1.3, 5.0: 1.5},
         msg(
-            "unconfirmed: the maximum-direction ratios have not been checked against the text of ASCE "
-            "7-16, 21.2"
+            "unconfirmed: the maximum-direction ratios have not been checked against the text of ASCE 7-16, "
+            "21.2"
         ),
     ),
 }
@@ -64,8 +64,8 @@ def to_maximum_direction(target: Target, ratios: Ratios) -> Target:
     if target.direction != "horizontal":
         raise InputError(
             msg(
-                "max_direction converts an average horizontal spectrum, but the direction of {label} "
-                "is `{direction}`",
+                "max_direction converts an average horizontal spectrum, but the direction of {label} is "
+                "`{direction}`",
                 label=target.label,
                 direction=target.direction,
             )
@@ -81,8 +81,10 @@ def to_maximum_direction(target: Target, ratios: Ratios) -> Target:
     bends_s = knots_s[target.covers(knots_s)].tolist() if knots_s.size > 1 else []
     return replace(
         target,
-        label=f"{target.label}, maximum direction",
-        citation=f"{target.citation}; maximum direction by {chosen.citation}",
+        label=msg("{label}, maximum direction", label=target.label),
+        citation=msg(
+            "{citation}; maximum direction by {source}", citation=target.citation, source=chosen.citation
+        ),
         formula=sa_g,
         corners_s=tuple(sorted({*target.corners_s, *bends_s})),
         direction="maximum",

@@ -10,7 +10,7 @@ from ivme.targets.target import Parameters, Target, require_one_of, require_with
 from ivme.targets.tbdy_2018 import RETURN_PERIOD_YR
 from ivme.text.columns import Column, number
 from ivme.text.table import Table, name_key
-from ivme_messages import msg
+from ivme_messages import msg, term
 
 LEVELS = (*RETURN_PERIOD_YR, "design", "mce")
 SITE = (
@@ -71,11 +71,11 @@ def stated(target: Target, *, level: str | None = None, reduced: bool | None = N
         if held.keys() & {"r", "reduced"} and reduced != target.reduced:
             raise InputError(
                 msg(
-                    "`reduced` is {reduced}, but {label} is marked as {value}; leave the key out, or "
-                    "give another spectrum",
+                    "`reduced` is {reduced}, but {label} is marked as {marked}; leave the key out, or give "
+                    "another spectrum",
                     reduced=str(reduced).lower(),
                     label=target.label,
-                    value="reduced" if target.reduced else "elastic",
+                    marked=term("reduced" if target.reduced else "elastic"),
                 )
             )
         target = target.annotated(reduced=reduced)
@@ -84,12 +84,12 @@ def stated(target: Target, *, level: str | None = None, reduced: bool | None = N
     require_one_of("level", level, LEVELS)
     own, years = held.get("level"), held.get("return_period_yr")
     if own is None and years is not None and level in RETURN_PERIOD_YR:
-        own = level_at(float(years)) or f"{float(years):.0f} years"
+        own = level_at(float(years)) or msg("{years:.0f} years", years=float(years))
     if own not in (None, level):
         raise InputError(
             msg(
-                "the level is given as {level}, but {label} is for {own}; a level names a spectrum and "
-                "does not change it, so give the spectrum of the level that you need",
+                "the level is given as {level}, but {label} is for {own}; a level names a spectrum and does "
+                "not change it, so give the spectrum of the level that you need",
                 level=level,
                 label=target.label,
                 own=own,
@@ -109,13 +109,13 @@ def require_one_site(one: Target, other: Target) -> None:
         if isinstance(first, str) or isinstance(second, str) or abs(first - second) > tolerance:
             raise InputError(
                 msg(
-                    "the two spectra are of different sites: {key} is {first} in {label}, but {second} "
-                    "in {label2}; give both for the building's own site",
+                    "the two spectra are of different sites: {key} is {first} in {first_label}, but "
+                    "{second} in {second_label}; give both for the building's own site",
                     key=key,
                     first=first,
-                    label=one.label,
+                    first_label=one.label,
                     second=second,
-                    label2=other.label,
+                    second_label=other.label,
                 )
             )
 
@@ -156,9 +156,9 @@ def with_columns(target: Target, table: Table) -> Target:
             if value != target.direction:
                 raise InputError(
                     msg(
-                        "the table's direction is given as both {value} and {direction}",
-                        value=value,
-                        direction=target.direction,
+                        "the table's direction is given as both {first} and {second}",
+                        first=term(str(value)),
+                        second=term(target.direction),
                     )
                 )
         elif key == "reduced":
@@ -174,8 +174,8 @@ def with_columns(target: Target, table: Table) -> Target:
     held["standard_sds"], held["standard_sd1"] = held.pop("sds"), held.pop("sd1")
     return replace(target, parameters=held).annotated(
         msg(
-            "the table's ordinates are not those of the code's spectrum that its `meta_` columns "
-            "describe, so it is taken as a site-specific spectrum of that site"
+            "the table's ordinates are not those of the code's spectrum that its `meta_` columns describe, "
+            "so it is taken as a site-specific spectrum of that site"
         )
     )
 

@@ -10,7 +10,7 @@ from ivme.spectra.damping import Model, Scenario, published_models
 from ivme.spectra.damping.model import NO_SCENARIO, REFERENCE_DAMPING
 from ivme.targets.target import Target, require_one_of
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import joined, msg
 
 _TBDY = Model(
     name="tbdy2018",
@@ -64,21 +64,15 @@ def to_damping(target: Target, damping: float, model: str, scenario: Scenario = 
         changed_g = target.formula(np.maximum(period_s, plateau_s)) if plateau_s else before_g
         return before_g + share * change * changed_g
 
-    fading = (
-        msg(" Here the factor fades to 1 from {fade_s:.3g} s down to 0, so the PGA stays.", fade_s=fade_s)
-        if fade_s
-        else ""
-    )
+    note = msg("damping factor of {label}: {note}", label=chosen.label, note=chosen.note)
+    fading = msg("Here the factor fades to 1 from {fade_s:.3g} s down to 0, so the PGA stays.", fade_s=fade_s)
     earthquake = {key: value for key, value in asdict(scenario).items() if value is not None}
     return replace(
         target.annotated(**earthquake),
-        label=f"{target.label}, {100 * damping:g} % damping",
-        citation=f"{target.citation}; damping by {chosen.label}",
+        label=msg("{label}, {percent:g} % damping", label=target.label, percent=100 * damping),
+        citation=msg("{citation}; damping by {model}", citation=target.citation, model=chosen.label),
         formula=sa_g,
         period_range_s=(low_s, high_s),
         corners_s=tuple(sorted(t for t in {*target.corners_s, fade_s} if t and low_s <= t <= high_s)),
         damping=damping,
-    ).annotated(
-        msg("damping factor of {label}: {note}{fading}", label=chosen.label, note=chosen.note, fading=fading),
-        damping_model=model,
-    )
+    ).annotated(joined(" ", [note, fading if fade_s else None]), damping_model=model)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ivme.targets.target import Target
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 _MOST_G, _LEAST_G = 5.0, 0.01
 """Of the peak of an elastic horizontal spectrum at 5 %."""
@@ -14,7 +14,7 @@ _MOST_AMPLIFICATION = 8.0
 _MOST_DIP, _MOST_SPIKE = 2.5, 4.0
 
 
-def ordinate_notes(target: Target) -> tuple[str, ...]:
+def ordinate_notes(target: Target) -> tuple[Message, ...]:
     """Return a warning for each thing about the ordinates that no design spectrum has."""
     low_s, high_s = target.period_range_s
     period_s = np.unique(np.clip([low_s, 1.5, 3.0, high_s, *target.corners_s], low_s, high_s))
@@ -25,34 +25,33 @@ def ordinate_notes(target: Target) -> tuple[str, ...]:
     if peak_g > _MOST_G * resonance * (1.3 if target.direction in ("maximum", "srss") else 1):
         notes.append(
             msg(
-                "the target reaches {peak_g:.3g} g, which is implausibly high: check its unit (m/s² "
-                "taken for g is 9.81 times too high) and any `factor`",
+                "the target reaches {peak_g:.3g} g, which is implausibly high: check its unit (m/s² taken "
+                "for g is 9.81 times too high) and any `factor`",
                 peak_g=peak_g,
             )
         )
     if low_s <= 0.5 and high_s >= 0.1 and peak_g < _LEAST_G:
         notes.append(
             msg(
-                "the target reaches only {peak_g:.3g} g, which is implausibly low: check its unit and "
-                "any `factor`",
+                "the target reaches only {peak_g:.3g} g, which is implausibly low: check its unit and any "
+                "`factor`",
                 peak_g=peak_g,
             )
         )
     if low_s <= 1.5 and peak_s >= 3:
         notes.append(
             msg(
-                "the target is highest at {peak_s:.3g} s, unlike an acceleration spectrum: check that "
-                "its ordinates are not displacements or velocities, and its periods not frequencies",
+                "the target is highest at {peak_s:.3g} s, unlike an acceleration spectrum: check that its "
+                "ordinates are not displacements or velocities, and its periods not frequencies",
                 peak_s=peak_s,
             )
         )
     elif low_s <= 0.1 and peak_g > _MOST_AMPLIFICATION * resonance * sa_g[0]:
         notes.append(
             msg(
-                "the target is {peak_g:.3g} times as high at {peak_s:.3g} s as at {low_s:.3g} s, "
-                "unlike an acceleration spectrum: check that its ordinates are not displacements or "
-                "velocities",
-                peak_g=peak_g / sa_g[0],
+                "the target is {ratio:.3g} times as high at {peak_s:.3g} s as at {low_s:.3g} s, unlike an "
+                "acceleration spectrum: check that its ordinates are not displacements or velocities",
+                ratio=peak_g / sa_g[0],
                 peak_s=peak_s,
                 low_s=low_s,
             )
@@ -60,7 +59,7 @@ def ordinate_notes(target: Target) -> tuple[str, ...]:
     return (*notes, *_stray_notes(target))
 
 
-def _stray_notes(target: Target) -> list[str]:
+def _stray_notes(target: Target) -> list[Message]:
     """Find a point far from both of its neighbours, as a slipped decimal mark leaves it."""
     period_s = np.unique(np.clip(target.corners_s, *target.period_range_s))
     if period_s.size < 3:
@@ -73,8 +72,8 @@ def _stray_notes(target: Target) -> list[str]:
         return []
     return [
         msg(
-            "the target is {own:.3g} g at {period_s:.3g} s, between {before:.3g} and {after:.3g} g: "
-            "check that row for a typing error",
+            "the target is {own:.3g} g at {period_s:.3g} s, between {before:.3g} and {after:.3g} g: check "
+            "that row for a typing error",
             own=own[at],
             period_s=period_s[at + 1],
             before=before[at],

@@ -12,16 +12,16 @@ from ivme.text.headings import Quantity, Vocabulary, meanings
 from ivme.text.left_out import note_warnings, refuse_blank_rows, sentences, text_of, without_totals
 from ivme.text.quantities import QUANTITIES
 from ivme.text.table import Row, name_key
-from ivme_messages import msg
+from ivme_messages import Message, msg, term, verbatim
 
 _MEASURED = {
-    "vs_m_s": "Vs",
-    "n60": "N60",
+    "vs_m_s": verbatim("Vs"),
+    "n60": verbatim("N60"),
     "cu_kpa": msg("the undrained strength"),
     "plasticity_index": msg("the plasticity index"),
     "water_content_pct": msg("the water content"),
 }
-_DEPTHS = {"thickness_m": "the thickness", "top_m": "the top", "bottom_m": "the bottom"}
+_DEPTHS = {"thickness_m": msg("the thickness"), "top_m": msg("the top"), "bottom_m": msg("the bottom")}
 _VOCABULARY = Vocabulary(
     *(QUANTITIES[name] for name in (*_DEPTHS, *_MEASURED, "material")),
     Quantity(
@@ -39,7 +39,7 @@ def read_profile(data: bytes) -> tuple[list[Layer], list[str]]:
     return read_soil_table(data)[:2]
 
 
-def read_soil_table(data: bytes) -> tuple[list[Layer], list[str], list[str]]:
+def read_soil_table(data: bytes) -> tuple[list[Layer], list[str], list[Message]]:
     """Return the layers, the headings of the unused columns, and a warning for each line that is no layer.
 
     A column or a line that is not understood and could change the site class is refused.
@@ -55,10 +55,10 @@ def read_soil_table(data: bytes) -> tuple[list[Layer], list[str], list[str]]:
         )
     measured = {name: sheet.find(name, what) for name, what in _MEASURED.items()}
     used = {name: column for name, column in (depths | measured).items() if column}
-    material = sheet.find("material", "the material") if sheet.all("material") else None
+    material = sheet.find("material", msg("the material")) if sheet.all("material") else None
     telling = (each for each in sheet.all("description") if any(map(material_of, sheet.cells(each))))
     described = material or next(map(sheet.use, telling), None)
-    refuse_blank_rows(table, "a layer")
+    refuse_blank_rows(table, msg("a layer"))
 
     layers, depth_m = [], 0.0
     for row in sheet.table.rows:
@@ -81,11 +81,11 @@ def read_soil_table(data: bytes) -> tuple[list[Layer], list[str], list[str]]:
         if (special := special_material(text_of(row))) and all(x.material != special for x in layers):
             raise InputError(
                 msg(
-                    "line {line}, {row!r}, speaks of {special} soil, which can make the site ZF; give "
-                    "it as a layer's material, or begin the line with # if it does not apply",
+                    "line {line}, {row!r}, speaks of {special} soil, which can make the site ZF; give it as "
+                    "a layer's material, or begin the line with # if it does not apply",
                     line=row.line,
                     row=text_of(row)[:60],
-                    special=special,
+                    special=term(special),
                 )
             )
     return layers, [column.heading for column in sheet.unused], note_warnings(sheet.table)
@@ -111,10 +111,10 @@ def _refuse_unread_soil(sheet: Sheet, row: Row, layer: Layer) -> None:
         if special and not special_material(layer.material or ""):
             raise InputError(
                 msg(
-                    "the column {heading!r} speaks of {special} soil, which can make the site ZF; say "
-                    "so in a column `material`, or delete this one if it does not apply",
+                    "the column {heading!r} speaks of {special} soil, which can make the site ZF; say so in "
+                    "a column `material`, or delete this one if it does not apply",
                     heading=column.heading,
-                    special=special,
+                    special=term(special),
                 )
             )
 

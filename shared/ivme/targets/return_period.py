@@ -10,15 +10,16 @@ from ivme_messages import msg
 def return_period_yr(probability: float, years: float = 50.0) -> float:
     """Return −t / ln(1 − P): 475 years for 10 % in 50."""
     require_within("years", years, 0, 1e9)
-    if not 0 < probability < 1:
-        hint = f"; for {probability:g} % write {probability / 100:g}" if 1 <= probability < 100 else ""
+    if 1 <= probability < 100:
         raise InputError(
             msg(
-                "probability is a fraction between 0 and 1, not {probability:g}{hint}",
-                probability=probability,
-                hint=hint,
+                "probability is a fraction between 0 and 1, not {given:g}; for {given:g} % write {fraction}",
+                given=probability,
+                fraction=f"{probability / 100:g}",
             )
         )
+    if not 0 < probability < 1:
+        raise InputError(msg("probability is a fraction between 0 and 1, not {given:g}", given=probability))
     return -years / math.log1p(-probability)
 
 

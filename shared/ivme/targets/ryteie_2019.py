@@ -7,7 +7,7 @@ from typing import Literal
 from ivme.errors import InputError
 from ivme.targets.target import Target, require_one_of
 from ivme.targets.tbdy_2018 import map_notes, site_factors, tbdy2018_from_design
-from ivme_messages import msg
+from ivme_messages import msg, verbatim
 
 Height = Literal["low_rise", "mid_rise", "high_rise"]
 
@@ -58,8 +58,8 @@ def ryteie2019(
     return replace(
         target,
         code="ryteie2019",
-        label=f"RYTEİE 2019, {site_class}, {governing}",
-        citation="RYTEİE 2019, on the spectrum of TBDY 2018, 2.3.4",
+        label=verbatim(f"RYTEİE 2019, {site_class}, {governing}"),
+        citation=msg("RYTEİE 2019, on the spectrum of TBDY 2018, 2.3.4"),
         period_range_s=(0.0, _LONGEST_S),
     ).annotated(building_use=building_use, site_class=site_class, level=level, governing=governing)
 
@@ -70,8 +70,8 @@ def _site_factors(ss: float, s1: float, site_class: str, height: Height | None) 
     if height is None or height not in _ZF_OVER_ZE:
         raise InputError(
             msg(
-                "on site class ZF, RYTEİE 2019 gives a spectrum only for a height of low_rise or "
-                "mid_rise; any other building needs a site response analysis"
+                "on site class ZF, RYTEİE 2019 gives a spectrum only for a height of low_rise or mid_rise; "
+                "any other building needs a site response analysis"
             )
         )
     fs, f1 = site_factors(ss, s1, "ZE")

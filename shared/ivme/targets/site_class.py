@@ -9,7 +9,7 @@ from typing import Literal, get_args
 from ivme.errors import InputError
 from ivme.targets.target import require_one_of, require_within
 from ivme.text.quantities import QUANTITIES
-from ivme_messages import Message, msg
+from ivme_messages import Message, joined, msg
 
 Material = Literal["rock", "soil", "clay", "peat", "organic", "liquefiable", "sensitive", "collapsible"]
 CLASSES = ("ZA", "ZB", "ZC", "ZD", "ZE", "ZF")
@@ -46,7 +46,7 @@ class Layer:
                     msg(
                         "{name} must be {plausible}, not {value:g}; check its unit",
                         name=name,
-                        plausible=plausible,
+                        plausible=str(plausible),
                         value=value,
                     )
                 )
@@ -68,7 +68,7 @@ class Layer:
 @dataclass(frozen=True)
 class Site:
     site_class: str
-    reason: str
+    reason: Message
     """The rule that decided."""
     means: dict[str, float]
     """Those of `vs30_m_s`, `n60_30` and `cu30_kpa` that the layers give."""
@@ -102,14 +102,14 @@ def classify_site(layers: Sequence[Layer], *, foundation_depth_m: float = 0.0, p
     if not whole:
         raise InputError(
             msg(
-                "the layers reach {top:g} m below the foundation, and the site class needs 30 m",
-                top=_thickness_m(top),
+                "the layers reach {depth_m:g} m below the foundation, and the site class needs 30 m",
+                depth_m=_thickness_m(top),
             )
         )
     notes = [
         msg(
-            "the site class comes from the layers as given: Ivme does not assess liquefaction or "
-            "collapse (ZF)"
+            "the site class comes from the layers as given: Ivme does not assess liquefaction or collapse "
+            "(ZF)"
         ),
         *_open_end_notes(below),
     ]
@@ -123,14 +123,22 @@ def classify_site(layers: Sequence[Layer], *, foundation_depth_m: float = 0.0, p
         )
 
     site_class, other = max(classes.values()), min(classes.values())
-    reason = ", ".join(f"{_MEANS[name]} = {means[name]:.4g} gives {each}" for name, each in classes.items())
+    reason = joined(
+        ", ",
+        (
+            msg(
+                "{name} = {mean:.4g} gives {site_class}", name=_MEANS[name], mean=means[name], site_class=each
+            )
+            for name, each in classes.items()
+        ),
+    )
     if site_class != "ZE":
         notes += _soft_clay_notes(top, below)
     if other != site_class:
         notes.append(
             msg(
-                "{reason}. TBDY 2018 does not say which governs, and the softest is taken; a stiffer "
-                "class can give the higher spectrum at short periods",
+                "{reason}. TBDY 2018 does not say which governs, and the softest is taken; a stiffer class "
+                "can give the higher spectrum at short periods",
                 reason=reason,
             )
         )
@@ -143,8 +151,8 @@ def classify_site(layers: Sequence[Layer], *, foundation_depth_m: float = 0.0, p
         if cover_m > _MOST_COVER_M:
             if site_class <= "ZB":
                 reason = msg(
-                    "{reason}, but {cover_m:g} m of soil between a shallow foundation and rock "
-                    "bars ZA and ZB (16.4.3)",
+                    "{reason}, but {cover_m:g} m of soil between a shallow foundation and rock bars ZA and "
+                    "ZB (16.4.3)",
                     reason=reason,
                     cover_m=cover_m,
                 )
@@ -163,8 +171,8 @@ def classify_site(layers: Sequence[Layer], *, foundation_depth_m: float = 0.0, p
             )
         notes.append(
             msg(
-                "the layers that have {name} would make the site {softer} or softer, whatever the "
-                "others have",
+                "the layers that have {name} would make the site {softer} or softer, whatever the others "
+                "have",
                 name=name,
                 softer=softer,
             )
@@ -191,7 +199,7 @@ def _softer_in_part(top: Sequence[Layer], site_class: str) -> dict[str, str]:
     return {name: each for name, each in found.items() if each > max(site_class, "ZC")}
 
 
-def _cover(top: Sequence[Layer]) -> tuple[float, list[str]]:
+def _cover(top: Sequence[Layer]) -> tuple[float, list[Message]]:
     """Return the thickness of soil over the rock that continues downward (16.4.3), and notes on it.
 
     Rock with soil under it is a lens, unless it is over 3 m thick and twice as thick as all that soil.
@@ -206,9 +214,9 @@ def _cover(top: Sequence[Layer]) -> tuple[float, list[str]]:
             if cover_m <= _MOST_COVER_M < soil_m:
                 notes.append(
                     msg(
-                        "the rock is taken to begin at a layer {thickness_m:g} m thick, though "
-                        "{under_m:g} m of softer ground lies under it; if that layer does not "
-                        "continue, the site is ZC (16.4.3)",
+                        "the rock is taken to begin at a layer {thickness_m:g} m thick, though {under_m:g} "
+                        "m of softer ground lies under it; if that layer does not continue, the site is ZC "
+                        "(16.4.3)",
                         thickness_m=thickness_m,
                         under_m=under_m,
                     )
@@ -217,21 +225,21 @@ def _cover(top: Sequence[Layer]) -> tuple[float, list[str]]:
         elif cover_m <= _MOST_COVER_M < soil_m and not notes:
             notes.append(
                 msg(
-                    "{thickness_m:g} m of rock with soil under it is taken as a lens, and not as the "
-                    "top of the rock (16.4.3)",
+                    "{thickness_m:g} m of rock with soil under it is taken as a lens, and not as the top of "
+                    "the rock (16.4.3)",
                     thickness_m=thickness_m,
                 )
             )
     return cover_m, notes
 
 
-def _soft_clay_notes(top: Sequence[Layer], below: Sequence[Layer]) -> list[str]:
+def _soft_clay_notes(top: Sequence[Layer], below: Sequence[Layer]) -> list[Message]:
     """For a site that is not ZE by its top 30 m as they are given."""
     if (maybe_m := _thickness_m(top, _likely_soft_clay)) > 3:
         raise InputError(
             msg(
-                "{maybe_m:g} m of the profile may be soft clay, which would make the site ZE; give "
-                "cu_kpa, plasticity_index and water_content_pct for each such layer",
+                "{maybe_m:g} m of the profile may be soft clay, which would make the site ZE; give cu_kpa, "
+                "plasticity_index and water_content_pct for each such layer",
                 maybe_m=maybe_m,
             )
         )
@@ -239,9 +247,9 @@ def _soft_clay_notes(top: Sequence[Layer], below: Sequence[Layer]) -> list[str]:
         deep_m = soft_m - _thickness_m(top, _soft_clay)
         return [
             msg(
-                "the profile has {soft_m:g} m of soft clay, of which {deep_m:g} m lies below the top "
-                "30 m and is not counted (TBDY 2018, 16.4.2); Table 16.1 names no depth for it, and if "
-                "it counts the site is ZE",
+                "the profile has {soft_m:g} m of soft clay, of which {deep_m:g} m lies below the top 30 m "
+                "and is not counted (TBDY 2018, 16.4.2); Table 16.1 names no depth for it, and if it counts "
+                "the site is ZE",
                 soft_m=soft_m,
                 deep_m=deep_m,
             )
@@ -249,8 +257,8 @@ def _soft_clay_notes(top: Sequence[Layer], below: Sequence[Layer]) -> list[str]:
     if (weak_m := _thickness_m(below, _possibly_soft_clay)) > 3:
         return [
             msg(
-                "{weak_m:g} m of the profile is soft or loose; if it is soft clay the site is ZE, "
-                "which cannot be checked without cu_kpa, plasticity_index and water_content_pct",
+                "{weak_m:g} m of the profile is soft or loose; if it is soft clay the site is ZE, which "
+                "cannot be checked without cu_kpa, plasticity_index and water_content_pct",
                 weak_m=weak_m,
             )
         ]
@@ -293,7 +301,7 @@ def _class_by(name: str, mean: float) -> str:
     return "ZE" if mean < lowest else ("ZD", "ZC", "ZB", "ZA")[sum(mean > bound for bound in others)]
 
 
-def _notes_on_means(top: Sequence[Layer], means: dict[str, float]) -> list[str]:
+def _notes_on_means(top: Sequence[Layer], means: dict[str, float]) -> list[Message]:
     partial = [n for n in _BOUNDS if n not in means and any(getattr(layer, n) is not None for layer in top)]
     notes = [
         msg("{name} is not averaged, as some layers of the top 30 m lack it", name=name) for name in partial
@@ -334,7 +342,7 @@ def _possibly_soft_clay(layer: Layer) -> bool:
     return _likely_soft_clay(layer) or (slow and False not in _soft_clay_tests(layer))
 
 
-_SPECIAL: list[tuple[float, str, Callable[[Layer], bool]]] = [
+_SPECIAL: list[tuple[float, Message, Callable[[Layer], bool]]] = [
     (
         0,
         msg("soil that may liquefy or collapse"),
@@ -345,8 +353,8 @@ _SPECIAL: list[tuple[float, str, Callable[[Layer], bool]]] = [
     (
         35,
         msg(
-            "soft or medium-stiff clay (taken as cu < {medium_stiff_kpa:g} kPa; the code gives no number)",
-            medium_stiff_kpa=_MEDIUM_STIFF_KPA,
+            "soft or medium-stiff clay (taken as cu < {cu_kpa:g} kPa; the code gives no number)",
+            cu_kpa=_MEDIUM_STIFF_KPA,
         ),
         lambda x: (x.cu_kpa or math.inf) < _MEDIUM_STIFF_KPA,
     ),
@@ -354,7 +362,7 @@ _SPECIAL: list[tuple[float, str, Callable[[Layer], bool]]] = [
 """The soils of class ZF, each after the most of it that another class may have, in m."""
 
 
-def _special_soil(layers: Sequence[Layer]) -> str | None:
+def _special_soil(layers: Sequence[Layer]) -> Message | None:
     """Return what makes the site ZF, if anything does."""
     found = ((_thickness_m(layers, counts), most_m, what) for most_m, what, counts in _SPECIAL)
     return next(
@@ -367,14 +375,14 @@ def _special_soil(layers: Sequence[Layer]) -> str | None:
     )
 
 
-def _open_end_notes(layers: Sequence[Layer]) -> list[str]:
+def _open_end_notes(layers: Sequence[Layer]) -> list[Message]:
     """A boring that stops in one of those soils does not show how thick it is."""
     return [
         msg(
             "the profile ends in a soil of which over {most_m:g} m makes the site ZF (Table 16.1), and "
-            "holds {layers:g} m of it so far; give the layers under it",
+            "holds {found_m:g} m of it so far; give the layers under it",
             most_m=most_m,
-            layers=_thickness_m(layers, counts),
+            found_m=_thickness_m(layers, counts),
         )
         for most_m, _, counts in _SPECIAL
         if counts(layers[-1])

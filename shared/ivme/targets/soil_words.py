@@ -37,8 +37,8 @@ _PLAIN: dict[Material, str] = {
 }
 _WEATHERED = re.compile(r"weathered|decomposed|ayrismis|bozunmus|altere")
 ADVICE = msg(
-    "rock, soil, clay, peat, organic, liquefiable, sensitive or collapsible; in Turkish kaya, kum, "
-    "çakıl, silt, dolgu, kil, turba, organik, sıvılaşabilir, hassas or göçebilir"
+    "rock, soil, clay, peat, organic, liquefiable, sensitive or collapsible; in Turkish kaya, kum, çakıl, "
+    "silt, dolgu, kil, turba, organik, sıvılaşabilir, hassas or göçebilir"
 )
 
 

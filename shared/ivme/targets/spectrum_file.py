@@ -18,13 +18,13 @@ from ivme.text.quantities import QUANTITIES
 from ivme.text.ranges import PLAIN
 from ivme.text.workbook import is_workbook, sheet_rows
 from ivme.units import one_g_in, other_quantity
-from ivme_messages import msg
+from ivme_messages import Message, about, msg, term
 
 _VOCABULARY = Vocabulary(
     QUANTITIES["period_s"],
     QUANTITIES["damping"],
     Quantity("direction", "direction|measure|component", kind=str),
-    Quantity("reduced_by_r", msg("reduced by r")),
+    Quantity("reduced_by_r", "reduced by r"),
     Quantity("level", "level", kind=str),
 )
 _NUMBERS = re.compile(r"[-+\d.,;eE\s]*\d[-+\d.,;eE\s]*")
@@ -54,7 +54,7 @@ def read_spectrum(
         if each.heading and not _VOCABULARY.knows(each.heading) and not each.heading.startswith("meta_")
     }
     if not sheet.all("period_s"):
-        sheet.find("period_s", "the period")
+        sheet.find("period_s", msg("the period"))
         raise InputError(
             msg(
                 "no column is the period (period_s, T, periyot); the columns are {headings}",
@@ -93,7 +93,7 @@ def read_spectrum(
         damping=float(known.pop("damping", 0.05)),
         direction=cast(Direction, known.pop("direction", "horizontal")),
     )
-    target = with_columns(target.annotated(*(f"{label}: {note}" for note in notes), **known), sheet.table)
+    target = with_columns(target.annotated(*(about(label, note) for note in notes), **known), sheet.table)
     target = stated(target, level=level, reduced=reduced)
     return target.annotated(*name_notes(label, target))
 
@@ -126,18 +126,22 @@ def _ordinate(sheet: Sheet, headings: dict[Column, Said], name: str | None) -> C
             if said.names_spectrum or said.meanings == {"value"} or said.facts.keys() - {"quantity"}
         ]
     if not found:
-        wanted = f"named {name!r}" if name else msg("the acceleration (sa_g, Sa, Sae)")
-        kinds = sorted({str(kind) for said in headings.values() for kind in said.facts.get("quantity", ())})
-        hint = msg(", and a target cannot be given as {kinds}", kinds=kinds[0]) if kinds and not name else ""
-        raise InputError(
-            msg(
-                "no column is {wanted}{hint}; set `column` to one of {headings}",
-                wanted=wanted,
-                hint=hint,
-                headings=sheet.headings,
-            )
+        raise InputError(_no_ordinate(sheet, headings, name))
+    return only(found, msg("the spectrum"), msg("name one with `column`"))
+
+
+def _no_ordinate(sheet: Sheet, headings: dict[Column, Said], name: str | None) -> Message:
+    kinds = sorted({str(kind) for said in headings.values() for kind in said.facts.get("quantity", ())})
+    if name:
+        fault = msg("no column is named {name!r}", name=name)
+    elif kinds:
+        fault = msg(
+            "no column is the acceleration (sa_g, Sa, Sae), and a target cannot be given as {quantity}",
+            quantity=term(kinds[0]),
         )
-    return only(found, "the spectrum", msg("name one with `column`"))
+    else:
+        fault = msg("no column is the acceleration (sa_g, Sa, Sae)")
+    return msg("{fault}; set `column` to one of {headings}", fault=fault, headings=sheet.headings)
 
 
 def _period(sheet: Sheet, ordinate: Column) -> Column:
@@ -145,7 +149,7 @@ def _period(sheet: Sheet, ordinate: Column) -> Column:
     periods = sheet.all("period_s")
     if len({each.heading for each in periods}) == 1:
         periods = [each for each in periods if each.index < ordinate.index][-1:] or periods
-    period = only(periods, "the period")
+    period = only(periods, msg("the period"))
     if period.match and not period.match.usable:
         raise InputError(msg("the periods must be in seconds, not {unit!r}", unit=period.unit))
     return period
@@ -165,18 +169,18 @@ def _require_acceleration(heading: Said, titles: list[Said]) -> None:
     if kind:
         raise InputError(
             msg(
-                "the unit of {text!r} is one of {kind}; a target is given as acceleration",
+                "the unit of {text!r} is one of {quantity}; a target is given as acceleration",
                 text=heading.text,
-                kind=kind,
+                quantity=term(kind),
             )
         )
     for said in (heading, *(() if heading.unit or heading.names_acceleration else titles)):
         for other in said.facts.get("quantity", ()):
             raise InputError(
                 msg(
-                    "{text!r} speaks of {other}; a target is given as acceleration",
+                    "{text!r} speaks of {quantity}; a target is given as acceleration",
                     text=said.text[:80],
-                    other=other,
+                    quantity=term(str(other)),
                 )
             )
 
@@ -224,7 +228,7 @@ def _direction(column: Column, cell: str) -> set[Fact]:
     return said.facts.get("direction", set())
 
 
-def _notes(sheet: Sheet, heading: Said, unused: list[Column], known: dict[str, Fact]) -> list[str]:
+def _notes(sheet: Sheet, heading: Said, unused: list[Column], known: dict[str, Fact]) -> list[Message]:
     notes = note_warnings(sheet.table)
     if names := [*heading.unknown, *heading.serial]:
         notes.append(

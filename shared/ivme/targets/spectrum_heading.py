@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 
 from ivme.text.dimensions import sizes
 from ivme.text.headings import Heading, fold, meanings, parses, words
-from ivme_messages import msg
 
 Fact = str | float | bool
 
@@ -17,16 +16,13 @@ _SYMBOLS = meanings("sa; psa; sae; saed; sar; sam; se; sve; svd; acceleration")
 _SPECTRA = _SYMBOLS | {"target", "spectrum", "uhs", "cms"}
 # These say where a spectrum comes from, and nothing that would change its use.
 _NEUTRAL = _SPECTRA | meanings(
-    msg(
-        "a; g; value; pseudo; response; design; esas; site; sahaya; specific; özel; özgü; uniform; "
-        "hazard; level; conditional; koşullu; eşit; mean; median; envelope; zarf; code; yönetmelik; "
-        "standard; standart; earthquake; soil; rock; bedrock; kaya; anakaya; surface; absolute; "
-        "mutlak; total; function; fonksiyon; user; smooth; smoothed; final; amplitude; genlik; "
-        "probabilistic; olasılıksal; deterministic; deterministik; psha; dsha; record; component; "
-        "direction; doğrultu; unit; class; local; period; t; project; proje; harita; map; s; e; new; "
-        "yeni; old; eski; calc; calculated; computed; hesaplanan; input; girdi; output; data; veri; "
-        "coefficient"
-    )
+    "a; g; value; pseudo; response; design; esas; site; sahaya; specific; özel; özgü; uniform; hazard; "
+    "level; conditional; koşullu; eşit; mean; median; envelope; zarf; code; yönetmelik; standard; standart; "
+    "earthquake; soil; rock; bedrock; kaya; anakaya; surface; absolute; mutlak; total; function; fonksiyon; "
+    "user; smooth; smoothed; final; amplitude; genlik; probabilistic; olasılıksal; deterministic; "
+    "deterministik; psha; dsha; record; component; direction; doğrultu; unit; class; local; period; t; "
+    "project; proje; harita; map; s; e; new; yeni; old; eski; calc; calculated; computed; hesaplanan; "
+    "input; girdi; output; data; veri; coefficient"
 )
 _WORDS: dict[str, tuple[str, Fact]] = {
     **dict.fromkeys(("sae", "se", "elastic"), ("reduced", False)),

@@ -5,12 +5,12 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 
 from ivme.errors import InputError
-from ivme.targets.meaning import level_at
+from ivme.targets.meaning import LEVELS, level_at
 from ivme.targets.spectrum_heading import Fact, Said, read_title
 from ivme.targets.target import Target
 from ivme.targets.tbdy_2018 import RETURN_PERIOD_YR
 from ivme.text.columns import quoted
-from ivme_messages import msg
+from ivme_messages import Message, msg, term, verbatim
 
 KEYS = {"reduced": "reduced", "direction": "direction", "damping": "table_damping", "level": "level"}
 """The job's key for each thing that it can say."""
@@ -40,17 +40,7 @@ def meaning(
         if key is not None:
             if stated and not any(_agree(key, fact) for fact in stated):
                 fact, text = next(iter(stated.items()))
-                raise InputError(
-                    msg(
-                        "the spectrum is given as both {aspect} and {aspect2}{value}, by `{keys}` and "
-                        "by {text!r}; leave the key out, or correct the table",
-                        aspect=_described(aspect, key),
-                        aspect2=_described(aspect, fact),
-                        value=" damping" * (aspect == "damping"),
-                        keys=KEYS[aspect],
-                        text=text[:80],
-                    )
-                )
+                raise InputError(_contradiction(aspect, key, fact, text))
             if stated or aspect in ("direction", "damping"):
                 known[aspect] = key
         elif len(stated) == 1:
@@ -59,13 +49,12 @@ def meaning(
             (one, first), (other, second) = list(stated.items())[:2]
             raise InputError(
                 msg(
-                    "{first!r} says {aspect}, and {second!r} says {aspect2}; set `{keys}` to what this "
-                    "spectrum is",
+                    "{first!r} says {one}, and {second!r} says {other}; set `{key}` to what this spectrum is",
                     first=first[:80],
-                    aspect=_described(aspect, one),
+                    one=_described(aspect, one),
                     second=second[:80],
-                    aspect2=_described(aspect, other),
-                    keys=KEYS[aspect],
+                    other=_described(aspect, other),
+                    key=KEYS[aspect],
                 )
             )
     if known.get("direction") == "not vertical":
@@ -74,8 +63,8 @@ def meaning(
         known.pop("r", None)
     if (level := known.get("level")) in RETURN_PERIOD_YR:
         known["return_period_yr"] = RETURN_PERIOD_YR[str(level)]
-    elif isinstance(level, str) and level.endswith("years"):
-        del known["level"]
+    elif level not in LEVELS:
+        known.pop("level", None)
     for title in titles if "damping" not in known else ():
         if "damping" in title.meanings and not any("damping" in each.facts for each in titles):
             raise InputError(
@@ -87,14 +76,31 @@ def meaning(
     return known
 
 
+def _contradiction(aspect: str, given: Fact, stated: Fact, text: str) -> Message:
+    values = {"given": _described(aspect, given), "stated": _described(aspect, stated), "text": text[:80]}
+    if aspect == "damping":
+        return msg(
+            "the spectrum is given as both {given} and {stated} damping, by `{key}` and by {text!r}; leave "
+            "the key out, or correct the table",
+            key=KEYS[aspect],
+            **values,
+        )
+    return msg(
+        "the spectrum is given as both {given} and {stated}, by `{key}` and by {text!r}; leave the key out, "
+        "or correct the table",
+        key=KEYS[aspect],
+        **values,
+    )
+
+
 def ask_about(heading: Said, given: Mapping[str, Fact | None]) -> None:
     """Refuse a heading with unknown words, unless the job says all that they could mean."""
     if heading.unknown and any(given.get(aspect) is None for aspect in _USUAL):
         raise InputError(
             msg(
-                "Ivme does not understand {unknown} in the heading {text!r}; say what the spectrum is "
-                "with `reduced`, `direction` and `table_damping`, as in `reduced: false, direction: "
-                "horizontal, table_damping: 0.05`, or take those words out",
+                "Ivme does not understand {unknown} in the heading {text!r}; say what the spectrum is with "
+                "`reduced`, `direction` and `table_damping`, as in `reduced: false, direction: horizontal, "
+                "table_damping: 0.05`, or take those words out",
                 unknown=quoted(heading.unknown),
                 text=heading.text[:120],
             )
@@ -111,7 +117,7 @@ def deciding(heading: Said, titles: Sequence[Said], known: Mapping[str, Fact]) -
     return [each.text for each in titles if any(fact in each.facts.get(name, ()) for name, fact in unusual)]
 
 
-def name_notes(name: str, target: Target) -> list[str]:
+def name_notes(name: str, target: Target) -> list[Message]:
     """A file's name is too loose to decide anything, but one that says otherwise hints at the wrong file."""
     said = _with_level(read_title(PurePosixPath(name).stem.replace("_", " "))).facts
     taken = {"reduced": target.reduced, "direction": target.direction, "damping": target.damping}
@@ -120,8 +126,8 @@ def name_notes(name: str, target: Target) -> list[str]:
         for aspect, fact in (*taken.items(), ("level", target.parameters.get("level")))
     )
     note = msg(
-        "the name of {name} suggests another level, direction, damping or reduction than its "
-        "spectrum is taken for; check that it is the right file",
+        "the name of {name} suggests another level, direction, damping or reduction than its spectrum is "
+        "taken for; check that it is the right file",
         name=name,
     )
     return [note] * differs
@@ -130,7 +136,7 @@ def name_notes(name: str, target: Target) -> list[str]:
 def _with_level(said: Said) -> Said:
     """A return period is a level, whether or not a code names it."""
     periods_yr = map(float, said.facts.get("return_period_yr", ()))
-    levels = {level_at(years) or f"{years:g} years" for years in periods_yr}
+    levels = {level_at(years) or msg("{years:g} years", years=years) for years in periods_yr}
     return replace(said, facts={**said.facts, "level": {*said.facts.get("level", ()), *levels}})
 
 
@@ -164,7 +170,9 @@ def _agree(one: Fact, other: Fact) -> bool:
     return one == other or {one, other} in _ALIKE
 
 
-def _described(aspect: str, fact: Fact) -> str:
+def _described(aspect: str, fact: Fact) -> Message:
     if aspect == "reduced":
-        return "reduced" if fact else "elastic"
-    return str(fact).replace("not vertical", "horizontal")
+        return term("reduced" if fact else "elastic")
+    if aspect == "direction":
+        return term(str(fact).replace("not vertical", "horizontal"))
+    return verbatim(fact)

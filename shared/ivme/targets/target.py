@@ -12,7 +12,7 @@ from ivme.display.cards import Card, Shown, pairs
 from ivme.errors import InputError
 from ivme.spectra.inputs import LONGEST_PERIOD_S, as_periods
 from ivme.units import G_M_S2, FloatArray
-from ivme_messages import Message, msg, verbatim
+from ivme_messages import Message, msg, term, verbatim
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,7 +34,7 @@ class Target(Shown):
     """A stable identifier: `tbdy2018`, `dbybhy2007`, `table`, ..."""
     label: Message
     """For a legend or a message."""
-    citation: str
+    citation: Message
     formula: Callable[[FloatArray], FloatArray] = field(repr=False)
     """Sa in g from periods that are known to be in range."""
     period_range_s: tuple[float, float] = (0.0, LONGEST_PERIOD_S)
@@ -69,7 +69,7 @@ class Target(Shown):
 
     def __post_init__(self) -> None:
         notes = tuple(note if isinstance(note, Message) else Message(note) for note in self.notes)
-        vars(self).update(label=verbatim(self.label), notes=notes)
+        vars(self).update(label=verbatim(self.label), citation=verbatim(self.citation), notes=notes)
 
     @property
     def reduced(self) -> bool:
@@ -139,7 +139,7 @@ class Target(Shown):
         )
         panels[0].plot(period_s, self.sa_g(period_s), label=figures.plain(self.label))
         panels[1].plot(period_s, self.sd_m(period_s))
-        for panel, label in zip(panels, ("PSA (g)", "Displacement (m)"), strict=True):
+        for panel, label in zip(panels, ("PSA (g)", msg("Displacement (m)")), strict=True):
             figures.period_axis(panel, period_s)
             panel.set(ylabel=label, xlim=(low, high), ylim=(0, None))
         return figures.finished(figure, path)
@@ -148,13 +148,15 @@ class Target(Shown):
         low, high = self.period_range_s
         about = msg(
             "It is {direction}, at {damping:g} % damping, from {low:g} to {high:g} s.",
-            direction=self.direction,
+            direction=term(self.direction),
             damping=100 * self.damping,
             low=low,
             high=high,
         )
         return Card(
-            f"Target {self.label}", [about, pairs(self.parameters), self.citation], warnings=self.notes
+            msg("Target {label}", label=self.label),
+            [about, pairs(self.parameters), self.citation],
+            warnings=self.notes,
         )
 
 

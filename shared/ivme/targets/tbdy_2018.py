@@ -6,7 +6,7 @@ from ivme.errors import InputError
 from ivme.targets._two_period import check_ordinates, order_notes, shape
 from ivme.targets.target import Target, require_one_of
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 RETURN_PERIOD_YR = {"DD-1": 2475, "DD-2": 475, "DD-3": 72, "DD-4": 43}
 """The ground-motion levels (2.2)."""
@@ -39,23 +39,23 @@ def site_factors(ss: float, s1: float, site_class: str) -> tuple[float, float]:
     if site_class == "ZF":
         raise InputError(
             msg(
-                "TBDY 2018 has no spectrum for site class ZF: it needs a site response analysis "
-                "(16.5), whose spectrum can be given as a table"
+                "TBDY 2018 has no spectrum for site class ZF: it needs a site response analysis (16.5), "
+                "whose spectrum can be given as a table"
             )
         )
     require_one_of("site_class", site_class, _FS)
     return float(np.interp(ss, _SS, _FS[site_class])), float(np.interp(s1, _S1, _F1[site_class]))
 
 
-def map_notes(ss: float, s1: float) -> tuple[str, ...]:
+def map_notes(ss: float, s1: float) -> tuple[Message, ...]:
     """Warn of a pair that is far from any on the map, whose nodes have S1/Ss from 0.187 to 0.587."""
     if s1 > ss or _LEAST_RATIO <= s1 / ss <= _MOST_RATIO:
         return order_notes(ss=ss, s1=s1)
     return (
         msg(
-            "s1 is {s1:.3g} times ss, and the hazard map has 0.19 to 0.59: check both for a typing "
+            "s1 is {ratio:.3g} times ss, and the hazard map has 0.19 to 0.59: check both for a typing "
             "error, that they are of one level, and that neither is the PGA",
-            s1=s1 / ss,
+            ratio=s1 / ss,
         ),
     )
 
@@ -74,7 +74,8 @@ def tbdy2018_from_design(sds: float, sd1: float, *, vertical: bool = False) -> T
     if sd1 < _LEAST_RATIO * sds:
         notes = (
             msg(
-                "sd1 is only {sd1:.3g} times sds, as at no site on the hazard map: check both", sd1=sd1 / sds
+                "sd1 is only {ratio:.3g} times sds, as at no site on the hazard map: check both",
+                ratio=sd1 / sds,
             ),
         )
     return _spectrum(sds, sd1, "TBDY 2018", vertical).annotated(*notes)
@@ -100,7 +101,7 @@ def _spectrum(sds: float, sd1: float, label: str, vertical: bool) -> Target:
 
     return Target(
         code="tbdy2018",
-        label=f"{label}, vertical",
+        label=msg("{label}, vertical", label=label),
         citation="TBDY 2018, 2.3.5",
         formula=vertical_g,
         period_range_s=(0.0, tld_s),

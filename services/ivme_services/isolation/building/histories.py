@@ -19,7 +19,7 @@ from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.objects import digest
 from ivme_jobs.planning import Item, Outputs, Planner
 from ivme_jobs.store import ObjectStore
-from ivme_messages import msg
+from ivme_messages import Message, loaded, msg, reason
 from ivme_services.sections.arrays import packed, unpacked
 from ivme_services.sections.records.record_set import Entry, sample_loader
 
@@ -76,7 +76,7 @@ def _run(store: ObjectStore, shard: Shard) -> pa.Table:
                 building, cases, h1, h2[0] if h2 else None, item["dt_s"], stepping, histories=params["kept"]
             )
         except InputError as error:
-            rows.append({"reason": str(error)})
+            rows.append({"reason": reason(error).dumped()})
             continue
         arrays: dict[str, list[Any]] = {
             "peaks": [each.peaks for each in ran],
@@ -95,7 +95,7 @@ def _warm_up() -> None:
 
 
 HISTORIES = Task(
-    "time-histories", msg("Shaking the building"), "isolation", version=1, run=_run, warm_up=_warm_up
+    "time-histories", msg("Shaking the building"), "isolation", version=2, run=_run, warm_up=_warm_up
 )
 
 
@@ -125,16 +125,16 @@ class Analyses:
     cases: Sequence[Case]
     chunks: list[tuple[range, Outputs]]
 
-    def refusals(self) -> dict[str, str]:
+    def refusals(self) -> dict[str, Message]:
         """Return, by name, why a shaking could not be run under some case."""
         return {
-            shaking.name: row["reason"]
+            shaking.name: loaded(row["reason"])
             for _, outputs in self.chunks
             for shaking, row in zip(self.shakings, outputs.rows(["reason"]), strict=True)
             if row["reason"]
         }
 
-    def blocks(self, refused: dict[str, str]) -> Iterator[Block]:
+    def blocks(self, refused: dict[str, Message]) -> Iterator[Block]:
         levels = self.building.masses_t.size
         for cases, outputs in self.chunks:
             rows = zip(self.shakings, outputs.rows(["peaks", "energy", "steps"]), strict=True)

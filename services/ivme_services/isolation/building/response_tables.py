@@ -20,7 +20,7 @@ from ivme.isolation.response import (
 from ivme.isolation.stepping import Stepping
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
-from ivme_messages import msg, some
+from ivme_messages import Message, msg, some
 from ivme_services.isolation.building.histories import Analyses, Block, Shaking
 
 AXES = ("x", "y", "geomean", "max")
@@ -120,11 +120,13 @@ class Audit:
             "energy_error_pct": 100 * self._error,
         }
         if self._failed:
-            halving = (
-                msg("halving the step moves a peak by up to {change_pct:.2g} %, and ", change_pct=change_pct)
-                if change_pct
-                else ""
-            )
+            fault = msg("the energy is out by up to {error:.2g} %", error=100 * self._error)
+            if change_pct:
+                fault = msg(
+                    "halving the step moves a peak by up to {change:.2g} %, and {fault}",
+                    change=change_pct,
+                    fault=fault,
+                )
             cure = (
                 msg("leave out `analysis.dt_s`, or shorten it")
                 if stepping.dt_s
@@ -132,15 +134,13 @@ class Audit:
             )
             writer.warn(
                 msg(
-                    "{failed} of {count} time histories have NOT converged to {tolerance:g} % "
-                    "({names}): {halving}the energy is out by up to {error:.2g} %; {cure}. They are in "
-                    "the means, which count them in `not_converged`",
+                    "{failed} of {count} time histories have NOT converged to {tolerance:g} % ({names}): "
+                    "{fault}; {cure}. They are in the means, which count them in `not_converged`",
                     failed=self._failed,
                     count=self._count,
                     tolerance=100 * TOLERANCE,
-                    names=some(list(self._doubtful)),
-                    halving=halving,
-                    error=100 * self._error,
+                    names=some(self._doubtful),
+                    fault=fault,
                     cure=cure,
                 )
             )
@@ -157,7 +157,7 @@ class Audit:
 
 
 def write_responses(
-    analyses: Analyses, refused: dict[str, str], labels: Labels, audit: Audit, writer: ResultWriter
+    analyses: Analyses, refused: dict[str, Message], labels: Labels, audit: Audit, writer: ResultWriter
 ) -> Means:
     """Write each record's rows. The cases at an angle of 0 go to `response` and `storeys`."""
     building, count = analyses.building, sum(each.name not in refused for each in analyses.shakings)
@@ -167,8 +167,7 @@ def write_responses(
     if not by_storey:
         writer.warn(
             msg(
-                "the table `storeys` is left out, as it would have over {most_storey_rows:,} rows",
-                most_storey_rows=_MOST_STOREY_ROWS,
+                "the table `storeys` is left out, as it would have over {most:,} rows", most=_MOST_STOREY_ROWS
             )
         )
     size = angle_deg.size

@@ -24,14 +24,10 @@ MOST_STOREYS, MOST_DESIGNS = 100, 500
 
 
 def _above_zero(value: float) -> float:
+    if value <= 0:
+        raise InputError(msg("must be above 0, not {value:g}", value=value))
     if value < 1e-6:
-        raise InputError(
-            msg(
-                "must be above 0{value}, not {value2:g}",
-                value=" by at least 1e-6" if value > 0 else "",
-                value2=value,
-            )
-        )
+        raise InputError(msg("must be above 0 by at least 1e-6, not {value:g}", value=value))
     return value
 
 
@@ -174,9 +170,9 @@ class IsolatorSection(Section):
         if (friction := max(self.friction or [0])) >= 1:
             raise InputError(
                 msg(
-                    "friction is a fraction; for {friction:g} % write {friction2:g}",
-                    friction=friction,
-                    friction2=friction / 100,
+                    "friction is a fraction; for {percent:g} % write {fraction}",
+                    percent=friction,
+                    fraction=f"{friction / 100:g}",
                 )
             )
         if (yield_m := max(self.yield_m or [0])) > 0.05:
@@ -190,9 +186,9 @@ class IsolatorSection(Section):
         if self.count() > MOST_DESIGNS:
             raise InputError(
                 msg(
-                    "the lists make {self:,} designs, and the most is {most_designs}",
-                    self=self.count(),
-                    most_designs=MOST_DESIGNS,
+                    "the lists make {count:,} designs, and the most is {most}",
+                    count=self.count(),
+                    most=MOST_DESIGNS,
                 )
             )
         self.designs(1.0)

@@ -9,7 +9,7 @@ from ivme.suites.procedures.factors import Asked, Meaning, further_factors, with
 from ivme.suites.procedures.listing import listed_entry, meant_roles
 from ivme.suites.suite_file import Listed
 from ivme.text.table import name_key
-from ivme_messages import msg
+from ivme_messages import Message, msg
 from ivme_services.isolation.building.histories import Shaking
 from ivme_services.sections.records.record_set import Entry, RecordSet
 from ivme_services.sections.spectra.oscillators import PAIR_MEASURES
@@ -23,7 +23,7 @@ class Suite:
 
     found: RecordSet
     shakings: list[Shaking]
-    unfit: dict[str, str]
+    unfit: dict[str, Message]
     """Why a record is left out, by id."""
     rows: list[Listed] = field(default_factory=list)
     """One for each shaking, if the job lists them."""
@@ -32,7 +32,7 @@ class Suite:
     def pairs(self) -> bool:
         return len(self.shakings[0].roles) == 2
 
-    def scaled(self, factor: float, meaning: Meaning | None) -> tuple["Suite", list[str]]:
+    def scaled(self, factor: float, meaning: Meaning | None) -> tuple["Suite", list[Message]]:
         """Return the suite with its rows' factors and one for every record, and the warnings."""
         rows = self.rows or [Listed(each.name, factor) for each in self.shakings]
         asked = [Asked(row, each.entry, each.roles) for row, each in zip(rows, self.shakings, strict=True)]
@@ -41,7 +41,7 @@ class Suite:
         shakings = [replace(each, factor=own) for each, own in zip(self.shakings, factors, strict=True)]
         return replace(self, shakings=shakings), warnings
 
-    def report(self, refused: dict[str, str], longest_period_s: float) -> RecordReport:
+    def report(self, refused: dict[str, Message], longest_period_s: float) -> RecordReport:
         """`refused` says why a shaking could not be run, by name."""
         reasons = self.unfit | {
             s.entry.record.id: refused[s.name] for s in self.shakings if s.name in refused
@@ -112,10 +112,10 @@ def _roles(entry: Entry) -> tuple[str, ...]:
     return tuple(role for role in _HORIZONTALS if role in entry.samples)
 
 
-def _unfit(entry: Entry, roles: tuple[str, ...]) -> str:
+def _unfit(entry: Entry, roles: tuple[str, ...]) -> Message | None:
     headers = [entry.record.components[role] for role in roles]
     if not headers:
         return msg("it has no horizontal component")
     if not any(header.pga_g > 0 and header.npts > 1 for header in headers):
         return msg("it has no motion")
-    return ""
+    return None

@@ -15,7 +15,7 @@ from ivme.targets import Target
 from ivme.units import FloatArray
 from ivme_jobs.objects import Json
 from ivme_jobs.results import ResultWriter
-from ivme_messages import msg
+from ivme_messages import Message, msg, reason
 from ivme_services.isolation.building.sections import Design, StaticMethod, StaticSection
 
 _OWN: dict[StaticMethod, tuple[DampingFactor, Distribution, tuple[float, float]]] = {
@@ -32,8 +32,8 @@ _CODES: dict[str, StaticMethod] = {
 }
 _LESSER_LEVELS = ("DD-2", "DD-3", "DD-4")
 _UNCONFIRMED_ETA = msg(
-    "unconfirmed: the square root in TBDY 2018's damping factor, η = √(10 / (5 + ξ %)), has not "
-    "been checked against the printed eq. 14.32"
+    "unconfirmed: the square root in TBDY 2018's damping factor, η = √(10 / (5 + ξ %)), has not been "
+    "checked against the printed eq. 14.32"
 )
 
 
@@ -72,7 +72,7 @@ class Choices:
             section.r_factor or R_BY_PERFORMANCE.get(performance, 1.0),
         )
 
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Message]:
         return [_UNCONFIRMED_ETA] if self.damping_factor == "tbdy2018" else []
 
 
@@ -99,6 +99,12 @@ class Solution:
         return [share * period_s for share, period_s in zip(_OWN[method][2], self.periods_s(), strict=True)]
 
 
+def _with_bound(bound: str, error: InputError) -> Message:
+    if bound == "lower":
+        return msg("with lower-bound properties, {error}", error=error)
+    return msg("with upper-bound properties, {error}", error=error) if bound == "upper" else reason(error)
+
+
 def solve(building: Building, design: Design, target: Target, section: StaticSection) -> Solution:
     choices, systems, forces, drifts = Choices.of(section, target), {}, {}, {}
     coefficient = section.coefficient
@@ -112,7 +118,7 @@ def solve(building: Building, design: Design, target: Target, section: StaticSec
                 building.mass_t, isolator, target, choices.damping_factor, choices.amplification
             )
         except InputError as error:
-            raise InputError(f"with {bound}-bound properties, " * (bound != "nominal") + str(error)) from None
+            raise InputError(_with_bound(bound, error)) from None
         yields = choices.method == "tbdy2018" and isolator.strength_kn > 0  # 14.14.2.9
         least_kn = max(section.wind_kn, isolator.fy_kn if yields else 0)
         forces[bound], elastic = (
@@ -134,7 +140,7 @@ class Static:
     target: Target
     choices: Choices
     solutions: dict[str, Solution]
-    failures: dict[str, str]
+    failures: dict[str, Message]
     """Why a design has no solution. Both are by the design's name."""
 
     @staticmethod
@@ -145,7 +151,7 @@ class Static:
             try:
                 solutions[design.name] = solve(building, design, target, section)
             except InputError as error:
-                failures[design.name] = str(error)
+                failures[design.name] = reason(error)
         if not solutions:
             raise InputError(next(iter(failures.values())))
         return Static(target, choices, solutions, failures)

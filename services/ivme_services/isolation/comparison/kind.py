@@ -14,12 +14,10 @@ from ivme.targets import Target, to_maximum_direction
 from ivme.units import FloatArray
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
-from ivme_messages import Message, msg, some
+from ivme_messages import Message, msg, some, verbatim
 from ivme_services.isolation.building.doubts import UNCOUPLED, doubtful_units, solution_notes
 from ivme_services.isolation.building.histories import HISTORIES, Shaking, plan_analyses
-from ivme_services.isolation.building.sections import (
-    StaticSection,
-)
+from ivme_services.isolation.building.sections import StaticSection
 from ivme_services.isolation.building.shakings import whole_set
 from ivme_services.isolation.building.statics import Choices, solve
 from ivme_services.isolation.comparison.plan import MATCHED, MEASURES, Comparison, Fitted
@@ -69,31 +67,32 @@ def _plan(spec: ComparisonSpec, planner: Planner) -> Comparison:
     if len(suite.shakings) > _MOST_RECORDS:
         raise InputError(
             msg(
-                "a comparison takes at most {most_records} pairs, not {count}",
-                most_records=_MOST_RECORDS,
+                "a comparison takes at most {most} pairs, not {count}",
+                most=_MOST_RECORDS,
                 count=len(suite.shakings),
             )
         )
-    entries, refused = [shaking.entry for shaking in suite.shakings], dict[str, str]()
+    entries, refused = [shaking.entry for shaking in suite.shakings], dict[str, Message]()
     spectra_g = {name: _spectra(entries, name, periods_s, planner, refused) for name in targets}
     entries = [entry for entry in entries if entry.record.id not in refused]
     choices = Choices.of(static, targets["GO"])
+    named = {verbatim(name): each for name, each in solutions.items()}
     warnings = [*targets["GO"].notes, *targets["MY"].notes, *choices.doubts()]
-    warnings += solution_notes(building, solutions, choices) + doubtful_units(building, [design])
+    warnings += solution_notes(building, named, choices) + doubtful_units(building, [design])
     warnings += [UNCOUPLED] * (spec.isolator.coupled is None)
     if scaled := [each.name for each in suite.shakings if each.total_factor != 1]:
         warnings.append(
             msg(
-                "these records were scaled already, so each method's factor is a further one: {names}; "
-                "the table `factors` also gives the totals from the motions as recorded",
+                "these records were scaled already, so each method's factor is a further one: {names}; the "
+                "table `factors` also gives the totals from the motions as recorded",
                 names=some(scaled),
             )
         )
     if matched := [e.record.id for e in entries if WAS_MATCHED in marks(e.record.metadata)]:
         warnings.append(
             msg(
-                "these records were matched already, so scaling them does NOT show how recorded "
-                "motions act: {names}",
+                "these records were matched already, so scaling them does NOT show how recorded motions "
+                "act: {names}",
                 names=some(matched),
             )
         )
@@ -136,7 +135,7 @@ def _spectra(
     name: str,
     periods_s: dict[str, FloatArray],
     planner: Planner,
-    refused: dict[str, str],
+    refused: dict[str, Message],
 ) -> dict[str, FloatArray]:
     """Return a measure by record. Both ask for all the periods, and so share their shards."""
     all_s = np.unique(np.concatenate(list(periods_s.values())))
@@ -170,7 +169,7 @@ def _matched(
     targets: dict[str, Target],
     periods_s: dict[str, FloatArray],
     planner: Planner,
-    refused: dict[str, str],
+    refused: dict[str, Message],
     warnings: list[Message],
 ) -> Fitted:
     name = "MY" if spec.matching and spec.matching.measure == "rotd100" else "GO"
@@ -181,7 +180,7 @@ def _matched(
     warnings += matched.warnings
     if not options.period_range[0] <= needed_s[0] <= options.period_range[1]:
         warnings.append(
-            msg("the records are not matched at the effective period, {needed_s:.3g} s", needed_s=needed_s[0])
+            msg("the records are not matched at the effective period, {period_s:.3g} s", period_s=needed_s[0])
         )
     reasons, kept = (
         {each.file: each.reason for each in matched.rejected},
@@ -189,7 +188,7 @@ def _matched(
     )
     for record in (entry.record for entry in entries if entry.record.id not in kept):
         refused[record.id] = msg(
-            "it cannot be matched: {reasons}", reasons=reasons[record.components["h1"].file]
+            "it cannot be matched: {reason}", reason=reasons[record.components["h1"].file]
         )
     spectra_g = _spectra(matched.entries, name, periods_s, planner, refused)
     shakings = [Shaking(e.record.id, e, ("h1", "h2")) for e in matched.entries if e.record.id in spectra_g]

@@ -28,7 +28,7 @@ class Fitted:
     """[shaking, period], in the spectrum's measure."""
     matched_s: list[float] | None = None
 
-    def mean_g(self, refused: dict[str, str]) -> FloatArray:
+    def mean_g(self, refused: dict[str, Message]) -> FloatArray:
         return np.asarray(self.psa_g[[each.name not in refused for each in self.shakings]].mean(axis=0))
 
 
@@ -41,7 +41,7 @@ class Comparison:
     solutions: dict[str, Solution]
     fitted: dict[str, Fitted]
     analyses: dict[str, Analyses]
-    refused: dict[str, str]
+    refused: dict[str, Message]
     """A record that fails under one method is left out of all, so that the means are of the same records."""
     report: RecordReport
     warnings: list[Message]

@@ -19,7 +19,7 @@ from ivme_services.isolation.isolation.evidence import (
     static_peaks,
 )
 
-_CLAUSE = "ASCE 7-16, {}".format
+_CLAUSE = checks.cited("ASCE 7-16, {}")
 _DRIFT = msg("storey drift over height")
 _FOR_THE_ENGINEER = (
     ("environment", "17.2.4", msg("wind, fire and ageing are allowed for")),
@@ -39,8 +39,8 @@ class Asce:
         self._evidence, self._static = evidence, static
         self._solution, target = static.solutions[evidence.design.name], static.target
         doubts = {
-            "the target is not known to be MCER: give it `level: mce`": checks.level_of(target) != "mce",
-            "the target is not for the maximum direction": target.direction != "maximum",
+            msg("the target is not known to be MCER: give it `level: mce`"): checks.level_of(target) != "mce",
+            msg("the target is not for the maximum direction"): target.direction != "maximum",
         }
         self._of_target = lowered(static) + [doubt for doubt, holds in doubts.items() if holds]
         self._of_method = [msg("the damping factor is not the code's")] * (
@@ -106,7 +106,7 @@ class Asce:
             compared(
                 "displacement_floor",
                 clause,
-                "mean resultant displacement (m)",
+                msg("mean resultant displacement (m)"),
                 moved_m,
                 AT_LEAST,
                 0.8 * least_m * (torsion or 1),
@@ -121,7 +121,7 @@ class Asce:
             ),
         ]
         for floor, lacks in zip(floors, ([NO_PLAN] * (torsion is None), []), strict=True):
-            raised = replace(floor, note="design for the required value")
+            raised = replace(floor, note=msg("design for the required value"))
             yield raised if floor.verdict == "fail" else floor.withheld(doubts + lacks)
         yield _drift("history_drift", "17.6.4.4", self._evidence.history_drift(), 0.02).withheld(doubts)
 

@@ -40,16 +40,16 @@ class Shaken:
         """Return the isolators' mean resultant displacement (m) and shear on an axis (kN), at the worst."""
         return float(self.means[:, 0, DEFORMATION, 3].max()), float(self.along[:, 0, SHEAR].max())
 
-    def rejections(self) -> list[str]:
+    def rejections(self) -> list[Message]:
         return [msg("some records were rejected: mend them, or list the others in `suite`")] * (
             not self.complete
         )
 
-    def step_doubts(self) -> list[str]:
+    def step_doubts(self) -> list[Message]:
         doubts = {
-            "some of the time histories have not converged": not self.converged,
-            "the time step was not checked by halving (`analysis.check`)": not self.step_checked,
-            "a peak may come after the end of a record: give `analysis.tail_s`": not self.at_rest,
+            msg("some of the time histories have not converged"): not self.converged,
+            msg("the time step was not checked by halving (`analysis.check`)"): not self.step_checked,
+            msg("a peak may come after the end of a record: give `analysis.tail_s`"): not self.at_rest,
         }
         return [doubt for doubt, holds in doubts.items() if holds]
 
@@ -73,7 +73,7 @@ class Evidence:
             for key, value in (("strength_kn", nominal.strength_kn), ("k2_kn_m", nominal.k2_kn_m))
         ]
 
-    def bound_doubts(self) -> list[str]:
+    def bound_doubts(self) -> list[Message]:
         """A factor left at 1 is no bound. A slider's k2 follows from its radius, and needs none."""
         if len(self.design.bounds) == 1:
             return [NO_BOUNDS]
@@ -105,15 +105,15 @@ def static_peaks(solution: Solution) -> tuple[float, float]:
     )
 
 
-def met_unless(name: str, clause: str, what: str, doubts: list[Message], note: str = "") -> Check:
-    return Check(name, clause, what, "pass", note=note).withheld(doubts)
+def met_unless(name: str, clause: Message, what: Message, doubts: list[Message]) -> Check:
+    return Check(name, clause, what, "pass").withheld(doubts)
 
 
-def lowered(static: Static) -> list[str]:
+def lowered(static: Static) -> list[Message]:
     factor = float(static.target.parameters.get("factor", 1))
     return [msg("the target is only {factor:g} times the spectrum (`factor`)", factor=factor)] * (factor < 1)
 
 
-def each_withheld(checks: list[Check], doubts: dict[str, list[str]]) -> list[Check]:
+def each_withheld(checks: list[Check], doubts: dict[str, list[Message]]) -> list[Check]:
     """`doubts` are by a check's name."""
     return [check.withheld(doubts.get(check.name, ())) for check in checks]

@@ -82,7 +82,7 @@ def _shake(
     suite, of_factors = suite.scaled(spec.scale_factor, spec.factors)
     warnings = of_factors + warnings
     if not suite.pairs:
-        warnings.append("each horizontal component acts alone")
+        warnings.append(msg("each horizontal component acts alone"))
     elif any(section.coupled is None for section in spec.isolators()):
         warnings.append(doubts.UNCOUPLED)
     isolators = [isolator for design in designs for isolator in design.bounds.values()]
@@ -90,10 +90,10 @@ def _shake(
     if (count := len(cases) * len(suite.shakings)) > _MOST_ANALYSES:
         raise InputError(
             msg(
-                "the job has {count:,} time histories, and the most is {most_analyses:,}; take fewer "
-                "designs, raise `angles.step`, or narrow `records.where`",
+                "the job has {count:,} time histories, and the most is {most:,}; take fewer designs, raise "
+                "`angles.step`, or narrow `records.where`",
                 count=count,
-                most_analyses=_MOST_ANALYSES,
+                most=_MOST_ANALYSES,
             )
         )
     names = {listed_entry(name, suite.found, "histories").record.id for name in spec.histories}
@@ -102,9 +102,9 @@ def _shake(
     if size > _MOST_HISTORY_ROWS:
         raise InputError(
             msg(
-                "histories: they would take {size:,} rows, and the most is {most_history_rows:,}",
+                "histories: they would take {size:,} rows, and the most is {most:,}",
                 size=size,
-                most_history_rows=_MOST_HISTORY_ROWS,
+                most=_MOST_HISTORY_ROWS,
             )
         )
     analyses = plan_analyses(building, suite.shakings, cases, stepping, planner)

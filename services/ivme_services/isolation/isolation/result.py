@@ -31,7 +31,7 @@ _LONGEST_PERIOD_S = 10.0
 class Dynamic:
     suite: Suite
     analyses: Analyses
-    refused: dict[str, str]
+    refused: dict[str, Message]
     asked: Analyses
     """With whole histories."""
     plotted: Analyses

@@ -71,16 +71,16 @@ class IsolationSpec(JobSpec):
         if self.factors == "total" and self.suite is None and self.scale_factor == 1:
             raise InputError(
                 msg(
-                    "`factors: total` needs `suite` or `scale_factor`; without it, records are run as "
-                    "they come"
+                    "`factors: total` needs `suite` or `scale_factor`; without it, records are run as they "
+                    "come"
                 )
             )
         if (count := sum(section.count() for section in self.isolators())) > MOST_DESIGNS:
             raise InputError(
                 msg(
-                    "isolator: there are {count:,} designs, and the most is {most_designs}",
+                    "isolator: there are {count:,} designs, and the most is {most}",
                     count=count,
-                    most_designs=MOST_DESIGNS,
+                    most=MOST_DESIGNS,
                 )
             )
         designs = self.designs()
@@ -89,10 +89,10 @@ class IsolationSpec(JobSpec):
         if (cases := sum(len(design.bounds) for design in designs) * len(self.degrees())) > _MOST_CASES:
             raise InputError(
                 msg(
-                    "the designs, bounds and angles make {cases:,} analyses of each record, and the "
-                    "most is {most_cases:,}; raise `angles.step`",
+                    "the designs, bounds and angles make {cases:,} analyses of each record, and the most is "
+                    "{most:,}; raise `angles.step`",
                     cases=cases,
-                    most_cases=_MOST_CASES,
+                    most=_MOST_CASES,
                 )
             )
         return self

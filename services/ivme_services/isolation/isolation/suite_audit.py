@@ -12,13 +12,13 @@ from ivme.suites.motions import Motions
 from ivme.suites.rules import Audit, Rules
 from ivme.units import FloatArray
 from ivme_jobs.planning import Planner
-from ivme_messages import Message, msg
+from ivme_messages import Message, msg, reason, verbatim
 from ivme_services.isolation.building.shakings import Suite
 from ivme_services.isolation.building.statics import Static
 from ivme_services.sections.records.record_set import RecordSet
 from ivme_services.sections.suite.motion_source import MotionSource
 
-CLAUSES = {"tbdy2018": "TBDY 2018, 14.14.4.2", "asce7_16": "ASCE 7-16, 17.3.3"}
+CLAUSES = {"tbdy2018": verbatim("TBDY 2018, 14.14.4.2"), "asce7_16": verbatim("ASCE 7-16, 17.3.3")}
 
 _MOST_RECORDS = 200
 _HIDDEN_DIP = 4e-3
@@ -35,20 +35,20 @@ class Audited:
     warnings: list[Message] = field(default_factory=list)
 
 
-def not_audited(clause: str, why: str) -> list[Check]:
+def not_audited(clause: Message, why: Message) -> list[Check]:
     what = msg("the records are selected and scaled for the building's own target and range of periods")
     return [Check("suite", clause, what, "unchecked", note=why)]
 
 
 def audit_suite(
-    suite: Suite, refused: dict[str, str], static: Static, greatest: Static, planner: Planner
+    suite: Suite, refused: dict[str, Message], static: Static, greatest: Static, planner: Planner
 ) -> Audited:
     """`static` has the target, and `greatest` the effective periods. Only a plan may call this."""
     shakings = [each for each in suite.shakings if each.name not in refused]
     if (clause := CLAUSES.get(static.choices.method)) is None or not shakings:
         return Audited()
 
-    def none(why: str) -> Audited:
+    def none(why: Message) -> Audited:
         return Audited({name: not_audited(clause, why) for name in greatest.solutions})
 
     if not suite.pairs:
@@ -74,7 +74,7 @@ def audit_suite(
             own[name] = _rules(static, solution.periods_s())
             periods_s += solution.periods_s()
         except InputError as error:
-            checks[name] = not_audited(clause, str(error))
+            checks[name] = not_audited(clause, reason(error))
     if not own:
         return Audited(checks)
 
@@ -83,9 +83,9 @@ def audit_suite(
     try:
         motions = source.motions(grids.search_periods(widest.range_s), grids.library_bands(widest.range_s))
     except InputError as error:
-        return none(str(error))
-    for name, reason in source.refused.items():
-        return none(msg("{name} cannot be checked: {reason}", name=name, reason=reason))
+        return none(reason(error))
+    for name, why in source.refused.items():
+        return none(msg("{name} cannot be checked: {reason}", name=name, reason=why))
     factors, computed = np.array([each.factor for each in shakings]), list[Motions]()
 
     def spectra_at(period_s: FloatArray) -> Motions:

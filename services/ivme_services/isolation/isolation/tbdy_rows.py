@@ -8,7 +8,7 @@ from ivme.isolation import checks
 from ivme.isolation.checks import AT_LEAST, AT_MOST, R_BY_PERFORMANCE, Check, compared, level_of
 from ivme.isolation.isolators import tbdy2018_bounds
 from ivme.targets.clauses import tbdy2018_findings
-from ivme_messages import msg
+from ivme_messages import EMPTY, Message, msg, verbatim
 from ivme_services.isolation.building.statics import Static
 from ivme_services.isolation.isolation.evidence import (
     NO_PLAN,
@@ -23,12 +23,12 @@ from ivme_services.isolation.isolation.evidence import (
 )
 from ivme_services.isolation.isolation.suite_audit import CLAUSES, not_audited
 
-_CLAUSE = "TBDY 2018, {}".format
+_CLAUSE = checks.cited("TBDY 2018, {}")
 _VERTICAL = _CLAUSE("14.14.4.1")
 _NEEDS_DD1 = msg("it rests on DD-1: give the site's spectrum at that level as `dd1_target`")
 _NEEDS_SITE = msg(
-    "the site class is unknown: give `ss`, `s1` and `site_class` in `target`, or in its `floor` if "
-    "it is site-specific"
+    "the site class is unknown: give `ss`, `s1` and `site_class` in `target`, or in its `floor` if it is "
+    "site-specific"
 )
 _SPECTRA = ("tbdy2018", "table", "uniform_hazard", "job")
 _FOR_THE_ENGINEER = (
@@ -112,7 +112,7 @@ class Tbdy:
     def _levels(self) -> Iterator[Check]:
         clause, what = _CLAUSE("14.3.3"), msg("the target is of DD-1 or of DD-2")
         if self._level in ("DD-1", "DD-2"):
-            yield Check("level", clause, what, "pass", note=self._level)
+            yield Check("level", clause, what, "pass", note=verbatim(self._level))
             other = {
                 "DD-1": msg("the superstructure is checked at DD-2, in a job of its own"),
                 "DD-2": msg("the isolators and the substructure are checked at DD-1, in a job of its own"),
@@ -155,7 +155,7 @@ class Tbdy:
         )
         factor = self._spec.building.torsion_factor()
         torsion = compared(
-            "torsion", _CLAUSE("14.14.2.6"), "torsion factor", factor, AT_LEAST, checks.LEAST_TORSION
+            "torsion", _CLAUSE("14.14.2.6"), msg("torsion factor"), factor, AT_LEAST, checks.LEAST_TORSION
         )
         yield torsion if factor else replace(torsion, note=NO_PLAN)
 
@@ -179,20 +179,20 @@ class Tbdy:
     def _reduction(self) -> Check:
         performance, r_factor = self._spec.static.performance, self._static.choices.r_factor
         most = 1.0 if self._level == "DD-1" else R_BY_PERFORMANCE.get(performance or "", 1.0)
-        check = compared("r_factor", _CLAUSE("14.9.2"), "reduction factor R", r_factor, AT_MOST, most)
+        check = compared("r_factor", _CLAUSE("14.9.2"), msg("reduction factor R"), r_factor, AT_MOST, most)
         if self._level == "DD-1":
             note = msg(
                 "Table 3.5 sets no target for the superstructure at DD-1, so `static.performance` gives no R"
             )
-            check = replace(check, note=note if performance or r_factor > 1 else "")
+            check = replace(check, note=note if performance or r_factor > 1 else EMPTY)
             return replace(check, verdict="engineer") if r_factor > 1 else check
         if check.verdict == "pass" or performance in R_BY_PERFORMANCE:
             return check
         if performance:
-            return replace(check, verdict="engineer", required=None, note="Table 14.1 has no R for KH")
-        return replace(check, verdict="unchecked", note="give `static.performance`")
+            return replace(check, verdict="engineer", required=None, note=msg("Table 14.1 has no R for KH"))
+        return replace(check, verdict="unchecked", note=msg("give `static.performance`"))
 
-    def _history_doubts(self, shaken: Shaken) -> list[str]:
+    def _history_doubts(self, shaken: Shaken) -> list[Message]:
         """Return why the suite's mean response is no evidence."""
         unfit = shaken.pairs < 11 or any(row.verdict in ("fail", "unchecked") for row in self._suite(shaken))
         doubts = (
@@ -234,11 +234,11 @@ class Tbdy:
             "resultant",
             _CLAUSE("14.14.4.5"),
             what,
-            ["each horizontal component acts alone"] * (not shaken.pairs),
+            [msg("each horizontal component acts alone")] * (not shaken.pairs),
         )
         if shaken.pairs and not evidence.design.bounds["nominal"].coupled:
             resultant = replace(
-                resultant, verdict="engineer", note="the isolators yield in x and y independently"
+                resultant, verdict="engineer", note=msg("the isolators yield in x and y independently")
             )
         yield resultant
         floors = checks.tbdy2018_floors(shaken.pairs, shaken.peaks(), static_peaks(self._solution), torsion)
@@ -257,9 +257,9 @@ class Tbdy:
                 "drift", _CLAUSE("14.14.5.1"), msg("the storey drifts are within the limit"), "unchecked"
             )
             if self._level == "DD-1":
-                yield replace(check, verdict="engineer", note="the limit is for DD-2")
+                yield replace(check, verdict="engineer", note=msg("the limit is for DD-2"))
             else:
-                yield replace(check, note=NO_STOREYS if performance else "give `static.performance`")
+                yield replace(check, note=NO_STOREYS if performance else msg("give `static.performance`"))
             return
         drifts = {"static_drift": (static_drift(self._solution), self._of_static)}
         if shaken:
@@ -284,7 +284,7 @@ def bounds_rows(evidence: Evidence) -> Iterator[Check]:
         yield Check("own_bounds", _CLAUSE("14.13.1.2" if slides else "14.12.1"), what, "engineer")
 
 
-def vertical_doubts(evidence: Evidence) -> list[str]:
+def vertical_doubts(evidence: Evidence) -> list[Message]:
     if (period_s := evidence.spec.building.vertical_period_s) is None:
         return [msg("the vertical component may be required: give `building.vertical_period_s`")]
     return [msg("the vertical component is required, and Ivme does not apply it")] * (
@@ -297,7 +297,7 @@ def vertical_row(evidence: Evidence) -> Check:
     return met_unless("vertical_component", _VERTICAL, what, vertical_doubts(evidence))
 
 
-def without_a_method(evidence: Evidence, why: str) -> list[Check]:
+def without_a_method(evidence: Evidence, why: Message) -> list[Check]:
     """Return the rows of a design for which no code's static method has been solved."""
     found = [
         Check(

@@ -10,7 +10,7 @@ from ivme.findings import Verdict, worst
 from ivme.isolation.checks import Check, level_of
 from ivme.tables import table_of
 from ivme_jobs.results import ResultWriter
-from ivme_messages import msg, some
+from ivme_messages import Message, joined, msg, some, verbatim
 from ivme_services.isolation.isolation.asce_rows import Asce
 from ivme_services.isolation.isolation.evidence import Evidence
 from ivme_services.isolation.isolation.tbdy_rows import Tbdy, without_a_method
@@ -29,8 +29,8 @@ _MOST_REASONS = 12
 _NOT_COVERED = {
     "DD-1": msg("the verdict is for DD-1 and does NOT cover the superstructure, which needs a job at DD-2"),
     "DD-2": msg(
-        "the verdict is for DD-2 and does NOT cover the isolators and the substructure, which need a "
-        "job at DD-1"
+        "the verdict is for DD-2 and does NOT cover the isolators and the substructure, which need a job at "
+        "DD-1"
     ),
 }
 
@@ -96,11 +96,12 @@ def write_verdicts(designs: list[Evidence], writer: ResultWriter) -> None:
         writer.summary["static"]["limits_of_use"] = limits_of_use
     if static and static.choices.method == "tbdy2018":
         level = level_of(static.target)
-        writer.summary["rules"] = "TBDY 2018, isolated building" + f", {level}" * (level in _NOT_COVERED)
+        rules = msg("TBDY 2018, isolated building")
+        writer.summary["rules"] = joined(", ", [rules, verbatim(level) if level in _NOT_COVERED else None])
         if passed and level in _NOT_COVERED:
             writer.warn(_NOT_COVERED[level])
     elif static and static.choices.method == "asce7_16":
-        writer.summary["rules"] = "ASCE 7-16, isolated building"
+        writer.summary["rules"] = msg("ASCE 7-16, isolated building")
         writer.warn(
             msg(
                 "unconfirmed: ASCE 7-16's rules for isolated buildings, and its range of periods for "
@@ -112,8 +113,8 @@ def write_verdicts(designs: list[Evidence], writer: ResultWriter) -> None:
     if narrow := [name for name, each in judged.items() if any(map(_rests_on_tests, each.others))]:
         writer.warn(
             msg(
-                "the bounds are narrower than TBDY 2018's default ones, and are NOT allowed without "
-                "tests (design {names})",
+                "the bounds are narrower than TBDY 2018's default ones, and are NOT allowed without tests "
+                "(design {names})",
                 names=some(narrow),
             )
         )
@@ -122,51 +123,50 @@ def write_verdicts(designs: list[Evidence], writer: ResultWriter) -> None:
 def _cells(check: Check) -> dict[str, object]:
     notes = [
         check.note,
-        msg("least at {at_period_s:.4g} s", at_period_s=check.at_period_s) if check.at_period_s else "",
+        msg("least at {at_period_s:.4g} s", at_period_s=check.at_period_s) if check.at_period_s else None,
     ]
     if not check.decides and check.verdict in ("fail", "unchecked"):
         notes.append(msg("it bears only on the static method, and the time histories decide"))
     cells = {name: value for name, value in asdict(check).items() if name in _COLUMNS}
-    return cells | {"note": "; ".join(filter(None, notes))}
+    return cells | {"note": joined("; ", notes)}
 
 
 def _rests_on_tests(check: Check) -> bool:
     return check.name == "own_bounds" and check.confirmed
 
 
-def _failures(judged: dict[str, Judged]) -> Iterator[str]:
-    failing: dict[tuple[str, str, bool], list[tuple[str, Check]]] = defaultdict(list)
+def _failures(judged: dict[str, Judged]) -> Iterator[Message]:
+    failing: dict[tuple[str, Message, bool], list[tuple[str, Check]]] = defaultdict(list)
     for design, each in judged.items():
         for check in (check for check in each.checks if check.verdict == "fail"):
             failing[check.name, check.clause, check in each.limits].append((design, check))
     for (name, clause, is_limit), failures in failing.items():
-        lead = msg("the static method is not allowed: ") * is_limit
-        if len(judged) > 1:
-            names = list(dict.fromkeys(design for design, _ in failures))
-            yield msg(
-                "{lead}`{name}` ({clause}) fails for the designs {names}",
-                lead=lead,
-                name=name,
-                clause=clause,
-                names=some(names),
-            )
+        if len(judged) == 1:
+            yield from (_failure(check, is_limit) for _, check in failures)
             continue
-        for _, check in failures:
-            reached = (
-                check.note if check.reached is None else msg("it is {reached:.4g}", reached=check.reached)
-            )
+        values = {"name": name, "clause": clause, "designs": some(dict(failures))}
+        if is_limit:
             yield msg(
-                "{lead}{clause} fails. It asks: {check}; but {reached}",
-                lead=lead,
-                clause=clause,
-                check=check.check,
-                reached=reached,
+                "the static method is not allowed: `{name}` ({clause}) fails for the designs {designs}",
+                **values,
             )
+        else:
+            yield msg("`{name}` ({clause}) fails for the designs {designs}", **values)
 
 
-def _gaps(judged: dict[str, Judged]) -> Iterator[str]:
+def _failure(check: Check, is_limit: bool) -> Message:
+    reached = check.note if check.reached is None else msg("it is {reached:.4g}", reached=check.reached)
+    values = {"clause": check.clause, "check": check.check, "reached": reached}
+    if is_limit:
+        return msg(
+            "the static method is not allowed: {clause} fails. It asks: {check}; but {reached}", **values
+        )
+    return msg("{clause} fails. It asks: {check}; but {reached}", **values)
+
+
+def _gaps(judged: dict[str, Judged]) -> Iterator[Message]:
     """Give once each reason why a check that decides has no verdict."""
-    reasons: dict[str, dict[str, None]] = defaultdict(dict)
+    reasons: dict[Message, dict[str, None]] = defaultdict(dict)
     for design, each in judged.items():
         for check in (check for check in each.checks if check.decides and check.verdict == "unchecked"):
             for reason in check.doubts or [check.note or check.check]:

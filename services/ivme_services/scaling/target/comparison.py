@@ -6,7 +6,7 @@ import pyarrow as pa
 from ivme.targets import Target
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
-from ivme_messages import msg
+from ivme_messages import Message, msg, term
 from ivme_services.sections.target.section import describe_target
 
 
@@ -22,7 +22,11 @@ def write_comparison(
 ) -> None:
     """Each ratio is to the first target. A target has empty cells beyond its periods."""
     labels = [target.label for target in targets]
-    names = [f"{label} ({n})" if labels.count(label) > 1 else label for n, label in enumerate(labels, 1)]
+    names = [
+        msg("{label} ({number})", label=label, number=n) if labels.count(label) > 1 else label
+        for n, label in enumerate(labels, 1)
+    ]
+    writer.keep(names)
     first = targets[0]
     for name, target in zip(names, targets, strict=True):
         sa_g = _where_defined(target, period_s)
@@ -37,14 +41,14 @@ def write_comparison(
         if (target.direction, target.damping) != (first.direction, first.damping):
             writer.warn(
                 msg(
-                    "{name} ({direction}, damping {damping:g}) is compared as it is with {names} "
-                    "({direction2}, damping {damping2:g})",
+                    "{name} ({direction}, damping {damping:g}) is compared as it is with {first} "
+                    "({first_direction}, damping {first_damping:g})",
                     name=name,
-                    direction=target.direction,
+                    direction=term(target.direction),
                     damping=target.damping,
-                    names=names[0],
-                    direction2=first.direction,
-                    damping2=first.damping,
+                    first=names[0],
+                    first_direction=term(first.direction),
+                    first_damping=first.damping,
                 )
             )
         if target.reduced != first.reduced:
@@ -61,20 +65,20 @@ def write_comparison(
         writer.add_file("plots/comparison.png", _plot(names, targets, max(float(period_s.max()), 1.0)))
 
 
-def _plot(names: list[str], targets: list[Target], longest_s: float) -> bytes:
+def _plot(names: list[Message], targets: list[Target], longest_s: float) -> bytes:
     from ivme.display import figures
 
     corners_s = [corner for target in targets for corner in target.corners_s if corner <= longest_s]
     fine_s = np.union1d(np.linspace(0.0, longest_s, 600), corners_s)
-    figure, (spectra, ratios) = figures.panels("Targets compared", 2)
+    figure, (spectra, ratios) = figures.panels(msg("Targets compared"), 2)
     first_g = _where_defined(targets[0], fine_s)
     for name, target in zip(names, targets, strict=True):
         sa_g, width = _where_defined(target, fine_s), 2.2 if target is targets[0] else 1.4
         spectra.plot(fine_s, sa_g, linewidth=width, label=figures.plain(name))
         ratios.plot(fine_s, sa_g / first_g, linewidth=width)
     for panel, title, label in (
-        (spectra, "Acceleration", "Sa (g)"),
-        (ratios, msg("Against the first"), "Ratio"),
+        (spectra, msg("Acceleration"), "Sa (g)"),
+        (ratios, msg("Against the first"), msg("Ratio")),
     ):
-        panel.set(title=title, xlabel="Period (s)", ylabel=label, xlim=(0, longest_s), ylim=(0, None))
+        panel.set(title=title, xlabel=msg("Period (s)"), ylabel=label, xlim=(0, longest_s), ylim=(0, None))
     return figures.png(figure)

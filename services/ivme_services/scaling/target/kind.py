@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from ivme.errors import InputError
+from ivme.tables import table_of
 from ivme.targets import Target, exceedance_probability
 from ivme.targets.clauses import on_its_own
 from ivme.targets.meaning import as_columns
@@ -19,7 +20,7 @@ from ivme_services.scaling.target.spec import TargetSpec
 from ivme_services.sections.fields import period_values
 from ivme_services.sections.target.section import describe_target, load_target
 
-_COMPLIANCE = pa.schema(
+_COMPLIANCE = (
     dict.fromkeys(("clause", "check"), pa.string())
     | dict.fromkeys(("required", "reached", "period_s"), pa.float64())
     | {"verdict": pa.string(), "confirmed": pa.bool_(), "note": pa.string()}
@@ -56,7 +57,7 @@ def _combine(spec: TargetSpec, targets: list[Target], writer: ResultWriter) -> N
         writer.summary["probability_in_50_yr"] = exceedance_probability(float(years))
     findings, notes = on_its_own(target)
     if findings:
-        writer.append("compliance", pa.Table.from_pylist(list(map(asdict, findings)), _COMPLIANCE))
+        writer.append("compliance", table_of(list(map(asdict, findings)), _COMPLIANCE))
     for note in (*target.notes, *notes):
         writer.warn(note)
     if spec.plots:

@@ -17,6 +17,7 @@ from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.objects import digest
 from ivme_jobs.planning import Item, Outputs, Planner
 from ivme_jobs.store import ObjectStore
+from ivme_messages import loaded, msg, reason
 from ivme_services.sections.arrays import packed, unpacked
 from ivme_services.sections.records.record_set import RecordSet, sample_loader
 from ivme_services.sections.spectra.work import spectra_s
@@ -120,7 +121,7 @@ def _run(store: ObjectStore, shard: Shard) -> pa.Table:
         try:
             rows.append(_compute(request, components))
         except InputError as error:
-            rows.append({"reason": str(error)})
+            rows.append({"reason": reason(error).dumped()})
     return pa.Table.from_pylist(rows, _SCHEMA)
 
 
@@ -137,7 +138,7 @@ def _warm_up() -> None:
     pa.Table.from_pylist([{}], _SCHEMA)
 
 
-OSCILLATORS = Task("oscillators", "Computing spectra", "spectra", version=1, run=_run, warm_up=_warm_up)
+OSCILLATORS = Task("oscillators", msg("Computing spectra"), "spectra", version=2, run=_run, warm_up=_warm_up)
 
 
 @dataclass(frozen=True)
@@ -153,7 +154,7 @@ class Plan:
         """Yield each record that could be computed. The others go to the report."""
         for record, row in zip(self.found.records, self.outputs, strict=True):
             if row["reason"]:
-                report.reject(record, row["reason"])
+                report.reject(record, loaded(row["reason"]))
             else:
                 yield record, _decoded(self.request, row)
 

@@ -31,13 +31,13 @@ def spectra_s(
     if seconds > LONGEST_RECORD_S and parts.mean() > _USUAL_PARTS:
         raise InputError(
             msg(
-                "periods from {period_s:g} s would take about {seconds:,.0f} s of computing for one "
-                "record, whose time step is {dt_s:g} s, and the limit is {longest_record_s:g} s; start "
-                "from a longer period (0 gives PGA), or give fewer periods or dampings",
+                "periods from {period_s:g} s would take about {seconds:,.0f} s of computing for one record, "
+                "whose time step is {dt_s:g} s, and the limit is {most_s:g} s; start from a longer period "
+                "(0 gives PGA), or give fewer periods or dampings",
                 period_s=period_s.min(),
                 seconds=seconds,
                 dt_s=dt_s,
-                longest_record_s=LONGEST_RECORD_S,
+                most_s=LONGEST_RECORD_S,
             )
         )
     return seconds

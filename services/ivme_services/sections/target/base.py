@@ -13,6 +13,7 @@ from pydantic_core import InitErrorDetails
 
 from ivme.errors import InputError
 from ivme.spectra.damping import Scenario
+from ivme.spectra.damping.model import LacksScenarioError
 from ivme.spectra.inputs import check_damping
 from ivme.targets import Target, to_damping, to_maximum_direction
 from ivme.targets.max_direction import Ratios
@@ -20,7 +21,7 @@ from ivme.targets.plausibility import ordinate_notes
 from ivme_jobs.specs import Section
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
-from ivme_messages import msg
+from ivme_messages import msg, reason
 from ivme_services.sections.fields import Number
 
 Damping = Annotated[Number, AfterValidator(check_damping)]
@@ -80,17 +81,17 @@ class TargetForm(Section):
             if not self.damping_model:
                 raise InputError(
                     msg(
-                        "the spectrum's damping is {damping:g}; to convert it to {damping2:g}, set "
+                        "the spectrum's damping is {damping:g}; to convert it to {wanted:g}, set "
                         "damping_model (tbdy2018, ec8, asce7, rezaeian_2014, ...)",
                         damping=target.damping,
-                        damping2=self.damping,
+                        wanted=self.damping,
                     )
                 )
             scenario = Scenario(**(self.scenario or Earthquake()).model_dump())
             try:
                 target = to_damping(target, self.damping, self.damping_model, scenario)
-            except InputError as error:
-                raise InputError(str(error).replace("the record's metadata", "`scenario`")) from None
+            except LacksScenarioError as error:
+                raise InputError(msg("{label} needs {names} in `scenario`", **reason(error).values)) from None
         if self.max_direction:
             target = to_maximum_direction(target, self.max_direction)
         target = target if self.factor == 1 else target.scaled(self.factor)
@@ -108,7 +109,7 @@ class TargetForm(Section):
             if key not in cls.model_fields:
                 near = difflib.get_close_matches(str(key).lower(), cls.model_fields, 1)
                 hint = (
-                    f"did you mean `{near[0]}`?"
+                    msg("did you mean `{name}`?", name=near[0])
                     if near
                     else msg("the keys are {names}", names=", ".join(cls.model_fields))
                 )

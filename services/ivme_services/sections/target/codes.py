@@ -36,10 +36,10 @@ def _pair(**values: float | None) -> tuple[float, float] | None:
         return None
     raise InputError(
         msg(
-            "{first_key} is missing: {first_key2} and {second_key} go together",
-            first_key=first_key if first is None else second_key,
-            first_key2=first_key,
-            second_key=second_key,
+            "{missing} is missing: {first} and {second} go together",
+            missing=first_key if first is None else second_key,
+            first=first_key,
+            second=second_key,
         )
     )
 
@@ -76,7 +76,7 @@ class Tbdy2018(TurkishSite):
             site_class = self.classify(store, found, allow_zf=False)
             target = targets.tbdy2018(*mapped[level], site_class, vertical=vertical)
         if self.level:
-            target = replace(target, label=f"{target.label}, {self.level}")
+            target = replace(target, label=msg("{label}, {level}", label=target.label, level=self.level))
             found.parameters |= {"level": self.level, "return_period_yr": RETURN_PERIOD_YR[self.level]}
         return found.added_to(target)
 
@@ -126,7 +126,7 @@ class Ryteie2019(TurkishSite):
         levels = ["DD-1", "DD-2"] if self.building_use.startswith("1") else ["DD-2"]
         mapped = self.mapped(store, found, levels, {key: (at.ss, at.s1) for key, at in given.items() if at})
         if not mapped.keys() >= set(levels):
-            keys = " and ".join(level.replace("DD-", "dd") for level in levels)
+            keys = msg("{first} and {second}", first="dd1", second="dd2") if "DD-1" in levels else "dd2"
             raise InputError(
                 msg(
                     "building use {building_use} needs {keys}, as {{ss, s1}}; or lat, lon and grid",
@@ -157,7 +157,7 @@ class Dbybhy2007(TargetForm):
             raise InputError(msg("give a0 or zone"))
         if self.a0 not in (None, a0):
             raise InputError(
-                msg("zone {zone} has an a0 of {a0:g}, not {a02:g}", zone=self.zone, a0=a0, a02=self.a0)
+                msg("zone {zone} has an a0 of {a0:g}, not {given:g}", zone=self.zone, a0=a0, given=self.a0)
             )
         if self.r is None and self.reduction != "code":
             raise InputError(msg("reduction needs r, the behaviour factor"))

@@ -17,9 +17,9 @@ from ivme.targets.target import Direction
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.jobs import JobBook
 from ivme_jobs.objects import get_table
-from ivme_jobs.results import Result, manifest_key
+from ivme_jobs.results import Result, manifest_key, summary_messages
 from ivme_jobs.store import ObjectStore
-from ivme_messages import msg
+from ivme_messages import Message, about, joined, msg
 from ivme_services.sections.fields import Number
 from ivme_services.sections.target.base import Store, present
 from ivme_services.sections.target.codes import Supplied
@@ -40,6 +40,7 @@ _PICKED_BY = {
 _DIRECTIONS: dict[str, Direction] = {"rotd100": "maximum", "srss": "srss", "v": "vertical"}
 _NO_PARAMETERS = ("code", "label", "citation", "damping", "direction", "kind", "probability_in_50_yr")
 """Of the numbers and words in a summary."""
+_MESSAGES = {"label", "site_class_reason"}
 _ROUNDING = 0.005
 """So that 475 years is 10 % in 50, which is 474.6."""
 _PGA_PERIOD_S = 0.01
@@ -86,9 +87,19 @@ class JobResult(Supplied):
         held = [name for name in _PICKED_BY if name in result.summary["tables"]]
         named = self.table or (CONDITIONAL if self.conditioning_period_s is not None else None)
         if (table := named or next(iter(held), "")) not in held:
-            wanted = f"table `{named}`" if named else msg("table `target`, `spectra` or `uhs`")
+            if named:
+                raise InputError(
+                    msg(
+                        "job: job {job} has no table `{table}` to take a spectrum from",
+                        job=self.job,
+                        table=named,
+                    )
+                )
             raise InputError(
-                msg("job: job {job} has no {wanted} to take a spectrum from", job=self.job, wanted=wanted)
+                msg(
+                    "job: job {job} has no table `target`, `spectra` or `uhs` to take a spectrum from",
+                    job=self.job,
+                )
             )
         for key in (key for keys in _PICKED_BY.values() for key in keys if key not in _PICKED_BY[table]):
             if getattr(self, key) is not None:
@@ -112,8 +123,10 @@ class JobResult(Supplied):
             rows = get_table(reader, result.table_key(table))
             target = self._of_target(rows, result) if table == "target" else self._of_site(rows, wanted_yr)
             place = {} if table == "target" else _place(reader, result, str(target.parameters["site"]))
-            target = target.annotated(*result.summary["warnings"], **place)
-        return replace(target, code="job", citation=f"the table `{table}` of job {self.job}")
+            said = summary_messages(result.summary)
+            target = target.annotated(*(said.get(each, each) for each in result.summary["warnings"]), **place)
+        citation = msg("the table `{table}` of job {job}", table=table, job=self.job)
+        return replace(target, code="job", citation=citation)
 
     def condition(self, store: ObjectStore) -> Condition | None:
         """Return the conditioning period and the spread, if the spectrum is a conditional one."""
@@ -135,6 +148,8 @@ class JobResult(Supplied):
             raise InputError(
                 msg("job {job} does not give the damping and direction of its target", job=self.job)
             )
+        said = summary_messages(result.summary)
+        about = about | {key: said.get(about[key], about[key]) for key in about.keys() & _MESSAGES}
         target = _spectrum(
             rows, "sa_g", label=about["label"], damping=about["damping"], direction=about["direction"]
         )
@@ -145,14 +160,14 @@ class JobResult(Supplied):
         target = restored(target.annotated(**held))
         low_s, high_s = target.period_range_s
         missed = [
-            f"{corner:.3g}"
+            msg("{period_s:.3g}", period_s=corner)
             for corner in about.get("corners_s", [])
             if low_s < corner < high_s and not any(math.isclose(corner, knot) for knot in target.corners_s)
         ]
         note = msg(
-            "the periods of job {job} miss its corners at {names} s, which are cut",
+            "the periods of job {job} miss its corners at {periods} s, which are cut",
             job=self.job,
-            names=", ".join(missed[:5]),
+            periods=joined(", ", missed[:5]),
         )
         return target.annotated(note) if missed else target
 
@@ -167,13 +182,13 @@ class JobResult(Supplied):
     def _of_site(self, rows: "pa.Table", wanted_yr: float | None) -> Target:
         rows, about = self._site_rows(rows, wanted_yr)
         at_s = about.get("conditioning_period_s")
-        what = "uniform hazard" if at_s is None else f"conditional mean, given {at_s:g} s,"
-        label = msg(
-            "{what} at {site}, {return_period_yr:.0f} years",
-            what=what,
-            site=about["site"],
-            return_period_yr=about["return_period_yr"],
-        )
+        where = {"site": about["site"], "years": about["return_period_yr"]}
+        if at_s is None:
+            label = msg("uniform hazard at {site}, {years:.0f} years", **where)
+        else:
+            label = msg(
+                "conditional mean, given {at_s:g} s, at {site}, {years:.0f} years", at_s=at_s, **where
+            )
         target = _spectrum(rows, "sa_g", label=label)
         origin = "uniform_hazard" if at_s is None else "conditional_mean"
         target = target.annotated(*_gap_notes(self.job, target), origin=origin, **about)
@@ -193,7 +208,8 @@ class JobResult(Supplied):
         if "warnings" not in result.summary["tables"]:
             return target
         warned = get_table(store, result.table_key("warnings")).to_pylist()
-        return target.annotated(*(f"{record}: {row['warning']}" for row in warned if row["record"] == record))
+        said, notes = result.messages(store), [row["warning"] for row in warned if row["record"] == record]
+        return target.annotated(*(about(record, said.get(n, n)) for n in notes))
 
 
 def stored_result(store: ObjectStore, job: str, result_id: str | None) -> Result:
@@ -208,8 +224,8 @@ def refuse_study(job: str, result: Result) -> None:
     if result.summary.get("kind") == "study":
         raise InputError(
             msg(
-                "job {job} is a study, whose tables stack many cases; run the step that you want as a "
-                "job of its own, and name that",
+                "job {job} is a study, whose tables stack many cases; run the step that you want as a job "
+                "of its own, and name that",
                 job=job,
             )
         )
@@ -239,11 +255,11 @@ def pick(
     if len(found) != 1:
         shown = ", ".join(map(_shown, held[:12])) + ", ..." * (len(held) > 12)
         fault = (
-            f"set `{key}`"
+            msg("set `{key}`", key=key)
             if wanted is None
             else msg("the job has no {key} {wanted}", key=key, wanted=_shown(wanted))
         )
-        raise InputError(msg("{fault}; it has {shown}", fault=fault, shown=shown or "no rows"))
+        raise InputError(msg("{fault}; it has {shown}", fault=fault, shown=shown or msg("no rows")))
     return rows.filter(pc.equal(rows[key], found[0])), found[0]
 
 
@@ -260,15 +276,15 @@ def _place(store: ObjectStore, result: Result, site: str) -> dict[str, float]:
     return {key: value for key, value in row.items() if isinstance(value, float) and math.isfinite(value)}
 
 
-def _gap_notes(job: str, target: Target) -> list[str]:
+def _gap_notes(job: str, target: Target) -> list[Message]:
     """A spectrum bends down between its points, so the straight lines over a wide gap lie under it."""
     gaps = wide_gaps(target.corners_s)
     note = msg(
-        "job {job} has no period between {names}, where the target may be too low",
+        "job {job} has no period between {gaps}, where the target may be too low; run it with more `periods`",
         job=job,
-        names=", ".join(gaps[:5]),
+        gaps=joined(", ", gaps[:5]),
     )
-    return [msg("{note}; run it with more `periods`", note=note)] if gaps else []
+    return [note] if gaps else []
 
 
 def _spectrum(rows: "pa.Table", column: str, **about: Any) -> Target:

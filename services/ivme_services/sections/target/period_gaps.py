@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from itertools import pairwise
 
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 FLAT_UP_TO_S = 0.05
 _WIDEST_RATIO = 2.01
 
 
-def wide_gaps(rising_s: Iterable[float]) -> list[str]:
+def wide_gaps(rising_s: Iterable[float]) -> list[Message]:
     """Return each pair of neighbours that are over a factor of 2 apart, as `0.2 and 1 s`."""
     return [
         msg("{low:g} and {high:g} s", low=low, high=high)

@@ -81,8 +81,11 @@ def _with_one_source(value: object) -> object:
     given = [key for key in _SOURCES if key in value]
     if len(given) != 1:
         misspelt = [key for key in value if difflib.get_close_matches(str(key).lower(), _SOURCES, 1, 0.7)]
-        hint = f" (is `{misspelt[0]}` misspelt?)" if misspelt and not given else ""
-        raise InputError(msg("give exactly one of `code`, `path` and `job`{hint}", hint=hint))
+        if misspelt and not given:
+            raise InputError(
+                msg("give exactly one of `code`, `path` and `job` (is `{key}` misspelt?)", key=misspelt[0])
+            )
+        raise InputError(msg("give exactly one of `code`, `path` and `job`"))
     return value | {"code": _known_code(str(value["code"]))} if "code" in value else value
 
 
@@ -94,16 +97,16 @@ def _known_code(text: str) -> str:
         raise InputError(
             msg("ASCE 7-22 takes its spectrum from the USGS at 22 periods; give that as a table (`path`)")
         )
-    near = difflib.get_close_matches(name_key(text), by_key, 1)
-    hint = f"did you mean `{by_key[near[0]]}`? The" if near else "the"
-    raise InputError(
-        msg(
-            "the code `{text}` is unknown; {hint} codes are: {names}",
-            text=text[:40],
-            hint=hint,
-            names=", ".join(_CODES),
+    values = {"code": text[:40], "names": ", ".join(_CODES)}
+    if near := difflib.get_close_matches(name_key(text), by_key, 1):
+        raise InputError(
+            msg(
+                "the code `{code}` is unknown; did you mean `{near}`? The codes are: {names}",
+                near=by_key[near[0]],
+                **values,
+            )
         )
-    )
+    raise InputError(msg("the code `{code}` is unknown; the codes are: {names}", **values))
 
 
 def _tag(value: Json | TargetForm) -> str:

@@ -12,7 +12,7 @@ from ivme.targets.profile_file import read_soil_table
 from ivme.targets.site_class import Material
 from ivme.targets.tbdy_2018 import site_factors
 from ivme_jobs.specs import InputFile, Section
-from ivme_messages import Message, msg
+from ivme_messages import Message, about, joined, msg
 from ivme_services.sections.fields import Number
 from ivme_services.sections.target.base import Store, TargetForm, opened
 
@@ -82,13 +82,14 @@ class Findings:
         sds, sd1 = float(held["sds"]), float(held["sd1"])
         return target.annotated(
             msg(
-                "as {other} the site would have SDS {sds:.3f} and SD1 {sd1:.3f}, against {sds2:.3f} "
-                "and {sd12:.3f} as {site_class}; if the class is in doubt, check the design for both",
+                "as {other} the site would have SDS {other_sds:.3f} and SD1 {other_sd1:.3f}, against "
+                "{sds:.3f} and {sd1:.3f} as {site_class}; if the class is in doubt, check the design for "
+                "both",
                 other=other,
-                sds=sds * fs / float(held["fs"]),
-                sd1=sd1 * f1 / float(held["f1"]),
-                sds2=sds,
-                sd12=sd1,
+                other_sds=sds * fs / float(held["fs"]),
+                other_sd1=sd1 * f1 / float(held["f1"]),
+                sds=sds,
+                sd1=sd1,
                 site_class=held["site_class"],
             )
         )
@@ -116,7 +117,7 @@ class TurkishSite(TargetForm):
         if profile.path:
             with opened(store, profile.path) as (name, data):
                 layers, unused, notes = read_soil_table(data)
-            found.notes += [f"{name}: {note}" for note in notes]
+            found.notes += [about(name, note) for note in notes]
             if unused:
                 found.notes.append(
                     msg("these columns of {name} were not used: {names}", name=name, names=", ".join(unused))
@@ -124,11 +125,11 @@ class TurkishSite(TargetForm):
         site = classify_site(layers, foundation_depth_m=profile.foundation_depth_m, piles=profile.piles)
         if site.site_class == "ZF" and not allow_zf:
             refusal = msg(
-                "the profile is of site class ZF, with {reason}; it needs a site response analysis "
-                "(TBDY 2018, 16.5), whose spectrum can be given as a table",
+                "the profile is of site class ZF, with {reason}; it needs a site response analysis (TBDY "
+                "2018, 16.5), whose spectrum can be given as a table",
                 reason=site.reason,
             )
-            raise InputError("; ".join([refusal, *site.notes]))
+            raise InputError(joined("; ", [refusal, *site.notes]))
         found.notes += site.notes
         found.parameters |= {**site.means, **site.facts, "site_class_reason": site.reason}
         return site.site_class
@@ -165,8 +166,8 @@ class TurkishSite(TargetForm):
             ):
                 found.notes.append(
                     msg(
-                        "the typed ss and s1 are used, but the grid has {ss:.3f} and {s1:.3f} at "
-                        "{level}; check the level and the coordinates",
+                        "the typed ss and s1 are used, but the grid has {ss:.3f} and {s1:.3f} at {level}; "
+                        "check the level and the coordinates",
                         ss=values.ss,
                         s1=values.s1,
                         level=level,

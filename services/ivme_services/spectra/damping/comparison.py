@@ -14,7 +14,7 @@ from ivme.spectra.damping.observed import GroupFactors, error_pct
 from ivme.tables import GridTable, table_of
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
-from ivme_messages import msg
+from ivme_messages import Message, msg, reason
 from ivme_services.spectra.damping.groups import ALL
 
 _FIT_COLUMNS = {"group": pa.string()} | dict.fromkeys(
@@ -50,16 +50,16 @@ class Comparison:
         self._sums: dict[tuple[str, str], FloatArray] = defaultdict(
             lambda: np.zeros((3, len(damping), len(period_s)))
         )
-        self._left_out: Counter[tuple[str, str]] = Counter()
+        self._left_out: Counter[tuple[str, Message]] = Counter()
 
-    def _predict_anew(self, scenario: Scenario) -> dict[str, FloatArray | str]:
-        predictions: dict[str, FloatArray | str] = {}
+    def _predict_anew(self, scenario: Scenario) -> dict[str, FloatArray | Message]:
+        predictions: dict[str, FloatArray | Message] = {}
         for model in (model for model in self._models if model.needs_scenario):
             try:
                 b = model.predict(self._period_s, self._damping, scenario)
                 predictions[model.name] = msg("they are outside its range") if np.isnan(b).all() else b
             except InputError as error:
-                predictions[model.name] = str(error)
+                predictions[model.name] = reason(error)
         return predictions
 
     def add(self, groups: list[str], scenario: Scenario, observed: FloatArray) -> None:
@@ -90,14 +90,14 @@ class Comparison:
         writer.append("model_errors", table_of(errors, _ERROR_COLUMNS))
         writer.append("fit", table_of(fits, _FIT_COLUMNS))
         writer.summary["fit"] = next(({k: v for k, v in f.items() if k != "group"} for f in fits[:1]), None)
-        for (name, reason), count in self._left_out.items():
+        for (name, why), count in self._left_out.items():
             writer.warn(
                 msg(
-                    "the comparison with {name} leaves out {count} of {count2} records: {reason}",
+                    "the comparison with {name} leaves out {count} of {total} records: {reason}",
                     name=name,
                     count=count,
-                    count2=groups[ALL].count,
-                    reason=reason,
+                    total=groups[ALL].count,
+                    reason=why,
                 )
             )
         return curves[ALL]
@@ -116,7 +116,7 @@ class Comparison:
         finite = {name: value if np.isfinite(value) else None for name, value in scores.items()}
         fits.append({"group": group, **asdict(fit.coefficients), **finite})
         note = msg("Lin and Chang's form, fitted to this group.")
-        return [Curve("refit", "Refit", note, factors.count, predicted, factors.rotated_mean)]
+        return [Curve("refit", msg("Refit"), note, factors.count, predicted, factors.rotated_mean)]
 
     def _published(self, group: str, factors: GroupFactors) -> list[Curve]:
         curves = []

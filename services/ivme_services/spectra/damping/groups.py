@@ -61,7 +61,7 @@ class Groups(Section):
             known = sorted({*_PEAKS, *(name for record in records for name in record.metadata)})
             near = difflib.get_close_matches(self.by.lower(), known, 1)
             hint = (
-                f"did you mean `{near[0]}`?"
+                msg("did you mean `{name}`?", name=near[0])
                 if near
                 else msg("the columns are {names}", names=", ".join(known))
             )
@@ -71,19 +71,18 @@ class Groups(Section):
         if self.edges and (texts := sorted(value for value in values if isinstance(value, str))):
             raise BadInputError(
                 msg(
-                    "groups.edges: `{by}` holds text, such as `{texts}`; leave edges out",
+                    "groups.edges: `{by}` holds text, such as `{text}`; leave edges out",
                     by=self.by,
-                    texts=texts[0],
+                    text=texts[0],
                 )
             )
         if not self.edges and len(values) > MOST_GROUPS:
             raise BadInputError(
                 msg(
-                    "groups.by: `{by}` has {count} values, over the limit of {most_groups} groups; "
-                    "give `edges`",
+                    "groups.by: `{by}` has {count} values, over the limit of {most} groups; give `edges`",
                     by=self.by,
                     count=len(values),
-                    most_groups=MOST_GROUPS,
+                    most=MOST_GROUPS,
                 )
             )
 
@@ -91,15 +90,15 @@ class Groups(Section):
         """Return a key that orders the groups, and the name of the record's group."""
         value = stronger_peak(spectra, self.by) if self.by in _PEAKS else record.metadata.get(self.by)
         if value is None:
-            return (2, 0), f"{self.by} unknown"
+            return (2, 0), msg("{by} unknown", by=self.by)
         if isinstance(value, str):
             return (1, 0), f"{self.by} {value}" if value == ALL else value
         if (bounds := self._bounds) is None:
-            return (0, value), f"{self.by} {value:.12g}"
+            return (0, value), msg("{by} {value:.12g}", by=self.by, value=value)
         index = bisect.bisect_right(bounds, value)
         names = [
-            f"< {bounds[0]:g}",
-            *(msg("{a:g} to {b:g}", a=a, b=b) for a, b in pairwise(bounds)),
-            f">= {bounds[-1]:g}",
+            msg("< {most:g}", most=bounds[0]),
+            *(msg("{least:g} to {most:g}", least=a, most=b) for a, b in pairwise(bounds)),
+            msg(">= {least:g}", least=bounds[-1]),
         ]
-        return (0, index), f"{self.by} {names[index]}"
+        return (0, index), msg("{by} {span}", by=self.by, span=names[index])

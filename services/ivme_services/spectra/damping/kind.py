@@ -8,7 +8,7 @@ from ivme.tables import GridTable
 from ivme.units import FloatArray
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
-from ivme_messages import msg
+from ivme_messages import Message, msg, reason
 from ivme_services.kinds import Headline, Kind
 from ivme_services.sections.costs import oscillator_cost
 from ivme_services.sections.records.section import SOURCE_TASKS, plan_records
@@ -16,7 +16,7 @@ from ivme_services.sections.spectra.oscillators import OSCILLATORS, Plan, Reques
 from ivme_services.spectra.damping.comparison import Comparison
 from ivme_services.spectra.damping.groups import ALL, stronger_peak
 from ivme_services.spectra.damping.spec import DampingSpec
-from ivme_services.spectra.response.plots import NAMED_RECORDS, SpectraPlots, polar_png
+from ivme_services.spectra.response.plots import NAMED_RECORDS, SpectraPlots, of_first, polar_png
 from ivme_services.spectra.response.tables import SpectraTables
 
 
@@ -65,7 +65,7 @@ def _combine(spec: DampingSpec, plan: Plan, writer: ResultWriter) -> None:
         try:
             b = _factors(spectra, rows)
         except InputError as error:
-            report.reject(record, str(error))
+            report.reject(record, reason(error))
             continue
         rank, group = spec.groups.place(record, spectra) if spec.groups else (ranks[ALL], ALL)
         if group not in groups:
@@ -84,6 +84,7 @@ def _combine(spec: DampingSpec, plan: Plan, writer: ResultWriter) -> None:
     report.require_records()
 
     groups = {name: groups[name] for name in sorted(groups, key=lambda name: (ranks[name], name))}
+    writer.keep(name for name in groups if isinstance(name, Message))
     for name, each in groups.items():
         spread = each.mean_of_min, each.mean_of_max, each.rotated_std, np.full(shape, each.count)
         by_group.add([name], [*_shared_columns(each), *spread])
@@ -99,7 +100,7 @@ def _combine(spec: DampingSpec, plan: Plan, writer: ResultWriter) -> None:
 
         write_damping_plots(writer, request.period_s, spec.damping, groups, curves)
         title = msg("B at {damping:g} % damping, by angle from h1", damping=100 * spec.damping[highest])
-        title += msg(" (the first {count} records)", count=len(polar)) * (groups[ALL].count > len(polar))
+        title = of_first(title, len(polar)) if groups[ALL].count > len(polar) else title
         writer.add_file("plots/polar.png", polar_png(title, request, np.array(request.angle_deg), polar))
         plots.write_spectra(writer)
 

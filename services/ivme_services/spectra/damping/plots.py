@@ -9,7 +9,7 @@ from ivme.display import figures
 from ivme.spectra.damping.observed import GroupFactors
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
-from ivme_messages import msg
+from ivme_messages import Message, joined, msg
 from ivme_services.spectra.damping.comparison import Curve
 from ivme_services.spectra.damping.groups import ALL
 
@@ -31,12 +31,16 @@ def write_damping_plots(
     marks = figures.line_style(x_s.size)
     whole = groups[ALL]
 
-    def each_panel(name: str, title: str) -> Iterator[tuple["Axes", int]]:
+    def each_panel(name: str, title: Message) -> Iterator[tuple["Axes", int]]:
         shown = figures.spread(len(damping), figures.MOST_PANELS)
-        figure, axes = figures.panels(f"{title}, {whole.count} record{'s' * (whole.count > 1)}", len(shown))
+        count = msg("{count} records", count=whole.count) if whole.count > 1 else msg("1 record")
+        figure, axes = figures.panels(joined(", ", [title, count]), len(shown))
         for panel, index in zip(axes, shown, strict=True):
             yield panel, index
-            panel.set(title=f"Damping {100 * damping[index]:g} %", ylabel="B = PSA(5 %) / PSA(β)")
+            panel.set(
+                title=msg("Damping {percent:g} %", percent=100 * damping[index]),
+                ylabel=msg("B = PSA(5 %) / PSA(β)"),
+            )
             figures.period_axis(panel, x_s)
         writer.add_file(name, figures.png(figure))
 
@@ -51,12 +55,13 @@ def write_damping_plots(
         ):
             panel.fill_between(x_s, low[i, order], high[i, order], color=shade, linewidth=0, label=label)
         for name in (name for name in groups if name in largest):
-            line(panel, groups[name].rotated_mean[i], f"{figures.plain(name)} ({groups[name].count})")
-        line(panel, whole.rotated_mean[i], "All records", color="black", linewidth=2)
-        line(panel, whole.geomean[i], "Geometric-mean shortcut", color="#e69f00", linestyle=(0, (2, 2)))
+            label = msg("{label} ({number})", label=figures.plain(name), number=groups[name].count)
+            line(panel, groups[name].rotated_mean[i], label)
+        line(panel, whole.rotated_mean[i], msg("All records"), color="black", linewidth=2)
+        line(panel, whole.geomean[i], msg("Geometric-mean shortcut"), color="#e69f00", linestyle=(0, (2, 2)))
 
-    for panel, i in each_panel("plots/models.png", "Published damping factors"):
+    for panel, i in each_panel("plots/models.png", msg("Published damping factors")):
         for number, curve in enumerate(curves):
             dashes = "-" if number < len(figures.COLOURS) // 2 + 2 else "--"
             line(panel, curve.predicted[i], curve.label, linestyle=dashes)
-        line(panel, whole.rotated_mean[i], "These records", color="black", linewidth=2)
+        line(panel, whole.rotated_mean[i], msg("These records"), color="black", linewidth=2)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
-from ivme_messages import msg
+from ivme_messages import Message, msg
 from ivme_services.sections.spectra.oscillators import Request, Spectra
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 NAMED_RECORDS = 8
 _FAINT_RECORDS = 200
 _LABELS = {
-    "geomean": "Geometric mean",
+    "geomean": msg("Geometric mean"),
     "srss": "SRSS",
     "rotd00": "RotD00",
     "rotd50": "RotD50",
@@ -50,16 +50,17 @@ class SpectraPlots:
         from ivme.display import figures
 
         if self._count == 1:
-            title = msg("Spectra of {named}", named=figures.plain(next(iter(self._named))))
+            title = msg("Spectra of {record}", record=figures.plain(next(iter(self._named))))
+        elif self._all_pairs:
+            title = msg("RotD50 of {count} records", count=self._count)
         else:
-            title = msg("RotD50 of {count} records", count=self._count) + (
-                "" if self._all_pairs else msg(" (or their one component)")
-            )
+            title = msg("RotD50 of {count} records (or their one component)", count=self._count)
         shown = figures.spread(len(self._request.damping), figures.MOST_PANELS)
         figure, axes = figures.panels(title, len(shown))
         for panel, index in zip(axes, shown, strict=True):
             self._draw_spectra(panel, index)
-            panel.set(title=f"Damping {100 * self._request.damping[index]:g} %", ylabel="PSA (g)")
+            title = msg("Damping {percent:g} %", percent=100 * self._request.damping[index])
+            panel.set(title=title, ylabel="PSA (g)")
             figures.period_axis(panel, self._period_s)
         top = max(panel.get_ylim()[1] for panel in axes)
         for panel in axes:
@@ -81,29 +82,33 @@ class SpectraPlots:
             faint = np.array(self._faint)[:, index, self._order].T
             lines = panel.plot(self._period_s, faint, color="#8fa9bd", linewidth=0.5, alpha=0.6, **style)
             lines[0].set_label(
-                "Each record" if self._stride == 1 else msg("One record in {stride}", stride=self._stride)
+                msg("Each record")
+                if self._stride == 1
+                else msg("One record in {stride}", stride=self._stride)
             )
         for label, psa_g in curves.items():
             panel.plot(self._period_s, psa_g[index, self._order], linewidth=1.2, label=label, **style)
         if self._count > 1:
             mean_g = self._total_g[index, self._order] / self._count
-            panel.plot(self._period_s, mean_g, color="black", linewidth=2, label="Mean", **style)
+            panel.plot(self._period_s, mean_g, color="black", linewidth=2, label=msg("Mean"), **style)
 
     def write_polar(self, writer: ResultWriter) -> None:
         curves = {name: each.polar for name, each in self._named.items() if each.polar is not None}
         if curves:
-            some = (
-                msg(" (the first {count} records)", count=len(curves)) if self._count > NAMED_RECORDS else ""
-            )
             title = msg(
-                "PSA (g) by angle from h1, damping {damping:g} %{some}",
-                damping=100 * self._request.damping[0],
-                some=some,
+                "PSA (g) by angle from h1, damping {percent:g} %", percent=100 * self._request.damping[0]
             )
+            title = of_first(title, len(curves)) if self._count > NAMED_RECORDS else title
             writer.add_file("plots/polar.png", polar_png(title, self._request, np.arange(180.0), curves))
 
 
-def polar_png(title: str, request: Request, angle_deg: FloatArray, curves: dict[str, FloatArray]) -> bytes:
+def of_first(title: Message, count: int) -> Message:
+    return msg("{title} (the first {count} records)", title=title, count=count)
+
+
+def polar_png(
+    title: Message, request: Request, angle_deg: FloatArray, curves: dict[str, FloatArray]
+) -> bytes:
     """Draw a panel for each polar period, from curves that are [polar period, angle under 180°]."""
     from matplotlib.ticker import MaxNLocator
 
@@ -115,7 +120,7 @@ def polar_png(title: str, request: Request, angle_deg: FloatArray, curves: dict[
     for index, (panel, period_s) in enumerate(zip(axes, periods, strict=True)):
         for name, values in curves.items():
             panel.plot(theta, np.resize(values[index], theta.size), linewidth=1.2, label=figures.plain(name))
-        panel.set_title(f"T = {period_s:.3g} s" if period_s else "PGA", y=1.09)
+        panel.set_title(msg("T = {period_s:.3g} s", period_s=period_s) if period_s else "PGA", y=1.09)
         panel.set_ylim(bottom=0)
         panel.set_xticks(np.radians([0, 90, 180, 270]))
         panel.yaxis.set_major_locator(MaxNLocator(4, prune="lower"))

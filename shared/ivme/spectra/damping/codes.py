@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ivme.spectra.damping.model import REFERENCE_DAMPING, Model
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 _ASCE7_B = {0.02: 0.8, 0.05: 1.0, 0.1: 1.2, 0.2: 1.5, 0.3: 1.7, 0.4: 1.9, 0.5: 2.0}
 _NEHRP_B = {
@@ -39,7 +39,7 @@ def aashto(damping: ArrayLike) -> FloatArray:
     return _AASHTO.evaluate(_UNUSED_PERIOD_S, damping)
 
 
-def _code(name: str, label: str, b: Callable[[FloatArray], FloatArray], note: str) -> Model:
+def _code(name: str, label: str, b: Callable[[FloatArray], FloatArray], note: Message) -> Model:
     return Model(name=name, label=label, note=note, formula=lambda _period_s, damping, _scenario: b(damping))
 
 
@@ -58,9 +58,9 @@ _NEHRP = _code(
     "NEHRP",
     _table(_NEHRP_B),
     msg(
-        "The table for damping systems, as in ASCE 7-16 chapter 18. Constant below 2 % damping. Given "
-        "at every period, but too large below the spectrum's corner T0, where the code runs it "
-        "linearly to 1 at T = 0 (that rule is unconfirmed, and is not applied)."
+        "The table for damping systems, as in ASCE 7-16 chapter 18. Constant below 2 % damping. Given at "
+        "every period, but too large below the spectrum's corner T0, where the code runs it linearly to 1 "
+        "at T = 0 (that rule is unconfirmed, and is not applied)."
     ),
 )
 _EC8 = _code(
@@ -77,8 +77,8 @@ _AASHTO = _code(
     "AASHTO",
     lambda damping: np.minimum((damping / REFERENCE_DAMPING) ** 0.3, _AASHTO_GREATEST_B),
     msg(
-        "For isolated bridges. Any period; damping above 0. Unconfirmed: the cap of 1.7, which is "
-        "applied, and the rule that damping above 30 % calls for a nonlinear time history."
+        "For isolated bridges. Any period; damping above 0. Unconfirmed: the cap of 1.7, which is applied, "
+        "and the rule that damping above 30 % calls for a nonlinear time history."
     ),
 )
 

@@ -71,9 +71,9 @@ def _informative(
     if observed.shape != shape:
         raise InputError(
             msg(
-                "b must have the shape (dampings, periods) = {shape}, not {shape2}",
+                "b must have the shape (dampings, periods) = {shape}, not {given}",
                 shape=shape,
-                shape2=observed.shape,
+                given=observed.shape,
             )
         )
     rows, columns = ~is_reference(dampings), periods_s > 0
@@ -86,19 +86,19 @@ def _informative(
     if distinct < _FEWEST_PERIODS:
         raise InputError(
             msg(
-                "a fit needs at least {fewest_periods} different periods above 0, not {distinct}",
-                fewest_periods=_FEWEST_PERIODS,
-                distinct=distinct,
+                "a fit needs at least {least} different periods above 0, not {count}",
+                least=_FEWEST_PERIODS,
+                count=distinct,
             )
         )
     for row, column in np.argwhere(~(np.isfinite(observed) & (observed > 0)))[:1]:
         raise InputError(
             msg(
-                "B must be a positive number, but is {observed:g} at a period of {periods_s:g} s and a "
-                "damping of {dampings:g}",
+                "B must be a positive number, but is {observed:g} at a period of {period_s:g} s and a "
+                "damping of {damping:g}",
                 observed=observed[row, column],
-                periods_s=periods_s[column],
-                dampings=dampings[row],
+                period_s=periods_s[column],
+                damping=dampings[row],
             )
         )
     return periods_s, dampings, observed

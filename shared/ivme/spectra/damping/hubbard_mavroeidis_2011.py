@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ivme.errors import InputError
-from ivme.spectra.damping.model import Limits, Model, Scenario
+from ivme.spectra.damping.model import Limits, Model, Scenario, lacking
 from ivme.spectra.damping.mollaioli_2014 import pulse_period_from_magnitude
 from ivme.units import FloatArray
 from ivme_messages import msg
@@ -28,7 +27,7 @@ def _pulse_period_s(scenario: Scenario) -> float:
         return scenario.require(_LABEL, "pulse_period_s")[0]
     if scenario.known("mw"):
         return pulse_period_from_magnitude(*scenario.require(_LABEL, "mw"))
-    raise InputError(msg("{label} needs pulse_period_s or mw in the record's metadata", label=_LABEL))
+    raise lacking(_LABEL, msg("{first} or {second}", first="pulse_period_s", second="mw"))
 
 
 def _b(period_s: FloatArray, damping: FloatArray, scenario: Scenario) -> FloatArray:
@@ -41,9 +40,9 @@ MODEL = Model(
     name="hubbard_mavroeidis_2011",
     label=_LABEL,
     note=msg(
-        "10-50 % damping, any period. For records with a velocity pulse. Where pulse_period_s is "
-        "absent it is estimated from mw (5.0-7.6; Mollaioli et al. 2014), whether or not the record "
-        "has a pulse. The paper's branch above 50 % is left out, because its exponent is unconfirmed."
+        "10-50 % damping, any period. For records with a velocity pulse. Where pulse_period_s is absent it "
+        "is estimated from mw (5.0-7.6; Mollaioli et al. 2014), whether or not the record has a pulse. The "
+        "paper's branch above 50 % is left out, because its exponent is unconfirmed."
     ),
     formula=_b,
     damping_limits=Limits(0.1, 0.5),

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ivme.spectra.damping.model import Coefficients, Limits, Model
 from ivme.units import FloatArray
-from ivme_messages import msg
+from ivme_messages import Message, msg
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def period_term(period_s: FloatArray, b: float, c: float) -> FloatArray:
 def _model(k: LinChangCoefficients) -> Model:
     return Model(
         name="lin_chang",
-        label="Lin & Chang's form",
+        label=msg("Lin & Chang's form"),
         note="",
         formula=lambda period_s, damping, _: (
             1 / (1 - (k.a0 + k.a1 * np.log(damping)) * period_term(period_s, k.b, k.c))
@@ -57,12 +57,12 @@ def _model(k: LinChangCoefficients) -> Model:
     )
 
 
-def _published(coefficients: LinChangCoefficients, name: str, label: str, note: str) -> Model:
+def _published(coefficients: LinChangCoefficients, name: str, label: str, note: Message) -> Model:
     return replace(
         _model(coefficients),
         name=name,
         label=label,
-        note=f"0.01-10 s and 2-50 % damping (this range is unconfirmed). {note}",
+        note=msg("0.01-10 s and 2-50 % damping (this range is unconfirmed). {note}", note=note),
         period_limits_s=Limits(0.01, 10.0),
         damping_limits=Limits(0.02, 0.5),
     )
@@ -72,17 +72,19 @@ MODELS = (
     replace(
         _model(ORIENTATION_STUDY),
         name="orientation_study",
-        label="Orientation study",
-        note="0.2-6 s and 10-30 % damping. Lin & Chang's form, fitted to B averaged over orientation for 30 "
-        "pairs with Mw from 6.5, within 20 km, on site class D.",
+        label=msg("Orientation study"),
+        note=msg(
+            "0.2-6 s and 10-30 % damping. Lin & Chang's form, fitted to B averaged over orientation for 30 "
+            "pairs with Mw from 6.5, within 20 km, on site class D."
+        ),
         period_limits_s=Limits(0.2, 6.0),
         damping_limits=Limits(0.1, 0.3),
     ),
-    _published(LIN_CHANG_2003, "lin_chang_2003", "Lin & Chang 2003", "All sites."),
+    _published(LIN_CHANG_2003, "lin_chang_2003", "Lin & Chang 2003", msg("All sites.")),
     _published(
         LIN_CHANG_2004_D,
         "lin_chang_2004_d",
-        "Lin & Chang 2004, class D (unconfirmed)",
+        msg("Lin & Chang 2004, class D (unconfirmed)"),
         msg(
             "Site class D. The coefficients are unconfirmed: recalled, not read in a source. Check them "
             "against the paper before using them in a design."

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,6 +23,14 @@ class OutOfRangeError(InputError):
     """A possible value that the model does not cover."""
 
 
+class LacksScenarioError(InputError):
+    """A model needs more of the earthquake. The message's values are its `label` and the keys' `names`."""
+
+
+def lacking(label: str, names: str) -> LacksScenarioError:
+    return LacksScenarioError(msg("{label} needs {names} in the record's metadata", label=label, names=names))
+
+
 @dataclass(frozen=True)
 class Limits:
     """A closed interval."""
@@ -38,12 +47,12 @@ class Limits:
         if not inside.all():
             raise OutOfRangeError(
                 msg(
-                    "{label} holds for {name} from {low:g} to {high:g}, not {array:g}",
+                    "{label} holds for {name} from {low:g} to {high:g}, not {value:g}",
                     label=label,
                     name=name,
                     low=self.low,
                     high=self.high,
-                    array=array[~inside][0],
+                    value=array[~inside][0],
                 )
             )
 
@@ -81,11 +90,7 @@ class Scenario:
         """Return these fields, or raise `InputError` naming each that is missing or impossible."""
         missing = [column for column in columns if not self.known(column)]
         if missing:
-            raise InputError(
-                msg(
-                    "{label} needs {names} in the record's metadata", label=label, names=" and ".join(missing)
-                )
-            )
+            raise lacking(label, reduce(lambda a, b: msg("{first} and {second}", first=a, second=b), missing))
         values = [float(getattr(self, column)) for column in columns]
         for column, value in zip(columns, values, strict=True):
             if not 0 <= value < math.inf or (value == 0 and column != "rrup_km"):
@@ -137,11 +142,11 @@ class Model:
         if undefined.any():
             raise OutOfRangeError(
                 msg(
-                    "{label} gives no positive damping factor at a period of {periods_s:g} s and a "
-                    "damping of {dampings:g}",
+                    "{label} gives no positive damping factor at a period of {period_s:g} s and a damping "
+                    "of {damping:g}",
                     label=self.label,
-                    periods_s=periods_s[undefined][0],
-                    dampings=dampings[undefined][0],
+                    period_s=periods_s[undefined][0],
+                    damping=dampings[undefined][0],
                 )
             )
         return b[()]

@@ -48,12 +48,12 @@ def model(k: MollaioliCoefficients) -> Model:
     shared = HatzigeorgiouCoefficients(k.a, k.b, k.c, k.d, k.e)
     return Model(
         name="mollaioli_2014",
-        label="Mollaioli et al. 2014",
+        label=msg("Mollaioli et al. 2014"),
         note=msg(
-            "0.1-8 s and 5-50 % damping (the lower limits are Ivme's). For pulse-like records on sites "
-            "B-D, with Mw 5-7.6 and pulse periods of 0.4-9 s. The coefficients are the user's, and one "
-            "set is applied to every record. Unconfirmed: sources print the last bracket differently; "
-            "it is taken as f T^-0.15."
+            "0.1-8 s and 5-50 % damping (the lower limits are Ivme's). For pulse-like records on sites B-D, "
+            "with Mw 5-7.6 and pulse periods of 0.4-9 s. The coefficients are the user's, and one set is "
+            "applied to every record. Unconfirmed: sources print the last bracket differently; it is taken "
+            "as f T^-0.15."
         ),
         formula=lambda period_s, damping, _: (
             1 / (1 + departure(period_s, damping, shared) * k.f * period_s**-0.15)

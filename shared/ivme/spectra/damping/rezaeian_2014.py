@@ -15,7 +15,7 @@ from ivme.spectra.damping.model import REFERENCE_DAMPING, Limits, Model, Scenari
 from ivme.units import FloatArray
 from ivme_messages import msg
 
-_LABEL = "Rezaeian et al. 2014"
+_LABEL = msg("Rezaeian et al. 2014")
 _MW = Limits(4.5, 8.0)
 _RRUP_KM = Limits(0.0, 200.0)
 
@@ -65,8 +65,8 @@ MODEL = Model(
     name="rezaeian_2014",
     label=_LABEL,
     note=msg(
-        "0.01-10 s and 0.5-30 % damping; Mw 4.5-8 and up to 200 km (these two limits are unconfirmed). "
-        "The median for RotD50, from shallow crustal earthquakes."
+        "0.01-10 s and 0.5-30 % damping; Mw 4.5-8 and up to 200 km (these two limits are unconfirmed). The "
+        "median for RotD50, from shallow crustal earthquakes."
     ),
     formula=_b,
     period_limits_s=Limits(0.01, 10.0),
