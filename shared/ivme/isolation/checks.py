@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from ivme.findings import Finding, Verdict
+from ivme.findings import EMPTY, Finding, Verdict
 from ivme.isolation.building import Building
 from ivme.isolation.isolators import Isolator
 from ivme.isolation.static import Equivalent
 from ivme.targets.target import Target
-from ivme_messages import EMPTY, Message, joined, msg, verbatim
+from ivme_messages import Message, joined, msg, verbatim
 
 Performance = Literal["KK", "SH", "KH"]
 Solved = Sequence[tuple[Isolator, Equivalent]]

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ivme.findings import Finding, Verdict
+from ivme.findings import EMPTY, Finding, Verdict
 from ivme.targets.site_class import CLASSES
 from ivme.targets.standard import STANDARD_ORIGINS, standards
 from ivme.targets.target import Target
 from ivme.targets.tbdy_2018 import FLOOR_RATIO, RETURN_PERIOD_YR
-from ivme_messages import EMPTY, Message, msg, verbatim
+from ivme_messages import Message, msg, verbatim
 
 Range = tuple[float, float]
 

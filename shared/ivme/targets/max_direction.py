@@ -6,9 +6,10 @@ from typing import Literal
 import numpy as np
 
 from ivme.errors import InputError
+from ivme.findings import EMPTY
 from ivme.targets.target import Target, require_one_of
 from ivme.units import FloatArray
-from ivme_messages import EMPTY, Message, msg
+from ivme_messages import Message, msg
 
 Ratios = Literal["shahi_baker_2014", "bssc", "tbdy2018", "nehrp2009", "huang_2008", "asce7_16"]
 

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ivme.findings import EMPTY
 from ivme.isolation import Building
 from ivme.isolation.checks import level_of
 from ivme.isolation.static import effective
 from ivme.targets.clauses import tbdy2018_notes
-from ivme_messages import EMPTY, Message, joined, msg, some, term
+from ivme_messages import Message, joined, msg, some, term
 from ivme_services.isolation.building.sections import Design
 from ivme_services.isolation.building.statics import Choices, Solution, Static
 

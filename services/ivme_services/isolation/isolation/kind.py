@@ -11,7 +11,7 @@ from ivme.targets import Target
 from ivme.targets.meaning import require_one_site
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import Result
-from ivme_messages import msg
+from ivme_messages import about, msg, reason
 from ivme_services.isolation.building import doubts
 from ivme_services.isolation.building.histories import HISTORIES, plan_analyses
 from ivme_services.isolation.building.sections import Design
@@ -40,7 +40,7 @@ def _plan(spec: IsolationSpec, planner: Planner) -> IsolationPlan:
         try:
             greatest = _at_dd1(spec, static, load_target(spec.dd1_target, planner.store))
         except InputError as error:
-            raise InputError(msg("dd1_target: {error}", error=error)) from None
+            raise InputError(about("dd1_target", reason(error))) from None
     if spec.records:
         dynamic = _shake(spec, spec.records, building, designs, planner)
         if static and greatest:

@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ivme.findings import EMPTY
 from ivme.isolation import checks
 from ivme.isolation.checks import AT_LEAST, AT_MOST, R_BY_PERFORMANCE, Check, compared, level_of
 from ivme.isolation.isolators import tbdy2018_bounds
 from ivme.targets.clauses import tbdy2018_findings
-from ivme_messages import EMPTY, Message, msg, verbatim
+from ivme_messages import Message, msg, verbatim
 from ivme_services.isolation.building.statics import Static
 from ivme_services.isolation.isolation.evidence import (
     NO_PLAN,

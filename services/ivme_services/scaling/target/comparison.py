@@ -6,7 +6,7 @@ import pyarrow as pa
 from ivme.targets import Target
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
-from ivme_messages import Message, msg, term
+from ivme_messages import Message, about, msg, term
 from ivme_services.sections.target.section import describe_target
 
 
@@ -37,7 +37,7 @@ def write_comparison(
             continue
         for note in target.notes:
             if note not in first.notes:
-                writer.warn(msg("{name}: {note}", name=name, note=note))
+                writer.warn(about(name, note))
         if (target.direction, target.damping) != (first.direction, first.damping):
             writer.warn(
                 msg(

@@ -13,7 +13,7 @@ from ivme.targets.meaning import as_columns
 from ivme.units import FloatArray
 from ivme_jobs.planning import Planner
 from ivme_jobs.results import ResultWriter
-from ivme_messages import msg
+from ivme_messages import about, reason
 from ivme_services.kinds import Headline, Kind
 from ivme_services.scaling.target.comparison import write_comparison
 from ivme_services.scaling.target.spec import TargetSpec
@@ -33,7 +33,7 @@ def _plan(spec: TargetSpec, planner: Planner) -> list[Target]:
         try:
             targets.append(source.build(planner.store))
         except InputError as error:
-            raise InputError(msg("compare[{index}]: {error}", index=index, error=error)) from None
+            raise InputError(about(f"compare[{index}]", reason(error))) from None
     return targets
 
 

@@ -24,7 +24,7 @@ def target_plot(target: Target, period_s: FloatArray, *, displacement: bool) -> 
         : 1 + displacement
     ]
     safe = textwrap.shorten(target.label, 90).replace("$", r"\$")
-    figure, axes = figures.panels(target.label if safe == target.label else safe, len(curves))
+    figure, axes = figures.panels(Message(safe, target.label.id, target.label.values), len(curves))
     for panel, (title, ylabel, ordinates) in zip(axes, curves, strict=True):
         label = msg("{percent:g} % damping", percent=100 * target.damping)
         panel.plot(fine_s, ordinates(fine_s), linewidth=1.8, label=label)

@@ -21,7 +21,7 @@ from ivme.targets.plausibility import ordinate_notes
 from ivme_jobs.specs import Section
 from ivme_jobs.store import ObjectStore
 from ivme_jobs.uploads import Upload
-from ivme_messages import msg, reason
+from ivme_messages import about, msg, reason
 from ivme_services.sections.fields import Number
 
 Damping = Annotated[Number, AfterValidator(check_damping)]
@@ -47,7 +47,7 @@ def opened(store: Store, reference: str) -> Iterator[tuple[str, bytes]]:
     try:
         yield name, reader.get(upload.key)
     except InputError as error:
-        raise InputError(msg("{name}: {error}", name=name, error=error)) from None
+        raise InputError(about(name, reason(error))) from None
 
 
 class Earthquake(Section):

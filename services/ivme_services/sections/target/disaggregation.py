@@ -15,7 +15,7 @@ from ivme_jobs.objects import Json, get_table
 from ivme_jobs.results import Result, manifest_key
 from ivme_jobs.specs import Section, listed
 from ivme_jobs.store import ObjectStore
-from ivme_messages import msg
+from ivme_messages import about, msg, reason
 from ivme_services.sections.fields import Number
 from ivme_services.sections.target.job import (
     JobResult,
@@ -65,7 +65,7 @@ class DisaggregationFilter(Section):
         try:
             return self.model_copy(update={"result": self._checked(book.result(self.job)).id})
         except (BadInputError, InputError) as error:
-            raise BadInputError(msg("disaggregation.job: {error}", error=error)) from None
+            raise BadInputError(about("disaggregation.job", reason(error))) from None
 
     def uses(self, book: JobBook) -> set[str]:
         result = book.result(self.job)
@@ -85,7 +85,7 @@ class DisaggregationFilter(Section):
         try:
             return self._ranges(store, dict(target.parameters) if same_job else {})
         except InputError as error:
-            raise InputError(msg("disaggregation: {error}", error=error)) from None
+            raise InputError(about("disaggregation", reason(error))) from None
 
     def _ranges(self, store: ObjectStore, usual: Json) -> Json:
         """Return the range of each column, and what was disaggregated. `usual` fills the keys left out."""

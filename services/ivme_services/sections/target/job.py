@@ -19,7 +19,7 @@ from ivme_jobs.jobs import JobBook
 from ivme_jobs.objects import get_table
 from ivme_jobs.results import Result, manifest_key, summary_messages
 from ivme_jobs.store import ObjectStore
-from ivme_messages import Message, about, joined, msg
+from ivme_messages import Message, about, joined, msg, reason
 from ivme_services.sections.fields import Number
 from ivme_services.sections.target.base import Store, present
 from ivme_services.sections.target.codes import Supplied
@@ -67,11 +67,11 @@ class JobResult(Supplied):
         try:
             result = book.result(self.job)
         except BadInputError as error:
-            raise BadInputError(msg("target.job: {error}", error=error)) from None
+            raise BadInputError(about("target.job", reason(error))) from None
         try:
             return self.model_copy(update={"result": result.id, "table": self.table_in(result)})
         except InputError as error:
-            raise BadInputError(msg("target.{error}", error=error)) from None
+            raise BadInputError(msg("{section}.{error}", section="target", error=error)) from None
 
     def uses(self, book: JobBook) -> set[str]:
         result = book.result(self.job)
@@ -83,7 +83,7 @@ class JobResult(Supplied):
         try:
             refuse_study(self.job, result)
         except InputError as error:
-            raise InputError(msg("job: {error}", error=error)) from None
+            raise InputError(about("job", reason(error))) from None
         held = [name for name in _PICKED_BY if name in result.summary["tables"]]
         named = self.table or (CONDITIONAL if self.conditioning_period_s is not None else None)
         if (table := named or next(iter(held), "")) not in held:

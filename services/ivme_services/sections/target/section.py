@@ -14,7 +14,7 @@ from ivme.units import one_g_in
 from ivme_jobs.objects import Json
 from ivme_jobs.specs import InputFile
 from ivme_jobs.store import ObjectStore
-from ivme_messages import msg
+from ivme_messages import about, msg, reason
 from ivme_services.sections.target.base import Damping, Store, TargetForm, opened
 from ivme_services.sections.target.codes import (
     Asce7,
@@ -135,4 +135,4 @@ def load_target(source: TargetSource, store: ObjectStore) -> Target:
     try:
         return source.build(store)
     except InputError as error:
-        raise InputError(msg("target: {error}", error=error)) from None
+        raise InputError(about("target", reason(error))) from None
