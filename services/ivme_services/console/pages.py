@@ -5,11 +5,10 @@ import itertools
 import logging
 import re
 from base64 import b64encode
-from functools import cache
+from functools import cache, partial
 from hashlib import sha256
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Literal
 
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
@@ -17,12 +16,12 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, TemplateError
 
 from ivme.records.writers import FORMATS
 from ivme_jobs.objects import Json
+from ivme_services.console.phrases import for_scripts, phrase
 from ivme_services.folders import Form
+from ivme_services.locale import LANGUAGES, Language, local_number, translated
 from ivme_services.registry import REGISTRY
 
 router = APIRouter(include_in_schema=False)
-
-Language = Literal["tr", "en"]
 
 _HERE = Path(__file__).parent
 _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
@@ -68,7 +67,7 @@ def static_file(name: str, request: Request) -> Response:
 
 @router.get("/console/{language}")
 def page(language: str) -> Response:
-    if language not in ("tr", "en"):
+    if language not in LANGUAGES:
         raise HTTPException(404, "the console is at /console/tr and /console/en")
     return HTMLResponse(_rendered(language), headers=_HEADERS)
 
@@ -108,15 +107,22 @@ def _rendered(language: Language) -> str:
     ids = itertools.count()
     pages.globals |= {
         "language": language,
-        "t": lambda english, turkish: turkish if language == "tr" else english,
+        "t": partial(phrase, language, None),
+        "tc": partial(phrase, language),
+        "translated": partial(translated, language=language),
+        "decimal_mark": local_number(".", language),
         "new_id": lambda: f"field-{next(ids)}",
         "record_formats": FORMATS,
     }
     # Plotly writes its maps' style sheet into the page, against the policy, unless this id is taken.
     script = _static_files()["plotly.js"].read_text(encoding="utf-8")
     unwanted_styles = re.findall(r'getElementById\("([0-9a-f]{64})"\)', script)
+    of_the_kinds = _of_the_kinds(pages, language)  # first, as it takes in their catalogues
     return pages.get_template("page.html").render(
-        version=REGISTRY.version, unwanted_styles=unwanted_styles, **_of_the_kinds(pages, language)
+        version=REGISTRY.version,
+        unwanted_styles=unwanted_styles,
+        phrases=for_scripts(language),
+        **of_the_kinds,
     )
 
 
@@ -140,7 +146,7 @@ def _of_the_kinds(pages: Environment, language: Language) -> Json:
             forms.append(form)
             routes.append(form.route)
         kinds[name] = about.console.model_dump(exclude_defaults=True) | {
-            "title": about.title[language == "tr"],
+            "title": translated(about.title, language),
             "forms": routes,
             "has_view": (folder / "result.js").is_file(),
         }

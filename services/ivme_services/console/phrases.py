@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from ivme_services.locale import Language, catalogue, translated
+from ivme_services.locale import Language, catalogue, local_number, translated
 
 CONTEXT = "console"
 """The context of `t("id")`. That of `tc("sense", "id")` is `console: sense`."""
@@ -25,7 +25,11 @@ def ids_in(path: Path) -> Iterator[tuple[str, str]]:
 def phrase(language: Language, sense: str | None, id: str, /, **values: object) -> str:
     """Return a template's phrase."""
     wording = translated(id, language, _context(sense))
-    return re.sub(r"\{(\w+)\}", lambda found: str(values.get(found[1], found[0])), wording)
+    return re.sub(r"\{(\w+)\}", lambda found: _written(values.get(found[1], found[0]), language), wording)
+
+
+def _written(value: object, language: Language) -> str:
+    return local_number(str(value), language) if isinstance(value, float) else str(value)
 
 
 def for_scripts(language: Language) -> dict[str, dict[str, str]]:

@@ -3,5 +3,5 @@ import { rounded } from "../../numbers.js";
 
 export function lead({ summary }) {
   const period = rounded(summary.sliding_s);
-  return card(t(`One swing takes ${period} s`, `Bir salınım ${period} s sürer`));
+  return card(t("One swing takes {period} s", { period }));
 }

@@ -1,7 +1,7 @@
 // The public API. The key travels only in a header that this script sets. There is no cookie, so a request
 // that another site causes carries no authority; and downloads are fetched too, so no URL holds the key.
 
-import { el, t } from "./dom.js";
+import { el, language, t } from "./dom.js";
 
 const KEY = "ivme.key";
 const ROOT = new URL("../../v1/", import.meta.url);
@@ -46,17 +46,37 @@ export async function request(path, { query = {}, json, body, method, signal, ke
     response = await fetch(url, { method, headers, body, signal, cache: "no-store" });
   } catch (error) {
     if (error.name === "AbortError") throw error;
-    throw new Refusal(t("The server does not answer. Is it still running?", "Sunucu yanıt vermiyor. Hâlâ çalışıyor mu?"));
+    throw new Refusal(t("The server does not answer. Is it still running?"));
   }
   if (response.ok) return response;
   if (response.status === 401 && !key) session.end();
   const problem = await response.json().catch(() => ({}));
-  throw new Refusal(problem.detail ?? `HTTP ${response.status}`, response.status);
+  const mayAsk = language !== "en" && path !== "wording" && ![401, 429].includes(response.status);
+  const why = mayAsk ? await translated(problem, signal) : problem.detail;
+  throw new Refusal(why ?? `HTTP ${response.status}`, response.status);
 }
 
-export const api = async (path, options) => (await request(path, options)).json();
+/** Return a problem's `detail` in the page's language, or in English if that cannot be had. */
+async function translated({ detail, messages = [] }, signal) {
+  const stored = messages.filter(({ text }) => text === detail);
+  const wording = stored.length > 0 && (await api("wording", { json: { language, stored }, signal }).catch(() => null));
+  signal?.throwIfAborted();
+  return wording ? wording.stored[0] : detail;
+}
+
+/** By their English, the ids and values of the sentences in the replies to the present view. */
+export const heard = new Map();
+
+function hear(reply) {
+  for (const message of reply.messages ?? []) if (message.id) heard.set(message.text, message);
+  return reply;
+}
+
+export const api = async (path, options) => hear(await (await request(path, options)).json());
 export const upload = async (body, name, signal) => (await api("uploads", { body, query: { name }, signal })).reference;
-export const submit = (job, name = "") => api("jobs", { json: job, query: { name: [...name].slice(0, 200).join("") } });
+
+/** The job's plots are drawn in the page's language, unless it states its own. */
+export const submit = (job, name = "") => api("jobs", { json: { language, ...job }, query: { name: [...name].slice(0, 200).join("") } });
 
 let schema;
 
@@ -102,7 +122,7 @@ export async function follow(job, show, showOutage, signal) {
         const lines = (text + piece.value).split("\n");
         text = lines.pop();
         for (const line of lines.filter((each) => each.startsWith("data:"))) {
-          const status = JSON.parse(line.slice(5));
+          const status = hear(JSON.parse(line.slice(5)));
           if (hasEnded(status)) return status;
           await show(status);
         }

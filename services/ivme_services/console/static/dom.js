@@ -1,7 +1,21 @@
 // Builds the page from nodes. No text is ever parsed as HTML, so a user's text stays text.
 
 export const language = document.documentElement.lang;
-export const t = (english, turkish) => (language === "tr" ? turkish : english);
+export const { decimalMark } = document.documentElement.dataset;
+
+/** The page holds its part of the catalogue, by context and id. */
+const PHRASES = JSON.parse(document.querySelector("meta[name=phrases]").content);
+
+function phrase(context, id, values = {}) {
+  const written = (value) => (typeof value === "number" ? String(value).replace(".", decimalMark) : value);
+  return (PHRASES[context]?.[id] ?? id).replace(/\{(\w+)\}/g, (place, name) => written(values[name]) ?? place);
+}
+
+/** Return a phrase in the page's language. `id` is its English, a whole literal with `{name}` for each value. */
+export const t = (id, values) => phrase("console", id, values);
+
+/** As `t`, for English that has another translation elsewhere. `sense` tells them apart. */
+export const tc = (sense, id, values) => phrase(`console: ${sense}`, id, values);
 
 /** Make an element. A property `onclick` is a listener; children that are null or false are left out. */
 export function el(tag, properties = {}, ...children) {

@@ -49,7 +49,7 @@ async function walk(entry) {
 export function amount(files) {
   const bytes = files.reduce((sum, file) => sum + file.size, 0);
   const [size, unit] = bytes < 1e6 ? [bytes / 1e3, "kB"] : [bytes / 1e6, "MB"];
-  const count = t(files.length === 1 ? "1 file" : `${files.length} files`, `${files.length} dosya`);
+  const count = files.length === 1 ? t("1 file") : t("{count} files", { count: files.length });
   return `${count}, ${rounded(Number(size.toFixed(1)))} ${unit}`;
 }
 

@@ -3,7 +3,6 @@
 import { Refusal } from "./api.js";
 import { busy, el, fill, kept, part, t, toast } from "./dom.js";
 import { readList, readNumber, Unreadable } from "./numbers.js";
-import { explained } from "./words.js";
 
 const CLICK_MS = 400;
 
@@ -38,7 +37,7 @@ function judged(control) {
   try {
     const value = valueOf(control);
     const missing = value === undefined && control.required;
-    return { value, missing, fault: missing ? t("This is needed.", "Bu alan gerekli.") : "" };
+    return { value, missing, fault: missing ? t("This is needed.") : "" };
   } catch (error) {
     if (error instanceof Unreadable) return { fault: error.message };
     throw error;
@@ -124,10 +123,10 @@ export function enliven(form, view) {
 }
 
 /** Show the server's refusal in the form, or with no error, clear it. */
-export async function showRefusal(form, error) {
+export function showRefusal(form, error) {
   if (error && !(error instanceof Refusal)) return toast(error);
   const box = part(form, "faults");
-  fill(box, error && el("p.lines", {}, (await explained(error.message)).join("\n"))).hidden = !error;
+  fill(box, error && el("p.lines", {}, error.message)).hidden = !error;
 }
 
 /** Return a listener that passes the form's values to `act`, if they are sound. */

@@ -11,7 +11,7 @@ import { library } from "./views/library.js";
 import { jobs, overview } from "./views/lists.js";
 import { record } from "./views/record.js";
 import { signIn } from "./views/signin.js";
-import { explained, speakOf } from "./words.js";
+import { speakOf } from "./words.js";
 
 /** By section, and then by how many steps follow it in the address. */
 const VIEWS = new Map([
@@ -49,16 +49,15 @@ async function show() {
   if (!isFirst) main.focus({ preventScroll: true });
   try {
     const view = session.key() ? VIEWS.get(section)?.[steps.length] : signIn;
-    if (!view) throw new Refusal(t("There is no such page.", "Böyle bir sayfa yok."));
+    if (!view) throw new Refusal(t("There is no such page."));
     await view(root, signal, ...steps);
   } catch (error) {
     if (signal.aborted) return;
     if (!(error instanceof Refusal)) toast(error);
-    const why = (await explained(error.message)).join(" ");
-    fill(root, heading(t("This cannot be shown", "Sayfa gösterilemiyor"), why, button(t("Try again", "Yeniden dene"), show)));
+    fill(root, heading(t("This cannot be shown"), error.message, button(t("Try again"), show)));
   }
   root.removeAttribute("aria-busy");
-  if (!signal.aborted) document.title = `${root.querySelector("h1").textContent} · ${t("Ivme", "İvme")}`;
+  if (!signal.aborted) document.title = `${root.querySelector("h1").textContent} · ${t("Ivme")}`;
 }
 
 for (const event of ["hashchange", "signedout", "refresh"]) addEventListener(event, show);

@@ -1,6 +1,6 @@
 // Numbers as people type and read them. Either mark is a decimal mark, in either language.
 
-import { language, t } from "./dom.js";
+import { decimalMark, t } from "./dom.js";
 
 export class Unreadable extends Error {}
 
@@ -11,22 +11,17 @@ const LIKE_THOUSANDS = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
 export function readNumber(typed, { least, most, whole = false }) {
   const text = typed.trim().replace("−", "-");
   if (!NUMBER.test(text)) {
-    throw new Unreadable(
-      t(`“${text}” is not a number. Write no unit or thousands mark.`, `“${text}” bir sayı değil. Birim ve binlik ayırıcı yazmayın.`),
-    );
+    throw new Unreadable(t("“{text}” is not a number. Write no unit or thousands mark.", { text }));
   }
   const value = Number(text.replace(",", "."));
   const digits = text.replace(/[.,]/, "");
   if (LIKE_THOUSANDS.test(text) && Number(digits) >= least && Number(digits) <= most) {
     const decimal = text.endsWith("0") ? text.replace(/[.,]?0+$/, "") : `${text}0`;
-    throw new Unreadable(
-      t(`“${text}” can be read in two ways. Write ${digits} or ${decimal}.`, `“${text}” iki türlü okunabilir. ${digits} veya ${decimal} yazın.`),
-    );
+    throw new Unreadable(t("“{text}” can be read in two ways. Write {digits} or {decimal}.", { text, digits, decimal }));
   }
-  if (whole && !Number.isInteger(value)) throw new Unreadable(t("It must be a whole number.", "Tam sayı olmalı."));
+  if (whole && !Number.isInteger(value)) throw new Unreadable(t("It must be a whole number."));
   if (!(value >= least && value <= most)) {
-    const [low, high] = [exact(least), exact(most)];
-    throw new Unreadable(t(`It must be from ${low} to ${high}.`, `${low} ile ${high} arasında olmalı.`));
+    throw new Unreadable(t("It must be from {least} to {most}.", { least: exact(least), most: exact(most) }));
   }
   return value;
 }
@@ -41,16 +36,15 @@ export function readList(typed, range) {
     const one = unclear.split(",").length === 2 && !unclear.includes(".");
     const several = unclear.replaceAll(",", "; ");
     throw new Unreadable(
-      t(`“${unclear}” can be read in two ways. `, `“${unclear}” iki türlü okunabilir. `) +
-        (one
-          ? t(`Write “${unclear};” for one number, or “${several}” for two.`, `Tek sayı için “${unclear};”, iki sayı için “${several}” yazın.`)
-          : t("Separate the numbers with semicolons.", "Sayıları noktalı virgülle ayırın.")),
+      one
+        ? t("“{text}” can be read in two ways. Write “{text};” for one number, or “{several}” for two.", { text: unclear, several })
+        : t("“{text}” can be read in two ways. Separate the numbers with semicolons.", { text: unclear }),
     );
   }
   return (words.length ? words : [text]).map((word) => readNumber(word, range));
 }
 
-const local = (text) => (language === "tr" ? text.replace(".", ",") : text).replace(/^-/, "−");
+const local = (text) => text.replace(".", decimalMark).replace(/^-/, "−");
 
 export const exact = (value) => local(String(Number(value.toPrecision(12))));
 

@@ -1,20 +1,21 @@
 // One look for every plot. Plotly reads HTML in names and titles, so all text is escaped here, and only here.
 
 import { Refusal } from "./api.js";
-import { el, language, t } from "./dom.js";
+import { decimalMark, el, language, t } from "./dom.js";
 
 export const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7b3294", "#8c564b", "#555555"];
 export const INK = "#17222e";
 
-const TURKISH = {
-  "Download plot as a PNG": "Grafiği PNG olarak indir",
-  Zoom: "Yakınlaştır",
-  Pan: "Kaydır",
-  "Zoom in": "Büyüt",
-  "Zoom out": "Küçült",
-  "Reset axes": "Eksenleri sıfırla",
-  "Double-click to zoom back out": "Geri dönmek için çift tıklayın",
-  "Double-click on legend to isolate one trace": "Tek eğriyi görmek için göstergede çift tıklayın",
+/** By Plotly's own English. */
+const CONTROLS = {
+  "Download plot as a PNG": t("Download plot as a PNG"),
+  Zoom: t("Zoom"),
+  Pan: t("Pan"),
+  "Zoom in": t("Zoom in"),
+  "Zoom out": t("Zoom out"),
+  "Reset axes": t("Reset axes"),
+  "Double-click to zoom back out": t("Double-click to zoom back out"),
+  "Double-click on legend to isolate one trace": t("Double-click on legend to isolate one trace"),
 };
 
 const plain = (text) => String(text).replace(/[&<>]/g, (sign) => `&#${sign.charCodeAt(0)};`);
@@ -25,10 +26,10 @@ function plotly() {
   loading ??= new Promise((resolve, reject) => {
     const onerror = () => {
       loading = undefined;
-      reject(new Refusal(t("The plots could not be loaded.", "Grafikler yüklenemedi.")));
+      reject(new Refusal(t("The plots could not be loaded.")));
     };
     const onload = () => {
-      Plotly.register({ moduleType: "locale", name: "tr", dictionary: TURKISH, format: {} });
+      if (language !== "en") Plotly.register({ moduleType: "locale", name: language, dictionary: CONTROLS, format: {} });
       resolve(Plotly);
     };
     document.head.append(el("script", { src: new URL("plotly.js", import.meta.url), onload, onerror }));
@@ -80,7 +81,7 @@ export async function draw(node, label, curves, { axes = {}, polar = false, lege
     ...(polar && { polar: { radialaxis: { gridcolor: "#e6eaef", rangemode: "tozero" }, angularaxis: { gridcolor: "#e6eaef", dtick: 30 } } }),
     font: { family: getComputedStyle(node).fontFamily, size: 12, color: INK },
     margin: polar ? { l: 36, r: 36, t: 30, b: 30 } : { l: 10, r: 12, t: 28, b: 10 },
-    separators: t(". ", ", "),
+    separators: `${decimalMark} `,
     hovermode: "closest",
     hoverlabel: { bgcolor: "#fff", font: { color: INK } },
     showlegend: legend,

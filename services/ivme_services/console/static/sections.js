@@ -7,14 +7,14 @@ import { draw } from "./plots.js";
 import { facts, plainEntries } from "./tables.js";
 import { openInEditor } from "./views/editor.js";
 import { about, kindName } from "./kinds.js";
-import { explained, learn, learnRows, nameOf, said, when } from "./words.js";
+import { learn, learnRows, nameOf, said, when } from "./words.js";
 
 const TYPING_MS = 150;
 
-export const countOf = ({ matching, library }) =>
-  matching === library.records
-    ? t(`${matching} record${matching === 1 ? "" : "s"}`, `${matching} kayıt`)
-    : t(`${matching} of ${library.records} records`, `${library.records} kayıttan ${matching} tanesi`);
+export function countOf({ matching: count, library }) {
+  if (count !== library.records) return t("{count} of {total} records", { count, total: library.records });
+  return count === 1 ? t("1 record") : t("{count} records", { count });
+}
 
 /** Offer only the filters for which the library has a column. */
 export function offerConditions(form, columns) {
@@ -65,7 +65,7 @@ export function watchRecords(form) {
       fill(line, page && [countOf(page), ...page.warnings.map(said)].join(". "));
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      fill(line, (await explained(error.message)).join(" "));
+      fill(line, error.message);
     }
   }, TYPING_MS);
   form.addEventListener("input", ({ target }) => target.name.startsWith("records.") && count());
@@ -91,7 +91,7 @@ export function watchTarget(root, form) {
     fill(waiting, message).hidden = false;
     drawn.hidden = true;
   };
-  const incomplete = t("Fill in the fields, and the spectrum is drawn here.", "Alanları doldurun; spektrum burada çizilir.");
+  const incomplete = t("Fill in the fields, and the spectrum is drawn here.");
   const redraw = latest(async (signal) => {
     const values = read(form, "source", "target.");
     if (!values) return form.querySelector("input[name^='target.']:focus") && !drawn.hidden ? null : wait(incomplete);
@@ -100,8 +100,7 @@ export function watchTarget(root, form) {
       preview = await api("target", { json: await targetOf(values), signal });
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      const lines = await explained(error.message);
-      return signal.aborted ? null : wait(lines.join("\n"));
+      return signal.aborted ? null : wait(error.message);
     }
     const { summary, warnings } = preview;
     await learnRows([...Object.keys(summary), "period_s", "sa_g", "sd_m"], [summary], signal, warnings);
@@ -114,7 +113,7 @@ export function watchTarget(root, form) {
     const axes = { xaxis: { title: nameOf("period_s"), range }, yaxis: { title: nameOf(ordinate.value), rangemode: "tozero" } };
     await draw(part(root, "plot"), curve.name, [curve], { axes });
     signal.throwIfAborted();
-    const about = [facts(plainEntries(summary, TARGET_DETAILS)), notice("warn", t("Warnings", "Uyarılar"), warnings.map(said))];
+    const about = [facts(plainEntries(summary, TARGET_DETAILS)), notice("warn", t("Warnings"), warnings.map(said))];
     fill(part(root, "about"), el("div.stack", {}, about));
     drawn.classList.remove("stale");
   }, TYPING_MS);

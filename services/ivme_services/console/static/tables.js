@@ -37,8 +37,8 @@ export function pager(offset, size, total, turn) {
     "div.actions.pager",
     {},
     `${offset + 1}–${Math.min(total, offset + size)} / ${total}`,
-    step(t("Previous", "Önceki"), offset - size, offset > 0),
-    step(t("Next", "Sonraki"), offset + size, offset + size < total),
+    step(t("Previous"), offset - size, offset > 0),
+    step(t("Next"), offset + size, offset + size < total),
   );
 }
 
@@ -58,7 +58,7 @@ export async function showRows(node, job, name, total, signal, offset = 0) {
   const { columns, rows } = await rowsOf(job, name, { offset, limit: size, signal });
   await learnRows(columns, rows, signal);
   const turn = (to) => showRows(node, job, name, total, signal, to);
-  refill(node, rows.length ? table(name, columns, rows) : empty(t("The table is empty.", "Tablo boş.")), pager(offset, size, total, turn));
+  refill(node, rows.length ? table(name, columns, rows) : empty(t("The table is empty.")), pager(offset, size, total, turn));
 }
 
 const isPlain = (value) => value !== null && typeof value !== "object";

@@ -85,7 +85,7 @@ async function explore(shape, [controls, plot, note], job, signal) {
   const polar = x === "angle_deg";
   if (polar && valuesOf(found.rows, "record").length > COLOURS.length) held.set("record", found.rows[0].record);
   const ordinate = select(ordinates.map((key) => [key, nameOf(key)]), ORDINATES.find((key) => ordinates.includes(key)) ?? ordinates[0]);
-  const scales = [["", t("Linear", "Doğrusal")], ["x", t("Logarithmic x", "Logaritmik x")], ["xy", t("Logarithmic x and y", "Logaritmik x ve y")]];
+  const scales = [["", t("Linear")], ["x", t("Logarithmic x")], ["xy", t("Logarithmic x and y")]];
   const scale = select(scales, x === "level_g" ? "xy" : "");
 
   const paint = async (stop) => {
@@ -96,9 +96,9 @@ async function explore(shape, [controls, plot, note], job, signal) {
     const some = all.slice(0, MOST_CURVES).map((curve) => ({ ...curve, width: all.length > COLOURS.length ? 1.1 : 2 }));
     const isCut = page.more || found.more || all.length > some.length;
     const dashed = companion.flatMap((key) => beside(curvesOf(page.rows, shape, key).slice(0, COLOURS.length), key));
-    const cut = t("Not all of the table is drawn. Narrow the choice, or download it.", "Tablonun tamamı çizilmedi. Seçimi daraltın veya tabloyu indirin.");
-    const turned = t(`${nameOf(ordinate.value)} by the angle from H1 towards H2.`, `H1'den H2'ye doğru ölçülen açıya göre ${nameOf(ordinate.value)}.`);
-    fill(note, [polar && turned, dashed.length > 0 && `${t("Dashed", "Kesikli çizgi")}: ${nameOf(companion[0])}.`, !all.length && t("No row has these values.", "Bu değerlere sahip satır yok."), isCut && cut].filter(Boolean).join(" "));
+    const cut = t("Not all of the table is drawn. Narrow the choice, or download it.");
+    const turned = t("{quantity} by the angle from H1 towards H2.", { quantity: nameOf(ordinate.value) });
+    fill(note, [polar && turned, dashed.length > 0 && t("Dashed: {quantity}.", { quantity: nameOf(companion[0]) }), !all.length && t("No row has these values."), isCut && cut].filter(Boolean).join(" "));
     const axes = { xaxis: { title: nameOf(x), log: scale.value !== "", ...(x === "level_g" && scale.value && { dtick: 1 }) }, yaxis: { title: nameOf(ordinate.value), log: scale.value === "xy" } };
     await draw(plot, `${name}: ${nameOf(ordinate.value)}`, [...some, ...dashed], polar ? { polar } : { axes });
   };
@@ -106,10 +106,10 @@ async function explore(shape, [controls, plot, note], job, signal) {
   const chooser = (key) => {
     const values = valuesOf(found.rows, key).slice(0, MOST_OPTIONS);
     const onchange = ({ target }) => (target.value ? held.set(key, values[target.value]) : held.delete(key));
-    const options = [["", t("All", "Tümü")], ...values.map((value, place) => [String(place), shown(key, value)])];
+    const options = [["", t("All")], ...values.map((value, place) => [String(place), shown(key, value)])];
     return values.length > 1 && field(nameOf(key), select(options, held.has(key) ? String(values.indexOf(held.get(key))) : "", { onchange }));
   };
-  const choosers = [ordinates.length > 1 && field(t("Quantity", "Büyüklük"), ordinate), keys.map(chooser), !polar && field(t("Axes", "Eksenler"), scale)];
+  const choosers = [ordinates.length > 1 && field(t("Quantity"), ordinate), keys.map(chooser), !polar && field(t("Axes"), scale)];
   fill(controls, el("div.grid", { onchange: repaint }, choosers));
   await paint(signal);
 }
@@ -123,7 +123,7 @@ export async function curves(node, { job, summary, signal, has }) {
   const parts = [el("div"), el("div.plot.tall"), el("p.hint", { role: "status" })];
   const show = (stop) => explore(shapes[choice.selectedIndex], parts, job.id, stop);
   const options = shapes.map(({ name }) => [name, titleOf(name)]);
-  const choice = select(options, shapes[0].name, { "aria-label": t("Table to plot", "Çizilecek tablo"), hidden: shapes.length < 2, onchange: latest(show) });
-  fill(node, el("div.card-head", {}, el("h2", {}, shapes.length > 1 ? t("Plots", "Grafikler") : titleOf(shapes[0].name)), choice), parts).hidden = false;
+  const choice = select(options, shapes[0].name, { "aria-label": t("Table to plot"), hidden: shapes.length < 2, onchange: latest(show) });
+  fill(node, el("div.card-head", {}, el("h2", {}, shapes.length > 1 ? t("Plots") : titleOf(shapes[0].name)), choice), parts).hidden = false;
   await show(signal);
 }

@@ -8,7 +8,7 @@ const FORMATS = [["csv", "CSV"], ["xlsx", "Excel"], ["parquet", "Parquet"]];
 export const tableDownloads = (job, choice) =>
   FORMATS.map(([format, label]) =>
     button(label, () => download(["jobs", job, "tables", choice.value], { format }), ".small", {
-      "aria-label": t(`Download the table as ${label}`, `Tabloyu ${label} olarak indir`),
+      "aria-label": t("Download the table as {format}", { format: label }),
     }),
   );
 
@@ -21,20 +21,20 @@ function report(job) {
     el(
       "div.grid",
       {},
-      field(t("Language of the report", "Raporun dili"), written),
-      field(t("Project", "Proje"), line("project")),
-      field(t("Engineer", "Mühendis"), line("engineer")),
-      field(t("Date", "Tarih"), line("date")),
+      field(t("Language of the report"), written),
+      field(t("Project"), line("project")),
+      field(t("Engineer"), line("engineer")),
+      field(t("Date"), line("date")),
     ),
-    [take("pdf", t("Report, PDF", "Rapor, PDF"), ".primary"), take("html", t("Report, HTML", "Rapor, HTML")), take("xlsx", t("Report, Excel", "Rapor, Excel"))],
+    [take("pdf", t("Report, PDF"), ".primary"), take("html", t("Report, HTML")), take("xlsx", t("Report, Excel"))],
   ];
 }
 
 export function downloads({ job, summary }) {
   const [fields, reports] = report(job.id);
   const hasRecords = summary.files.some((name) => name.startsWith("records/"));
-  const records = button(t("Records, zip", "Kayıtlar, zip"), () => download(["jobs", job.id, "folders", "records"]), ".primary");
-  const whole = button(t("Whole result, zip", "Tüm sonuç, zip"), () => download(["jobs", job.id, "result.zip"]));
-  const node = card(t("Downloads", "İndirilecek dosyalar"), fields, el("div.actions", {}, reports, hasRecords && records, whole));
+  const records = button(t("Records, zip"), () => download(["jobs", job.id, "folders", "records"]), ".primary");
+  const whole = button(t("Whole result, zip"), () => download(["jobs", job.id, "result.zip"]));
+  const node = card(t("Downloads"), fields, el("div.actions", {}, reports, hasRecords && records, whole));
   return Object.assign(node, { id: "downloads", tabIndex: -1 });
 }

@@ -5,18 +5,19 @@ import { card, el, fill, latest, notice, select, t, toast } from "../dom.js";
 import { about, ownView } from "../kinds.js";
 import { TARGET_DETAILS } from "../sections.js";
 import { facts, plainEntries, showRows } from "../tables.js";
-import { learn, learnRows, nameOf, said, titleOf } from "../words.js";
+import { learn, learnRows, nameOf, said, speakOf, titleOf } from "../words.js";
 import { curves } from "./curves.js";
 import { downloads, tableDownloads } from "./downloads.js";
 import { clauses, suite, suitePlot, unmet, verdict } from "./suite.js";
 
-const ELSEWHERE = ["kind", "warnings", "notices", "tables", "files", "provenance", "verdict", "compliant", ...TARGET_DETAILS.slice(0, 2)];
+const ELSEWHERE = ["kind", "warnings", "messages", "notices", "tables", "files", "provenance", "verdict", "compliant", ...TARGET_DETAILS.slice(0, 2)];
 const MOST_FIGURES = 24;
 /** A kind may mean something else by these keys than its target does. */
 const OF_A_TARGET = new Map([["damping", "target_damping"], ["level", "target_level"]]);
 
 export async function showResult(body, job, signal) {
   const summary = await api(["jobs", job.id, "summary"], { signal });
+  speakOf(job.kind, job.id);
   const [kind, own] = [about(summary.kind), await ownView(summary.kind)];
   const groups = Object.entries(summary).filter(([key, value]) => !ELSEWHERE.includes(key) && value?.constructor === Object);
   const parts = [summary, ...groups.map(([, value]) => value)];
@@ -37,18 +38,18 @@ export async function showResult(body, job, signal) {
   const isSuite = ["suite", "mean", "scaled_spectra"].every(result.has) && kind.suite;
   fill(
     body,
-    notice("bad", t("Outdated: not to be used for design", "Güncel değil: tasarımda kullanılmamalıdır"), job.notices.map(said)),
+    notice("bad", t("Outdated: not to be used for design"), job.notices.map(said)),
     (job.notices.length === 0 || summary.verdict === "fail") && verdict(summary),
     result.has("checks") && !summary.verdict && section(unmet, "checks"),
     own.lead?.(result),
-    notice("warn", t("Warnings", "Uyarılar"), summary.warnings.filter((each) => !job.notices.includes(each)).map(said)),
+    notice("warn", t("Warnings"), summary.warnings.filter((each) => !job.notices.includes(each)).map(said)),
     result.has("rejected") && section(rejected),
     result.has(kind.answer) && section(answer, kind.answer),
     section(isSuite ? suitePlot : curves),
     ["compliance", "checks"].filter(result.has).map((name) => section(clauses, name)),
     isSuite && section(suite, own.members),
     downloads(result),
-    card(t("Summary", "Özet"), facts(plainEntries(summary, ELSEWHERE)), groups.map(group)),
+    card(t("Summary"), facts(plainEntries(summary, ELSEWHERE)), groups.map(group)),
     figures(result),
     section(tables),
   );
@@ -58,7 +59,7 @@ export async function showResult(body, job, signal) {
 async function rejected(node, { job, summary, signal }) {
   const [rows, count] = [el("div"), summary.tables.rejected];
   await showRows(rows, job.id, "rejected", count, signal);
-  fill(node, el("h2", {}, t("Rejected files ", "Reddedilen dosyalar "), el("span.badge.bad", {}, count)), rows).hidden = false;
+  fill(node, el("h2", {}, t("Rejected files"), " ", el("span.badge.bad", {}, count)), rows).hidden = false;
 }
 
 async function answer(node, { job, summary, signal }, name) {
@@ -73,9 +74,9 @@ async function tables(node, { job, summary, signal: leaving }) {
   const rows = el("div");
   const show = (signal) => showRows(rows, job.id, choice.value, summary.tables[choice.value], signal);
   const options = names.map((name) => [name, `${titleOf(name)} (${summary.tables[name]})`]);
-  const choice = select(options, names.includes("candidates") ? "candidates" : names[0], { "aria-label": t("Table", "Tablo"), onchange: latest(show) });
+  const choice = select(options, names.includes("candidates") ? "candidates" : names[0], { "aria-label": t("Table"), onchange: latest(show) });
   await show(leaving);
-  const head = el("div.card-head", {}, el("h2", {}, t("Tables", "Tablolar")), el("div.actions", {}, choice, tableDownloads(job.id, choice)));
+  const head = el("div.card-head", {}, el("h2", {}, t("Tables")), el("div.actions", {}, choice, tableDownloads(job.id, choice)));
   fill(node, head, rows).hidden = false;
 }
 
@@ -90,9 +91,9 @@ function figures({ job, summary, signal }) {
       signal.addEventListener("abort", () => URL.revokeObjectURL(src));
       gallery.append(el("img", { src, alt: name }));
     }
-    if (names.length > MOST_FIGURES) gallery.append(el("p.hint", {}, t("The rest are in the whole result's zip.", "Diğerleri, tüm sonucun zip dosyasındadır.")));
+    if (names.length > MOST_FIGURES) gallery.append(el("p.hint", {}, t("The rest are in the whole result's zip.")));
   };
-  const details = el("details", {}, el("summary", {}, `${t("Figures", "Şekiller")} (${names.length})`), gallery);
+  const details = el("details", {}, el("summary", {}, `${t("Figures")} (${names.length})`), gallery);
   details.addEventListener("toggle", () => load().catch(toast), { once: true });
   details.open = !about(summary.kind).drawn;
   return el("section.card", {}, details);

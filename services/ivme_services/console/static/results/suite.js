@@ -8,15 +8,15 @@ import { table } from "../tables.js";
 import { badge, learnRows, nameOf, said, shown, VERDICTS } from "../words.js";
 
 const BANNERS = new Map([
-  ["pass", ["good", "✓", t("The suite meets the rules", "Seçilen kayıtlar koşulları sağlıyor")]],
-  ["provisional", ["warn", "!", t("Provisional: not yet checked on waveforms", "Geçici sonuç: ivme kayıtlarıyla henüz kontrol edilmedi")]],
-  ["unchecked", ["bad", "?", t("The suite is not shown to meet the rules", "Seçilen kayıtların koşulları sağladığı gösterilemedi")]],
-  ["fail", ["bad", "✕", t("The suite does not meet the rules", "Seçilen kayıtlar koşulları sağlamıyor")]],
+  ["pass", ["good", "✓", t("The suite meets the rules")]],
+  ["provisional", ["warn", "!", t("Provisional: not yet checked on waveforms")]],
+  ["unchecked", ["bad", "?", t("The suite is not shown to meet the rules")]],
+  ["fail", ["bad", "✕", t("The suite does not meet the rules")]],
 ]);
 const OF_BUILDING = new Map([
-  ["pass", t("The building meets the rules", "Bina koşulları sağlıyor")],
-  ["unchecked", t("The building is not shown to meet the rules", "Binanın koşulları sağladığı gösterilemedi")],
-  ["fail", t("The building does not meet the rules", "Bina koşulları sağlamıyor")],
+  ["pass", t("The building meets the rules")],
+  ["unchecked", t("The building is not shown to meet the rules")],
+  ["fail", t("The building does not meet the rules")],
 ]);
 const COLUMNS = ["record", "scale_factor", "total_factor", "event", "station", "mw", "rrup_km", "rjb_km", "vs30_mps", "pga_h1_g", "pga_h2_g", "misfit", "along_x"];
 const MOST_ROWS = 100_000;
@@ -31,8 +31,8 @@ export function verdict(summary) {
   const excess = typeof summary.mean_excess_pct === "number" && rounded(summary.mean_excess_pct, 3);
   const details = [
     typeof summary.rules === "string" && said(summary.rules),
-    summary.suite_size && t(`${summary.suite_size} records`, `${summary.suite_size} kayıt`),
-    excess && summary.compliant && t(`on average ${excess} % over the floor`, `alt sınırın ortalama %${excess} üzerinde`),
+    summary.suite_size && t("{count} records", { count: summary.suite_size }),
+    excess && summary.compliant && t("on average {excess} % over the floor", { excess }),
   ];
   return banner(tone, sign, title, details.filter(Boolean).join(" · "));
 }
@@ -46,7 +46,7 @@ function banner(tone, sign, title, details) {
 export async function unmet(node, { job, signal }, name) {
   const { rows } = await rowsOf(job.id, name, { column: ["clause"], equal: { verdict: "fail" }, distinct: true, limit: 20, signal });
   await learnRows([], rows, signal);
-  const title = t("Some conditions are not met", "Bazı koşullar sağlanmıyor");
+  const title = t("Some conditions are not met");
   if (rows.length) node.replaceWith(banner("bad", "✕", title, rows.map(({ clause }) => said(clause)).join(" · ")));
 }
 
@@ -54,7 +54,7 @@ export async function clauses(node, { job, summary, signal }, name) {
   const { columns, rows, more } = await rowsOf(job.id, name, { limit: 200, signal });
   await learnRows(columns, rows, signal);
   const isPair = (row) => typeof row.reached === "number" && typeof row.required === "number";
-  const unconfirmed = el("span.badge.warn", {}, t("unconfirmed rule", "teyit edilmemiş kural"));
+  const unconfirmed = el("span.badge.warn", {}, t("unconfirmed rule"));
   const own = {
     verdict: { cell: (row) => [badge(VERDICTS, row.verdict), row.confirmed === false && [" ", unconfirmed.cloneNode(true)]] },
     check: { prose: true },
@@ -63,8 +63,8 @@ export async function clauses(node, { job, summary, signal }, name) {
   };
   const hidden = ["confirmed", "name", "decides", !(summary.designs > 1) && "design"];
   const order = [...new Set(["verdict", ...columns])].filter((key) => !hidden.includes(key) && columns.includes(key));
-  const title = t("Compliance, clause by clause", "Madde madde uygunluk");
-  const cut = t(`These are the first of ${summary.tables[name]} rows.`, `${summary.tables[name]} satırın ilk kısmı gösteriliyor.`);
+  const title = t("Compliance, clause by clause");
+  const cut = t("These are the first of {count} rows.", { count: summary.tables[name] });
   const list = table(title, order.map((key) => ({ key, ...own[key] })), rows);
   list.classList.add("stacked");
   fill(node, el("h2", {}, title), list, more && el("p.notice.warn", {}, cut)).hidden = false;
@@ -79,12 +79,12 @@ export async function suitePlot(node, { job, summary, signal }) {
   const hasFloor = floor.some((value, place) => value > 0 && value !== target[place]);
   const curves = [
     ...members.map(([name, rows]) => ({ name, x: column(rows, "period_s"), y: column(rows, "psa_g"), colour: "#aebbc8", width: 1, legend: false })),
-    { name: t("Scaled records", "Ölçeklendirilmiş kayıtlar"), x: [null], y: [null], colour: "#aebbc8", width: 1, markers: false },
-    { name: t("Target spectrum", "Hedef spektrum"), x, y: target, colour: INK, width: 1.6, dash: hasFloor ? "dash" : undefined },
-    ...(hasFloor ? [{ name: t("The code's floor", "Yönetmelik alt sınırı"), x, y: floor, colour: "#d55e00" }] : []),
-    { name: t("Mean of the suite", "Kayıtların ortalaması"), x, y: column(mean.rows, "mean_g"), colour: "#0072b2", width: 2.8 },
+    { name: t("Scaled records"), x: [null], y: [null], colour: "#aebbc8", width: 1, markers: false },
+    { name: t("Target spectrum"), x, y: target, colour: INK, width: 1.6, dash: hasFloor ? "dash" : undefined },
+    ...(hasFloor ? [{ name: t("The code's floor"), x, y: floor, colour: "#d55e00" }] : []),
+    { name: t("Mean of the suite"), x, y: column(mean.rows, "mean_g"), colour: "#0072b2", width: 2.8 },
   ];
-  const [title, plot] = [t("The suite against the target", "Ölçeklendirilmiş kayıtlar ve hedef spektrum"), el("div.plot")];
+  const [title, plot] = [t("The suite against the target"), el("div.plot")];
   fill(node, el("h2", {}, title), plot).hidden = false;
   const ordinate = `${nameOf("psa_g")}, ${shown("measure", summary.measure)}`;
   await draw(plot, title, curves, { axes: { xaxis: { title: nameOf("period_s") }, yaxis: { title: ordinate, rangemode: "tozero" } } });
@@ -96,7 +96,7 @@ export async function suite(node, result, members) {
   const isSingle = rows.some(({ measure }) => /^h[12]$/.test(measure));
   const keys = COLUMNS.flatMap((key) => (key === "record" && isSingle ? [key, "measure"] : [key])).filter((key) => columns.includes(key));
   await learnRows(keys, rows, signal);
-  const title = t("Records of the suite", "Seçilen kayıtlar");
+  const title = t("Records of the suite");
   node.hidden = false;
   if (members) return members(node, result, { title, keys, rows, isSingle });
   fill(node, el("h2", {}, title), table(title, keys, rows));

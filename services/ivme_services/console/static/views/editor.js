@@ -9,6 +9,7 @@ import { explained } from "../words.js";
 import { toYaml } from "../yaml.js";
 
 const MOST_TEXT = 200_000;
+const STATES_LANGUAGE = /^language\s*:|"language"\s*:/m;
 
 const validate = (text, files = [], signal = undefined) => api("validate", { json: { text, files }, signal });
 const kindIn = (text) => /^\W*kind\W+([\w-]+)/m.exec(text)?.[1];
@@ -38,13 +39,13 @@ function attachments(root, files, changed, signal) {
         changed();
       };
       const about = el("span", {}, el("code", {}, top), " ", el("span.hint", {}, amount(named.map(([, file]) => file))));
-      return el("li", {}, about, button(t("Remove", "Kaldır"), remove, ".small", { "aria-label": t(`Remove ${top}`, `Kaldır: ${top}`) }));
+      return el("li", {}, about, button(t("Remove"), remove, ".small", { "aria-label": t("Remove {name}", { name: top }) }));
     };
     fill(node, files.size > 0 && el("ul.files", {}, [...tops].map(line)));
   };
   let pending = Promise.resolve();
   const attach = async (named) => {
-    const progress = el("progress", { max: named.length, value: 0, "aria-label": t("Uploading", "Yükleniyor") });
+    const progress = el("progress", { max: named.length, value: 0, "aria-label": t("Uploading") });
     node.append(progress);
     try {
       const sent = [];
@@ -74,20 +75,20 @@ export async function editor(root, signal) {
 
   const tell = (tone, ...content) => (fill(verdict, content).className = `notice ${tone}`);
   const showFaults = async (faults, stop) => {
-    const told = await explained(faults.join("\n"));
+    const told = await explained(faults);
     stop?.throwIfAborted();
     area.setAttribute("aria-invalid", "true");
-    tell("bad", el("strong", {}, t("To be corrected", "Düzeltilmesi gerekenler")), el("ul", {}, told.map((line) => el("li", {}, line))));
+    tell("bad", el("strong", {}, t("To be corrected")), el("ul", {}, told.map((line) => el("li", {}, line))));
   };
-  const refused = (error) => (error instanceof Refusal ? showFaults([error.message]) : toast(error));
+  const refused = (error) => (error instanceof Refusal ? showFaults(error.message.split("\n")) : toast(error));
   const checked = async (stop) => {
     const { faults, job, warnings } = await validate(area.value, [...files.values()].map(({ reference }) => reference), stop);
     if (!job) return showFaults(faults, stop);
-    const doubts = warnings.length ? await explained(warnings.join("\n")) : [];
+    const doubts = await explained(warnings);
     stop?.throwIfAborted();
     area.setAttribute("aria-invalid", "false");
-    if (doubts.length) tell("warn", el("strong", {}, t("The job is valid, but check these", "İş dosyası geçerli, ancak şunları kontrol edin")), el("ul", {}, doubts.map((line) => el("li", {}, line))));
-    else tell("good", t("The job is valid.", "İş dosyası geçerli."));
+    if (doubts.length) tell("warn", el("strong", {}, t("The job is valid, but check these")), el("ul", {}, doubts.map((line) => el("li", {}, line))));
+    else tell("good", t("The job is valid."));
     return job;
   };
   const check = latest((stop) => checked(stop).catch(refused), 300);
@@ -101,7 +102,7 @@ export async function editor(root, signal) {
     }
     lines.textContent = area.value.split("\n").map((_, place) => place + 1).join("\n");
     kept.set("editor", { text: area.value, name: name.value, files: [...files], others: [...others] });
-    if (verdict.matches(".good, .warn")) tell("", t("Checking…", "Denetleniyor…"));
+    if (verdict.matches(".good, .warn")) tell("", t("Checking…"));
     check();
   };
   const write = (text) => {
@@ -130,7 +131,9 @@ export async function editor(root, signal) {
     const run = async () => {
       await uploads();
       const job = await checked();
-      if (job) go("jobs", (await submit(job, name.value)).id);
+      // The checked job leaves out `language: en`, which is the default.
+      const stated = STATES_LANGUAGE.test(area.value) && { language: "en" };
+      if (job) go("jobs", (await submit({ ...stated, ...job }, name.value)).id);
     };
     busy(form.querySelector(".primary"), run, refused);
   });

@@ -14,7 +14,7 @@ function head(status) {
     refresh();
   };
   const remove = async () => {
-    if (!(await confirmed(t("Delete this job and its result?", "Bu iş ve sonucu silinsin mi?")))) return;
+    if (!(await confirmed(t("Delete this job and its result?")))) return;
     await request(["jobs", id], { method: "DELETE" });
     go("jobs");
   };
@@ -23,19 +23,19 @@ function head(status) {
   return heading(
     name || kindName(kind),
     [el("span", { "data-part": "state" }, badge(STATES, state)), " ", [name && kindName(kind), when(created), id].filter(Boolean).join(" · ")],
-    !hasEnded(status) && button(t("Cancel", "İptal et"), post("cancel"), ".danger"),
-    state === "succeeded" && button(t("Report and files", "Rapor ve dosyalar"), () => document.getElementById("downloads")?.focus(), ".primary"),
-    canRetry && button(t("Resume", "Kaldığı yerden sürdür"), post("retry"), ".primary"),
-    button(t("Open in the editor", "Düzenleyicide aç"), edit),
-    hasEnded(status) && button(t("Delete", "Sil"), remove, ".danger"),
+    !hasEnded(status) && button(t("Cancel"), post("cancel"), ".danger"),
+    state === "succeeded" && button(t("Report and files"), () => document.getElementById("downloads")?.focus(), ".primary"),
+    canRetry && button(t("Resume"), post("retry"), ".primary"),
+    button(t("Open in the editor"), edit),
+    hasEnded(status) && button(t("Delete"), remove, ".danger"),
   );
 }
 
 /** Show the job's progress, and return its last status. */
 function watched(root, body, status, signal) {
-  const title = t("Progress", "İlerleme");
+  const title = t("Progress");
   const [bar, stage, trouble] = [el("progress", { "aria-label": title }), el("p", { role: "status" }), el("p.notice.warn")];
-  const leaving = el("p.hint", {}, t("The job goes on if you leave this page.", "Bu sayfadan ayrılsanız da iş sürer."));
+  const leaving = el("p.hint", {}, t("The job goes on if you leave this page."));
   fill(body, card(title, stage, bar, trouble, leaving));
   const show = async (now) => {
     await learn({ messages: [now.stage, now.trouble] }, signal).catch(() => {});
@@ -43,12 +43,12 @@ function watched(root, body, status, signal) {
     if (counting) Object.assign(bar, { max: now.stage_total, value: now.stage_done });
     else bar.removeAttribute("value");
     const seconds = Math.ceil(now.seconds_left ?? 0);
-    const left = seconds > 0 && t(` · about ${seconds} s left`, ` · yaklaşık ${seconds} s kaldı`);
-    fill(stage, counting ? [`${said(now.stage)}: ${now.stage_done} / ${now.stage_total}`, left] : t("Working…", "Hesaplanıyor…"));
+    const left = seconds > 0 && [" · ", t("about {seconds} s left", { seconds })];
+    fill(stage, counting ? [`${said(now.stage)}: ${now.stage_done} / ${now.stage_total}`, left] : t("Working…"));
     fill(trouble, now.trouble && said(now.trouble));
     fill(root.querySelector("[data-part=state]"), badge(STATES, now.state));
   };
-  const outage = () => fill(trouble, t("The server does not answer. Trying again…", "Sunucu yanıt vermiyor. Yeniden deneniyor…"));
+  const outage = () => fill(trouble, t("The server does not answer. Trying again…"));
   return follow(status.id, show, outage, signal);
 }
 
@@ -56,7 +56,7 @@ export async function job(root, signal, id) {
   let status = await api(["jobs", id], { signal });
   speakOf(status.kind);
   const body = el("div.stack");
-  const show = () => fill(root, el("a.back", { href: route("jobs") }, t("Jobs", "İşler")), head(status), fill(body));
+  const show = () => fill(root, el("a.back", { href: route("jobs") }, t("Jobs")), head(status), fill(body));
   show();
   if (!hasEnded(status)) {
     root.removeAttribute("aria-busy");
@@ -66,10 +66,10 @@ export async function job(root, signal, id) {
   }
   if (status.state === "succeeded") return showResult(body, status, signal);
   if (status.state === "cancelled") {
-    return fill(body, el("p.notice", {}, t("The job was cancelled. What it had finished is kept.", "İş iptal edildi. Tamamlanan kısımlar saklanıyor.")));
+    return fill(body, el("p.notice", {}, t("The job was cancelled. What it had finished is kept.")));
   }
-  const title = status.bad_input ? t("The job cannot be done as it stands", "İş bu girdilerle yapılamıyor") : t("The job failed", "İş başarısız oldu");
-  const cause = el("p.lines", {}, (await explained(status.error ?? "")).join("\n"));
-  const back = button(t("Go back", "Geri dön"), () => history.back());
+  const title = status.bad_input ? t("The job cannot be done as it stands") : t("The job failed");
+  const cause = el("p.lines", {}, await explained([status.error]));
+  const back = button(t("Go back"), () => history.back());
   fill(body, card(title, el("div.notice.bad", { role: "alert" }, cause), el("div.actions", {}, back)));
 }

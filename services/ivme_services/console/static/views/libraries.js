@@ -14,13 +14,13 @@ const NAMED = 4;
 function tableChoice(names, before) {
   const tables = names.filter((name) => TABLE.test(name));
   if (!tables.length) return null;
-  const options = [["", t("None: these are all records", "Yok: hepsi deprem kaydı")]];
+  const options = [["", t("None: these are all records")]];
   if (names.length > 1) options.push(...tables.map((name) => [`metadata ${name}`, name]));
-  else options.push([`flatfile ${tables[0]}`, t(`${tables[0]}, as a flatfile`, `${tables[0]}, spektrum tablosu (flatfile)`)]);
+  else options.push([`flatfile ${tables[0]}`, t("{file}, as a flatfile", { file: tables[0] })]);
   // PEER's own list of results is read with its records, and needs no choosing.
   const likely = tables.length === 1 && names.length > 1 && !/_SearchResults/i.test(tables[0]) ? options[1][0] : "";
   const chosen = options.some(([value]) => value && value === before) ? before : likely;
-  return field(t("Table of metadata", "Üstveri tablosu"), select(options, chosen, { name: "table" }));
+  return field(t("Table of metadata"), select(options, chosen, { name: "table" }));
 }
 
 export async function libraries(root, signal) {
@@ -29,7 +29,7 @@ export async function libraries(root, signal) {
   const files = new Map();
   const list = () => {
     const names = [...files.keys()];
-    const clear = button(t("Clear", "Temizle"), () => (files.clear(), list()), ".small");
+    const clear = button(t("Clear"), () => (files.clear(), list()), ".small");
     const some = names.slice(0, NAMED).join(", ") + (names.length > NAMED ? ", …" : "");
     const line = el("li", {}, el("span", {}, el("strong", {}, amount([...files.values()])), `: ${some}`), clear);
     fill(part(form, "chosen"), files.size > 0 && el("ul.files.notice", {}, line));
@@ -42,7 +42,7 @@ export async function libraries(root, signal) {
 
   const progress = part(form, "progress");
   const send = async ({ library, records = {}, table = "" }) => {
-    if (!files.size) throw new Refusal(t("Choose some files first.", "Önce dosya seçin."));
+    if (!files.size) throw new Refusal(t("Choose some files first."));
     const [, role, tableName] = /^(\w+) (.*)$/s.exec(table) ?? [];
     Object.assign(progress, { hidden: false, value: 0 });
     try {

@@ -16,13 +16,14 @@ export async function library(root, signal, name) {
   root.append(template("library"));
   const { version, changed } = whole.library;
   fill(root.querySelector("h1"), name);
-  fill(root.querySelector(".title p"), `${countOf(whole)} · ${t("version", "sürüm")} ${version} · ${when(changed)}`);
+  fill(root.querySelector(".title p"), [countOf(whole), t("version {version}", { version }), when(changed)].join(" · "));
   const [form, list, matching] = [root.querySelector("form"), part(root, "records"), part(root, "matching")];
   offerConditions(form, whole.columns);
   enliven(form, `library.${name}`);
 
   const link = ({ record }) => el("a", { href: route("libraries", name, record) }, record);
-  const columns = [{ key: "record", cell: link }, ...COLUMNS.filter((key) => whole.columns.includes(key))];
+  const titled = (key) => (key === "components" ? { key, title: t("Components") } : key);
+  const columns = [{ key: "record", cell: link }, ...COLUMNS.filter((key) => whole.columns.includes(key)).map(titled)];
   let offset = 0;
   const turn = (to) => {
     offset = to;
@@ -35,8 +36,8 @@ export async function library(root, signal, name) {
     },
   };
   const withheld = () => {
-    fill(matching, t("Records", "Kayıtlar"));
-    fill(list, empty(t("Correct the filters to see the records.", "Kayıtları görmek için filtreleri düzeltin.")));
+    fill(matching, t("Records"));
+    fill(list, empty(t("Correct the filters to see the records.")));
   };
   const load = latest(async (signal) => {
     const values = read(form);
@@ -48,12 +49,12 @@ export async function library(root, signal, name) {
       await learnRows(["record", ...COLUMNS], page.records, signal, page.warnings);
       signal.throwIfAborted();
       fill(matching, countOf(page));
-      const rows = page.matching ? table(name, columns, page.records, sorting) : empty(t("No record passes.", "Koşulları sağlayan kayıt yok."));
-      refill(list, notice("warn", t("Warnings", "Uyarılar"), page.warnings.map(said)), rows, pager(offset, PAGE, page.matching, turn));
+      const rows = page.matching ? table(name, columns, page.records, sorting) : empty(t("No record passes."));
+      refill(list, notice("warn", t("Warnings"), page.warnings.map(said)), rows, pager(offset, PAGE, page.matching, turn));
     } catch (error) {
       if (signal.aborted) return;
       withheld();
-      await showRefusal(form, error);
+      showRefusal(form, error);
     }
   }, 120);
   form.addEventListener("input", () => turn(0));
@@ -67,7 +68,7 @@ export async function library(root, signal, name) {
     });
   }
   const remove = async () => {
-    if (!(await confirmed(t(`Delete the library “${name}”?`, `“${name}” kütüphanesi silinsin mi?`)))) return;
+    if (!(await confirmed(t("Delete the library “{name}”?", { name })))) return;
     await request(["libraries", name], { method: "DELETE" });
     go("libraries");
   };

@@ -1,7 +1,7 @@
 // The overview, and the lists of libraries and of jobs.
 
 import { api, hasEnded, jobSchemas, request } from "../api.js";
-import { button, el, empty, fill, latest, part, route, t, template } from "../dom.js";
+import { button, el, empty, fill, latest, part, route, t, tc, template } from "../dom.js";
 import { refill, table } from "../tables.js";
 import { kindName } from "../kinds.js";
 import { badge, STATES, when } from "../words.js";
@@ -9,28 +9,28 @@ import { badge, STATES, when } from "../words.js";
 const POLL_MS = 1500;
 
 export function libraryList(libraries) {
-  if (!libraries.length) return empty(t("No library yet.", "Henüz kütüphane yok."));
+  if (!libraries.length) return empty(t("No library yet."));
   const columns = [
-    { key: "name", title: t("Name", "Ad"), cell: ({ name }) => el("a", { href: route("libraries", name) }, name) },
-    { key: "records", title: t("Records", "Kayıt sayısı") },
-    { key: "version", title: t("Version", "Sürüm") },
-    { key: "changed", title: t("Changed", "Son değişiklik"), cell: ({ changed }) => when(changed) },
+    { key: "name", title: t("Name"), cell: ({ name }) => el("a", { href: route("libraries", name) }, name) },
+    { key: "records", title: tc("count", "Records") },
+    { key: "version", title: t("Version") },
+    { key: "changed", title: t("Changed"), cell: ({ changed }) => when(changed) },
   ];
-  return table(t("Libraries", "Kütüphaneler"), columns, libraries);
+  return table(t("Libraries"), columns, libraries);
 }
 
 function jobTable(statuses) {
-  if (!statuses.length) return empty(t("No jobs here.", "Gösterilecek iş yok."));
+  if (!statuses.length) return empty(t("No jobs here."));
   const link = ({ id, name, kind }) => el("a", { href: route("jobs", id), "data-keep": id }, name || kindName(kind));
-  const outdated = ({ notices }) => notices.length > 0 && [" ", el("span.badge.bad", {}, t("Outdated", "Güncel değil"))];
+  const outdated = ({ notices }) => notices.length > 0 && [" ", el("span.badge.bad", {}, t("Outdated"))];
   const state = (job) => [badge(STATES, job.state), outdated(job), job.stage_total > 0 && ` ${job.stage_done} / ${job.stage_total}`];
   const columns = [
-    { key: "name", title: t("Job", "İş"), cell: link },
-    { key: "state", title: t("State", "Durum"), cell: state },
-    { key: "kind", title: t("Kind", "Tür"), cell: ({ kind }) => kindName(kind) },
-    { key: "created", title: t("Submitted", "Gönderilme"), cell: ({ created }) => when(created) },
+    { key: "name", title: t("Job"), cell: link },
+    { key: "state", title: t("State"), cell: state },
+    { key: "kind", title: t("Kind"), cell: ({ kind }) => kindName(kind) },
+    { key: "created", title: t("Submitted"), cell: ({ created }) => when(created) },
   ];
-  return table(t("Jobs", "İşler"), columns, statuses);
+  return table(t("Jobs"), columns, statuses);
 }
 
 /** Show a page of jobs, and keep it fresh while one is unfinished. Return what starts it over. */
@@ -41,7 +41,7 @@ function jobList(node, queryOf, paged, viewSignal) {
     const statuses = await response.json();
     const next = /[?&]after=(\w+)/.exec(response.headers.get("Link"))?.[1];
     const step = (label, to, possible) => button(label, () => turn(to), ".small", { disabled: !possible, "data-keep": label });
-    const steps = [step(t("Newer", "Daha yeni"), pages.slice(0, -1), pages.length), step(t("Older", "Daha eski"), [...pages, next], next)];
+    const steps = [step(t("Newer"), pages.slice(0, -1), pages.length), step(t("Older"), [...pages, next], next)];
     refill(node, jobTable(statuses), paged && Boolean(next || pages.length) && el("div.actions.pager", {}, steps));
     if (!statuses.every(hasEnded)) setTimeout(() => signal.aborted || viewSignal.aborted || reload(), POLL_MS);
   };

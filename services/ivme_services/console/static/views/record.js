@@ -7,9 +7,9 @@ import { facts, table } from "../tables.js";
 import { learnRows, nameOf, said, shown } from "../words.js";
 
 const HISTORIES = [
-  ["accel_g", t("Acceleration (g)", "İvme (g)")],
-  ["velocity_cm_s", t("Velocity (cm/s)", "Hız (cm/s)")],
-  ["displacement_cm", t("Displacement (cm)", "Yerdeğiştirme (cm)")],
+  ["accel_g", t("Acceleration (g)")],
+  ["velocity_cm_s", t("Velocity (cm/s)")],
+  ["displacement_cm", t("Displacement (cm)")],
 ];
 const STYLES = {
   h1: { colour: COLOURS[0], width: 1.4 },
@@ -24,7 +24,7 @@ function histories(components) {
   const plot = el(components.length > 2 ? "div.plot.tall" : "div.plot");
   const redraw = () => {
     const share = 1 / components.length;
-    const axes = { xaxis: { title: t("Time (s)", "Zaman (s)"), anchor: "free", position: 0 } };
+    const axes = { xaxis: { title: t("Time (s)"), anchor: "free", position: 0 } };
     const curves = components.map((component, place) => {
       const number = place ? place + 1 : "";
       const name = `${shown("measure", component.role)} (${component.name})`;
@@ -35,23 +35,23 @@ function histories(components) {
     });
     return draw(plot, quantity.selectedOptions[0].text, curves, { axes, legend: false });
   };
-  const quantity = select(HISTORIES, "accel_g", { "aria-label": t("Quantity", "Büyüklük"), onchange: () => redraw().catch(toast) });
-  const thinned = t("Drawn from fewer samples, with every peak kept.", "Tepe değerleri korunarak daha az noktayla çizilmiştir.");
-  const head = el("div.card-head", {}, el("h2", {}, t("Waveforms", "Zaman serileri")), quantity);
+  const quantity = select(HISTORIES, "accel_g", { "aria-label": t("Quantity"), onchange: () => redraw().catch(toast) });
+  const thinned = t("Drawn from fewer samples, with every peak kept.");
+  const head = el("div.card-head", {}, el("h2", {}, t("Waveforms")), quantity);
   return [el("section.card", {}, head, plot, components.some((each) => each.thinned) && el("p.hint", {}, thinned)), redraw];
 }
 
 function responseSpectra(spectra) {
   const plot = el("div.plot");
   const mixed = spectra.some(({ damping }) => damping !== 0.05);
-  const percent = (damping) => t(`${shown("", 100 * damping)} %`, `%${shown("", 100 * damping)}`);
+  const percent = (damping) => t("{percent} %", { percent: shown("", 100 * damping) });
   const curves = spectra.map(({ measure, damping, period_s: x, psa_g: y }) => ({
     name: shown("measure", measure) + (mixed ? `, ${percent(damping)}` : ""),
     x,
     y,
     ...(!mixed && STYLES[measure]),
   }));
-  const title = mixed ? t("Response spectra", "Davranış spektrumları") : t("Response spectra, 5 % damping", "Davranış spektrumları, %5 sönüm");
+  const title = mixed ? t("Response spectra") : t("Response spectra, 5 % damping");
   const axes = { xaxis: { title: nameOf("period_s"), log: true, tickvals: [0.01, 0.03, 0.1, 0.3, 1, 3, 10] }, yaxis: { title: nameOf("psa_g"), rangemode: "tozero" } };
   return [card(title, plot), () => draw(plot, title, curves, { axes, legend: true })];
 }
@@ -60,24 +60,25 @@ export async function record(root, signal, library, id) {
   const view = await api(["libraries", library, "record"], { query: { id, points: 8000 }, signal });
   const rows = view.components.map(({ role, file, name, npts, intensity }) => ({ measure: role, file, component: name, npts, ...intensity }));
   const columns = ["measure", "component", "file", "npts", ...MEASURES];
-  const processing = view.components.flatMap(({ role, processing: steps }) => (steps.length ? [`${role}: ${steps.join("; ")}`] : []));
-  await learnRows([...columns, "period_s", "psa_g", ...Object.keys(view.facts)], [view.facts], signal, view.warnings);
+  const sentences = [...view.warnings, ...view.components.flatMap((each) => each.processing)];
+  await learnRows([...columns, "period_s", "psa_g", ...Object.keys(view.facts)], [view.facts], signal, sentences);
+  const processing = view.components.flatMap(({ role, processing: steps }) => (steps.length ? [`${role}: ${steps.map(said).join("; ")}`] : []));
 
   const remove = async () => {
-    if (!(await confirmed(t(`Remove “${id}” from the library?`, `“${id}” kütüphaneden silinsin mi?`)))) return;
+    if (!(await confirmed(t("Remove “{record}” from the library?", { record: id })))) return;
     await api(["libraries", library, "remove"], { json: { records: [id] } });
     go("libraries", library);
   };
   const plots = [rows.length > 0 && histories(view.components), view.spectra.length > 0 && responseSpectra(view.spectra)].filter(Boolean);
-  const components = t("Components", "Bileşenler");
+  const components = t("Components");
   fill(
     root,
     el("a.back", { href: route("libraries", library) }, library),
-    heading(id, [view.facts.event, view.facts.station].filter(Boolean).join(" · "), button(t("Remove the record", "Kaydı sil"), remove, ".danger")),
-    notice("warn", t("Warnings", "Uyarılar"), view.warnings.map(said)),
+    heading(id, [view.facts.event, view.facts.station].filter(Boolean).join(" · "), button(t("Remove the record"), remove, ".danger")),
+    notice("warn", t("Warnings"), view.warnings.map(said)),
     plots.map(([node]) => node),
-    rows.length > 0 && card(components, table(components, columns, rows), notice("plain", t("Processing", "Kayıt işleme"), processing)),
-    card(t("Facts", "Kayıt bilgileri"), facts(Object.entries(view.facts).filter(([key]) => key !== "record"))),
+    rows.length > 0 && card(components, table(components, columns, rows), notice("plain", t("Processing"), processing)),
+    card(t("Facts"), facts(Object.entries(view.facts).filter(([key]) => key !== "record"))),
   );
   await Promise.all(plots.map(([, redraw]) => redraw()));
 }

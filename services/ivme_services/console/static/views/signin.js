@@ -5,7 +5,7 @@ export function signIn(root) {
   root.append(template("signin"));
   const form = root.querySelector("form");
   const { key, remember } = form.elements;
-  const wrong = t("This key is unknown, or has been revoked.", "Bu anahtar tanınmıyor veya iptal edilmiş.");
+  const wrong = t("This key is unknown, or has been revoked.");
   const begin = async () => {
     if (!/^[!-~]+$/.test(key.value.trim())) throw new Refusal(wrong);
     await session.begin(key.value.trim(), remember.checked);

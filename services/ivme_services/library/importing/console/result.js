@@ -3,15 +3,12 @@
 import { button, card, el, go, route, t } from "../../dom.js";
 import { handOver } from "../../forms.js";
 
-export function lead({ summary: { library, added, updated, duplicates, rejected: refused } }) {
-  const counts = t(
-    `${added} added, ${updated} updated, ${duplicates} there already; rejected files: ${refused}`,
-    `${added} kayıt eklendi, ${updated} güncellendi, ${duplicates} zaten vardı; reddedilen dosya: ${refused}`,
-  );
+export function lead({ summary: { library, added, updated, duplicates, rejected } }) {
+  const counts = t("{added} added, {updated} updated, {duplicates} there already; rejected files: {rejected}", { added, updated, duplicates, rejected });
   const onward = () => {
     handOver("selection", { "records.library#1": library });
     go("selection");
   };
-  const browse = el("a.button.primary", { href: route("libraries", library) }, t("Browse the library", "Kütüphaneyi incele"));
-  return card(counts, el("div.actions", {}, browse, button(t("Select records", "Kayıt seç"), onward)));
+  const browse = el("a.button.primary", { href: route("libraries", library) }, t("Browse the library"));
+  return card(counts, el("div.actions", {}, browse, button(t("Select records"), onward)));
 }

@@ -21,22 +21,22 @@ export function members(node, { job, summary }, { title, keys, rows, isSingle })
     return { exclude: [...spec.exclude, record], include: keep.checked ? others : spec.include.filter((name) => !names(record)(name)) };
   };
   const leaveOut = ({ record }) =>
-    button(t("Leave out", "Çıkar"), () => solveAgain(job, without(record)), ".small", {
-      "aria-label": t(`Leave out ${record} and solve again`, `Çıkar ve yeniden çöz: ${record}`),
+    button(t("Leave out"), () => solveAgain(job, without(record)), ".small", {
+      "aria-label": t("Leave out {record} and solve again", { record }),
     });
   const { exclude, include } = summary.provenance.spec;
   const putBack = (name) =>
     button(`${name} ×`, () => solveAgain(job, (spec) => ({ exclude: spec.exclude.filter((each) => each !== name) })), ".small", {
-      "aria-label": t(`Put back ${name} and solve again`, `Geri al ve yeniden çöz: ${name}`),
+      "aria-label": t("Put back {record} and solve again", { record: name }),
     });
-  const release = button(t("Release them", "Serbest bırak"), () => solveAgain(job, () => ({ include: [] })), ".small");
-  const tick = el("label.tick", {}, keep, t("Keep the others when one is left out", "Biri çıkarılınca diğerleri kalsın"));
-  const action = { key: "action", title: t("Solve again", "Yeniden çöz"), cell: leaveOut };
+  const release = button(t("Release them"), () => solveAgain(job, () => ({ include: [] })), ".small");
+  const tick = el("label.tick", {}, keep, t("Keep the others when one is left out"));
+  const action = { key: "action", title: t("Solve again"), cell: leaveOut };
   fill(
     node,
     el("div.card-head", {}, el("h2", {}, title), tick),
     table(title, [...keys.slice(0, 2 + isSingle), action, ...keys.slice(2 + isSingle)], rows),
-    exclude.length > 0 && el("div.actions", {}, t("Left out:", "Çıkarılanlar:"), exclude.slice(0, 100).map(putBack)),
-    include.length > 0 && el("div.actions", {}, `${t("Held in the suite:", "Takımda tutulanlar:")} ${include.join(", ")}`, release),
+    exclude.length > 0 && el("div.actions", {}, t("Left out:"), exclude.slice(0, 100).map(putBack)),
+    include.length > 0 && el("div.actions", {}, t("Held in the suite: {records}", { records: include.join(", ") }), release),
   );
 }
