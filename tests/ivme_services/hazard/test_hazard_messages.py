@@ -39,14 +39,14 @@ def test_a_shards_warning_is_turkish_and_the_users_own_is_left_alone(tmp_path):
         "defaults": {"slip_mm_yr": 3, "rigidity_gpa": 30},
         "sources": [POINT],
     }
-    own, idle = plan.sources(plan.write("m.json", json.dumps(model))).warnings
+    own, idle = plan.tree(plan.write("m.json", json.dumps(model))).warnings
     assert said(own, "tr") == "the file is empty"
     assert "hiçbir kaynağı" in said(idle, "tr")
 
 
 def test_the_notes_of_a_job_ini_are_turkish_after_the_job_was_json(tmp_path):
     job = read_job_file(write_job(tmp_path, number_of_logic_tree_samples=10, std="true", max="true"))
-    samples, outputs = Planning(tmp_path).sources(json.loads(json.dumps(job))["sources"]).warnings
+    samples, outputs = Planning(tmp_path).tree(json.loads(json.dumps(job))["sources"]).warnings
     assert "örnekleme yapmaz" in said(samples, "tr")
     assert said(outputs, "tr") == "max, std: Ivme böyle bir çıktı vermez"
 

@@ -1,16 +1,14 @@
 """Maps of the uniform hazard, over the outlines of the sources."""
 
-import io
 import math
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from ivme.display.figures import spread
+from ivme.display.figures import rendered, spread
 from ivme.hazard.sources import AreaSource, FaultSource
 from ivme.units import FloatArray
 from ivme_jobs.store import ObjectStore
@@ -47,11 +45,7 @@ def maps(curves: BranchCurves, sa_g: FloatArray, store: ObjectStore) -> dict[str
         for axes in all_axes:
             axes.add_collection(LineCollection(list(zones), colors="#666666", linewidths=0.4), autolim=False)
             axes.add_collection(LineCollection(list(faults), colors="black", linewidths=0.9), autolim=False)
-        image = io.BytesIO()
-        FigureCanvasAgg(figure).print_png(
-            image, metadata={"Software": None}, pil_kwargs={"compress_level": 3}
-        )  # type: ignore[no-untyped-call]
-        images["map" if soils == 1 else f"map_vs30_{vs30[0]:.12g}"] = image.getvalue()
+        images["map" if soils == 1 else f"map_vs30_{vs30[0]:.12g}"] = rendered(figure)
     return images
 
 
