@@ -14,6 +14,8 @@ TERMS = (
     # Scaling, selection and matching
     *("least_squares", "log_mean", "single_period", "common", "joint", "optimal", "ranked", "conditional"),
     *("wavelet", "frequency", "before", "after"),
+    *("1D", "2D", "3D", "records", "scenario", "scale_limits", "mw", "distance_km", "vs30_mps", "mechanism"),
+    *("Arias intensity", "significant duration", "peak displacement"),
     # Hazard
     *("area", "fault", "point", "grid", "collapsed", "direct", "exceeding", "threshold"),
     *("ts_pga", "fa_pga", "fa_ss", "fv_s1"),
