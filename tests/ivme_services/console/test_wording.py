@@ -51,12 +51,12 @@ def test_a_refusal_is_translated_from_its_id_and_never_from_its_english(project)
 
 
 def test_a_cell_is_looked_up_in_a_job_of_the_callers_own_project(served, project):
-    files = [project.upload(at2(quake(1)[0]), "a.AT2"), project.upload(b"merhaba", "b.txt")]
+    files = [project.upload(at2(quake(1)[0]), "a.AT2"), project.upload(at2(quake(2)[0])[:900], "b.AT2")]
     job = project.run({"kind": "import", "library": "firm", "records": files})
     ((why,),) = project.http.get(f"/v1/jobs/{job}/rows/rejected", params={"column": "reason"}).json()["rows"]
     answer = wording(project, job=job, messages=[why], stored=[{"text": why}]).json()
     assert answer["messages"] == answer["stored"]
-    assert "değil" in answer["stored"][0]
+    assert "başlık" in answer["stored"][0].lower()
     assert wording(project, messages=[why]).json()["messages"] == [why]
     with (other := served.another_project()).http:
         assert wording(other, job=job, messages=[why]).status_code == 404
