@@ -14,7 +14,7 @@ from ivme.text.headings import Quantity, Vocabulary
 from ivme.text.quantities import QUANTITIES
 from ivme.text.ranges import readings
 from ivme.text.table import name_key
-from ivme_messages import Message, msg
+from ivme_messages import Message, msg, verbatim
 
 _STEP_DEG, _FIRST_DEG = 0.1, 0.05
 _REACH = 4
@@ -132,7 +132,7 @@ class HazardGrid:
         return abs(lat) <= 90 and abs(lon) <= 180 and all(node in self._rows for node in _corners(lat, lon))
 
     def _column(self, name: str) -> Column:
-        if (column := self._sheet.find(name, name)) is None:
+        if (column := self._sheet.find(name, verbatim(name))) is None:
             raise InputError(
                 msg("the hazard grid has no column {name}", name=name if "-" in name else name.upper())
             )

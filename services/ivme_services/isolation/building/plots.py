@@ -193,8 +193,8 @@ def _sweep(
             if at:
                 path = np.array([at[bound] for bound in ("lower", "nominal", "upper") if bound in at])
                 axes.plot(*path.T, color="#b5b5b5", linewidth=0.7, zorder=1)
-                label = figures.plain(design.name)
-                axes.annotate(label, at["nominal"], (4, 3), textcoords="offset points", fontsize=7.5)
+                name = figures.plain(design.name)
+                axes.annotate(name, at["nominal"], (4, 3), textcoords="offset points", fontsize=7.5)
         axes.set(xlabel=_DISPLACEMENT, ylabel=_SHEAR)
         axes.set_title(title, fontsize=10)
         axes.margins(0.12)

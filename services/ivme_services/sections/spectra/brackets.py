@@ -10,6 +10,7 @@ from ivme_jobs.kinds import Shard, Task
 from ivme_jobs.objects import digest
 from ivme_jobs.planning import Item, Planner
 from ivme_jobs.store import ObjectStore
+from ivme_messages import msg
 from ivme_services.sections.arrays import packed, unpacked
 from ivme_services.sections.records.record_set import Entry, sample_loader
 
@@ -25,7 +26,7 @@ def _run(store: ObjectStore, shard: Shard) -> pa.Table:
     return pa.Table.from_pylist(rows, _SCHEMA)
 
 
-BRACKETS = Task("brackets", "Measuring durations", "spectra", version=1, run=_run)
+BRACKETS = Task("brackets", msg("Measuring durations"), "spectra", version=1, run=_run)
 
 
 def plan_brackets(entries: list[Entry], planner: Planner) -> Iterator[dict[str, Bracket]]:
