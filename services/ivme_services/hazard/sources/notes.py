@@ -32,5 +32,6 @@ def restored(text: str) -> Message:
     notes = [NO_SAMPLES, FINITE_RUPTURES, OWN_GRID]
     for note in (lacking_disaggregation, lacking_outputs, on_every_path):
         before, after = note("\0").split("\0")
-        notes.append(note(text.removeprefix(before).removesuffix(after)))
+        if text.startswith(before) and text.endswith(after):
+            notes.append(note(text.removeprefix(before).removesuffix(after)))
     return next((note for note in notes if note == text), verbatim(text))
