@@ -103,7 +103,7 @@ def _rule(fault: ErrorDetails) -> Message:
         ),
         msg("Dictionary should have at least 1 item after validation, not {count}", count=count),
     ]
-    return next((each for each in ours if each == text), verbatim(text))
+    return next((each for each in ours if each == text), None) or verbatim(text)
 
 
 def _how_to_write(text: str, where: str) -> Message | None:
@@ -130,7 +130,7 @@ def _keys_at(model: type[BaseModel], path: Sequence[str | int]) -> list[str]:
         fields = [known.model_fields[name] for known in models if name in known.model_fields]
         models = [inner for field in fields for inner in _models_in(field.annotation)] or models
     names = (name for known in models for name in known.model_fields if name != TYPING_WARNINGS)
-    return list(dict.fromkeys(names))
+    return sorted(dict.fromkeys(names), key="language".__eq__)  # a kind's own keys come first
 
 
 def _models_in(annotation: Any) -> list[type[BaseModel]]:

@@ -144,7 +144,9 @@ def os_reason(error: OSError) -> Message:
         msg("Read-only file system"),
         msg("Address already in use"),
     )
-    return next((each for each in common if each == error.strerror), verbatim(error.strerror or error))
+    return next((each for each in common if each == error.strerror), None) or verbatim(
+        error.strerror or error
+    )
 
 
 def loaded(stored: object) -> Message:

@@ -111,7 +111,7 @@ def _beside(parameters: pa.Table, cases: list[int | None] | pa.Array, table: pa.
             free = f"case_{free}"
         columns[free] = parameters[name].take(pc.subtract(numbers, 1))
     own = {("step_case" if name == "case" else name): table[name] for name in table.column_names}
-    return pa.table(columns | own)
+    return pa.table(columns | own, metadata=table.schema.metadata)
 
 
 def _tables(
