@@ -6,6 +6,7 @@ The id is the English with its placeholders, as in gettext. `ivme_services.local
 import json
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from numbers import Integral, Real
 from string import Formatter
@@ -168,22 +169,30 @@ def received(stored: object) -> Message:
     except (AttributeError, RecursionError):
         raise ValueError("not a stored message") from None
     try:
-        return message if _is_sound(message) else Message(message)
-    except (ValueError, LookupError, TypeError):
+        return message if _rendered_size(message, 20) <= 4 * len(message) + 1000 else Message(message)
+    except (ValueError, LookupError, TypeError, OverflowError):
         return Message(message)
 
 
-def _is_sound(message: Message, room: int = 20) -> bool:
-    fields = [field[1:] for field in Formatter().parse(message.id) if field[1] is not None]
-    values = dict(message.values)
-    parts = values.pop("parts") if message.id == LIST else []
-    return (
-        room > 0
-        and len(fields) < 30
-        and {name for name, _, _ in fields} <= message.values.keys()
-        and all(_STYLE.fullmatch(style or "") and how in (None, "r") for _, style, how in fields)
-        and (message.id != LIST or (isinstance(parts, list) and len(values["separator"] + "") < 10))
-        and all(_is_sound(each, room - 1) for each in messages_in([values, parts]))
+def _rendered_size(value: object, room: int, style: str = "") -> int:
+    """Return about how much work it is to render a value, or raise an error if that cannot be done."""
+    if room < 0 or not _STYLE.fullmatch(style):
+        raise ValueError
+    if not (isinstance(value, Message) and value.id):
+        return 1 + len(format(value, style) if isinstance(value, Real) else str(value))
+    if value.id == LIST:
+        separator = len(value.values["separator"] + "")
+        return sum(separator + _rendered_size(part, room - 1) for part in value.values["parts"])
+    if value.id == "{term}":
+        return len(value)
+    fields = [field[1:] for field in Formatter().parse(value.id) if field[1] is not None]
+    if any(how not in (None, "r") for _, _, how in fields):
+        raise ValueError
+    uses = Counter((name or "", style or "") for name, style, _ in fields)
+    if len(uses) > len({name for name, _ in uses}):
+        raise ValueError
+    return len(value.id) + sum(
+        n * _rendered_size(value.values[name], room - 1, style) for (name, style), n in uses.items()
     )
 
 

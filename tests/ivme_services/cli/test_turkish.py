@@ -18,6 +18,7 @@ from ivme_messages import lines_of, msg, reason, received
 from ivme_services.client import Client
 from ivme_services.locale import said
 from ivme_services.registry import REGISTRY
+from tests.running import write_pair
 
 TARGET = {"kind": "target", "target": {"code": "tbdy2018", "ss": 1.09, "s1": 0.3, "site_class": "ZC"}}
 
@@ -86,6 +87,14 @@ def test_a_request_s_message_that_cannot_be_rendered_keeps_its_english(id):
     assert said(received({"text": "as sent", "id": id, "values": {"a": 1}}), "tr") == "as sent"
 
 
+def test_a_request_s_message_cannot_unfold_into_more_than_its_english():
+    stored = 1
+    for _ in range(8):
+        stored = {"text": "as sent", "id": "{a}" * 20, "values": {"a": stored}}
+    assert received(stored).id == ""
+    assert received({"text": "as sent", "id": "{a:.1f}", "values": {"a": 10**400}}).id == ""
+
+
 def test_a_failure_keeps_its_id_in_outcomes_reports_and_the_client(tmp_path):
     why = msg("job {job} was cancelled", job="7")
     outcome = Outcome(**json.loads(json.dumps(asdict(Outcome.of_error(BadInputError(why))))))
@@ -118,8 +127,15 @@ def test_a_study_keeps_the_messages_of_its_steps_and_hands_on_its_language(cli):
 @pytest.mark.parametrize(("language", "line"), [("en", "Verdict: pass"), ("tr", "Sonuç: uygun")])
 def test_a_passing_verdict_is_printed(cli, records, monkeypatch, language, line):
     monkeypatch.setenv("IVME_LANGUAGE", language)
-    rules = {"code": "custom", "period_range": [0.2, 1], "dimensions": 3}
-    job = {"kind": "scale", "records": {"path": "records"}, "target": TARGET["target"], "rules": rules}
+    write_pair(records, 1)
+    rules = {"code": "custom", "period_range": [0.2, 1], "least_records": 1}
+    job = {
+        "kind": "select",
+        "records": "records",
+        "target": TARGET["target"],
+        "rules": rules,
+        "scale_limits": [0.01, 100],
+    }
     done = cli.run(json.dumps(job | {"plots": False}))
     assert done.summary["verdict"] == "pass"
     assert line in done.text.splitlines()
