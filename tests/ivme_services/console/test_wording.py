@@ -56,7 +56,7 @@ def test_a_cell_is_looked_up_in_a_job_of_the_callers_own_project(served, project
     ((why,),) = project.http.get(f"/v1/jobs/{job}/rows/rejected", params={"column": "reason"}).json()["rows"]
     answer = wording(project, job=job, messages=[why], stored=[{"text": why}]).json()
     assert answer["messages"] == answer["stored"]
-    assert "başlık" in answer["stored"][0].lower()
+    assert "yarıda kesilmiş" in answer["stored"][0]
     assert wording(project, messages=[why]).json()["messages"] == [why]
     with (other := served.another_project()).http:
         assert wording(other, job=job, messages=[why]).status_code == 404
