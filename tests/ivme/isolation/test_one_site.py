@@ -6,14 +6,15 @@ import pytest
 
 from ivme.targets import read_spectrum, tabulated, tbdy2018
 from ivme.targets.floor import with_floor
+from ivme_services.locale import pieces
 from ivme_services.registry import REGISTRY
-from tests.ivme_services.isolation.test_verdicts import DD1, DD2, TURKISH, run, warned
+from tests.ivme_services.isolation.test_verdicts import DD1, DD2, run, warned
 
 TABLE = b"T (s),Sa (g)\n0,0.4\n0.1,1\n0.5,1\n4,0.12\n"
 
 
 def in_turkish(note):
-    return not any(span.style == "foreign" and " " in span.text for span in TURKISH(note))
+    return "english" not in dict(pieces(note, "tr"))
 
 
 def test_the_two_levels_are_of_one_site_class(cli):

@@ -2,6 +2,8 @@
 
 import json
 import math
+import os
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,9 +12,7 @@ from numpy.testing import assert_allclose
 import ivme
 from ivme_jobs.jobs import JobBook
 from ivme_jobs.store import FolderStore
-from ivme_services.output.report.messages import Messages
-from ivme_services.output.report.outline import every_kinds_messages
-from ivme_services.output.report.words import Words
+from ivme_services.locale import pieces
 from tests.motions import quake
 from tests.running import at2, write_pair
 
@@ -35,7 +35,6 @@ DD1 = {"code": "tbdy2018", "ss": 1.5, "s1": 0.45, "site_class": "ZB", "level": "
 DD2 = DD1 | {"ss": 1.2, "s1": 0.38, "level": "DD-2"}
 MCE = {"code": "asce7_10", "ss": 1.5, "s1": 0.5, "site_class": "B", "tl_s": 8, "level": "mce"}
 WEIGHT_KN = 2900 * 9.80665
-TURKISH = Messages(Words("tr"), every_kinds_messages())
 
 
 def run(cli, **keys):
@@ -43,10 +42,11 @@ def run(cli, **keys):
     job = {"kind": "isolation", "building": BUILDING, "isolator": RUBBER, "target": DD1, "plots": False}
     outcome = cli.run(json.dumps(job | keys))
     if outcome.status == 0:
-        said = {row[key] for row in outcome.rows("checks") for key in ("check", "note") if " " in row[key]}
-        said |= {each for each in outcome.summary["warnings"] if "NOT" in each}
-        english = [each for each in said if any(span.style == "foreign" for span in TURKISH(each))]
-        assert not [each for each in english if not each.startswith("Quake")]
+        book = JobBook(FolderStore(Path(os.environ["IVME_HOME"])), "local")
+        kept = book.result(next(book.ids())).messages(book.store)
+        said = {row[key] for row in outcome.rows("checks") for key in ("check", "note") if row[key]}
+        for each in (*said, *outcome.summary["warnings"]):
+            assert "english" not in dict(pieces(kept[each], "tr")), each
         assert outcome.summary["compliant"] == (outcome.summary["verdict"] == "pass")
     return outcome
 

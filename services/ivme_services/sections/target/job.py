@@ -17,7 +17,7 @@ from ivme.targets.target import Direction
 from ivme_jobs.errors import BadInputError
 from ivme_jobs.jobs import JobBook
 from ivme_jobs.objects import get_table
-from ivme_jobs.results import Result, manifest_key, summary_messages
+from ivme_jobs.results import Result, attachment_key, manifest_key, summary_messages
 from ivme_jobs.store import ObjectStore
 from ivme_messages import Message, about, joined, msg, reason
 from ivme_services.sections.fields import Number
@@ -76,7 +76,11 @@ class JobResult(Supplied):
     def uses(self, book: JobBook) -> set[str]:
         result = book.result(self.job)
         tables = {self.table, "warnings", "sites"} & result.summary["tables"].keys()
-        return {manifest_key(result.id), *map(result.table_key, tables)}
+        return {
+            manifest_key(result.id),
+            attachment_key(result.id, "messages"),
+            *map(result.table_key, tables),
+        }
 
     def table_in(self, result: Result) -> str:
         """Return the table that holds the spectrum, and refuse the keys that do not apply to it."""
