@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import zipfile
 
 import numpy as np
@@ -114,6 +115,7 @@ def test_names_stay_text_in_pages_plots_and_downloads(visit):
     user.follow(NAMES[0])
     expect(page.get_by_role("heading", level=1)).to_have_text(NAMES[0])
     expect(user.fact("Mw")).to_have_text("6,5")
+    expect(user.fact("Kalite uyarısı")).to_have_text(re.compile("evet|hayır"))
     user.settled()
     expect(page.locator(".legendtext")).to_have_text(["H1", "H2", "RotD50", "RotD100"])
 

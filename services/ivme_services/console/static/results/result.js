@@ -13,7 +13,7 @@ import { clauses, suite, suitePlot, unmet, verdict } from "./suite.js";
 const ELSEWHERE = ["kind", "warnings", "messages", "notices", "tables", "files", "provenance", "verdict", "compliant", ...TARGET_DETAILS.slice(0, 2)];
 const MOST_FIGURES = 24;
 /** A kind may mean something else by these keys than its target does. */
-const OF_A_TARGET = new Map([["damping", "target_damping"], ["level", "target_level"]]);
+const OF_A_TARGET = new Map([["damping", "target_damping"], ["level", "target_level"], ["origin", "target_origin"], ["reduced", "target_is_reduced"]]);
 
 export async function showResult(body, job, signal) {
   const summary = await api(["jobs", job.id, "summary"], { signal });

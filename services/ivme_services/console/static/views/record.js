@@ -19,6 +19,10 @@ const STYLES = {
   rotd100: { colour: INK, width: 1.4, dash: "dot" },
 };
 const MEASURES = ["pga_g", "pgv_cm_s", "pgd_cm", "arias_m_s", "d5_95_s", "bracketed_duration_s"];
+const FLAGS = new Map([["yes", true], ["no", false]]);
+
+/** A library stores its flags as words. In a result, `components` are files. */
+const asFact = ([key, value]) => [key === "components" ? "component_roles" : key, ["event", "station"].includes(key) ? value : (FLAGS.get(value) ?? value)];
 
 function histories(components) {
   const plot = el(components.length > 2 ? "div.plot.tall" : "div.plot");
@@ -61,7 +65,7 @@ export async function record(root, signal, library, id) {
   const rows = view.components.map(({ role, file, name, npts, intensity }) => ({ measure: role, file, component: name, npts, ...intensity }));
   const columns = ["measure", "component", "file", "npts", ...MEASURES];
   const sentences = [...view.warnings, ...view.components.flatMap((each) => each.processing)];
-  await learnRows([...columns, "period_s", "psa_g", ...Object.keys(view.facts)], [view.facts], signal, sentences);
+  await learnRows([...columns, "period_s", "psa_g", "component_roles", ...Object.keys(view.facts)], [view.facts], signal, sentences);
   const processing = view.components.flatMap(({ role, processing: steps }) => (steps.length ? [`${role}: ${steps.map(said).join("; ")}`] : []));
 
   const remove = async () => {
@@ -78,7 +82,7 @@ export async function record(root, signal, library, id) {
     notice("warn", t("Warnings"), view.warnings.map(said)),
     plots.map(([node]) => node),
     rows.length > 0 && card(components, table(components, columns, rows), notice("plain", t("Processing"), processing)),
-    card(t("Facts"), facts(Object.entries(view.facts).filter(([key]) => key !== "record"))),
+    card(t("Facts"), facts(Object.entries(view.facts).filter(([key]) => key !== "record").map(asFact))),
   );
   await Promise.all(plots.map(([, redraw]) => redraw()));
 }
