@@ -1,17 +1,15 @@
 """A suite that someone has written down: a table of records and their scale factors."""
 
 from dataclasses import dataclass, field
-from functools import reduce
 
 from ivme.errors import InputError
-from ivme.findings import both
-from ivme.text.columns import Column, Sheet, with_units
+from ivme.text.columns import Column, Sheet, with_and, with_units
 from ivme.text.headings import Quantity, Vocabulary
 from ivme.text.left_out import refuse_blank_rows, text_of, without_totals
 from ivme.text.quantities import QUANTITIES
 from ivme.text.ranges import readings
 from ivme.text.table import NoHeaderError, Row, read_table
-from ivme_messages import Message, joined, msg, reason
+from ivme_messages import Message, joined, msg, reason, verbatim
 
 _NUMBERS = ("scale_factor", "total_factor", "pga_h1_g", "pga_h2_g")
 _FOR_INFORMATION = ("own_factor", "total_factor_h1", "total_factor_h2")
@@ -53,7 +51,7 @@ def read_suite(data: bytes) -> tuple[list[Listed], list[Message]]:
         raise InputError(
             msg(
                 "the columns {names} could each be the factor; keep one",
-                names=reduce(both, (each.heading for each in factors)),
+                names=with_and(verbatim(each.heading) for each in factors),
             )
         )
     if not factors and sheet.all("record"):

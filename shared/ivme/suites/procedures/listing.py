@@ -7,6 +7,7 @@ from pydantic import ConfigDict, Field
 
 from ivme.errors import InputError
 from ivme.options import Number, Options
+from ivme.records.model import prefixed
 from ivme.records.sets import Entry, RecordSet, nothing_usable
 from ivme.suites.procedures.past import with_cells
 from ivme.suites.suite_file import Listed, read_suite
@@ -29,9 +30,7 @@ class Member(Options):
 def listed_in(name: str, data: bytes) -> tuple[list[Listed], list[Message]]:
     """Return the rows of a suite's file, and warnings about it."""
     rows, warnings = read_suite(data)
-    return with_cells(rows, data), [
-        msg("{file}: {warning}", file=name, warning=warning) for warning in warnings
-    ]
+    return with_cells(rows, data), prefixed(name, warnings)
 
 
 def listed_entry(name: str, found: RecordSet, key: str = "suite") -> Entry:

@@ -46,7 +46,7 @@ def audit_figure(rules: Rules, audit: Audit) -> Figure:
     figure, (spectra, excess) = figures.panels(title, 2)
     draw_scaled(spectra, rules.measure, period_s, audit.factors[:, None] * audit.suite.psa_g)
     whole, safe = rules.target.label, rules.target.label[:60].replace("$", r"\$")
-    label = msg("Target: {label}", label=whole if safe == whole else safe)
+    label = msg("Target: {label}", label=Message(safe, whole.id, whole.values))
     spectra.plot(period_s, rules.target.sa_g(period_s), color=figures.COLOURS[0], linewidth=1.3, label=label)
     if rules.ratio != 1:
         label = msg("Floor: {ratio:g} × target", ratio=rules.ratio)

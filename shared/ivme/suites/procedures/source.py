@@ -4,13 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
 from typing import Protocol
 
 import numpy as np
 
 from ivme.errors import InputError
-from ivme.findings import both
 from ivme.records.model import Component, Header, Record
 from ivme.records.naming.directions import is_assumed
 from ivme.records.origins import FIRST_ID, MATCHED, NOT_RECORDED, UNCONVERGED, marks, total_factor
@@ -22,8 +20,9 @@ from ivme.suites.events import event_doubts, event_labels
 from ivme.suites.motions import Motion, Motions, interpolated
 from ivme.suites.repeats import originals, recording_doubts
 from ivme.suites.stand_ins import Recipe, recipes, table_step
+from ivme.text.columns import with_and
 from ivme.units import FloatArray
-from ivme_messages import Message, msg, reason
+from ivme_messages import Message, msg, reason, verbatim
 
 _SINGLE = ("h1", "h2", "v")
 
@@ -165,7 +164,7 @@ class MotionSource:
             names = [each.measure for each in recipes(self._measure, peaks) if not each.note]
             pair = ["h1", "h2"] if "rotd50" in peaks and (matched or self._measure == "rotd100") else []
             if not names:
-                held = reduce(both, entry.record.components)
+                held = with_and(map(verbatim, entry.record.components))
                 self.refused[entry.record.id] = msg(
                     "it has no {measure} spectrum, having only {held}", measure=self._measure, held=held
                 )
