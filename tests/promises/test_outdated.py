@@ -10,11 +10,10 @@ import pytest
 
 from ivme_services.client import Client
 from ivme_services.local import LocalJobs
+from ivme_services.locale import said
 from ivme_services.outdated import NOTICE_FILE
 from ivme_services.output.report import FORMATS, ReportOptions
 from ivme_services.output.report.composing import compose
-from ivme_services.output.report.document import plain
-from ivme_services.output.report.draft import Draft
 from ivme_services.output.report.source import Source
 from ivme_services.runtime.settings import Settings
 from tests.ivme_services.console.serving import Served
@@ -71,10 +70,8 @@ def test_each_fault_is_named_and_no_sound_job_has_a_notice(jobs):
 
 
 def test_every_notice_has_turkish(jobs):
-    job = named(jobs, "lens")
-    messages = Draft(Source.stored(job, jobs.book.store, jobs.book.result(job)), "tr").messages
-    for notice in (notice for job in jobs.jobs() for notice in job.notices):
-        words = set(plain(messages(notice)).split())
+    for notice in (job.message(notice) for job in jobs.jobs() for notice in job.notices):
+        words = set(said(notice, "tr").split())
         assert "DEĞİLDİR:" in words
         assert not words & {"the", "its", "it", "was", "may"}, notice
 

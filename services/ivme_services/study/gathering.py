@@ -69,6 +69,8 @@ def write_study(spec: StudySpec, run: Run, writer: ResultWriter) -> dict[str, di
             if run.is_shared(step)
             else sorted(cases, key=lambda c: c[0] or 0)
         )
+        for result in results.values():
+            writer.keep(result.messages(writer.store).values())
         tables = _tables(spec, step, results, writer)
         for name, sources in tables.items():
             _stack(name, sources, cases, parameters, writer)
@@ -80,7 +82,6 @@ def write_study(spec: StudySpec, run: Run, writer: ResultWriter) -> dict[str, di
             table = table_of([figures[step][job] | {"folder": folders[job]} for _, job in cases], {})
             writer.append(f"{step}-summary", _beside(parameters, [number for number, _ in cases], table))
         for job, result in results.items():
-            writer.keep(result.messages(writer.store).values())
             writer.add_file(f"{folders[job]}/summary.json", summary_json(result.summary))
             for name in result.summary["files"]:
                 writer.add_file(f"{folders[job]}/{name}", writer.store.get(result.file_key(name)))

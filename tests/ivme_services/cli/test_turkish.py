@@ -136,6 +136,6 @@ def test_a_passing_verdict_is_printed(cli, records, monkeypatch, language, line)
         "rules": rules,
         "scale_limits": [0.01, 100],
     }
-    done = cli.run(json.dumps(job | {"plots": False}))
+    done = cli.run(json.dumps(job | {"count": 1, "plots": False}))
     assert done.summary["verdict"] == "pass"
     assert line in done.text.splitlines()
