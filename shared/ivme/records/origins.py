@@ -52,7 +52,7 @@ def recalled(step: str) -> Message:
 
 
 def _scaling_step(factor: float) -> Message:
-    return msg("scaled by {factor!r}", factor=factor)
+    return msg("scaled by {factor}", factor=factor)
 
 
 def factors_in(history: Iterable[str]) -> list[float]:
