@@ -15,6 +15,7 @@ import numpy as np
 
 from benchmarks.study import PEER
 from ivme import pair_spectra
+from ivme.findings import EMPTY
 from ivme.records import load_records
 from ivme.suites import rules, stand_ins
 from ivme.suites.events import event_labels
@@ -79,7 +80,7 @@ class Half:
             except NoSuiteError:
                 continue
             true = replace(library, period_s=CLOSE_S, psa_g=self.psa_g[measure]).take(chosen.rows)
-            floor = replace(demand, clauses=(MeanSpectrum("", demand.ratio),))
+            floor = replace(demand, clauses=(MeanSpectrum(EMPTY, demand.ratio),))
             yield 1 / floor.audit(true, chosen.audit.factors, true.at).over_floor.min()
 
 
