@@ -6,12 +6,13 @@ from ivme.targets.ec8_2004 import ec8
 from ivme.targets.hazard_grid import HazardGrid
 from ivme.targets.interpolation import tabulated
 from ivme.targets.kale2017 import kale2017_from_pga, kale2017_from_spectral
+from ivme.targets.layers import Layer
 from ivme.targets.max_direction import to_maximum_direction
 from ivme.targets.other_damping import to_damping
 from ivme.targets.profile_file import read_profile
 from ivme.targets.return_period import exceedance_probability, return_period_yr
 from ivme.targets.ryteie_2019 import ryteie2019
-from ivme.targets.site_class import Layer, classify_site
+from ivme.targets.site_class import classify_site
 from ivme.targets.spectrum_file import read_spectrum
 from ivme.targets.target import Target
 from ivme.targets.tbdy_2018 import tbdy2018, tbdy2018_from_design

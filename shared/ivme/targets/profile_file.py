@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from ivme.errors import InputError
-from ivme.targets.site_class import Layer, Material
+from ivme.targets.layers import Layer, Material
 from ivme.targets.soil_words import ADVICE, is_weathered, material_of, special_material
 from ivme.text.columns import BLANKS, Column, Sheet, read_sheet
 from ivme.text.headings import Quantity, Vocabulary, meanings

@@ -2,67 +2,21 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import groupby
-from typing import Literal, get_args
 
 from ivme.errors import InputError
-from ivme.targets.target import require_one_of, require_within
-from ivme.text.quantities import QUANTITIES
+from ivme.targets.layers import ROCK_M_S, Layer, between, thickness_of
 from ivme_messages import Message, joined, msg
 
-Material = Literal["rock", "soil", "clay", "peat", "organic", "liquefiable", "sensitive", "collapsible"]
 CLASSES = ("ZA", "ZB", "ZC", "ZD", "ZE", "ZF")
 
 _DEPTH_M = 30.0
-_ROCK_M_S = 760.0
-_WEAK_ROCK_M_S = 360.0
 _MOST_COVER_M = 3.0
 _MEDIUM_STIFF_KPA = 50.0
-_MEASURED = ("vs_m_s", "n60", "cu_kpa", "plasticity_index", "water_content_pct")
 # For each mean: the value below which a site is ZE, then the greatest values of ZD, ZC and ZB.
 _BOUNDS = {"vs_m_s": (180, 360, 760, 1500), "n60": (15, 50), "cu_kpa": (70, 250)}
 _MEANS = {"vs_m_s": "vs30_m_s", "n60": "n60_30", "cu_kpa": "cu30_kpa"}
-
-
-@dataclass(frozen=True)
-class Layer:
-    thickness_m: float
-    vs_m_s: float | None = None
-    n60: float | None = None
-    cu_kpa: float | None = None
-    plasticity_index: float | None = None
-    """In percent."""
-    water_content_pct: float | None = None
-    material: Material | None = None
-    """Without it, a layer is rock from a Vs of 760 m/s. Under 360 m/s, Table 16.1 knows no rock."""
-
-    def __post_init__(self) -> None:
-        require_within("thickness_m", self.thickness_m, 0, 10_000)
-        for name in _MEASURED:
-            value, plausible = getattr(self, name), QUANTITIES[name].range
-            if value is not None and value not in plausible:
-                raise InputError(
-                    msg(
-                        "{name} must be {plausible}, not {value:g}; check its unit",
-                        name=name,
-                        plausible=str(plausible),
-                        value=value,
-                    )
-                )
-        for name in ("plasticity_index", "water_content_pct"):
-            if 0 < (value := getattr(self, name) or 0) < 1:
-                raise InputError(
-                    msg("{name} is in percent, and {value:g} looks like a fraction", name=name, value=value)
-                )
-        if self.material is not None:
-            require_one_of("material", self.material, get_args(Material))
-
-    @property
-    def is_rock(self) -> bool:
-        if self.material is None:
-            return (self.vs_m_s or 0) >= _ROCK_M_S
-        return self.material == "rock" and (self.vs_m_s or math.inf) >= _WEAK_ROCK_M_S
 
 
 @dataclass(frozen=True)
@@ -87,13 +41,13 @@ def classify_site(layers: Sequence[Layer], *, foundation_depth_m: float = 0.0, p
         raise InputError(
             msg("foundation_depth_m cannot be {foundation_depth_m:g}", foundation_depth_m=foundation_depth_m)
         )
-    below = _between(layers, foundation_depth_m, math.inf)
-    top = _between(below, 0, _DEPTH_M)
-    whole = _thickness_m(top) >= _DEPTH_M
+    below = between(layers, foundation_depth_m, math.inf)
+    top = between(below, 0, _DEPTH_M)
+    whole = thickness_of(top) >= _DEPTH_M
     means = {name: mean for name in _BOUNDS if whole and (mean := _mean(top, name)) is not None}
     named = {_MEANS[name]: mean for name, mean in means.items()}
     facts: dict[str, float | str] = {"foundation_depth_m": foundation_depth_m, "piles": piles}
-    facts["profile_depth_m"] = _thickness_m(below)
+    facts["profile_depth_m"] = thickness_of(below)
     if special := _special_soil(below):
         deep = msg(
             "layers below the top 30 m make the site ZF: the soils of that class are counted at any depth"
@@ -103,7 +57,7 @@ def classify_site(layers: Sequence[Layer], *, foundation_depth_m: float = 0.0, p
         raise InputError(
             msg(
                 "the layers reach {depth_m:g} m below the foundation, and the site class needs 30 m",
-                depth_m=_thickness_m(top),
+                depth_m=thickness_of(top),
             )
         )
     notes = [
@@ -114,7 +68,7 @@ def classify_site(layers: Sequence[Layer], *, foundation_depth_m: float = 0.0, p
         *_open_end_notes(below),
     ]
     classes = _classes(means)
-    if (soft_m := _thickness_m(top, _soft_clay)) > 3:
+    if (soft_m := thickness_of(top, _soft_clay)) > 3:
         reason = msg("{soft_m:g} m of soft clay (PI > 20, w > 40 %, cu < 25 kPa)", soft_m=soft_m)
         return Site("ZE", reason, named, tuple(notes), facts)
     if not classes:
@@ -157,7 +111,7 @@ def classify_site(layers: Sequence[Layer], *, foundation_depth_m: float = 0.0, p
                     cover_m=cover_m,
                 )
             site_class, other = max(site_class, "ZC"), "ZC"
-    if _thickness_m(below, _soft_clay) > 3 and site_class != "ZE":
+    if thickness_of(below, _soft_clay) > 3 and site_class != "ZE":
         other = "ZE"
     for name, softer in _softer_in_part(top, site_class).items():
         if name == "vs_m_s":
@@ -204,8 +158,8 @@ def _cover(top: Sequence[Layer]) -> tuple[float, list[Message]]:
 
     Rock with soil under it is a lens, unless it is over 3 m thick and twice as thick as all that soil.
     """
-    runs = [(rock, _thickness_m(list(run))) for rock, run in groupby(top, lambda layer: layer.is_rock)]
-    cover_m, soil_m, notes = 0.0, _thickness_m(top, lambda layer: not layer.is_rock), []
+    runs = [(rock, thickness_of(list(run))) for rock, run in groupby(top, lambda layer: layer.is_rock)]
+    cover_m, soil_m, notes = 0.0, thickness_of(top, lambda layer: not layer.is_rock), []
     for rock, thickness_m in runs:
         under_m = round(soil_m - cover_m, 6)
         if not rock:
@@ -235,7 +189,7 @@ def _cover(top: Sequence[Layer]) -> tuple[float, list[Message]]:
 
 def _soft_clay_notes(top: Sequence[Layer], below: Sequence[Layer]) -> list[Message]:
     """For a site that is not ZE by its top 30 m as they are given."""
-    if (maybe_m := _thickness_m(top, _likely_soft_clay)) > 3:
+    if (maybe_m := thickness_of(top, _likely_soft_clay)) > 3:
         raise InputError(
             msg(
                 "{maybe_m:g} m of the profile may be soft clay, which would make the site ZE; give cu_kpa, "
@@ -243,8 +197,8 @@ def _soft_clay_notes(top: Sequence[Layer], below: Sequence[Layer]) -> list[Messa
                 maybe_m=maybe_m,
             )
         )
-    if (soft_m := _thickness_m(below, _soft_clay)) > 3:
-        deep_m = soft_m - _thickness_m(top, _soft_clay)
+    if (soft_m := thickness_of(below, _soft_clay)) > 3:
+        deep_m = soft_m - thickness_of(top, _soft_clay)
         return [
             msg(
                 "the profile has {soft_m:g} m of soft clay, of which {deep_m:g} m lies below the top 30 m "
@@ -254,7 +208,7 @@ def _soft_clay_notes(top: Sequence[Layer], below: Sequence[Layer]) -> list[Messa
                 deep_m=deep_m,
             )
         ]
-    if (weak_m := _thickness_m(below, _possibly_soft_clay)) > 3:
+    if (weak_m := thickness_of(below, _possibly_soft_clay)) > 3:
         return [
             msg(
                 "{weak_m:g} m of the profile is soft or loose; if it is soft clay the site is ZE, which "
@@ -263,21 +217,6 @@ def _soft_clay_notes(top: Sequence[Layer], below: Sequence[Layer]) -> list[Messa
             )
         ]
     return []
-
-
-def _between(layers: Sequence[Layer], top_m: float, bottom_m: float) -> list[Layer]:
-    kept, depth_m = [], 0.0
-    for layer in layers:
-        thickness_m = min(depth_m + layer.thickness_m, bottom_m) - max(depth_m, top_m)
-        depth_m += layer.thickness_m
-        if thickness_m > 1e-9:
-            kept.append(replace(layer, thickness_m=min(thickness_m, layer.thickness_m)))
-    return kept
-
-
-def _thickness_m(layers: Sequence[Layer], counts: Callable[[Layer], bool] = lambda _: True) -> float:
-    """Rounded, so that thirty layers of 0.1 m are not more than 3 m."""
-    return round(sum(layer.thickness_m for layer in layers if counts(layer)), 6)
 
 
 def _mean(top: Sequence[Layer], name: str) -> float | None:
@@ -293,7 +232,7 @@ def _mean(top: Sequence[Layer], name: str) -> float | None:
 
 def class_by_vs30(vs30_m_s: float) -> str:
     """Return the class by that mean alone. A hazard model's reference rock, at 760 m/s, is ZB."""
-    return "ZB" if vs30_m_s == _ROCK_M_S else _class_by("vs_m_s", vs30_m_s)
+    return "ZB" if vs30_m_s == ROCK_M_S else _class_by("vs_m_s", vs30_m_s)
 
 
 def _class_by(name: str, mean: float) -> str:
@@ -364,7 +303,7 @@ _SPECIAL: list[tuple[float, Message, Callable[[Layer], bool]]] = [
 
 def _special_soil(layers: Sequence[Layer]) -> Message | None:
     """Return what makes the site ZF, if anything does."""
-    found = ((_thickness_m(layers, counts), most_m, what) for most_m, what, counts in _SPECIAL)
+    found = ((thickness_of(layers, counts), most_m, what) for most_m, what, counts in _SPECIAL)
     return next(
         (
             msg("{total_m:g} m of {what}", total_m=total_m, what=what)
@@ -382,7 +321,7 @@ def _open_end_notes(layers: Sequence[Layer]) -> list[Message]:
             "the profile ends in a soil of which over {most_m:g} m makes the site ZF (Table 16.1), and "
             "holds {found_m:g} m of it so far; give the layers under it",
             most_m=most_m,
-            found_m=_thickness_m(layers, counts),
+            found_m=thickness_of(layers, counts),
         )
         for most_m, _, counts in _SPECIAL
         if counts(layers[-1])

@@ -2,7 +2,7 @@
 
 import re
 
-from ivme.targets.site_class import Material
+from ivme.targets.layers import Material
 from ivme.text.headings import fold
 from ivme_messages import msg
 

@@ -113,8 +113,8 @@ def _shake(
     planner.wait()
 
     refused = analyses.refusals()
-    for name, reason in refused.items() if rows else ():
-        raise InputError(msg("suite: {name} cannot be run: {reason}", name=name, reason=reason))
+    for name, why in refused.items() if rows else ():
+        raise InputError(msg("suite: {name} cannot be run: {reason}", name=name, reason=why))
     reach_m = [
         (float(peaks[0, 0, DEFORMATION, 3]), shaking)
         for block in replace(analyses, chunks=analyses.chunks[: int(spec.plots)]).blocks(refused)

@@ -8,8 +8,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from ivme.errors import InputError
 from ivme.targets import HazardGrid, Layer, Target, classify_site
+from ivme.targets.layers import Material
 from ivme.targets.profile_file import read_soil_table
-from ivme.targets.site_class import Material
 from ivme.targets.tbdy_2018 import site_factors
 from ivme_jobs.specs import InputFile, Section
 from ivme_messages import Message, about, joined, msg
