@@ -33,7 +33,7 @@ def _received(stored: object) -> Message:
     return message
 
 
-SpecMessage = Annotated[Message, BeforeValidator(_received)]
+SpecMessage = Annotated[Message, BeforeValidator(_received), WithJsonSchema({"type": "string"})]
 """A message that Ivme puts in a spec, which may reach it again in a request."""
 
 
