@@ -11,7 +11,7 @@ from ivme_jobs.errors import BadInputError
 from ivme_jobs.jobs import JobBook
 from ivme_jobs.objects import Json
 from ivme_jobs.specs import Section, validate
-from ivme_messages import Message, messages_in, msg, received
+from ivme_messages import Message, msg, received
 from ivme_services.gateway.bodies import json_body
 from ivme_services.gateway.context import Book
 from ivme_services.gateway.schema import body_of
@@ -27,7 +27,6 @@ MOST_BYTES = 256 << 10
 MOST_SIGNS = 1 << 20
 """Of the translations in one reply. An id that repeats a nested value could otherwise grow without end."""
 
-_LONGEST_ID = 2000
 _SIGNS_OF_A_PIECE = 20
 
 _Texts = Annotated[list[Annotated[str, Field(max_length=1200)]], Field(max_length=500)]
@@ -83,30 +82,22 @@ def _wording(asked: WordingRequest, book: JobBook) -> Wording:
 
 def _received(stored: Json) -> Message:
     try:
-        message = received(stored)
+        return received(stored)
     except ValueError:
         raise BadInputError(
             msg("`stored` takes entries of a reply's `messages`, each with its `text`")
         ) from None
-    return message if _has_short_ids(message) else Message(message)
-
-
-def _has_short_ids(message: Message) -> bool:
-    return len(message.id) <= _LONGEST_ID and all(map(_has_short_ids, messages_in(dict(message.values))))
 
 
 def _said(messages: list[Message], language: Language) -> list[str]:
-    """One that cannot be rendered stays in English, as do all once `MOST_SIGNS` are used up."""
+    """Once `MOST_SIGNS` are used up, the rest stay in English."""
     room = MOST_SIGNS
 
     def one(message: Message) -> str:
         nonlocal room
-        try:
-            for _, text in pieces(message, language):
-                if (room := room - len(text) - _SIGNS_OF_A_PIECE) < 0:
-                    return message
-            return said(message, language).encode(errors="replace").decode()
-        except OverflowError:  # an integer that no float can hold
-            return message
+        for _, text in pieces(message, language):
+            if (room := room - len(text) - _SIGNS_OF_A_PIECE) < 0:
+                return message
+        return said(message, language).encode(errors="replace").decode()
 
     return list(map(one, messages))

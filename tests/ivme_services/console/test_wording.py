@@ -78,8 +78,9 @@ def nested(id, depth):
         {"text": "as sent", "id": 7},
         {"text": "as sent", "id": None},
         {"text": "as sent", "id": "{a:.1f}", "values": {"a": 10**400}},
+        {"text": "as sent", "id": "{a}" * 100, "values": {"a": {"text": "x" * 20_000, "id": "odd"}}},
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_message_that_cannot_be_rendered_comes_back_as_sent(project, stored):
     assert wording(project, stored=[stored]).json()["stored"] == ["as sent"]
