@@ -7,10 +7,12 @@ TERMS = (
     *("velocity", "displacement", "voltage", "response spectrum", "response spectra", "fourier amplitude"),
     *("unknown", "time", "a row number", "a spectrum", "another quantity", "values", "rows", "samples"),
     *("highpass", "lowpass", "years", "blows", "deg", "distance", "dates", "date", "country"),
-    *("fail", "incomplete"),
+    *("fail", "provisional", "unchecked", "engineer"),
     # Spectra and targets
     *("band_limited", "linear", "all", "srss", "maximum", "rock", "stiff", "soft", "very_soft"),
     *("constant", "code", "design", "log_period", "periods"),
+    *("reduced", "elastic", "geomean", "rotd100"),
+    *("liquefiable", "sensitive", "collapsible", "peat", "organic"),
     # Scaling, selection and matching
     *("least_squares", "log_mean", "single_period", "common", "joint", "optimal", "ranked", "conditional"),
     *("wavelet", "frequency", "before", "after"),

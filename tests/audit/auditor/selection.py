@@ -133,7 +133,7 @@ def _search(page, handed, suite, scenario, factors, clauses):
             "Candidates after screening", sum(int(each <= value_of(allowed[0])) for each in misfit.values())
         )
     page.fact("Filters on the candidates", form="the scenario, as described above")
-    page.fact("Optimality gap (%)", bounded(0, suite.mean_excess_pct.high))
+    page.fact("Optimality gap (percentage points)", bounded(0, suite.mean_excess_pct.high))
     page.fact("Limits on the total factors", *_SCALE_LIMITS, form="{} – {}")
     (low, high), (least, most) = _SCALE_LIMITS, span(factors.values())
     nearer = ("≥", low, least) if least / low < high / most else ("≤", high, most)
