@@ -182,7 +182,8 @@ def _rendered_size(value: object, room: int, style: str = "") -> int:
         return 1 + len(format(value, style) if isinstance(value, Real) else str(value))
     if value.id == LIST:
         separator = len(value.values["separator"] + "")
-        return sum(separator + _rendered_size(part, room - 1) for part in value.values["parts"])
+        sizes = (separator + _rendered_size(part, room - 1) for part in value.values["parts"])
+        return max(sum(sizes), len(value))
     if value.id == "{term}":
         return len(value)
     fields = [field[1:] for field in Formatter().parse(value.id) if field[1] is not None]
@@ -191,9 +192,8 @@ def _rendered_size(value: object, room: int, style: str = "") -> int:
     uses = Counter((name or "", style or "") for name, style, _ in fields)
     if len(uses) > len({name for name, _ in uses}):
         raise ValueError
-    return len(value.id) + sum(
-        n * _rendered_size(value.values[name], room - 1, style) for (name, style), n in uses.items()
-    )
+    sizes = (n * _rendered_size(value.values[name], room - 1, style) for (name, style), n in uses.items())
+    return max(len(value.id) + sum(sizes), len(value))  # an id with no translation gives its English
 
 
 def stored_messages(content: object) -> list[dict[str, Any]]:
