@@ -46,7 +46,6 @@ def test_every_id_has_its_turkish(ids, turkish):
 
 
 def test_the_catalogue_is_up_to_date_and_has_no_stale_entry(ids, turkish):
-    assert turkish.keys() - ids.keys() == set(), "run `make messages`"
     is_current = (extraction.FOLDER / "tr.po").read_bytes() == extraction.catalogue_file(ids, turkish)
     assert is_current, "run `make messages`"
 

@@ -11,7 +11,7 @@ TERMS = (
     # Spectra and targets
     *("band_limited", "linear", "all", "srss", "maximum", "rock", "stiff", "soft", "very_soft"),
     *("constant", "code", "design", "log_period", "periods"),
-    *("reduced", "elastic", "geomean", "rotd100"),
+    *("reduced", "elastic", "geomean", "rotd100", "very soft"),
     *("liquefiable", "sensitive", "collapsible", "peat", "organic"),
     # Scaling, selection and matching
     *("least_squares", "log_mean", "single_period", "common", "joint", "optimal", "ranked", "conditional"),

@@ -98,7 +98,8 @@ def add_legend(figure: Figure) -> None:
     """Name the first panel's lines, on the right."""
     corner = (1 - (_LEGEND_IN - 0.3) / figure.get_figwidth(), 1 - 0.9 / figure.get_figheight())
     handles, labels = figure.axes[0].get_legend_handles_labels()
-    labels = [textwrap.fill(label, 28) for label in map(wording.current() or str, labels)]
+    words = wording.current()
+    labels = [textwrap.fill(words(label) if words else label, 28) for label in labels]
     figure.legend(handles, labels, loc="upper left", bbox_to_anchor=corner, frameon=False, fontsize=8.5)
 
 
