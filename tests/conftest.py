@@ -40,6 +40,23 @@ def ivme_home(tmp_path, monkeypatch):
     return home
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _untranslated():
+    from tests.untranslated import watch
+
+    with pytest.MonkeyPatch.context() as patch:
+        yield watch(patch)
+
+
+@pytest.fixture(autouse=True)
+def _all_in_turkish(request, _untranslated):
+    """Fail a test whose jobs, or whose fixtures' jobs, said something that a Turkish report could not."""
+    yield
+    faults, _untranslated[:] = sorted(set(_untranslated)), []
+    if faults and not request.node.get_closest_marker("old_english"):
+        pytest.fail("\n".join(["These have no id, or no Turkish:", *faults[:10]]), pytrace=False)
+
+
 def _running_stack(factory, executor):
     from tests.stack import Stack
 

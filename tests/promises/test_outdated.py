@@ -119,6 +119,7 @@ def test_the_notice_takes_the_place_of_a_reports_green_banner(jobs, language, wo
         assert squeezed(words) in squeezed(text)
 
 
+@pytest.mark.old_english
 def test_a_new_job_that_takes_such_a_result_keeps_the_notice(jobs, cli):
     def taking(job):
         return {"kind": "target", "target": {"job": job}, "periods": [0.2, 0.5], "plots": False}

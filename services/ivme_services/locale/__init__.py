@@ -149,7 +149,8 @@ def pieces(message: str, language: Language) -> Iterator[Piece]:
         yield ("words", known) if known else ("english", message)
     elif message.id == LIST:
         for place, part in enumerate(message.values["parts"]):
-            yield from [("value", message.values["separator"])] if place else ()
+            if place:
+                yield "value", message.values["separator"]
             yield from _value(part, None, "", language)
     elif message.id == "{term}":
         known = catalogue(language).get((TERM, message))

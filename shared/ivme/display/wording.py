@@ -63,3 +63,5 @@ def reword(figure: "Figure", wording: Wording) -> None:
         axis.set_minor_formatter(Ticks(axis.get_minor_formatter()))
     for text in figure.findobj(Text):
         text.set_text(wording(text.get_text()))
+    for title in figure.texts:
+        title.set_wrap(True)  # Turkish runs longer

@@ -137,7 +137,7 @@ def _search(page, handed, suite, scenario, factors, clauses):
     page.fact("Limits on the total factors", *_SCALE_LIMITS, form="{} – {}")
     (low, high), (least, most) = _SCALE_LIMITS, span(factors.values())
     nearer = ("≥", low, least) if least / low < high / most else ("≤", high, most)
-    clauses.check("scale_limits", f"scale factors from {low} to {high}", *nearer)
+    clauses.check("The user's limit, not a code's", f"scale factors from {low} to {high}", *nearer)
     for record, pair in handed.given.items():
         first, second = (len(motion.accel_g) for motion in pair)
         if first != second:

@@ -31,7 +31,8 @@ class Excerpt:
 
 def _with_parts(messages: dict[str, Message]) -> dict[str, Message]:
     """Add the messages within them: a report may show a part by itself, as it does a component's steps."""
-    parts = {part: part for each in messages.values() for part in messages_in(dict(each.values))}
+    within = messages_in([dict(each.values) for each in messages.values()])
+    parts: dict[str, Message] = {part: part for part in within}
     return _with_parts(parts) | messages if parts else messages
 
 

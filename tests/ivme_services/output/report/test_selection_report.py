@@ -101,7 +101,7 @@ def test_a_suite_from_a_flatfile_is_provisional_on_every_page(bench):
     assert all("GEÇİCİ SONUÇ: TASARIMDA KULLANILAMAZ" in text for text in pages)
     text = bench.page(job, "tr").text
     assert "UYGUN:" not in text
-    assert "bileşke spektrum (SRSS) yerine √2 × RotD50" in text
+    assert "bileşke (SRSS) spektrum yerine √2 × RotD50" in text
     assert "Mw: en az 6,5, en çok 7,6" in text
     assert ENGLISH_MARK not in text
 
