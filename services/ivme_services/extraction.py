@@ -75,7 +75,7 @@ def catalogue_file(found: dict[Key, list[str]], turkish: dict[Key, str]) -> byte
 
 
 def update(folder: Path, packages: Iterable[Path]) -> list[Key]:
-    """Write the folder's `tr.po` with the Turkish of every `tr*.po` there. Return the ids that lack any."""
+    """Write the folder's `tr.po` again, keeping its Turkish. Return the ids that lack any."""
     found, turkish = gathered(packages), read_folder(folder, "tr")
     if folder != FOLDER:
         found = {key: found[key] for key in found.keys() - read_folder(FOLDER, "tr").keys()}

@@ -70,15 +70,12 @@ def placeholders(text: str) -> set[str] | None:
 
 
 def read_folder(folder: Path, language: Language) -> dict[Key, str]:
-    """Return what the folder's `tr.po` translates, and any other `tr*.po`."""
+    """Return what the folder's `tr.po` translates, if it has one."""
     from babel.messages.pofile import read_po
 
-    found = {}
-    for path in sorted(folder.glob(f"{language}*.po")):
-        for each in read_po(path.read_text("utf-8-sig").split("\n")):
-            if each.id and each.string and not each.fuzzy:
-                found[each.context, str(each.id)] = str(each.string)
-    return found
+    path = folder / f"{language}.po"
+    entries = read_po(path.read_text("utf-8-sig").split("\n")) if path.is_file() else ()
+    return {(e.context, str(e.id)): str(e.string) for e in entries if e.id and e.string and not e.fuzzy}
 
 
 def translated(id: str, language: Language, context: str | None = None) -> str:
