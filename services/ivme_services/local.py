@@ -17,7 +17,7 @@ from ivme_jobs.uploads import store_upload
 from ivme_messages import Message, msg
 from ivme_services.outdated import notices, notices_of_job
 from ivme_services.output.export import TableFormat, export
-from ivme_services.output.report import ReportFormat, ReportOptions, due, reporter
+from ivme_services.output.report import ReportFormat, ReportOptions, due, reporter, settled
 from ivme_services.registry import REGISTRY
 from ivme_services.runtime.settings import Settings
 from ivme_services.status import JobStatus, State, status_of
@@ -85,13 +85,13 @@ class LocalJobs:
         self, job_id: str, report_format: ReportFormat = "pdf", options: ReportOptions | None = None
     ) -> bytes:
         result = self.book.result(job_id)
-        return reporter(job_id, self.book.store, result, options or ReportOptions())(report_format)
+        return reporter(job_id, self.book.store, result, settled(result.summary, options))(report_format)
 
     def fetch(
         self, job_id: str, out: Path, table_format: TableFormat = "csv", report: ReportOptions | None = None
     ) -> Json:
         store, result = self.book.store, self.book.result(job_id)
-        report = due(result.summary["kind"], report)
+        report = due(result.summary, report)
         export(
             result.summary,
             lambda name: store.open(result.table_key(name)),

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ivme_services.cli.display import speak
-from ivme_services.output.report import ReportOptions
+from ivme_services.output.report import ReportOptions, TitleBlock
 
 
 class Format(StrEnum):
@@ -62,7 +62,7 @@ Language = Annotated[
     typer.Option(
         case_sensitive=False,
         callback=_speak,
-        help="Of the report, a new job's plots, and what is printed. Default: en.",
+        help="Of the report, a new job's plots, and what is printed. A report's default is the job's, or en.",
         rich_help_panel=_PANEL,
     ),
 ]
@@ -74,7 +74,8 @@ def report_options(
 ) -> ReportOptions | None:
     if not (wanted or language or project or engineer or date):
         return None
-    return ReportOptions("tr" if language is Tongue.TR else "en", project or "", engineer or "", date or "")
+    options = ReportOptions if language else TitleBlock
+    return options("tr" if language is Tongue.TR else "en", project or "", engineer or "", date or "")
 
 
 def typed_value(text: str) -> str | float:

@@ -9,7 +9,7 @@ import typer
 from ivme_messages import msg
 from ivme_services.cli.display import say, say_notices
 from ivme_services.cli.options import Field, Language, Server, report_options
-from ivme_services.output.report import FORMATS, ReportOptions
+from ivme_services.output.report import FORMATS
 
 
 class Format(StrEnum):
@@ -38,7 +38,7 @@ def report(
     from ivme_services.output.export import write_report
     from ivme_services.output.report.files import report_path
 
-    options = report_options(True, language, project, engineer, date) or ReportOptions()
+    options = report_options(True, language, project, engineer, date)
     paths = {each: report_path(out, each) for each in FORMATS if not formats or each in formats}
     if named := [each for each in FORMATS if out.suffix.lower() == f".{each}" and not out.is_dir()]:
         if formats and list(paths) != named:

@@ -22,7 +22,7 @@ from ivme_jobs.uploads import Upload, measure
 from ivme_messages import msg
 from ivme_services.client._common import TRANSFERS, FilePath, JobRef, id_of, plain, staged, succeeded
 from ivme_services.client._refusals import error_of
-from ivme_services.output.report import ReportFormat, ReportOptions, due
+from ivme_services.output.report import ReportFormat, ReportOptions, TitleBlock, due, settled
 from ivme_services.runtime.keys import check_secret
 from ivme_services.status import JobStatus, State
 
@@ -193,8 +193,10 @@ class Client:
     def report(
         self, job: JobRef, report_format: ReportFormat = "pdf", options: ReportOptions | None = None
     ) -> bytes:
-        """Return the job's report as HTML, PDF or xlsx."""
-        asked = vars(options or ReportOptions()) | {"format": report_format}
+        """Return the job's report as HTML, PDF or xlsx. Without options, it is in the job's language."""
+        if options is None or isinstance(options, TitleBlock):
+            options = settled(self._call("GET", _route(job, "summary")).json(), options)
+        asked = vars(options) | {"format": report_format}
         return self._call("GET", _route(job, "report"), params=asked).content
 
     def fetch(
@@ -209,7 +211,7 @@ class Client:
         from ivme_services.output.export import export
 
         summary: Json = self._call("GET", _route(job, "summary")).json()
-        report = due(summary["kind"], report)
+        report = due(summary, report)
         export(
             summary,
             lambda name: self._table_file(job, name),

@@ -93,7 +93,7 @@ def get_result(job_id: str, book: Book, table_format: _Format = "csv") -> Respon
     members["summary.json"] = iter([summary_json(summary | {"table_format": table_format})])
     if said := notices(store, result):
         members[NOTICE_FILE] = iter([notice_text(said)])
-    if options := due(summary["kind"], None):
+    if options := due(summary, None):
         report = reporter(job_id, store, result, options)
         members |= {f"report.{each}": map(report, [each]) for each in FORMATS}
     return download(zipped(members), f"ivme-{job_id}.zip", "application/zip")

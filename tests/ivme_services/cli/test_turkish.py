@@ -139,3 +139,19 @@ def test_a_passing_verdict_is_printed(cli, records, monkeypatch, language, line)
     done = cli.run(json.dumps(job | {"count": 1, "plots": False}))
     assert done.summary["verdict"] == "pass"
     assert line in done.text.splitlines()
+
+
+@pytest.mark.parametrize(
+    ("flags", "language"), [(["--report"], "tr"), (["--project", "A"], "tr"), (["--language", "en"], "en")]
+)
+def test_a_report_is_in_the_jobs_language_unless_told_otherwise(cli, flags, language):
+    done = cli.run(json.dumps(TARGET | {"plots": False, "language": "tr"}), *flags)
+    assert f'<html lang="{language}">' in (done.out / "report.html").read_text(encoding="utf-8")
+
+
+def test_so_is_a_report_that_is_asked_for_later(cli, tmp_path):
+    client = Client.local()
+    job = client.run(TARGET | {"plots": False, "language": "tr"})
+    assert cli("report", job.id, "--out", tmp_path / "a.html").status == 0
+    assert (tmp_path / "a.html").read_bytes() == client.report(job, "html")
+    assert b'<html lang="tr">' in client.report(job, "html")

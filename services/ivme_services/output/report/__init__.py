@@ -4,22 +4,47 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from ivme_services.locale import Language
-from ivme_services.output.report.options import FORMATS, LONGEST_FIELD, ReportFormat, ReportOptions
+from ivme_services.output.report.options import (
+    FORMATS,
+    LONGEST_FIELD,
+    ReportFormat,
+    ReportOptions,
+    TitleBlock,
+)
 
 if TYPE_CHECKING:
+    from ivme_jobs.objects import Json
     from ivme_jobs.results import Result
     from ivme_jobs.store import ObjectStore
 
-__all__ = ["FORMATS", "LONGEST_FIELD", "Language", "ReportFormat", "ReportOptions", "due", "reporter"]
+__all__ = [
+    "FORMATS",
+    "LONGEST_FIELD",
+    "Language",
+    "ReportFormat",
+    "ReportOptions",
+    "TitleBlock",
+    "due",
+    "reporter",
+    "settled",
+]
 
 
-def due(kind: str, asked: ReportOptions | None) -> ReportOptions | None:
+def settled(summary: "Json", asked: ReportOptions | None) -> ReportOptions:
+    """Return the options of a result's report. Unless they state a language, it is the job's."""
+    if asked and not isinstance(asked, TitleBlock):
+        return asked
+    language = summary["provenance"]["spec"].get("language", "en")
+    return ReportOptions(**vars(asked or TitleBlock()) | {"language": language})
+
+
+def due(summary: "Json", asked: ReportOptions | None) -> ReportOptions | None:
     """Return the report that goes with a result: the one asked for, or one that its kind always has."""
     from ivme_services.registry import REGISTRY
 
-    return asked or (
-        ReportOptions() if REGISTRY.usable(kind) and REGISTRY.about(kind).always_reported else None
-    )
+    kind = summary["kind"]
+    wanted = asked or (REGISTRY.usable(kind) and REGISTRY.about(kind).always_reported)
+    return settled(summary, asked) if wanted else None
 
 
 def reporter(

@@ -37,3 +37,7 @@ class ReportOptions:
                 raise BadInputError(
                     msg("{key}: its letters cannot be read; is the terminal's encoding UTF-8?", key=name)
                 )
+
+
+class TitleBlock(ReportOptions):
+    """Options that state no language, and so leave it to the job."""

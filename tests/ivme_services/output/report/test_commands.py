@@ -97,6 +97,7 @@ def test_the_gateway_gives_the_same_reports(bench, selected, tmp_path):
 
         with Client(served.url, served.key) as client:
             assert client.report(selected, "pdf", ReportOptions("tr")) == bench.report(selected, "pdf", "tr")
+            assert client.report(selected, "html") == bench.report(selected, "html", "en")
             client.fetch(selected, tmp_path / "out")
             with pytest.raises(BadInputError, match="no job"):
                 client.report("0123456789abcdef0123")
