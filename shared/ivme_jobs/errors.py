@@ -1,13 +1,17 @@
 """Failures that have a cause worth telling, and need no traceback."""
 
-from ivme_messages import Message
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ivme_messages import Message
 
 
 class JobError(Exception):
     """The job could not be done."""
 
-    def __init__(self, message: Message) -> None:
-        super().__init__(message)
+    if TYPE_CHECKING:  # Ivme's own code gives a message. Other programs may give what `Exception` takes.
+
+        def __init__(self, message: Message) -> None: ...
 
 
 class BadInputError(JobError):

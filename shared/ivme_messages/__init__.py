@@ -12,6 +12,8 @@ from numbers import Integral, Real
 from string import Formatter
 from typing import Any, Self
 
+from yaml.representer import Representer, SafeRepresenter
+
 __all__ = [
     "LIST",
     "TABLE_KEY",
@@ -80,6 +82,11 @@ class Message(str):
         return core_schema.no_info_plain_validator_function(
             loaded, serialization=core_schema.plain_serializer_function_ser_schema(stored, when_used="json")
         )
+
+
+# PyYAML goes by the exact type, and a program that saves a warning or `str(error)` expects plain text.
+for _writer in (SafeRepresenter, Representer):
+    _writer.add_representer(Message, lambda writer, message: writer.represent_str(str.__str__(message)))
 
 
 def msg(id: str, /, **values: object) -> Message:
