@@ -14,7 +14,7 @@ from ivme_jobs.objects import Json
 from ivme_jobs.uploads import Upload
 from ivme_messages import about, msg, reason
 from ivme_services.cli.display import progress_bars, say
-from ivme_services.cli.run import check_writable, fetch_job, open_jobs, run_job, say_downloads, verdict_of
+from ivme_services.cli.run import check_writable, fetch_job, open_jobs, run_job, say_downloads
 from ivme_services.local import LocalJobs
 from ivme_services.output.export import TableFormat
 from ivme_services.output.report import ReportOptions
@@ -146,10 +146,3 @@ def _tell(out: Path, rows: dict[str, _Row]) -> None:
     if missing := {name: facts for name, facts in rows.items() if name not in used}:
         say(msg("Still without usable waveforms: {records}", records=", ".join(missing)))
         say_downloads([asdict(each) for each in download_lists(missing)])
-    say(
-        msg(
-            "The verdict on the waveforms of {suite_size} records: {verdict}",
-            suite_size=summary["suite_size"],
-            verdict=verdict_of(summary["verdict"]),
-        )
-    )

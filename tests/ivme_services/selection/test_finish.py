@@ -63,6 +63,7 @@ def test_a_suite_from_peers_flatfile_ends_in_a_verdict_that_a_check_confirms(cli
     assert (outcome.status, ",".join([*most[4:], last]) in outcome.text) == (2, True), outcome.text
     outcome = finish(most)
     assert f"Still without usable waveforms: RSN{last}\n" in outcome.text
+    assert outcome.text.lower().count("verdict") == 1
     assert (outcome.summary["compliant"], "downloads" in outcome.summary) == (True, False)
     assert all(row["mw"] and row["vs30_mps"] for row in outcome.rows("suite"))  # an AT2 file has neither
 
