@@ -1,10 +1,13 @@
 """`ivme.select`, `ivme.check` and `ivme.match`: the jobs' own procedures, on records in memory."""
 
+import io
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
+
+import pyarrow as pa
 
 from ivme.errors import InputError, InputWarning
 from ivme.interface.memory import MemoryBench
@@ -32,7 +35,7 @@ from ivme.targets.plausibility import ordinate_notes
 from ivme_messages import Message, msg
 
 _Records = Record[Component] | Iterable[Record[Component]]
-_Listing = Mapping[str, float] | Sequence[Mapping[str, Any]] | FilePath
+_Listing: TypeAlias = Mapping[str, float] | Sequence[Mapping[str, Any]] | pa.Table | FilePath
 
 
 class _CheckOptions(LimitOptions):
@@ -63,8 +66,8 @@ def check(
 ) -> Suite:
     """Audit a suite against a code's rules. Without `suite`, it is all the records as they are.
 
-    `suite` is factors by id, a list of rows, or a table's path. It, `rules` and the options (`factors`,
-    `scenario`, `scale_limits` and `analysis`) are those of a `check` job.
+    `suite` is factors by id, a list of rows, a table or a table's path. It, `rules` and the options
+    (`factors`, `scenario`, `scale_limits` and `analysis`) are those of a `check` job.
     """
     spec, bench, out = _CheckOptions.of({"rules": rules, **options}), MemoryBench(records), Collected()
     demand = rules_to_check(spec.rules.built(_examined(target)), spec.scenario, spec.limits(), {})
@@ -131,6 +134,8 @@ def _listed(suite: _Listing | None) -> tuple[list[Listed], list[Message]]:
             ) from None
         except InputError as error:
             raise InputError(msg("{name}: {error}", name=Path(suite).name, error=error)) from None
+    if hasattr(suite, "__arrow_c_stream__") and hasattr(suite, "columns"):
+        return listed_in("suite", _as_csv(suite))
     if isinstance(suite, Mapping):
         suite = [{"record": name, "scale_factor": factor} for name, factor in suite.items()]
     if not isinstance(suite, list | tuple) or not suite:
@@ -138,6 +143,18 @@ def _listed(suite: _Listing | None) -> tuple[list[Listed], list[Message]]:
             msg("suite: give factors by id, a list of rows, or a table's path, with at least one record")
         )
     return [Listed(**Member.of(row).model_dump()) for row in suite], []
+
+
+def _as_csv(table: object) -> bytes:
+    """An Arrow table or a data frame is read as its file would be, with the same care for past factors."""
+    from pyarrow import csv
+
+    file = io.BytesIO()
+    try:
+        csv.write_csv(pa.table(table), file)
+    except pa.ArrowException as error:
+        raise InputError(msg("{name}: {error}", name="suite", error=error)) from None
+    return file.getvalue()
 
 
 def _suite(rules: Rules, audit: Audit, source: MotionSource, out: Collected) -> Suite:

@@ -26,7 +26,7 @@ class MemoryBench:
 
     def __init__(self, records: Record[Component] | Iterable[Record[Component]]) -> None:
         self._samples: dict[Place, FloatArray] = {}
-        entries = list(map(self._entry, [records] if isinstance(records, Record) else records))
+        entries = list(map(self._entry, records if isinstance(records, Iterable) else [records]))
         if not entries:
             raise InputError(msg("records: the list is empty"))
         if twice := [name for name, count in Counter(e.record.id for e in entries).items() if count > 1]:

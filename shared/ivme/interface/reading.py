@@ -1,9 +1,10 @@
 """`ivme.read`."""
 
+import os
 import warnings
 from collections.abc import Iterable, Sequence
 
-from ivme.errors import InputWarning
+from ivme.errors import InputError, InputWarning
 from ivme.interface.record import FilePath, Records, doubts_of, held
 from ivme.records.formats import ReadOptions
 from ivme.records.model import prefixed
@@ -30,6 +31,9 @@ def read(
     words = columns.replace(",", " ").split() if isinstance(columns, str) else map(str, columns)
     options = ReadOptions(units=units, dt_s=dt, columns=tuple(words))
     paths = list(path) if isinstance(path, Iterable) and not isinstance(path, str) else [path]
+    for each in paths if metadata is None else [*paths, metadata]:
+        if not isinstance(each, str | os.PathLike):
+            raise InputError(msg("give the path of a file, not a {type}", type=type(each).__name__))
     found, rejected, general = read_records(paths, metadata, options)
     if not found:
         # Verticals alone are worth looking at. A horizontal without its partner stays out of any suite.

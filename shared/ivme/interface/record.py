@@ -139,6 +139,10 @@ class Records(Shown, list[Record]):
                 return record
         raise KeyError(key)
 
+    def __contains__(self, key: object) -> bool:
+        """Take a record or an id."""
+        return any(record.id == key for record in self) if isinstance(key, str) else super().__contains__(key)
+
     def table(self) -> "pa.Table":
         """Return a row for each record, as in a job's table `records`."""
         from ivme.records.report import RecordReport
@@ -168,7 +172,7 @@ def held(record: model.Record[Component]) -> Record:
     """Return the record with samples that cannot be written to."""
     for part in record.components.values():
         part.accel_g.setflags(write=False)
-    return Record(**vars(record))
+    return Record(**vars(record) | {"metadata": dict(record.metadata)})
 
 
 def headers_of(record: model.Record[Component]) -> model.Record[Header]:

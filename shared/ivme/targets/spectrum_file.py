@@ -1,6 +1,8 @@
 """A user's table of a spectrum."""
 
+import os
 import re
+from pathlib import Path
 from typing import cast
 
 from ivme.errors import InputError
@@ -18,7 +20,7 @@ from ivme.text.quantities import QUANTITIES
 from ivme.text.ranges import PLAIN
 from ivme.text.workbook import is_workbook, sheet_rows
 from ivme.units import one_g_in, other_quantity
-from ivme_messages import Message, about, msg, term
+from ivme_messages import Message, about, msg, os_reason, term
 
 _VOCABULARY = Vocabulary(
     QUANTITIES["period_s"],
@@ -31,7 +33,7 @@ _NUMBERS = re.compile(r"[-+\d.,;eE\s]*\d[-+\d.,;eE\s]*")
 
 
 def read_spectrum(
-    data: bytes,
+    data: bytes | str | os.PathLike[str],
     *,
     label: str = "table",
     units: str | None = None,
@@ -43,10 +45,17 @@ def read_spectrum(
 ) -> Target:
     """Read periods and accelerations from text or xlsx, in the unit of the heading or of `units`.
 
+    `data` is the file's path or its bytes.
     `column` picks one of several spectra. Its heading, the lines around the table and the other columns say
     what the spectrum is; where they are silent, it is elastic, horizontal and at 5 %. The last four arguments
     say the same, and must agree with the table. A heading with unknown words needs the first three of those.
     """
+    if isinstance(data, str | os.PathLike):
+        path = Path(data).expanduser()
+        try:
+            data, label = path.read_bytes(), path.name if label == "table" else label
+        except OSError as error:
+            raise InputError(about(str(path), os_reason(error))) from None
     sheet = read_sheet(_with_header(unpack(data)), _VOCABULARY, _is_column)
     headings = {
         each: read_heading(each.heading)

@@ -94,3 +94,30 @@ def test_what_could_mislead_a_check_is_refused(record):
     ):
         with pytest.raises(ivme.InputError, match=words):
             ivme.check(records, TARGET, RULES, **keywords)
+
+
+def test_an_id_is_in_the_list_that_it_indexes(record):
+    records = ivme.Records([record])
+    assert ("RSN1" in records, record in records, "RSN2" in records) == (True, True, False)
+
+
+def test_a_new_record_has_facts_of_its_own(record):
+    record.scaled(2).metadata["mw"] = 9.0
+    assert "mw" not in record.metadata
+
+
+def test_what_is_no_path_or_no_record_is_named(tmp_path):
+    with pytest.raises(ivme.InputError, match="not a NoneType"):
+        ivme.read(None)
+    with pytest.raises(ivme.InputError, match="not a dict"):
+        ivme.read(tmp_path, metadata={"RSN1": {"mw": 7}})
+    with pytest.raises(ivme.InputError, match=r"give records from `ivme\.read`"):
+        ivme.check(tmp_path, TARGET, RULES)
+
+
+def test_a_spectrum_is_read_from_its_path(tmp_path):
+    (tmp_path / "site.csv").write_text("T (s),Sa (m/s2)\n0,4.903325\n1,9.80665\n")
+    target = ivme.targets.read_spectrum(tmp_path / "site.csv")
+    assert (target.label, target.sa_g([0, 1]).tolist()) == ("site.csv", pytest.approx([0.5, 1]))
+    with pytest.raises(ivme.InputError, match=r"other\.csv: No such file"):
+        ivme.targets.read_spectrum(str(tmp_path / "other.csv"))

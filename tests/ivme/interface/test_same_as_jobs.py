@@ -114,3 +114,16 @@ def test_the_local_client_keeps_libraries_and_fails_as_a_server_does(client):
     with pytest.raises(ConflictError):
         client.summary(failed)
     assert [each.id for each in client.jobs(state="failed")] == [failed.id]
+
+
+@pytest.mark.parametrize("dimensions", [2, 3])
+def test_a_suites_own_table_is_checked_as_its_file_is(client, dimensions):
+    records, rules = ivme.read(**SOURCE), RULES | {"dimensions": dimensions}
+    suite = ivme.select(records, TARGET, rules, **RANKED)
+    table = suite.tables["suite"]
+    again = ivme.check(records, TARGET, rules, suite=table)
+    assert again.summary["least_excess_pct"] == pytest.approx(suite.summary["least_excess_pct"], abs=1e-6)
+    assert again.tables["suite"]["total_factor"].to_pylist() == table["total_factor"].to_pylist()
+    assert ivme.check(records, TARGET, rules, suite=table.to_pandas().iloc[[0, 3, 4]]).verdict == "fail"
+    with pytest.raises(ivme.InputError, match="factors"):
+        ivme.check(suite.records, TARGET, rules, suite=table)
