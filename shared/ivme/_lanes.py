@@ -93,10 +93,6 @@ pointer = _define(_POINTER(_ARRAY), lambda _, data: data)
 """pointer(array): the first element of a contiguous array. It can be indexed."""
 shifted = _define(_POINTER(_POINTER, types.intp), lambda b, data, i: b.gep(data, [i]))
 """shifted(pointer, offset)"""
-as_integers = _define(
-    types.CPointer(types.int64)(_POINTER), lambda b, data: b.bitcast(data, ir.IntType(64).as_pointer())
-)
-"""as_integers(pointer): the same memory, to be indexed as int64."""
 splat = _define(_LANES(types.float64), _splat)
 """splat(value): the value in every lane."""
 splat_from = _define(_LANES(_POINTER, types.intp), lambda b, data, i: _splat(b, b.load(b.gep(data, [i]))))
@@ -119,6 +115,8 @@ where_greater = _define(_LANES(_LANES, _LANES, _LANES, _LANES), _where_greater)
 """where_greater(a, b, if_greater, otherwise)"""
 greater_bits = _define(types.int64(_LANES, _LANES), _greater_bits)
 """greater_bits(a, b): an integer whose bit k is set where lane k of a exceeds that of b."""
+lowest_bit = _define(types.int64(types.int64), lambda b, bits: b.cttz(bits, ir.IntType(1)(1)))
+"""lowest_bit(bits): the place of the lowest bit that is set. One must be."""
 
 
 def _overload_operator(symbol: Callable[..., Any], instruction: str) -> None:

@@ -4,9 +4,9 @@ The oscillator is linear, so each component is integrated once and the responses
 oscillators run side by side, in three passes, each over far fewer samples than the last:
 
 1. Integrate the whole record, and bound the orbit in each block of steps (`_bounds`).
-2. Integrate again the blocks that may leave an octagon inside the orbit's hull, and keep the samples that
-   do (`_octagon`).
-3. Project those onto every direction (`_projection`).
+2. Integrate again the blocks that may leave an octagon inside the orbit's hull, and find the sectors in which
+   they do (`_octagon`).
+3. Project each of those blocks onto the directions of its sectors (`_projection`).
 
 Every sample that is passed over is inside the hull of others, so the peaks are those of the plain method.
 """
@@ -21,10 +21,10 @@ from ivme._lanes import (
     WIDTH,
     Lanes,
     Pointer,
-    as_integers,
     greater_bits,
     larger,
     load,
+    lowest_bit,
     magnitude,
     mul_add,
     pointer,
@@ -35,8 +35,17 @@ from ivme._lanes import (
     store,
 )
 from ivme.spectra._bounds import BLOCK, CHECKPOINT_SIZE, RADIUS2, bound_blocks, state_at
-from ivme.spectra._octagon import OCTAGON_SIZE, POINT_SIZE, corner_of, excess, join_corners, widen
-from ivme.spectra._projection import Directions, project
+from ivme.spectra._octagon import (
+    OCTAGON_SIZE,
+    POINT_SIZE,
+    SECTORS,
+    corner_of,
+    excess,
+    join_corners,
+    sectors_passed,
+    widen,
+)
+from ivme.spectra._projection import Directions, Starts, project
 from ivme.spectra._recurrence import (
     BOUND,
     PSEUDO_ACCELERATION,
@@ -47,32 +56,30 @@ from ivme.spectra._recurrence import (
 )
 from ivme.units import FloatArray
 
-_KEPT_LIMIT = 192
-"""Samples held before they are projected: few enough to stay in the first-level cache."""
-_KEPT_ROOM = _KEPT_LIMIT + BLOCK
+_MOST_SEEDS = 192
+"""Points held at a time: few enough to stay in the first-level cache."""
 
 # The scratch space: the table of coefficients, these parts, and after the peaks the checkpoints.
 _OCTAGON = TABLE_SIZE
-_KEPT = _OCTAGON + OCTAGON_SIZE
-_LANE_BITS = _KEPT + _KEPT_ROOM * POINT_SIZE
-_OFFSETS = _LANE_BITS + _KEPT_ROOM
-_PEAKS = _OFFSETS + _KEPT_ROOM
+_POINTS = _OCTAGON + OCTAGON_SIZE
+_PEAKS = _POINTS + _MOST_SEEDS * POINT_SIZE
 
 _STRAIGHT_RAD = 2.0
 """A block over which the oscillator turns less than this is nearly a straight line. Affects speed only."""
 
 
 @kernel
-def _project_kept(space: Pointer, count: int, slopes: Pointer, slots: int) -> None:
-    """Project each lane's kept samples."""
-    kept, offsets = shifted(space, _KEPT), as_integers(shifted(space, _OFFSETS))
-    lane_bits = as_integers(shifted(space, _LANE_BITS))
-    for lane in range(WIDTH):
-        wanted = 0
-        for i in range(count):
-            offsets[wanted] = i * POINT_SIZE
-            wanted += lane_bits[i] >> lane & 1
-        project(shifted(kept, lane), offsets, wanted, slopes, slots, shifted(space, _PEAKS + lane * slots))
+def _project_points(space: Pointer, count: int, wanted: int, slopes: Pointer, starts: Starts) -> None:
+    """Project the points in each sector and lane that has its bit in `wanted`."""
+    while wanted:
+        bit = lowest_bit(wanted)
+        wanted &= wanted - 1
+        sector, lane = bit // WIDTH, bit % WIDTH
+        along = WIDTH if 0 < sector < SECTORS - 1 else 0
+        near, far = shifted(space, _POINTS + lane + along), shifted(space, _POINTS + lane + WIDTH - along)
+        start = starts[sector]
+        peaks = shifted(space, _PEAKS + lane * starts[SECTORS] + start)
+        project(near, far, count, shifted(slopes, start), starts[sector + 1] - start, peaks)
 
 
 @inlined
@@ -83,7 +90,7 @@ def _seed_octagon(space: Pointer, ax: Pointer, ay: Pointer, blocks: int, checkpo
         greatest2 = larger(greatest2, load(checkpoints, block * CHECKPOINT_SIZE + RADIUS2))
     for at in range(_OCTAGON, _OCTAGON + OCTAGON_SIZE):
         space[at] = 0.0
-    octagon, seeds, count = shifted(space, _OCTAGON), shifted(space, _KEPT), 0
+    octagon, seeds, count = shifted(space, _OCTAGON), shifted(space, _POINTS), 0
     for block in range(blocks - 1):
         checkpoint = shifted(checkpoints, block * CHECKPOINT_SIZE)
         if greater_bits(load(checkpoint, RADIUS2), greatest2 * splat(0.1)):
@@ -93,7 +100,7 @@ def _seed_octagon(space: Pointer, ax: Pointer, ay: Pointer, blocks: int, checkpo
             store(seeds, count * POINT_SIZE, x)
             store(seeds, count * POINT_SIZE + WIDTH, y)
             count += 1
-            if count == _KEPT_LIMIT:
+            if count == _MOST_SEEDS:
                 widen(octagon, seeds, count)
                 count = 0
     widen(octagon, seeds, count)
@@ -115,24 +122,15 @@ def _chord_is_inside(
 
 
 @kernel
-def _keep_block(space: Pointer, ax: Pointer, ay: Pointer, steps: int, checkpoint: Pointer, count: int) -> int:
-    """Put a block's samples after the `count` kept ones. Return the lanes in which any leaves the octagon."""
-    points = shifted(space, _KEPT + count * POINT_SIZE)
-    lane_bits = as_integers(shifted(space, _LANE_BITS + count))
+def _respond(space: Pointer, ax: Pointer, ay: Pointer, steps: int, checkpoint: Pointer) -> None:
+    """Integrate a block again, and make its responses the points."""
+    points = shifted(space, _POINTS)
     wx, dx, wy, dy = state_at(checkpoint)
     for n in range(steps):
         wx, dx, x = step_and_respond(space, splat_from(ax, n), wx, dx)
         wy, dy, y = step_and_respond(space, splat_from(ay, n), wy, dy)
         store(points, n * POINT_SIZE, x)
         store(points, n * POINT_SIZE + WIDTH, y)
-    any_bits = 0
-    for n in range(steps):
-        beyond = excess(
-            shifted(space, _OCTAGON), load(points, n * POINT_SIZE), load(points, n * POINT_SIZE + WIDTH)
-        )
-        lane_bits[n] = bits = greater_bits(beyond, splat(0.0))
-        any_bits |= bits
-    return any_bits
 
 
 @kernel
@@ -144,25 +142,23 @@ def _search(
     straight: bool,
     x_only: bool,
     slopes: Pointer,
-    slots: int,
+    starts: Starts,
 ) -> None:
     """Run the three passes for the oscillators in the table."""
     ax, ay, block_pga = motion, shifted(motion, samples), shifted(motion, 2 * samples)
-    octagon, kept = shifted(space, _OCTAGON), shifted(space, _KEPT)
-    lane_bits = as_integers(shifted(space, _LANE_BITS))
-    checkpoints = shifted(space, _PEAKS + WIDTH * slots)
+    octagon, points = shifted(space, _OCTAGON), shifted(space, _POINTS)
+    checkpoints = shifted(space, _PEAKS + WIDTH * starts[SECTORS])
     blocks = samples // BLOCK + 1
 
     bound_blocks(space, ax, ay, samples, response, checkpoints)
     chord = chord_terms(space, BLOCK + 1, _seed_octagon(space, ax, ay, blocks, checkpoints))
     inner = join_corners(octagon, x_only)
-    # A corner stands in for the samples inside it, so it is kept even if a later one takes its place.
-    count = 4
-    for corner in range(count):
+    # A corner stands in for the samples inside it, so it counts even if a later one takes its place.
+    for corner in range(SECTORS):
         x, y = corner_of(octagon, corner)
-        store(kept, corner * POINT_SIZE, x)
-        store(kept, corner * POINT_SIZE + WIDTH, y)
-        lane_bits[corner] = -1
+        store(points, corner * POINT_SIZE, x)
+        store(points, corner * POINT_SIZE + WIDTH, y)
+    _project_points(space, SECTORS, 2 ** (SECTORS * WIDTH) - 1, slopes, starts)
     for block in range(blocks):
         checkpoint, start = shifted(checkpoints, block * CHECKPOINT_SIZE), block * BLOCK
         if not greater_bits(load(checkpoint, RADIUS2), inner * inner):
@@ -170,16 +166,12 @@ def _search(
         if straight and block + 1 < blocks and _chord_is_inside(space, checkpoint, block_pga[block], chord):
             continue
         steps = min(BLOCK, samples - start)
-        if not _keep_block(space, shifted(ax, start), shifted(ay, start), steps, checkpoint, count):
-            continue
-        if not straight:  # the seeds may have missed a fast oscillator's peaks by far
-            widen(octagon, shifted(kept, count * POINT_SIZE), steps)
+        _respond(space, shifted(ax, start), shifted(ay, start), steps, checkpoint)
+        wanted, moves_a_corner = sectors_passed(octagon, points, steps)
+        _project_points(space, steps, wanted, slopes, starts)
+        if moves_a_corner and not straight:  # the seeds may have missed a fast oscillator's peaks by far
+            widen(octagon, points, steps)
             inner = join_corners(octagon, x_only)
-        count += steps
-        if count >= _KEPT_LIMIT:
-            _project_kept(space, count, slopes, slots)
-            count = 0
-    _project_kept(space, count, slopes, slots)
 
 
 @kernel
@@ -208,11 +200,13 @@ def _run(
     parts: NDArray[np.intp],
     response: int,
     slopes: FloatArray,
+    starts: Starts,
     slot: NDArray[np.intp],
     length: FloatArray,
     scratch: FloatArray,
     motion: FloatArray,
     result: FloatArray,
+    rows: NDArray[np.intp],
 ) -> None:
     x_peak = y_peak = 0.0
     for n in range(h1.size):
@@ -237,12 +231,11 @@ def _run(
         for at in range(WIDTH * slopes.size):
             peaks[at] = 0.0
         samples = (h1.size - 1) * parts[first] + 1
-        _search(
-            space, pointer(motion), samples, response, straight, y_peak == 0, pointer(slopes), slopes.size
-        )
+        _search(space, pointer(motion), samples, response, straight, y_peak == 0, pointer(slopes), starts)
         for lane in range(last + 1 - first):
+            row, found = rows[first + lane], shifted(peaks, lane * slopes.size)
             for k in range(slot.size):
-                result[first + lane, k] = peaks[lane * slopes.size + slot[k]] * length[k] * (1.0 / scale)
+                result[row, k] = found[slot[k]] * length[k] * (1.0 / scale)
         first = last + 1
 
 
@@ -254,8 +247,10 @@ def oscillator_peaks(
     parts: NDArray[np.intp],
     response: int,
     angles: Directions,
-) -> FloatArray:
-    """Return the peak response as [oscillator, angle].
+    result: FloatArray,
+    rows: NDArray[np.intp],
+) -> None:
+    """Put the peak responses of oscillator i, by angle, in `result[rows[i]]`.
 
     Nothing is checked. The components are contiguous, finite and of one length. Oscillator i turns
     `step_rad[i]` between two samples, in `parts[i]` steps. Like oscillators run fastest as neighbours.
@@ -264,6 +259,5 @@ def oscillator_peaks(
     blocks = samples // BLOCK + 1
     scratch = np.empty(_PEAKS + WIDTH * angles.slopes.size + blocks * CHECKPOINT_SIZE + WIDTH)
     scratch = scratch[-(scratch.ctypes.data // 8) % WIDTH :]  # start on a cache line
-    result = np.empty((step_rad.size, angles.slot.size))
-    _run(h1, h2, step_rad, damping, parts, response, *angles, scratch, np.empty(2 * samples + blocks), result)
-    return result
+    motion = np.empty(2 * samples + blocks)
+    _run(h1, h2, step_rad, damping, parts, response, *angles, scratch, motion, result, rows)

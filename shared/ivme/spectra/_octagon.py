@@ -3,6 +3,10 @@
 The peak along a direction is the reach of the orbit's convex hull, mirrored through the origin. The four
 points that reach furthest along 0°, 45°, 90° and 135°, with their mirror images, span an octagon inside that
 hull; nothing in the octagon can raise a peak (Akl and Toussaint 1978). Each lane has its own octagon.
+
+The four directions also part all others into four sectors. A direction in a sector is a positive mix of the
+normal to that sector's edge and one of the sector's two sides. So a point can raise a peak there only if it
+passes the edge, or reaches further than a corner along one of those sides.
 """
 
 import math
@@ -12,6 +16,7 @@ from ivme._lanes import (
     WIDTH,
     Lanes,
     Pointer,
+    greater_bits,
     larger,
     load,
     magnitude,
@@ -26,7 +31,8 @@ from ivme._lanes import (
 # For each of the four corners: its reach, its position, and the strip |nx·x + ny·y| <= limit that the edge
 # to the next corner forms with its mirror image.
 _REACH, _X, _Y, _NX, _NY, _LIMIT, _CORNER = range(0, 7 * WIDTH, WIDTH)
-OCTAGON_SIZE = 4 * _CORNER
+SECTORS = 4
+OCTAGON_SIZE = SECTORS * _CORNER
 
 POINT_SIZE = 2 * WIDTH
 """A point is its x in every lane, and then its y."""
@@ -89,10 +95,41 @@ def join_corners(octagon: Pointer, x_only: bool) -> Lanes:
 
 
 @inlined
-def _beyond(octagon: Pointer, corner: int, x: Lanes, y: Lanes) -> Lanes:
+def _across(octagon: Pointer, corner: int, x: Lanes, y: Lanes) -> Lanes:
     at = corner * _CORNER
-    across = mul_add(load(octagon, at + _NX), x, load(octagon, at + _NY) * y)
-    return magnitude(across) - load(octagon, at + _LIMIT)
+    return magnitude(mul_add(load(octagon, at + _NX), x, load(octagon, at + _NY) * y))
+
+
+@inlined
+def _beyond(octagon: Pointer, corner: int, x: Lanes, y: Lanes) -> Lanes:
+    return _across(octagon, corner, x, y) - load(octagon, corner * _CORNER + _LIMIT)
+
+
+@kernel
+def sectors_passed(octagon: Pointer, points: Pointer, count: int) -> tuple[int, bool]:
+    """Return where any of the points could raise a peak, and whether any would move a corner.
+
+    The first is a set of bits, one at `sector * WIDTH + lane`.
+    """
+    e0 = e1 = e2 = e3 = r0 = r1 = r2 = r3 = splat(0.0)
+    for at in range(0, count * POINT_SIZE, POINT_SIZE):
+        x, y = load(points, at), load(points, at + WIDTH)
+        e0, e1 = larger(e0, _across(octagon, 0, x, y)), larger(e1, _across(octagon, 1, x, y))
+        e2, e3 = larger(e2, _across(octagon, 2, x, y)), larger(e3, _across(octagon, 3, x, y))
+        r0, r1 = larger(r0, magnitude(x)), larger(r1, magnitude(x + y))
+        r2, r3 = larger(r2, magnitude(y)), larger(r3, magnitude(y - x))
+    edges, sides = _over(octagon, _LIMIT, e0, e1, e2, e3), _over(octagon, _REACH, r0, r1, r2, r3)
+    # A side bounds its own sector and the one before.
+    return edges | sides | sides >> WIDTH | sides % 2**WIDTH << (SECTORS - 1) * WIDTH, sides != 0
+
+
+@inlined
+def _over(octagon: Pointer, at: int, a: Lanes, b: Lanes, c: Lanes, d: Lanes) -> int:
+    bits: int = greater_bits(a, load(octagon, at))
+    bits |= greater_bits(b, load(octagon, at + _CORNER)) << WIDTH
+    bits |= greater_bits(c, load(octagon, at + 2 * _CORNER)) << 2 * WIDTH
+    bits |= greater_bits(d, load(octagon, at + 3 * _CORNER)) << 3 * WIDTH
+    return bits
 
 
 @inlined

@@ -3,7 +3,7 @@
 from typing import Literal, get_args
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ivme.errors import InputError
 from ivme.spectra import _recurrence
@@ -61,19 +61,21 @@ def rotated_spectra(
     peaks = np.zeros((ratios.size, period_s.size, angles.slot.size))
     if response != "sv" and (period_s == 0).any():
         rigid = np.array([np.inf]), np.zeros(1), np.ones(1, np.intp)
-        peaks[:, period_s == 0] = oscillator_peaks(x, y, *rigid, _RESPONSES["sa"], angles)
+        pga = np.empty((1, angles.slot.size))
+        oscillator_peaks(x, y, *rigid, _RESPONSES["sa"], angles, pga, np.zeros(1, np.intp))
+        peaks[:, period_s == 0] = pga
     order = np.argsort(period_s)[np.count_nonzero(period_s == 0) :]
     if order.size == 0 or x.size == 1:  # nothing flexible, or no time for it to move
         return peaks
     if resampling == "linear":
-        peaks[:, order] = _flexible(x, y, dt_s, period_s[order], ratios, response, angles)
+        _flexible(x, y, dt_s, period_s, order, ratios, response, angles, peaks)
     else:
         factors = band_limited_factors(dt_s, period_s[order])
         for factor in np.unique(factors).tolist():
             some = order[factors == factor]
             _check_steps(x.size * factor, period_s[some[0]])
             fine = band_limited(x, factor), band_limited(y, factor), dt_s / factor
-            peaks[:, some] = _flexible(*fine, period_s[some], ratios, response, angles)
+            _flexible(*fine, period_s, some, ratios, response, angles, peaks)
     return peaks
 
 
@@ -111,16 +113,19 @@ def _flexible(
     x: FloatArray,
     y: FloatArray,
     dt_s: float,
-    period_s: FloatArray,
+    periods_s: FloatArray,
+    chosen: NDArray[np.intp],
     damping: FloatArray,
     response: Response,
     angles: Directions,
-) -> FloatArray:
-    """Run the kernel on periods that are positive and rising."""
+    peaks: FloatArray,
+) -> None:
+    """Fill in the peaks at the chosen periods, which are positive and rising."""
+    period_s = periods_s[chosen]
     parts = linear_parts(dt_s, period_s)
     _check_steps(x.size * parts[0], period_s[0])
     omega = 2.0 * np.pi / period_s
-    peaks = oscillator_peaks(
+    oscillator_peaks(
         x,
         y,
         np.repeat(omega * dt_s, damping.size),
@@ -128,6 +133,8 @@ def _flexible(
         np.repeat(parts.astype(np.intp), damping.size),
         _RESPONSES[response],
         angles,
+        peaks.reshape(-1, angles.slot.size),
+        (chosen[:, None] + periods_s.size * np.arange(damping.size)).ravel(),
     )
-    by_damping = peaks.reshape(period_s.size, damping.size, -1).swapaxes(0, 1)
-    return by_damping / omega[:, None] if response == "sv" else by_damping
+    if response == "sv":
+        peaks[:, chosen] /= omega[:, None]

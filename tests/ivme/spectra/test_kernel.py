@@ -26,6 +26,7 @@ SHAPES = {
     "independent": lambda x, y: (x, y),
     "polarised": lambda x, y: (0.8 * x, -0.6 * x),
     "diagonal": lambda x, y: (x, x),
+    "other diagonal": lambda x, y: (x, -x),
     "nearly polarised": lambda x, y: (x, 0.5 * x + 1e-4 * y),
     "h1 silent": lambda x, y: (0 * x, y),
     "h2 silent": lambda x, y: (x, 0 * y),
@@ -64,6 +65,12 @@ def test_a_dense_grid_of_periods(seed):
 def test_a_growing_circle_keeps_every_sample_on_the_hull(period):
     phase = 2 * np.pi * np.arange(4000) * 0.005 / period
     assert_plain(np.sin(phase), np.cos(phase), 0.005, [period, 1.02 * period], [0, 0.05])
+
+
+@pytest.mark.parametrize("side", [0, 45, 90, 135, 180])
+def test_angles_on_and_beside_the_sides_of_the_sectors(side):
+    angles = side + np.array([-1, -1e-9, 0, 1e-9, 1])
+    assert_plain(*quake(side, 1500), 0.01, np.geomspace(0.06, 15, 24), [0.02, 0.3], angles)
 
 
 def test_long_periods_at_a_fine_step_keep_their_precision():
