@@ -246,13 +246,15 @@ class Dispatcher:
             number, latest = number + 1, stage
         release = self._registry.version
         run.stage = latest or run.stage
+        siblings = sum(other.attempt.project == run.attempt.project for other in self._runs.values())
         # Another release's shards may mean something else, so after an upgrade the job is planned anew.
         if latest and latest.release == release:
             units = [
-                Unit(run.attempt, number, i, service, release) for i, service in enumerate(latest.services)
+                Unit(run.attempt, number, i, service, release, siblings)
+                for i, service in enumerate(latest.services)
             ]
         else:
-            units = [Unit(run.attempt, number + 1, None, run.service, release)]
+            units = [Unit(run.attempt, number + 1, None, run.service, release, siblings)]
         run.units, run.planning = {unit.name: unit for unit in units}, units[0].shard is None
         run.unsent, run.sent, run.step_began = deque(units), {}, time.monotonic()
 

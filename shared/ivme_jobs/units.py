@@ -1,7 +1,7 @@
 """What passes between the dispatcher and the workers: units of work, their reports, and stages."""
 
 import time
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -24,6 +24,8 @@ class Unit:
     """A shard's place in the stage. None asks for the stage to be planned, or else for the result."""
     service: str
     release: str
+    siblings: int = field(default=1, compare=False)
+    """How many unfinished jobs share its project's turn. Only the engine is told, by the rank."""
 
     @cached_property
     def name(self) -> str:
@@ -31,11 +33,17 @@ class Unit:
 
     @property
     def rank(self) -> int:
-        """A lower rank goes first. It grows with the shard's place, so a small job passes a huge one."""
-        return 0 if self.shard is None else min(RANKS - 1, (self.shard // 4 + 1).bit_length())
+        """A lower rank goes first. It grows with the unit's place among all of its project's units.
+
+        So a small job passes a huge one, and a project gains no more turns by sending more jobs.
+        """
+        if self.shard is None:
+            return min(RANKS - 1, (self.siblings // 4).bit_length())
+        place = (self.shard + 1) * self.siblings - 1
+        return min(RANKS - 1, (place // 4 + 1).bit_length())
 
     def to_json(self) -> Json:
-        return asdict(self)
+        return {key: value for key, value in asdict(self).items() if key != "siblings"}
 
     @staticmethod
     def from_json(content: Json) -> "Unit":

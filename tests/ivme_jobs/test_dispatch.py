@@ -1,8 +1,11 @@
 """The dispatcher and the worker, step by step, where real engines would make the order a matter of luck."""
 
+import threading
+
 import pytest
 
 from ivme_jobs.dispatcher import Dispatcher
+from ivme_jobs.engines.threads import ThreadEngine
 from ivme_jobs.errors import ConflictError
 from ivme_jobs.garbage import collect
 from ivme_jobs.jobs import JobBook
@@ -107,3 +110,32 @@ def test_sending_a_huge_stage_does_not_hold_up_a_new_job(book):
     assert [each.attempt == huge.attempt for each in engine.units].index(False) < 50
     assert len(engine.units) == 2001
     assert dispatcher.progress(huge.attempt).stage_total == 10_000
+
+
+def test_one_project_s_many_jobs_do_not_hold_up_another_s(book):
+    archive, other = zipped_pairs(1), JobBook(book.root, "b")
+    worker, go, ended = Worker(REGISTRY, book.root, 100), threading.Event(), []
+
+    def perform(unit):
+        go.wait()
+        return worker.perform(unit)
+
+    engine = ThreadEngine(perform, threads=1)
+    dispatcher = Dispatcher(REGISTRY, book.root, engine, lambda _: None, lambda *end: ended.append(end))
+    for number in range(20):
+        stored_job(book, archive, periods=[1 + number])
+    dispatcher.start()
+    until(lambda: dispatcher.unfinished_jobs().total() == 20)
+    dispatcher.take_up(stored_job(other, archive).attempt)
+    until(lambda: dispatcher.unfinished_jobs().total() == 21)
+    go.set()
+    until(lambda: len(ended) == 21)
+    dispatcher.stop()
+    assert {outcome.state for _, outcome in ended} == {"succeeded"}
+    assert ended[0][0].project == "b"
+
+
+def test_a_unit_s_message_holds_only_what_an_older_worker_can_read(book):
+    crowded = Unit(stored_job(book, zipped_pairs(1)).attempt, 1, 0, "spectra", "1", siblings=30)
+    assert set(crowded.to_json()) == {"attempt", "stage", "shard", "service", "release"}
+    assert Unit.from_json(crowded.to_json()) == crowded

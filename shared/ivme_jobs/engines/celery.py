@@ -1,7 +1,8 @@
 """Celery on Redis, with a queue for each service.
 
 Celery cannot say whether a message still exists, so each unit has a mark in Redis beside its message:
-`queued`, then `running` for as long as a worker renews it. A unit with no mark has ended or is lost.
+the name of the list that holds the message, then `running` for as long as a worker renews it. A unit with no
+mark has ended or is lost.
 """
 
 import json
@@ -32,7 +33,7 @@ LONGEST_UNIT_S = 2 * 3600
 _LEASE_S = 12
 _LOST_AFTER_S = 8
 """A unit that is marked as queued for so long, while its queue is empty, has lost its message."""
-_KEEP_IF_QUEUED = "if redis.call('get', KEYS[1]) == 'queued' then redis.call('expire', KEYS[1], 86400) end"
+_KEEP_IF_QUEUED = "if redis.call('get', KEYS[1]) == ARGV[1] then redis.call('expire', KEYS[1], 86400) end"
 """A mark lasts only once its message has been sent."""
 _REPORTS = "ivme:reports"
 
@@ -89,17 +90,18 @@ class CeleryEngine:
         threading.Thread(target=self._relay, args=(listener,), name="ivme-reports", daemon=True).start()
 
     def held(self, units: Sequence[Unit]) -> set[str]:
-        queues = list({_list_of(unit) for unit in units})
+        # Another gateway may have sent a unit at another rank.
+        queues = [_list_of(name, rank) for name in {unit.service for unit in units} for rank in range(RANKS)]
         with _explained(), self._redis.pipeline() as pipeline:
             pipeline.mget([_mark(unit.name) for unit in units])
             for queue in queues:
                 pipeline.llen(queue)
             marks, *lengths = pipeline.execute()
-            empty = {queue for queue, length in zip(queues, lengths, strict=True) if not length}
+            waiting = {queue for queue, length in zip(queues, lengths, strict=True) if length}
             held, now = set(), time.monotonic()
             for unit, mark in zip(units, marks, strict=True):
                 since = self._missed_since.pop(unit.name, now)
-                if mark == "queued" and _list_of(unit) in empty:
+                if mark and mark != "running" and mark not in waiting:
                     if now - since > _LOST_AFTER_S:
                         self._redis.delete(_mark(unit.name))
                         continue
@@ -111,10 +113,11 @@ class CeleryEngine:
     def submit(self, units: Sequence[Unit]) -> None:
         with _explained(), self._app.producer_or_acquire() as producer:
             for unit in units:
-                if self._redis.set(_mark(unit.name), "queued", nx=True, ex=_LEASE_S):
+                queued = _list_of(unit.service, unit.rank)
+                if self._redis.set(_mark(unit.name), queued, nx=True, ex=_LEASE_S):
                     route = {"queue": queue_name(unit.service), "priority": unit.rank}
                     self._app.send_task(TASK, [unit.to_json()], producer=producer, **route)
-                    self._redis.eval(_KEEP_IF_QUEUED, 1, _mark(unit.name))
+                    self._redis.eval(_KEEP_IF_QUEUED, 1, _mark(unit.name), queued)
 
     def check(self) -> None:
         with _explained():
@@ -245,9 +248,9 @@ def _mark(name: str) -> str:
     return f"ivme:unit:{name}"
 
 
-def _list_of(unit: Unit) -> str:
+def _list_of(service: str, rank: int) -> str:
     """Return the Redis list in which Celery keeps this queue's messages of this priority."""
-    return queue_name(unit.service) + (f":{unit.rank}" if unit.rank else "")
+    return queue_name(service) + (f":{rank}" if rank else "")
 
 
 @contextmanager
