@@ -15,7 +15,7 @@ from ivme.tables import GridTable, table_of
 from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
 from ivme_messages import Message, msg, reason
-from ivme_services.spectra.damping.groups import ALL
+from ivme_services.spectra.response.groups import ALL
 
 _FIT_COLUMNS = {"group": pa.string()} | dict.fromkeys(
     ("a0", "a1", "b", "c", "rmse", "r2", "max_error_pct"), pa.float64()

@@ -14,8 +14,8 @@ from ivme_services.sections.costs import oscillator_cost
 from ivme_services.sections.records.section import SOURCE_TASKS, plan_records
 from ivme_services.sections.spectra.oscillators import OSCILLATORS, Plan, Request, Spectra, plan_spectra
 from ivme_services.spectra.damping.comparison import Comparison
-from ivme_services.spectra.damping.groups import ALL, stronger_peak
 from ivme_services.spectra.damping.spec import DampingSpec
+from ivme_services.spectra.response.groups import ALL, stronger_peak
 from ivme_services.spectra.response.plots import NAMED_RECORDS, SpectraPlots, of_first, polar_png
 from ivme_services.spectra.response.tables import SpectraTables
 

@@ -11,7 +11,7 @@ from ivme.units import FloatArray
 from ivme_jobs.results import ResultWriter
 from ivme_messages import Message, joined, msg
 from ivme_services.spectra.damping.comparison import Curve
-from ivme_services.spectra.damping.groups import ALL
+from ivme_services.spectra.response.groups import ALL
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,8 +10,8 @@ from ivme_messages import msg
 from ivme_services.sections.fields import Angles, Dampings, PeriodRange, Periods, period_values
 from ivme_services.sections.spectra.oscillators import Request
 from ivme_services.spectra.base_spec import OscillatorSpec
-from ivme_services.spectra.damping.groups import Groups
 from ivme_services.spectra.damping.models import Models
+from ivme_services.spectra.response.groups import Groups
 
 
 class DampingSpec(OscillatorSpec):

@@ -8,4 +8,5 @@ records:
 periods: {min: 0.01, max: 10, count: 100, spacing: log}   # in s; or a list, where 0 is PGA
 damping: [0.05]               # fractions of critical
 # angles: {step: 10}          # adds the spectrum along each direction
+# statistics: {fractiles: [0.16, 0.84], groups: {by: mw, edges: [6, 7]}}   # over the records
 # true_response: true         # adds absolute acceleration and relative velocity

@@ -1,4 +1,4 @@
-"""How the `damping` kind sorts records into groups."""
+"""How a job sorts its records into groups."""
 
 import bisect
 import difflib
@@ -23,8 +23,9 @@ _PGV = "pgv_cm_s"
 _PEAKS = (_PGV, "pga_g", "pgd_cm")
 
 
-def stronger_peak(spectra: Spectra, name: str = _PGV) -> float:
-    return max(spectra.intensity[role][name] for role in ("h1", "h2"))
+def stronger_peak(spectra: Spectra, name: str = _PGV) -> float | None:
+    """Return the greater of the horizontals' peaks, if the record has a horizontal."""
+    return max((each[name] for role, each in spectra.intensity.items() if role != "v"), default=None)
 
 
 class Groups(Section):
