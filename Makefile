@@ -1,4 +1,5 @@
 PYTHON ?= python3
+PEER_PYTHON ?= python3.12
 WORKERS ?= 3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
@@ -43,10 +44,11 @@ format: .venv/.has-dev
 messages: .venv/.has-dev
 	$(BIN)/python -m ivme_services.extraction
 
-bench: .venv/.has-dev .venv-peers/.has-peers .venv-openquake/.has-peer
+bench: .venv/.has-dev .venv-spectra/.has-peers .venv-peers/.has-peers .venv-openquake/.has-peer
 	$(BIN)/python -m benchmarks.kernel
 	$(BIN)/python -m benchmarks.job
 	$(BIN)/python -m benchmarks.distributed
+	$(BIN)/python -m benchmarks.fairness
 	$(BIN)/python -m benchmarks.selection
 	$(BIN)/python -m benchmarks.library
 	$(BIN)/python -m benchmarks.hazard
@@ -61,6 +63,11 @@ bench-scale: .venv/.has-dev
 .venv-deploy/.has-linters: deploy/linters.txt
 	$(PYTHON) -m venv .venv-deploy
 	.venv-deploy/bin/python -m pip install --quiet --disable-pip-version-check --requirement $<
+	@touch $@
+
+.venv-spectra/.has-peers: benchmarks/peers/spectra.txt
+	$(PEER_PYTHON) -m venv .venv-spectra
+	.venv-spectra/bin/python -m pip install --quiet --disable-pip-version-check --requirement $<
 	@touch $@
 
 .venv-peers/.has-peers: benchmarks/peers/requirements.txt

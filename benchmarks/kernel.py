@@ -1,4 +1,4 @@
-"""The kernel against pyrotd and reqpy-m on one core, against the core's peak, and on two threads."""
+"""The kernel against its four peers on one core, against the core's peak, and on two threads."""
 
 import argparse
 import json
@@ -21,6 +21,7 @@ from ivme.units import FloatArray
 
 # Only the first pass is counted: two multiply-adds and a sum for each component, and 3 for the radius.
 FLOPS_A_STEP = 13
+PEERS = ("im-calculation", "esi-core", "pyrotd", "reqpy-m")
 
 
 @kernel
@@ -51,10 +52,13 @@ def spectra(pair: Pair, angles: FloatArray) -> FloatArray:
 
 
 def against_peers(pairs: list[Pair], angles: FloatArray, peak_flops: float) -> None:
-    command = [PROJECT / ".venv-peers/bin/python", PROJECT / "benchmarks/peers/rotated.py"]
-    one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
-    times: dict[str, list[float]] = {"ivme": [], "pyrotd": [], "reqpy-m": []}
-    differences: dict[str, list[float]] = {"pyrotd": [], "reqpy-m": []}
+    command = [PROJECT / ".venv-spectra/bin/python", PROJECT / "benchmarks/peers/rotated.py"]
+    libraries = ("OMP", "OPENBLAS", "NUMBA", "RAYON")
+    one_thread = {f"{library}_NUM_THREADS": "1" for library in libraries}
+    names = PEERS if angles.size == 180 else PEERS[1:]  # im-calculation takes no other angles
+    ours: dict[str, list[float]] = {name: [] for name in names}
+    theirs: dict[str, list[float]] = {name: [] for name in names}
+    differences: dict[str, list[float]] = {name: [] for name in names}
     pipe = subprocess.PIPE
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, env=os.environ | one_thread) as peers:
         assert peers.stdin
@@ -62,23 +66,27 @@ def against_peers(pairs: list[Pair], angles: FloatArray, peak_flops: float) -> N
         for pair in pairs:  # by turns, so that a slow minute slows all alike
             arrays = {"h1": pair.h1, "h2": pair.h2, "periods": PERIODS_S, "angles": angles}
             request = {name: array.tolist() for name, array in arrays.items()}
-            print(json.dumps(request | {"dt": pair.dt_s, "dampings": DAMPINGS}), file=peers.stdin, flush=True)
-            ours = np.median(spectra(pair, angles)[0], axis=1)
-            for name, reply in json.loads(peers.stdout.readline()).items():
-                times[name].append(reply["seconds"])
-                differences[name] += np.abs(reply["rotd50"] / ours - 1).tolist()
-            times["ivme"].append(seconds(partial(spectra, pair, angles)))
+            request |= {"dt": pair.dt_s, "dampings": DAMPINGS}
+            rotd50 = np.median(spectra(pair, angles)[0], axis=1)
+            for name in names:
+                ours[name].append(seconds(partial(spectra, pair, angles), repeats=25))
+                print(json.dumps(request | {"peer": name}), file=peers.stdin, flush=True)
+                reply = json.loads(peers.stdout.readline())
+                theirs[name].append(reply["seconds"])
+                differences[name] += np.abs(reply["rotd50"] / rotd50 - 1).tolist()
 
-    total = {name: sum(each) for name, each in times.items()}
-    by_pair = np.minimum(times["pyrotd"], times["reqpy-m"]) / times["ivme"]
     steps = sum(pair.h1.size * linear_parts(pair.dt_s, PERIODS_S).sum() for pair in pairs) * len(DAMPINGS)
-    print(f"\n{angles.size} angles")
-    for name, each in total.items():
-        agreement = f", median difference {np.median(differences[name]):.2%}" if name in differences else ""
-        print(f"  {name:8} {1000 * each / len(pairs):8.2f} ms a pair{agreement}")
-    print(f"  {min(total['pyrotd'], total['reqpy-m']) / total['ivme']:.0f} × the faster peer")
-    print(f"  pair by pair, against whichever is faster on it: {by_pair.min():.0f} to {by_pair.max():.0f} ×")
-    print(f"  at least {FLOPS_A_STEP * steps / total['ivme'] / peak_flops:.0%} of the core's peak")
+    typical = np.median(list(ours.values()), axis=0)
+    share = FLOPS_A_STEP * steps / typical.sum() / peak_flops
+    print(f"\n{angles.size} angles: the median time a pair, and Ivme's lead on the median pair and the worst")
+    print(f"  {'ivme':14} {1000 * np.median(typical):8.2f} ms, at least {share:.0%} of the core's peak")
+    for name in sorted(names, key=lambda name: statistics.median(theirs[name])):
+        lead = np.divide(theirs[name], ours[name])
+        print(
+            f"  {name:14} {1000 * np.median(theirs[name]):8.2f} ms, {np.median(lead):.0f} ×, "
+            f"{lead.min():.0f} × ({pairs[lead.argmin()].id}); "
+            f"median difference {np.median(differences[name]):.3%}"
+        )
 
 
 def main() -> None:
@@ -95,7 +103,7 @@ def main() -> None:
     rounds = 20_000_000
     peak_flops = 2 * 6 * WIDTH * rounds / seconds(lambda: _multiply_add(np.full(16, 0.5), rounds))
     print(f"The core's peak: {peak_flops / 1e9:.1f} GFLOP/s")
-    for step in (10.0, 1.0):
+    for step in (1.0, 10.0):
         against_peers(pairs, np.arange(0, 180, step), peak_flops)
     os.sched_setaffinity(0, cores)
 
