@@ -55,6 +55,7 @@ class RecordReport:
             self._uncorrected += 1
             self._warnings.append({"record": record.id, "warning": UNCORRECTED, "routine": True})
         row |= {name: value for name, value in own_columns(record).items() if name not in row}
+        row |= {f"listed_{name}": record.metadata[name] for name in columns if name in record.metadata}
         self._rows.append(row | {name: value for name, value in record.metadata.items() if name not in row})
 
         frequency_hz = record.metadata.get("lowest_usable_freq_hz")

@@ -76,6 +76,14 @@ def test_groups_count_only_the_records_that_have_a_measure(cli, records):
             assert fractiles == approx([cuts[15], cuts[83]], 1e-9)
 
 
+def test_a_metadata_column_named_group_is_kept(cli, records):
+    write_pair(records, 1)
+    (records.parent / "facts.csv").write_text("record,group,mw\nRSN1,near,6\n")
+    source = {"path": "records", "metadata": "facts.csv"}
+    [row] = cli.run({"records": source, "statistics": {"groups": "mw"}}).rows("records")
+    assert (row["group"], row["listed_group"]) == ("mw 6", "near")
+
+
 @pytest.mark.parametrize("most_held", [1, 20, 1000])
 def test_the_spool_gives_back_every_value_however_little_it_holds(monkeypatch, most_held):
     monkeypatch.setattr(spool, "_MOST_HELD", most_held)
