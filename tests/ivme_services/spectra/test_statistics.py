@@ -84,6 +84,16 @@ def test_a_metadata_column_named_group_is_kept(cli, records):
     assert (row["group"], row["listed_group"]) == ("mw 6", "near")
 
 
+def test_edges_that_share_six_digits_part_the_groups(cli, records):
+    write_multiples(records, [1, 2])
+    (records.parent / "facts.csv").write_text("record,day\nRSN1,20230206\nRSN2,20230220\n")
+    source = {"path": "records", "metadata": "facts.csv"}
+    asked = {"groups": {"by": "day", "edges": [20230201, 20230210, 20230228]}}
+    rows = cli.run({"records": source, "periods": [1], "statistics": asked}).rows("statistics", measure="h1")
+    counts = {"all": "2", "day 20230201 to 20230210": "1", "day 20230210 to 20230228": "1"}
+    assert {row["group"]: row["records"] for row in rows} == counts
+
+
 @pytest.mark.parametrize("most_held", [1, 20, 1000])
 def test_the_spool_gives_back_every_value_however_little_it_holds(monkeypatch, most_held):
     monkeypatch.setattr(spool, "_MOST_HELD", most_held)

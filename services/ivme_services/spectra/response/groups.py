@@ -98,8 +98,8 @@ class Groups(Section):
             return (0, value), msg("{by} {value:.12g}", by=self.by, value=value)
         index = bisect.bisect_right(bounds, value)
         names = [
-            msg("< {most:g}", most=bounds[0]),
-            *(msg("{least:g} to {most:g}", least=a, most=b) for a, b in pairwise(bounds)),
-            msg(">= {least:g}", least=bounds[-1]),
+            msg("< {most:.12g}", most=bounds[0]),
+            *(msg("{least:.12g} to {most:.12g}", least=a, most=b) for a, b in pairwise(bounds)),
+            msg(">= {least:.12g}", least=bounds[-1]),
         ]
         return (0, index), msg("{by} {span}", by=self.by, span=names[index])
